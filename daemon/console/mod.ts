@@ -1,0 +1,3 @@
+import type { Service } from "../vdd/machine.ts";
+
+export const consoleServices: readonly Service[] = [];

@@ -1,0 +1,42 @@
+/** One of the caller's descriptors 0 to 2, buffered, and converted under `--text`. */
+export interface StandardStream {
+  /** A terminal is DOS's CON device, and none of the methods below is used on it. */
+  readonly kind: "terminal" | "file" | "pipe" | "null" | "closed";
+  /** Blocks for at least one byte: the count, 0 at the end, or a negative errno. */
+  read(into: Uint8Array): number;
+  /** The next byte, or -1 at the end. */
+  readByte(): number;
+  /** The next byte without consuming it: -1 at the end, undefined if none has come yet. */
+  peekByte(): number | undefined;
+  /** The count or a negative errno. */
+  write(data: Uint8Array): number;
+  writeByte(byte: number): void;
+  /** As `lseek`: the new position or a negative errno. */
+  seek(offset: number, whence: number): number;
+  /** Cuts a file at the present position: 0 or a negative errno. */
+  truncate(): number;
+}
+
+/** The caller's streams, and the keyboard and screen behind CON. */
+export interface Console {
+  stream(index: 0 | 1 | 2): StandardStream;
+  /** Shows text on CON, ANSI.SYS sequences included. With no terminal it goes to stream `fallback`. */
+  write(data: Uint8Array, fallback?: 1 | 2): void;
+  /** Waits for CON's next byte, without echo. An extended key is 0, then its scan code. */
+  readKey(whileWaiting?: () => void): number;
+  peekKey(): number | undefined;
+  discardKeys(): void;
+  /** Says that the program looked for input and found none; a program that does little else sleeps. */
+  polledInVain(): void;
+  /** Whether Ctrl-C or Ctrl-Break has come since the last call. `readKey` returns 3 for it. */
+  takeBreak(): boolean;
+  flush(): void;
+  /** Flushes, and gives the terminal and unread input back to the host while `action` runs. */
+  lendToHost<T>(action: () => T): T;
+}
+
+declare module "../vdd/services.ts" {
+  interface Services {
+    console: Console;
+  }
+}

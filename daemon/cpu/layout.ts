@@ -1,0 +1,164 @@
+/**
+ * The map of the one WebAssembly memory: CPU state, the JIT's tables, the store map, then the guest.
+ * The guest comes last and is addressed through a static offset, so no guest address reaches the rest.
+ */
+
+/** The guest's linear address space. Pages cost nothing until they are touched. */
+export const GUEST_SIZE = 0x4000_0000;
+/** One byte for each guest byte; a store to a byte whose entry is not zero takes the slow path. */
+export const STORE_MAP = 0x40_0000;
+export const GUEST = STORE_MAP + GUEST_SIZE;
+export const WASM_PAGES = (GUEST + GUEST_SIZE) / 0x10000 + 1;
+
+/** A store map entry holds this bit for a device's memory, and below it a count of compiled regions. */
+export const MAP_HOOKED = 0x80;
+
+export const Reg = { AX: 0, CX: 1, DX: 2, BX: 3, SP: 4, BP: 5, SI: 6, DI: 7 } as const;
+export const Seg = { ES: 0, CS: 1, SS: 2, DS: 3, FS: 4, GS: 5 } as const;
+
+export const Flag = {
+  CARRY: 0x1,
+  PARITY: 0x4,
+  ADJUST: 0x10,
+  ZERO: 0x40,
+  SIGN: 0x80,
+  TRAP: 0x100,
+  INTERRUPT: 0x200,
+  DIRECTION: 0x400,
+  OVERFLOW: 0x800,
+  ALIGNMENT: 0x40000,
+} as const;
+export const ARITHMETIC_FLAGS = 0x8d5;
+/** TF, IF, DF, IOPL, NT, AC and ID. */
+export const CONTROL_FLAGS = 0x24_7700;
+
+/** Addresses of the 32-bit state fields. */
+export const State = {
+  REGISTERS: 0,
+  EIP: 32,
+  /** The last result, sign-extended: the source of ZF, SF and PF. */
+  FLAG_RESULT: 36,
+  /** The rest of the arithmetic flags: see `Carries`. */
+  FLAG_CARRIES: 40,
+  FLAG_CONTROL: 44,
+  /** Instructions left before the CPU returns to its caller. */
+  BUDGET: 48,
+  /** Not zero when compiled code must leave at once: see `Attention`. */
+  ATTENTION: 52,
+  STOP: 56,
+  STOP_DETAIL: 60,
+  /** What compiled code assumes: see `Mode`. */
+  MODE: 64,
+  PROTECTED: 68,
+  A20_MASK: 72,
+  HOOK_START: 76,
+  HOOK_LENGTH: 80,
+  /** Not zero while the interrupt controller holds a request. */
+  INTERRUPT_LINE: 84,
+  /** The mode bits that no segment decides. */
+  BASE_MODE: 88,
+  /** FFFFh or FFFFFFFFh, by the sizes of SS and CS. */
+  STACK_MASK: 92,
+  CODE_MASK: 96,
+  /** The interpreter's prefix word for an instruction without prefixes. */
+  DEFAULT_PREFIXES: 100,
+  GDT_BASE: 104,
+  GDT_LIMIT: 108,
+  LDT_BASE: 112,
+  LDT_LIMIT: 116,
+  LDT_SELECTOR: 120,
+  IDT_BASE: 124,
+  IDT_LIMIT: 128,
+  CR0: 132,
+  /** The address of the last page fault. */
+  CR2: 136,
+  /** The number of executions after which a block asks for compiled code; 0 for never. */
+  HOT_THRESHOLD: 140,
+  /** The table slot of the region that is running, else 0. */
+  RUNNING_REGION: 144,
+  DEBUG_REGISTERS: 160,
+  SEGMENTS: 256,
+  /** 1 KiB that belongs to the x87. */
+  FPU: 512,
+  END: 1536,
+} as const;
+
+/** Bits of `State.FLAG_CARRIES`. The two flips let any flag combination go with any result. */
+export const Carries = {
+  CARRY: 1 << 31,
+  /** The carry into the top bit, that is CF xor OF. */
+  INNER: 1 << 30,
+  ADJUST: 0x10,
+  FLIP_SIGN: 2,
+  FLIP_PARITY: 1,
+} as const;
+
+/** Offsets in a segment register's 32 bytes. */
+export const SegmentField = {
+  SELECTOR: 0,
+  BASE: 4,
+  LIMIT: 8,
+  /** Descriptor bits 40-55; 0 for a null selector. */
+  ATTRIBUTES: 12,
+  /** The first valid offset: not zero only in an expand-down segment. */
+  LOW: 16,
+  /** `offset - LOW` below the span is surely valid for up to four bytes; else the exact check decides. */
+  READ_SPAN: 20,
+  WRITE_SPAN: 24,
+} as const;
+
+export function segmentField(segment: number, field: number): number {
+  return State.SEGMENTS + segment * 32 + field;
+}
+
+export const Mode = {
+  CODE_32: 1,
+  STACK_32: 2,
+  PROTECTED: 4,
+  /** DS, ES and SS are writable, start at 0 and span 4 GiB. */
+  FLAT: 8,
+  /** A20 is off, a device has hooked memory, or a segment expands down. */
+  GENERAL: 16,
+  FAST_FPU: 32,
+} as const;
+
+export const Attention = {
+  /** `State.STOP` says why the CPU must return. */
+  STOP: 1,
+  /** Code or mode has changed under the running region, or interrupts were enabled. */
+  LEAVE: 2,
+  /** Interpret one instruction before anything else, interrupts included. */
+  STEP: 4,
+} as const;
+
+/** Why `Cpu.run` returned. */
+export const Stop = {
+  /** The budget is spent, or a hardware interrupt can be taken. */
+  BUDGET: 0,
+  /** `C4 C4 nn`: the detail is nn, and EIP is past the three bytes. */
+  BOP: 1,
+  HALT: 2,
+  /** INT n in protected mode: the detail is n, and EIP is past the instruction. */
+  INTERRUPT: 3,
+  /** The detail is the exception's number. EIP is at a faulting instruction, past a trapping one. */
+  EXCEPTION: 4,
+  /** Real-mode code tried to enter protected mode by itself. */
+  RING_0: 5,
+  /** Internal: the block at EIP is hot. */
+  HOT: 6,
+} as const;
+
+export const Exception = {
+  DIVIDE: 0,
+  DEBUG: 1,
+  BREAKPOINT: 3,
+  OVERFLOW: 4,
+  BOUND: 5,
+  INVALID_OPCODE: 6,
+  NO_FPU: 7,
+  NOT_PRESENT: 11,
+  STACK: 12,
+  PROTECTION: 13,
+  PAGE: 14,
+  FPU: 16,
+} as const;

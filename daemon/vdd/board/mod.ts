@@ -1,0 +1,3 @@
+import type { Vdd } from "../vdd.ts";
+
+export const boardDevices: readonly Vdd[] = [];
