@@ -5,6 +5,12 @@
 
 /** The guest's linear address space. Pages cost nothing until they are touched. */
 export const GUEST_SIZE = 0x4000_0000;
+/** The interpreter's ModR/M and SIB tables. */
+export const ADDRESS_TABLES = 0x1000;
+/** 64 KiB for the x87's tables and scratch space; it is not saved with a VDM. */
+export const FPU_TABLES = 0x1_0000;
+/** The JIT's tables: see `jit/tables.ts`. */
+export const JIT_TABLES = 0x10_0000;
 /** One byte for each guest byte; a store to a byte whose entry is not zero takes the slow path. */
 export const STORE_MAP = 0x40_0000;
 export const GUEST = STORE_MAP + GUEST_SIZE;
@@ -76,7 +82,15 @@ export const State = {
   HOT_THRESHOLD: 140,
   /** The table slot of the region that is running, else 0. */
   RUNNING_REGION: 144,
+  /** CS's base as the interpreter fetches through it, that is after A20. */
+  CODE_BASE: 148,
+  /** The linear address of the indirect jump or call that has just run, else 0. */
+  INDIRECT_SITE: 152,
+  /** Always 0: the register that an address does without. */
+  ZERO: 156,
   DEBUG_REGISTERS: 160,
+  /** Not zero while the FPU's error has been signalled, so that x87 instructions pass over it (IGNNE#). */
+  IGNORE_FPU_ERROR: 192,
   SEGMENTS: 256,
   /** 1 KiB that belongs to the x87. */
   FPU: 512,
@@ -129,6 +143,8 @@ export const Attention = {
   LEAVE: 2,
   /** Interpret one instruction before anything else, interrupts included. */
   STEP: 4,
+  /** No single-step trap follows the last instruction. */
+  NO_TRAP: 8,
 } as const;
 
 /** Why `Cpu.run` returned. */
@@ -144,8 +160,10 @@ export const Stop = {
   EXCEPTION: 4,
   /** Real-mode code tried to enter protected mode by itself. */
   RING_0: 5,
+  /** An x87 instruction has found an unmasked exception pending; EIP is at that instruction. */
+  FPU_ERROR: 6,
   /** Internal: the block at EIP is hot. */
-  HOT: 6,
+  HOT: 7,
 } as const;
 
 export const Exception = {

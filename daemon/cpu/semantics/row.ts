@@ -1,0 +1,63 @@
+import type { Context } from "./context.ts";
+import type { Operand, OperandSpec } from "./operands.ts";
+
+/** Where control goes. "leave" is any transfer that the JIT does not follow. */
+export type Flow = "next" | "branch" | "jump" | "call" | "indirectJump" | "indirectCall" | "return" | "leave";
+
+export interface Traits {
+  /** The value of ModR/M's reg field, and of its rm field, that this row is for. */
+  readonly reg?: number;
+  readonly rm?: number;
+  /** For a row that takes only one kind of ModR/M. An "M" operand implies memory. */
+  readonly form?: "memory" | "register";
+  readonly flow?: Flow;
+  /** The `FlagGroup`s that it looks at, and those that it always replaces. */
+  readonly reads?: number;
+  readonly writes?: number;
+  /** It writes no flag if its last operand, a count, is 0; nor if it has a REP prefix and CX is 0. */
+  readonly counted?: boolean;
+  readonly lockable?: boolean;
+  /** Rare, or it calls the host with all registers in place: the JIT leaves it to the interpreter. */
+  readonly interpreted?: boolean;
+}
+
+export type Meaning = (x: Context, ...operands: Operand[]) => void;
+
+/** One instruction: its encoding and its meaning, from which both tiers come. */
+export interface Row extends Traits {
+  /** 0F xx is 1xxh. */
+  readonly opcode: number;
+  readonly name: string;
+  readonly operands: readonly OperandSpec[];
+  readonly meaning: Meaning;
+  readonly flow: Flow;
+  readonly reads: number;
+  readonly writes: number;
+  readonly hasModRm: boolean;
+}
+
+/** `syntax` is the name and the operands, as in "add Ev Gv". */
+export function row(opcode: number, syntax: string, meaning: Meaning, traits: Traits = {}): Row {
+  const [name, ...operands] = syntax.split(" ") as [string, ...OperandSpec[]];
+  return {
+    opcode,
+    name,
+    operands,
+    meaning,
+    reg: traits.reg,
+    rm: traits.rm,
+    form: operands.includes("M") ? "memory" : traits.form,
+    flow: traits.flow ?? "next",
+    reads: traits.reads ?? 0,
+    writes: traits.writes ?? 0,
+    counted: traits.counted,
+    lockable: traits.lockable,
+    interpreted: traits.interpreted,
+    hasModRm: traits.reg !== undefined || operands.some((spec) => /^[EGMr]/.test(spec)),
+  };
+}
+
+/** The rows that `make` gives for 0 to `count` - 1. */
+export function forEach(count: number, make: (index: number) => Row | Row[]): Row[] {
+  return Array.from({ length: count }, (_, index) => make(index)).flat();
+}
