@@ -1,0 +1,180 @@
+import { describeErrno, Errno } from "../../host/libc.ts";
+import {
+  type DescriptorType,
+  descriptorType,
+  seekDescriptor,
+  truncateHere,
+  Whence,
+} from "../../host/stream_descriptors.ts";
+import type { Machine } from "../../vdd/machine.ts";
+import { codePage } from "../codepage.ts";
+import type { StandardStream } from "../services.ts";
+import { InputBuffer } from "./input_buffer.ts";
+import type { OutputQueue, OutputTarget } from "./output_queue.ts";
+import { EMPTY_SOURCE, type InputDescriptor, PeekingSource, seekingSource, type Source } from "./sources.ts";
+import { TextSource } from "./text_input.ts";
+import { TextEncoding } from "./text_output.ts";
+
+const NAMES = ["standard input", "standard output", "standard error"];
+
+/** What a stream needs of the console. */
+export interface StreamHost {
+  readonly machine: Machine;
+  readonly queue: OutputQueue;
+  /** Runs a host call that may block for good, during which the guest cannot answer Ctrl-C. */
+  blocking<T>(action: () => T): T;
+  flush(): void;
+}
+
+export class CallerStream implements StandardStream, OutputTarget {
+  readonly kind: StandardStream["kind"];
+  readonly name: string;
+  readonly fd: number;
+  /** Counts reads and writes, as a sign that the program is at work. */
+  transfers = 0;
+  /** Sees every byte that is written. */
+  tap?: (byte: number) => void;
+  readonly #host: StreamHost;
+  readonly #type: DescriptorType;
+  readonly #encoding?: TextEncoding;
+  #input?: InputBuffer;
+  /** Until a write has succeeded none is buffered, so that the program itself hears of a full disk. */
+  #proven = false;
+
+  constructor(host: StreamHost, index: 0 | 1 | 2) {
+    const { caller, options } = host.machine;
+    this.#host = host;
+    this.name = NAMES[index];
+    this.fd = caller.fds[index];
+    const type = this.#type = descriptorType(this.fd);
+    const isPipe = type === "fifo" || type === "socket" || type === "device" ||
+      (type === "file" && options.text);
+    this.kind = isPipe ? "pipe" : type;
+    if (options.text) {
+      this.#encoding = new TextEncoding(codePage(options.codepage), (byte) => host.queue.putByte(this, byte));
+    }
+  }
+
+  get input(): InputBuffer {
+    return this.#input ??= this.#openInput();
+  }
+
+  read(into: Uint8Array): number {
+    this.transfers++;
+    return this.#type === "closed" ? -Errno.EBADF : this.input.read(into);
+  }
+
+  readByte(): number {
+    this.transfers++;
+    const input = this.input, byte = input.readByte();
+    if (byte < 0 && input.error) {
+      this.#host.machine.fail(`cannot read ${this.name}: ${describeErrno(input.error)}`);
+    }
+    return byte;
+  }
+
+  peekByte(): number | undefined {
+    return this.input.peekByte();
+  }
+
+  write(data: Uint8Array): number {
+    if (this.#type === "closed") return -Errno.EBADF;
+    if (this.#encoding || this.tap) {
+      for (const byte of data) this.writeByte(byte);
+      return data.length;
+    }
+    this.transfers++;
+    if (this.#proven) return this.#host.queue.put(this, data);
+    return this.#host.queue.putThrough(this, data);
+  }
+
+  writeByte(byte: number): void {
+    this.tap?.(byte);
+    this.writeUntapped(byte);
+  }
+
+  writeUntapped(byte: number): void {
+    this.transfers++;
+    if (this.#encoding) this.#encoding.put(byte);
+    else this.#host.queue.putByte(this, byte);
+  }
+
+  send(data: Uint8Array): number {
+    if (this.#type === "null") return data.length;
+    const count = this.#host.blocking(() => this.#host.machine.caller.write(this.fd, data));
+    this.#proven = count === data.length;
+    return count;
+  }
+
+  seek(offset: number, whence: number): number {
+    if (this.kind === "pipe") return this.#seekInPipe(offset, whence);
+    this.#host.queue.flush();
+    this.#dropInput();
+    return seekDescriptor(this.fd, offset, whence);
+  }
+
+  truncate(): number {
+    if (this.kind !== "file") return 0;
+    this.#host.queue.flush();
+    this.#dropInput();
+    return truncateHere(this.fd);
+  }
+
+  /** Lets out what the conversion holds back. */
+  endOutput(): void {
+    this.#encoding?.end();
+  }
+
+  /** Leaves the descriptor as if only what the program has used had been read. */
+  giveBack(): void {
+    this.#input?.giveBack();
+  }
+
+  #dropInput(): void {
+    this.giveBack();
+    this.#input = undefined;
+  }
+
+  #seekInPipe(offset: number, whence: number): number {
+    const input = this.#input;
+    if (!input || whence === Whence.END) return -Errno.ESPIPE;
+    const moved = input.moveBy(whence === Whence.SET ? offset - input.position : offset);
+    return moved ? input.position : -Errno.ESPIPE;
+  }
+
+  #openInput(): InputBuffer {
+    const { machine } = this.#host;
+    const raw = new InputBuffer(this.#openSource());
+    if (!machine.options.text) return raw;
+    return new InputBuffer(
+      new TextSource(raw, codePage(machine.options.codepage), (text) => machine.warn(text)),
+    );
+  }
+
+  #openSource(): Source {
+    const type = this.#type, fd = this.fd, host = this.#host, { caller } = host.machine;
+    if (type === "null" || type === "closed") return EMPTY_SOURCE;
+    const readiness = { fd, event: "read" as const, ready: false };
+    const waitFor = (timeoutMs: number) => {
+      readiness.ready = false;
+      caller.wait([readiness], timeoutMs);
+      return readiness.ready;
+    };
+    const awaitReady = () => {
+      host.flush();
+      host.blocking(() => waitFor(60_000));
+    };
+    const input: InputDescriptor = {
+      fd,
+      isReady: () => waitFor(0),
+      awaitReady,
+      read(into) {
+        if (type !== "file") host.flush();
+        return host.blocking(() => caller.read(fd, into));
+      },
+    };
+    return type === "fifo" || type === "socket"
+      ? new PeekingSource(input, type)
+      : seekingSource(input, type === "file");
+  }
+}

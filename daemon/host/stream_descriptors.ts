@@ -1,0 +1,65 @@
+import { bindLibc, checked, Errno } from "./libc.ts";
+
+const libc = bindLibc({
+  statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
+  isatty: { parameters: ["i32"], result: "i32" },
+  lseek: { parameters: ["i32", "i64", "i32"], result: "i64" },
+  ftruncate: { parameters: ["i32", "i64"], result: "i32" },
+  pipe2: { parameters: ["buffer", "i32"], result: "i32" },
+  tee: { parameters: ["i32", "i32", "u32", "u32"], result: "i32" },
+  recv: { parameters: ["i32", "buffer", "u32", "i32"], result: "i32" },
+  read: { parameters: ["i32", "buffer", "u32"], result: "i32" },
+  close: { parameters: ["i32"], result: "i32" },
+});
+
+const AT_EMPTY_PATH = 0x1000;
+const STATX_TYPE = 1;
+const O_CLOEXEC = 0x80000;
+const SPLICE_F_NONBLOCK = 2;
+const MSG_PEEK_DONTWAIT = 0x42;
+const EMPTY_PATH = new Uint8Array(1);
+const status = new Uint32Array(64);
+const Statx = { MODE: 7, DEVICE_MAJOR: 32, DEVICE_MINOR: 33 } as const;
+
+export const Whence = { SET: 0, CURRENT: 1, END: 2 } as const;
+
+export type DescriptorType = "file" | "fifo" | "socket" | "terminal" | "null" | "device" | "closed";
+
+export function descriptorType(fd: number): DescriptorType {
+  if (fd < 0 || libc.statx(fd, EMPTY_PATH, AT_EMPTY_PATH, STATX_TYPE, status) !== 0) return "closed";
+  switch (status[Statx.MODE] & 0o170000) {
+    case 0o100000:
+      return "file";
+    case 0o010000:
+      return "fifo";
+    case 0o140000:
+      return "socket";
+    case 0o020000:
+      if (status[Statx.DEVICE_MAJOR] === 1 && status[Statx.DEVICE_MINOR] === 3) return "null";
+      return libc.isatty(fd) ? "terminal" : "device";
+    default:
+      return "device";
+  }
+}
+
+export function seekDescriptor(fd: number, offset: number, whence: number): number {
+  return checked(libc.lseek(fd, BigInt(offset), whence));
+}
+
+export function truncateHere(fd: number): number {
+  const position = seekDescriptor(fd, 0, Whence.CURRENT);
+  return position < 0 ? position : checked(libc.ftruncate(fd, BigInt(position)));
+}
+
+/** Copies what a pipe or socket holds and leaves it there: the count, 0 at the end, or a negative errno. */
+export function peekDescriptor(fd: number, type: "fifo" | "socket", into: Uint8Array): number {
+  const buffer = into as Uint8Array<ArrayBuffer>;
+  if (type === "socket") return checked(libc.recv(fd, buffer, into.length, MSG_PEEK_DONTWAIT));
+  const ends = new Int32Array(2);
+  if (libc.pipe2(ends, O_CLOEXEC) !== 0) return -Errno.EMFILE;
+  let count = checked(libc.tee(fd, ends[1], into.length, SPLICE_F_NONBLOCK));
+  if (count > 0) count = checked(libc.read(ends[0], buffer, count));
+  libc.close(ends[0]);
+  libc.close(ends[1]);
+  return count;
+}
