@@ -5,6 +5,10 @@ export interface InterruptController {
   lower(irq: number): void;
   /** The vector of the request that the CPU takes now. */
   acknowledge(): number;
+  /** Ends the service of an IRQ, as a handler's EOI commands do. */
+  endOfInterrupt(irq: number): void;
+  /** Whether an IRQ is in service, or requested and not masked. */
+  isBusy(irq: number): boolean;
   /** Connects the CPU's interrupt pin: `setLine` is called at once, and then at each change. */
   connect(setLine: (requesting: boolean) => void): void;
 }

@@ -1,0 +1,35 @@
+/** The services that join the board's chips to the BIOS. */
+
+export interface KeyboardController {
+  /** As a read of port 60h. */
+  readData(): number;
+  /** Whether bytes are still waiting to be read. */
+  readonly busy: boolean;
+}
+
+export interface SystemTimer {
+  /** Called between two instructions, just before a timer interrupt is requested. */
+  onTick(listener: () => void): void;
+}
+
+export interface RealTimeClock {
+  /** Milliseconds whose UTC fields are the caller's local time. A new time lasts for the request. */
+  localMs: number;
+  onSet(listener: () => void): void;
+  /** One of the 128 CMOS registers, as through ports 70h and 71h. */
+  read(register: number): number;
+  write(register: number, value: number): void;
+}
+
+export interface AddressLine {
+  enabled: boolean;
+}
+
+declare module "../services.ts" {
+  interface Services {
+    keyboardController: KeyboardController;
+    systemTimer: SystemTimer;
+    realTimeClock: RealTimeClock;
+    a20: AddressLine;
+  }
+}
