@@ -1,0 +1,64 @@
+/** The system BIOS, apart from video, keyboard and mouse. */
+import { refuseRestart } from "../vdd/board/keyboard_controller.ts";
+import { lazy } from "../vdd/board/lazy.ts";
+import type {} from "../vdd/board/links.ts";
+import type { Machine, Service } from "../vdd/machine.ts";
+import { Bop } from "../vdd/memory_map.ts";
+import { bootBios } from "./boot.ts";
+import { clockInterrupt } from "./clock.ts";
+import { biosData } from "./data_area.ts";
+import { DELAY_BOP, DelayLoops } from "./delay_loops.ts";
+import { diskInterrupt } from "./disk.ts";
+import { SpooledOutput } from "./port_output.ts";
+import { printerInterrupt, serialInterrupt } from "./ports.ts";
+import { systemInterrupt } from "./system.ts";
+import { Ticks } from "./ticks.ts";
+
+const TICK_BOP = Bop.BIOS;
+const RESTART_BOP = Bop.BIOS + 1;
+
+/** The lines whose handlers end here. IRQ 0 and IRQ 13 are ended in the ROM. */
+const DEFAULT_IRQS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 14, 15];
+
+function attachTime(machine: Machine): void {
+  const ticks = new Ticks(machine), delayLoops = lazy(() => new DelayLoops(machine));
+  machine.on("start", () => {
+    ticks.setFromClock();
+    machine.service("realTimeClock").onSet(() => ticks.setFromClock());
+    machine.service("systemTimer").onTick(() => delayLoops().inspect());
+  });
+  machine.hookBop(TICK_BOP, () => ticks.advance());
+  machine.hookBop(DELAY_BOP, () => delayLoops().run());
+  machine.hookInterrupt(0x1a, () => clockInterrupt(machine, ticks));
+}
+
+export const bios: Service = {
+  name: "bios",
+  attach(machine) {
+    const { regs, memory, cpu } = machine, system = { machine };
+    machine.on("boot", () => bootBios(memory));
+    attachTime(machine);
+    for (const irq of DEFAULT_IRQS) {
+      machine.hookInterrupt(irq < 8 ? 0x08 + irq : 0x68 + irq, () => {
+        machine.service("interruptController").endOfInterrupt(irq);
+      });
+    }
+    machine.hookBop(RESTART_BOP, () => refuseRestart(machine));
+    machine.hookInterrupt(0x11, () => void (regs.ax = biosData(memory).equipment));
+    machine.hookInterrupt(0x12, () => void (regs.ax = biosData(memory).memoryKb));
+    machine.hookInterrupt(0x13, () => diskInterrupt(machine));
+    machine.hookInterrupt(0x14, () => serialInterrupt(machine));
+    machine.hookInterrupt(0x15, () => systemInterrupt(system));
+    machine.hookInterrupt(0x17, () => printerInterrupt(machine));
+    machine.provide("printer", () => new SpooledOutput(machine, "printer"));
+    machine.provide("serial", () => new SpooledOutput(machine, "serial"));
+    machine.provide("a20", () => ({
+      get enabled() {
+        return cpu.a20;
+      },
+      set enabled(on) {
+        cpu.a20 = on;
+      },
+    }));
+  },
+};
