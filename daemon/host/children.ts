@@ -1,0 +1,86 @@
+import { bindLibc, checked } from "./libc.ts";
+import { addressOf } from "./sockets.ts";
+import { cString } from "./text.ts";
+
+const POSIX_SPAWN_SETSIGDEF = 0x04;
+const POSIX_SPAWN_SETSID = 0x80;
+const SIGPIPE_BIT = 1n << 12n;
+const F_DUPFD_CLOEXEC = 1030;
+
+const libc = bindLibc({
+  posix_spawn_file_actions_init: { parameters: ["buffer"], result: "i32" },
+  posix_spawn_file_actions_destroy: { parameters: ["buffer"], result: "i32" },
+  posix_spawn_file_actions_adddup2: { parameters: ["buffer", "i32", "i32"], result: "i32" },
+  posix_spawn_file_actions_addclose: { parameters: ["buffer", "i32"], result: "i32" },
+  posix_spawn_file_actions_addchdir_np: { parameters: ["buffer", "buffer"], result: "i32" },
+  posix_spawnattr_init: { parameters: ["buffer"], result: "i32" },
+  posix_spawnattr_setflags: { parameters: ["buffer", "i16"], result: "i32" },
+  posix_spawnattr_setsigdefault: { parameters: ["buffer", "buffer"], result: "i32" },
+  posix_spawnp: { parameters: ["buffer", "buffer", "buffer", "buffer", "buffer", "buffer"], result: "i32" },
+  waitpid: { parameters: ["i32", "buffer", "i32"], result: "i32", nonblocking: true },
+  fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
+  close: { parameters: ["i32"], result: "i32" },
+});
+
+export interface Child {
+  /** Looked up on this process's PATH. */
+  file: string;
+  argv: readonly string[];
+  /** `NAME=value` entries. */
+  environment: readonly string[];
+  cwd: string;
+  /** What becomes the child's descriptor 0, 1 and so on; -1 closes it. */
+  fds: readonly number[];
+  newSession?: boolean;
+}
+
+/** NUL-terminated strings behind their table of pointers, in one buffer. */
+function stringTable(strings: readonly string[]): BigUint64Array<ArrayBuffer> {
+  const encoded = strings.map(cString);
+  let at = 8 * (strings.length + 1);
+  const size = encoded.reduce((sum, bytes) => sum + bytes.length, at);
+  const table = new BigUint64Array(new ArrayBuffer(Math.ceil(size / 8) * 8));
+  encoded.forEach((bytes, index) => {
+    new Uint8Array(table.buffer).set(bytes, at);
+    table[index] = addressOf(table) + BigInt(at);
+    at += bytes.length;
+  });
+  return table;
+}
+
+/** Unlike `Deno.Command`, this takes any descriptors and any bytes. The child's id, or a negative errno. */
+export function spawnChild({ file, argv, environment, cwd, fds, newSession }: Child): number {
+  const actions = new Uint8Array(new ArrayBuffer(128));
+  const attributes = new Uint8Array(new ArrayBuffer(512));
+  // Copies above the targets, so that no move overwrites the source of a later one.
+  const sources = fds.map((fd) => fd < 0 ? fd : checked(libc.fcntl(fd, F_DUPFD_CLOEXEC, fds.length)));
+  libc.posix_spawn_file_actions_init(actions);
+  sources.forEach((fd, target) =>
+    fd < 0
+      ? libc.posix_spawn_file_actions_addclose(actions, target)
+      : libc.posix_spawn_file_actions_adddup2(actions, fd, target)
+  );
+  libc.posix_spawn_file_actions_addchdir_np(actions, cString(cwd));
+  libc.posix_spawnattr_init(attributes);
+  libc.posix_spawnattr_setsigdefault(attributes, new BigUint64Array(16).fill(SIGPIPE_BIT, 0, 1));
+  libc.posix_spawnattr_setflags(attributes, POSIX_SPAWN_SETSIGDEF | (newSession ? POSIX_SPAWN_SETSID : 0));
+  const pid = new Int32Array(1);
+  const error = libc.posix_spawnp(
+    pid,
+    cString(file),
+    actions,
+    attributes,
+    stringTable(argv),
+    stringTable(environment),
+  );
+  libc.posix_spawn_file_actions_destroy(actions);
+  for (const fd of sources) if (fd >= 0) libc.close(fd);
+  return error ? -error : pid[0];
+}
+
+/** The child's exit status, or 128 plus the signal that ended it. */
+export async function childStatus(pid: number): Promise<number> {
+  const status = new Int32Array(new ArrayBuffer(4));
+  for (let attempt = 0; attempt < 100 && await libc.waitpid(pid, status, 0) < 0; attempt++);
+  return status[0] & 0x7f ? 128 + (status[0] & 0x7f) : status[0] >> 8 & 0xff;
+}

@@ -1,0 +1,57 @@
+import { bindLibc } from "./libc.ts";
+
+const libc = bindLibc({
+  getsid: { parameters: ["i32"], result: "i32" },
+  geteuid: { parameters: [], result: "u32" },
+  umask: { parameters: ["u32"], result: "u32" },
+  unshare: { parameters: ["i32"], result: "i32" },
+});
+
+const CLONE_FS = 0x200;
+
+export const USER_ID = libc.geteuid();
+
+export interface ProcessStatus {
+  /** As in `ps`: "T" is stopped, "Z" has ended. */
+  state: string;
+  parent: number;
+  group: number;
+  /** The device number of its controlling terminal, or 0. */
+  terminal: number;
+  /** The process group that owns that terminal. */
+  foregroundGroup: number;
+  /** Tells it from a later process with the same id. */
+  startTime: number;
+}
+
+export function processStatus(pid: number): ProcessStatus | undefined {
+  let line: string;
+  try {
+    line = Deno.readTextFileSync(`/proc/${pid}/stat`);
+  } catch {
+    return undefined;
+  }
+  const fields = line.slice(line.lastIndexOf(")") + 2).split(" ");
+  return {
+    state: fields[0],
+    parent: Number(fields[1]),
+    group: Number(fields[2]),
+    terminal: Number(fields[4]),
+    foregroundGroup: Number(fields[5]),
+    startTime: Number(fields[19]),
+  };
+}
+
+export function sessionOf(pid: number): number {
+  return libc.getsid(pid);
+}
+
+/** Sets the umask and returns the one before. */
+export function setUmask(mask: number): number {
+  return libc.umask(mask);
+}
+
+/** Gives this thread a umask of its own, where the kernel allows it. */
+export function unshareUmask(): void {
+  libc.unshare(CLONE_FS);
+}

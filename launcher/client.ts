@@ -1,0 +1,40 @@
+/** `dos` in TypeScript: for `--no-daemon`, and for systems without a C compiler. */
+import { setUmask } from "../daemon/host/processes.ts";
+import { socketPair } from "../daemon/host/sockets.ts";
+import { decodeHost } from "../daemon/host/text.ts";
+import { HostEnvironment } from "../daemon/request/environment.ts";
+import { BUILD_ID } from "../daemon/server/build.ts";
+import type { LaunchRequest } from "../daemon/server/launch_request.ts";
+import { Channel } from "../daemon/server/protocol.ts";
+import { Relay } from "./relay.ts";
+
+/** Deno accepts neither all bytes in arguments nor a deleted directory, so `runtime.sh` sends them as variables. */
+function ownRequest(): LaunchRequest {
+  const block = "\0" + decodeHost(Deno.readFileSync("/proc/self/environ"));
+  const passed = new HostEnvironment(block).withPrefix("DOSD_CLIENT_");
+  const umask = setUmask(0);
+  setUmask(umask);
+  const closed = passed.get("CLOSED") ?? "";
+  const [input, output, error] = [0, 1, 2].map((fd) => closed.includes(String(fd)) ? -1 : fd);
+  return {
+    buildId: BUILD_ID,
+    view: "",
+    cwd: passed.get("CWD") ?? "",
+    args: Array.from({ length: Number(passed.get("ARGC")) }, (_, index) => passed.get(String(index)) ?? ""),
+    environment: block.replace(/\0DOSD_CLIENT_[^\0]*/g, ""),
+    umask,
+    fds: [input, output, error],
+  };
+}
+
+async function runAlone(relay: Relay): Promise<void> {
+  const [near, far] = socketPair();
+  const worker = new Worker(import.meta.resolve("../daemon/server/lone_worker.ts"), {
+    type: "module",
+    name: String(far),
+  });
+  worker.onerror = (event) => relay.fail(`internal error: ${event.message}`);
+  await relay.run(new Channel(near));
+}
+
+await runAlone(new Relay(ownRequest()));
