@@ -1,4 +1,5 @@
 import type { Service } from "../vdd/machine.ts";
 import { bios } from "./bios.ts";
+import { memoryDrivers } from "./memory/mod.ts";
 
-export const biosServices: readonly Service[] = [bios];
+export const biosServices: readonly Service[] = [bios, memoryDrivers];
