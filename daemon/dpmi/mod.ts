@@ -1,3 +1,113 @@
-import type { Service } from "../vdd/machine.ts";
+import { linear } from "../cpu/memory.ts";
+import type { Machine, Service } from "../vdd/machine.ts";
+import { Bop, DPMI_ROM_SEGMENT } from "../vdd/memory_map.ts";
+import { readRom } from "../vdd/rom.ts";
+import type { Program } from "../vdd/vdd.ts";
+import { CPU_TYPE, VERSION } from "./calls/host_info.ts";
+import { createHostState, disposeHostState, endClients, startClient } from "./clients.ts";
+import { handleStub, protectedModeHost, stubIdentity } from "./dispatch.ts";
+import { DpmiError, Failure } from "./errors.ts";
+import { Host } from "./host.ts";
+import { type HostState, PrivateArea } from "./state.ts";
+import { Entry, Stub, stubOffset } from "./stubs.ts";
+import { watchForVcpi } from "./vcpi.ts";
 
-export const dpmiServices: readonly Service[] = [];
+function installationCheck({ regs }: Machine): boolean {
+  if (regs.ax !== 0x1687) return false;
+  regs.ax = 0;
+  regs.bx = 1; // 32-bit clients are welcome
+  regs.cl = CPU_TYPE;
+  regs.dx = VERSION;
+  regs.si = PrivateArea.END >> 4;
+  regs.es = DPMI_ROM_SEGMENT;
+  regs.di = stubOffset(Stub.ENTRY, Entry.FIRST_SWITCH);
+  return true;
+}
+
+/** The host exists from the first client's start to the last one's end. */
+class Lifetime {
+  everStarted = false;
+  readonly programs: Program[] = [];
+  #host: Host | undefined;
+
+  constructor(readonly machine: Machine) {}
+
+  get #saved(): { state?: HostState } {
+    return this.machine.state(() => ({}));
+  }
+
+  resumeResidents(): void {
+    const state = this.#saved.state;
+    if (state && !this.#host) this.#open(state);
+  }
+
+  onStub(): void {
+    const [kind, index] = stubIdentity(this.machine);
+    if (kind === Stub.ENTRY && index === Entry.FIRST_SWITCH && !this.machine.cpu.protectedMode) {
+      this.#firstSwitch();
+    } else if (this.#host) handleStub(this.#host, kind, index);
+    else if (kind === Stub.MOUSE) this.#returnFar();
+    else this.machine.crash("a call to the DPMI host after its last client has ended");
+  }
+
+  onProgramEnd(psp: number, staysResident: boolean): void {
+    const index = this.programs.findLastIndex((program) => program.psp === psp);
+    if (index >= 0) this.programs.length = index;
+    if (!this.#host) return;
+    endClients(this.#host, psp, staysResident);
+    this.#closeIfUnused();
+  }
+
+  #open(state: HostState): Host {
+    this.#saved.state = state;
+    this.#host = new Host(this.machine, state, this.programs);
+    this.machine.setProtectedModeHost(protectedModeHost(this.#host));
+    return this.#host;
+  }
+
+  #closeIfUnused(): void {
+    if (this.#host?.state.clients.length !== 0) return;
+    disposeHostState(this.machine, this.#host.state);
+    this.machine.setProtectedModeHost(undefined);
+    this.#host = this.#saved.state = undefined;
+  }
+
+  #returnFar(): void {
+    const { regs, cpu } = this.machine;
+    regs.ip = cpu.pop(2);
+    regs.cs = cpu.pop(2);
+  }
+
+  #firstSwitch(): void {
+    const regs = this.machine.regs;
+    this.#returnFar();
+    regs.carry = false;
+    try {
+      const state = this.#host?.state ?? createHostState(this.machine);
+      if (!state) throw new DpmiError(Failure.NO_PHYSICAL_MEMORY);
+      startClient(this.#host ?? this.#open(state));
+      this.everStarted = true;
+    } catch (error) {
+      if (!(error instanceof DpmiError)) throw error;
+      regs.ax = error.code;
+      regs.carry = true;
+      this.#closeIfUnused();
+    }
+  }
+}
+
+const dpmi: Service = {
+  name: "dpmi",
+  attach(machine) {
+    const lifetime = new Lifetime(machine);
+    machine.on("boot", () => machine.memory.write(linear(DPMI_ROM_SEGMENT), readRom("dpmi")));
+    machine.on("start", () => lifetime.resumeResidents());
+    machine.on("programStart", (program) => lifetime.programs.push(program));
+    machine.on("programEnd", (program, staysResident) => lifetime.onProgramEnd(program.psp, staysResident));
+    machine.hookInterrupt(0x2f, () => installationCheck(machine));
+    machine.hookBop(Bop.DPMI, () => lifetime.onStub());
+    watchForVcpi(machine, () => lifetime.everStarted);
+  },
+};
+
+export const dpmiServices: readonly Service[] = [dpmi];

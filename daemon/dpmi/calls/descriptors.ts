@@ -1,0 +1,125 @@
+import type { CallRow } from "../../vdd/call_table.ts";
+import { struct } from "../../vdd/struct.ts";
+import { DESCRIPTOR_SIZE, Rights } from "../descriptors.ts";
+import { DpmiError, Failure } from "../errors.ts";
+import type { Host } from "../host.ts";
+import { pair, setPair } from "./pairs.ts";
+
+const RawDescriptor = struct({ access: [5, "u8"] });
+/** An item of functions 000Eh and 000Fh; the descriptor follows the selector. */
+const ListItem = struct({ selector: [0, "u16"], descriptor: [2, DESCRIPTOR_SIZE] });
+const LIST_ITEM_SIZE = 10;
+
+/** A client may make code and data descriptors of its own privilege level, and nothing else. */
+function checkAccess(access: number): void {
+  if (access & Rights.PRESENT && (access & Rights.USER) !== Rights.USER) {
+    throw new DpmiError(Failure.BAD_VALUE);
+  }
+}
+
+function allocate({ regs, descriptors, client }: Host): void {
+  regs.ax = descriptors.allocate(client, regs.cx);
+}
+
+function free(host: Host): void {
+  const { regs, descriptors } = host, selector = descriptors.changeable(regs.bx) | 3;
+  if (selector === regs.ss || selector === host.client.lockedStack.selector) {
+    throw new DpmiError(Failure.BAD_SELECTOR);
+  }
+  if (selector === regs.cs) throw new DpmiError(Failure.BAD_SELECTOR);
+  descriptors.free(selector);
+  host.reloadSegments();
+}
+
+function segmentToDescriptor({ regs, descriptors, client }: Host): void {
+  regs.ax = descriptors.forSegment(client, regs.bx);
+}
+
+function getBase({ regs, descriptors }: Host): void {
+  setPair(regs, "cx", "dx", descriptors.base(descriptors.readable(regs.bx)));
+}
+
+function setBase(host: Host): void {
+  const { regs, descriptors } = host;
+  descriptors.setBase(descriptors.changeable(regs.bx), pair(regs, "cx", "dx"));
+  host.reloadSegments();
+}
+
+function setLimit(host: Host): void {
+  const { regs, descriptors } = host,
+    selector = descriptors.changeable(regs.bx),
+    limit = pair(regs, "cx", "dx");
+  if (limit > 0xfffff && (limit & 0xfff) !== 0xfff) throw new DpmiError(Failure.BAD_VALUE);
+  descriptors.setLimit(selector, limit);
+  host.reloadSegments();
+}
+
+function setRights(host: Host): void {
+  const { regs, descriptors } = host, selector = descriptors.changeable(regs.bx);
+  checkAccess(regs.cl);
+  descriptors.setRights(selector, regs.cx);
+  host.reloadSegments();
+}
+
+function createAlias({ regs, descriptors, memory, client }: Host): void {
+  const original = descriptors.readable(regs.bx), alias = descriptors.allocate(client);
+  memory.copy(descriptors.addressOf(alias), descriptors.addressOf(original), DESCRIPTOR_SIZE);
+  const rights = descriptors.rights(original);
+  if (rights & Rights.EXECUTABLE) descriptors.setRights(alias, (rights & 0xff00) | Rights.DATA);
+  regs.ax = alias;
+}
+
+function read({ descriptors, memory }: Host, selector: number, to: number): void {
+  memory.copy(to, descriptors.addressOf(descriptors.readable(selector)), DESCRIPTOR_SIZE);
+}
+
+function write(host: Host, selector: number, from: number): void {
+  const { descriptors, memory } = host, to = descriptors.addressOf(descriptors.changeable(selector));
+  checkAccess(RawDescriptor.at(memory, from).access);
+  memory.copy(to, from, DESCRIPTOR_SIZE);
+  host.reloadSegments();
+}
+
+function one(transfer: typeof read): (host: Host) => void {
+  return (host) => transfer(host, host.regs.bx, host.buffer(DESCRIPTOR_SIZE));
+}
+
+/** After a failure CX says how many were done. */
+function several(transfer: typeof read): (host: Host) => void {
+  return (host) => {
+    const regs = host.regs, count = regs.cx, list = host.buffer(count * LIST_ITEM_SIZE);
+    for (regs.cx = 0; regs.cx < count; regs.cx++) {
+      const item = ListItem.at(host.memory, list + regs.cx * LIST_ITEM_SIZE);
+      transfer(host, item.selector, item.address + ListItem.offsetOf("descriptor"));
+    }
+  };
+}
+
+/** Reserved calls that Windows programs make: nothing is ever swapped out. */
+function lockSelector({ regs, descriptors }: Host): void {
+  descriptors.changeable(regs.bx);
+}
+
+export const descriptorCalls: readonly CallRow<Host>[] = [
+  [0x0000, "allocate_descriptors", allocate, "cx -> ax"],
+  [0x0001, "free_descriptor", free, "bx ->"],
+  [0x0002, "segment_to_descriptor", segmentToDescriptor, "bx -> ax"],
+  [0x0003, "selector_increment", ({ regs }) => regs.ax = DESCRIPTOR_SIZE, "-> ax"],
+  [0x0004, "lock_selector", lockSelector, "bx ->"],
+  [0x0005, "unlock_selector", lockSelector, "bx ->"],
+  [0x0006, "get_base", getBase, "bx -> cx dx"],
+  [0x0007, "set_base", setBase, "bx cx dx ->"],
+  [0x0008, "set_limit", setLimit, "bx cx dx ->"],
+  [0x0009, "set_rights", setRights, "bx cx ->"],
+  [0x000a, "create_alias", createAlias, "bx -> ax"],
+  [0x000b, "get_descriptor", one(read), "bx ->"],
+  [0x000c, "set_descriptor", one(write), "bx ->"],
+  [
+    0x000d,
+    "allocate_specific_descriptor",
+    (host) => host.descriptors.claim(host.client, host.regs.bx),
+    "bx ->",
+  ],
+  [0x000e, "get_descriptors", several(read), "cx -> cx"],
+  [0x000f, "set_descriptors", several(write), "cx -> cx"],
+];

@@ -1,0 +1,26 @@
+import { CallTable } from "../../vdd/call_table.ts";
+import { DpmiError, Failure } from "../errors.ts";
+import type { Host } from "../host.ts";
+import { descriptorCalls } from "./descriptors.ts";
+import { dosMemoryCalls } from "./dos_memory.ts";
+import { hostInfoCalls } from "./host_info.ts";
+import { interruptCalls } from "./interrupts.ts";
+import { linearMemoryCalls } from "./linear_memory.ts";
+import { realModeCalls } from "./real_mode.ts";
+import { vendorCalls } from "./vendor.ts";
+
+const CALLS = new CallTable<Host>("dos", "31", [
+  ...descriptorCalls,
+  ...dosMemoryCalls,
+  ...interruptCalls,
+  ...realModeCalls,
+  ...hostInfoCalls,
+  ...linearMemoryCalls,
+  ...vendorCalls,
+]);
+
+export function int31(host: Host): boolean {
+  host.regs.carry = false;
+  if (!CALLS.dispatch(host.machine, host.regs.ax, host)) throw new DpmiError(Failure.UNSUPPORTED);
+  return true;
+}

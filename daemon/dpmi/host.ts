@@ -1,0 +1,251 @@
+import { ARITHMETIC_FLAGS } from "../cpu/layout.ts";
+import type { Memory } from "../cpu/memory.ts";
+import type { Processor } from "../cpu/processor.ts";
+import type { Registers } from "../cpu/registers.ts";
+import type { Machine } from "../vdd/machine.ts";
+import { DPMI_ROM_SEGMENT } from "../vdd/memory_map.ts";
+import type { Program } from "../vdd/vdd.ts";
+import { handlerFlags, type Place, savePlace } from "./context.ts";
+import { Descriptors, HOST_CODE } from "./descriptors.ts";
+import { type Client, type FarAddress, type HostState, LOCKED_STACK_SIZE, PrivateArea } from "./state.ts";
+import { RETURN_SLOTS, Stub, stubOffset } from "./stubs.ts";
+
+/** What each user of one of the host's stacks may count on, even if it moves to a stack of its own. */
+const REAL_STACK_SHARE = 0x200;
+const LOCKED_STACK_SHARE = 0x1000;
+const STACK_RESERVE = 0x100;
+
+export type PointerRegister = "bx" | "dx" | "si" | "di" | "bp" | "cx";
+
+interface Continuation {
+  readonly realTop: number;
+  readonly lockedTop: number;
+  readonly resume: (extendedFrame: boolean) => void;
+}
+
+/**
+ * The switches between the modes. A call into guest code does not nest in JavaScript: the code gets the
+ * address of a return stub, which names a continuation. Return slots and stack shares are handed out in
+ * rings, so a handler that never returns uses nothing up.
+ */
+export class Host {
+  readonly cpu: Processor;
+  readonly regs: Registers;
+  readonly memory: Memory;
+  readonly descriptors: Descriptors;
+  /** The client whose code runs, or whose real-mode call is under way. */
+  current: Client | undefined;
+  /** The client that was current before another one took over by a raw switch. */
+  beforeRawSwitch: { client: Client | undefined } | undefined;
+  readonly #continuations: (Continuation | undefined)[][] = [];
+
+  /** `programs` lists those that are running, outermost first. */
+  constructor(readonly machine: Machine, readonly state: HostState, readonly programs: readonly Program[]) {
+    this.cpu = machine.cpu;
+    this.regs = machine.regs;
+    this.memory = machine.memory;
+    this.descriptors = new Descriptors(this.cpu, state);
+  }
+
+  get client(): Client {
+    return this.current ??
+      this.machine.crash("a call to the DPMI host from a program that is not its client");
+  }
+
+  clientWithId(id: number): Client | undefined {
+    return this.state.clients.find((client) => client.id === id);
+  }
+
+  /** The size of an item in the client's interrupt and call frames. */
+  get wordSize(): 2 | 4 {
+    return this.client.is32 ? 4 : 2;
+  }
+
+  /** A register that holds an offset or a count: 32 bits wide for a 32-bit client. */
+  wide(name: PointerRegister): number {
+    return this.client.is32 ? this.regs[EXTENDED[name]] : this.regs[name];
+  }
+
+  setWide(name: PointerRegister, value: number): void {
+    this.regs[this.client.is32 ? EXTENDED[name] : name] = value;
+  }
+
+  /** The linear address of the buffer at ES:(E)DI. */
+  buffer(length: number): number {
+    return this.descriptors.resolve(this.regs.es, this.client.is32 ? this.regs.edi : this.regs.di, length);
+  }
+
+  enterReal(place: Place): void {
+    const regs = this.regs;
+    if (this.cpu.protectedMode) {
+      const client = this.current;
+      if (client && regs.ss === client.lockedStack.selector) client.lockedTop = regs.sp & ~3;
+      this.cpu.protectedMode = false;
+    }
+    regs.ds = place.ds;
+    regs.es = place.es;
+    regs.fs = place.fs;
+    regs.gs = place.gs;
+    this.#continueAt(place);
+  }
+
+  /** A data selector that has been freed meanwhile becomes null. */
+  enterProtected(place: Place): void {
+    const { regs, cpu } = this;
+    if (!cpu.protectedMode) {
+      cpu.protectedMode = true;
+      if (!cpu.a20) cpu.a20 = true;
+    }
+    regs.ds = this.#orNull(place.ds);
+    regs.es = this.#orNull(place.es);
+    regs.fs = this.#orNull(place.fs);
+    regs.gs = this.#orNull(place.gs);
+    this.#continueAt(place);
+  }
+
+  #orNull(selector: number): number {
+    return selector < 4 || this.descriptors.isLoadable(selector) ? selector : 0;
+  }
+
+  #continueAt(place: Place): void {
+    const regs = this.regs;
+    regs.flags = place.flags;
+    regs.esp = place.esp;
+    regs.eip = place.eip;
+    regs.ss = place.ss;
+    regs.cs = place.cs;
+  }
+
+  /** Makes a change to a descriptor count for the registers that hold it. */
+  reloadSegments(): void {
+    this.enterProtected(savePlace(this.regs));
+  }
+
+  /** Goes back to a protected-mode caller, with the result flags of the real-mode code. */
+  returnWithFlags(caller: Place): void {
+    caller.flags = (caller.flags & ~ARITHMETIC_FLAGS) | (this.regs.flags & ARITHMETIC_FLAGS);
+    this.enterProtected(caller);
+  }
+
+  /** Returns the slot whose return stubs lead to `resume`. Call it before taking a share of a stack. */
+  expectReturn(resume: (extendedFrame: boolean) => void): number {
+    const client = this.client, slot = client.nextReturnSlot;
+    client.nextReturnSlot = (slot + 1) % RETURN_SLOTS;
+    (this.#continuations[client.id] ??= [])[slot] = {
+      realTop: client.realTop,
+      lockedTop: client.lockedTop,
+      resume,
+    };
+    return slot;
+  }
+
+  returned(slot: number, extendedFrame: boolean): void {
+    const client = this.client, pending = this.#continuations[client.id];
+    const continuation = pending?.[slot];
+    if (!continuation) this.machine.crash("a return to the DPMI host that matches no call");
+    pending[slot] = undefined;
+    client.nextReturnSlot = slot;
+    continuation.resume(extendedFrame);
+    client.realTop = continuation.realTop;
+    client.lockedTop = continuation.lockedTop;
+  }
+
+  /** Drops the calls that a client had under way when it ended. */
+  abandonCalls(client: Client): void {
+    this.#continuations[client.id] = [];
+    client.realTop = PrivateArea.STACK_TOP;
+    client.lockedTop = LOCKED_STACK_SIZE;
+  }
+
+  /** A stack pointer in the client's private segment, with `extra` bytes more than the usual room. */
+  takeRealStack(extra = 0): number {
+    const client = this.client;
+    const top = client.realTop < REAL_STACK_SHARE ? PrivateArea.STACK_TOP : client.realTop;
+    client.realTop = top - REAL_STACK_SHARE - extra;
+    return top;
+  }
+
+  /** On the way up from real mode: what the interrupted code has on the host's stack must stay. */
+  noteRealStack(): void {
+    const client = this.client, regs = this.regs;
+    if (regs.ss !== client.privateSegment || regs.sp > PrivateArea.STACK_TOP) return;
+    if (regs.sp < REAL_STACK_SHARE) {
+      this.machine.crash("mode switches are nested too deeply for the DPMI host");
+    }
+    client.realTop = regs.sp & ~1;
+  }
+
+  /** Switches to real mode on the host's stack. The caller sets CS:IP. */
+  enterRealOnHostStack(): void {
+    const segment = this.client.privateSegment, flags = handlerFlags(this.regs.flags);
+    const esp = this.takeRealStack();
+    this.enterReal({
+      cs: DPMI_ROM_SEGMENT,
+      eip: 0,
+      ss: segment,
+      esp,
+      ds: segment,
+      es: segment,
+      fs: 0,
+      gs: 0,
+      flags,
+    });
+  }
+
+  /** Starts a protected-mode handler on the locked stack, from either mode. The caller pushes its frame. */
+  enterHandler(handler: FarAddress): void {
+    const client = this.client, place = savePlace(this.regs);
+    const stack = client.lockedStack.selector;
+    let top = client.lockedTop < LOCKED_STACK_SHARE ? LOCKED_STACK_SIZE : client.lockedTop;
+    if (!this.cpu.protectedMode) {
+      this.noteRealStack();
+      place.ds =
+        place.es =
+        place.fs =
+        place.gs =
+          0;
+    } else if (place.ss === stack) {
+      top = place.esp & 0xfffc;
+      if (top < STACK_RESERVE) {
+        this.machine.crash("interrupts or exceptions are nested too deeply for the DPMI host");
+      }
+    }
+    client.lockedTop = top - LOCKED_STACK_SHARE;
+    place.ss = stack;
+    place.esp = top;
+    place.cs = handler.selector;
+    place.eip = handler.offset;
+    place.flags = handlerFlags(place.flags);
+    this.enterProtected(place);
+  }
+
+  /** Pushes what the present mode's RETF needs to reach a slot's return stub. */
+  pushReturn(slot: number): void {
+    const cpu = this.cpu, size = cpu.protectedMode ? this.wordSize : 2;
+    cpu.push(cpu.protectedMode ? HOST_CODE : DPMI_ROM_SEGMENT, size);
+    cpu.push(stubOffset(Stub.RETURN, slot), size);
+  }
+
+  /** Does a RETF, or an IRET, for one of the host's stubs. */
+  leaveStub(withFlags: boolean): void {
+    const { cpu, regs } = this, size = cpu.protectedMode ? this.wordSize : 2;
+    const offset = cpu.pop(size), selector = cpu.pop(size);
+    if (withFlags) regs.flags = size === 4 ? cpu.pop(4) : (regs.flags & ~0xffff) | cpu.pop(2);
+    regs.cs = selector;
+    regs.eip = offset;
+  }
+
+  /** Runs `action` in real mode, where it may use `callInterrupt`. General registers and result flags pass. */
+  inRealMode<T>(action: () => T): T {
+    const client = this.client, { realTop, lockedTop } = client;
+    const caller = savePlace(this.regs);
+    this.enterRealOnHostStack();
+    const result = action();
+    this.returnWithFlags(caller);
+    client.realTop = realTop;
+    client.lockedTop = lockedTop;
+    return result;
+  }
+}
+
+const EXTENDED = { bx: "ebx", cx: "ecx", dx: "edx", si: "esi", di: "edi", bp: "ebp" } as const;

@@ -1,0 +1,91 @@
+/** The privileged instructions that DPMI hosts carry out for their clients. */
+import { GUEST_SIZE } from "../cpu/layout.ts";
+import { Cr0 } from "./clients.ts";
+import type { Host } from "./host.ts";
+
+const REGISTERS = ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi"] as const;
+const PREFIXES = new Set([0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0x67]);
+const MAX_LENGTH = 15;
+const CLIENT_CR0_BITS = Cr0.MONITOR | Cr0.EMULATE | Cr0.TASK_SWITCHED | Cr0.NATIVE_ERRORS;
+
+const Opcode = {
+  HLT: 0xf4,
+  GROUP_6: 0x0f00,
+  GROUP_7: 0x0f01,
+  CLTS: 0x0f06,
+  INVD: 0x0f08,
+  WBINVD: 0x0f09,
+  READ_CR: 0x0f20,
+  READ_DR: 0x0f21,
+  WRITE_CR: 0x0f22,
+  WRITE_DR: 0x0f23,
+  WRMSR: 0x0f30,
+  RDMSR: 0x0f32,
+} as const;
+
+/** The instruction at CS:EIP. `length` counts up to the ModRM byte. */
+function decode({ regs, memory }: Host) {
+  const start = regs.linear("cs", regs.eip);
+  if (start + MAX_LENGTH + 3 > GUEST_SIZE) return undefined;
+  let at = start;
+  while (at < start + MAX_LENGTH && PREFIXES.has(memory.u8(at))) at++;
+  let opcode = memory.u8(at++);
+  if (opcode === 0x0f) opcode = 0x0f00 | memory.u8(at++);
+  const modrm = memory.u8(at);
+  return { opcode, length: at - start, field: (modrm >> 3) & 7, register: REGISTERS[modrm & 7] };
+}
+
+/** Carries out the instruction that raised a protection fault, if it is one of those. */
+export function emulatePrivileged(host: Host): boolean {
+  const instruction = decode(host);
+  if (!instruction) return false;
+  const { regs, cpu } = host, { opcode, field, register } = instruction;
+  let length = instruction.length;
+  switch (opcode) {
+    case Opcode.HLT:
+      if (regs.interruptsEnabled) host.machine.idle();
+      break;
+    case Opcode.CLTS:
+      cpu.cr0 &= ~Cr0.TASK_SWITCHED;
+      break;
+    case Opcode.INVD:
+    case Opcode.WBINVD:
+      break;
+    case Opcode.READ_CR:
+      regs[register] = field === 0 ? cpu.cr0 | 1 : field === 2 ? cpu.cr2 : 0;
+      length++;
+      break;
+    case Opcode.READ_DR:
+      regs[register] = 0;
+      length++;
+      break;
+    case Opcode.WRITE_CR:
+      if (field !== 0 || (regs[register] & 0x8000_0001) !== 1) return false;
+      cpu.cr0 = (cpu.cr0 & ~CLIENT_CR0_BITS) | (regs[register] & CLIENT_CR0_BITS);
+      length++;
+      break;
+    default:
+      return false;
+  }
+  regs.eip += length;
+  return true;
+}
+
+/** The name of the instruction at CS:EIP, if only ring 0 may run it. */
+export function ring0Instruction(host: Host): string | undefined {
+  const { opcode, field = 0 } = decode(host) ?? {};
+  switch (opcode) {
+    case Opcode.GROUP_6:
+      return ({ 2: "LLDT", 3: "LTR" } as Record<number, string>)[field];
+    case Opcode.GROUP_7:
+      return ({ 2: "LGDT", 3: "LIDT", 6: "LMSW", 7: "INVLPG" } as Record<number, string>)[field];
+    case Opcode.WRITE_CR:
+      return `MOV CR${field}`;
+    case Opcode.WRITE_DR:
+      return `MOV DR${field}`;
+    case Opcode.WRMSR:
+      return "WRMSR";
+    case Opcode.RDMSR:
+      return "RDMSR";
+  }
+}

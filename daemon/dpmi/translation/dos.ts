@@ -1,0 +1,141 @@
+/** INT 21h for protected-mode callers, as the "MS-DOS" extension of Windows has it. */
+import { hex } from "../../vdd/call_table.ts";
+import type { Host } from "../host.ts";
+import {
+  type Argument,
+  callWith,
+  input,
+  output,
+  passing,
+  returning,
+  textOutput,
+  textUpdate,
+  translate,
+  type Translation,
+  update,
+} from "./buffers.ts";
+import { getDta, printString, setDta, transfer, withDta } from "./dos_files.ts";
+import {
+  allocateMemory,
+  exec,
+  freeMemory,
+  getPsp,
+  getVector,
+  resizeMemory,
+  setVector,
+  withPspIn,
+} from "./dos_process.ts";
+
+const FIND_DATA_SIZE = 43;
+const LONG_FIND_DATA_SIZE = 318;
+const FCB_SIZE = 37;
+const FCB_EXTENSION = 7;
+
+function dos(...args: Argument[]): Translation {
+  return passing(0x21, ...args);
+}
+
+function fcbExtension(host: Host): number {
+  const fcb = host.descriptors.resolve(host.regs.ds, host.wide("dx"), 1);
+  return host.memory.u8(fcb) === 0xff ? FCB_EXTENSION : 0;
+}
+
+const countInCx = ({ regs }: Host) => regs.cx;
+const path = dos(input("ds:dx"));
+const twoPaths = dos(input("ds:dx"), input("es:di"));
+const trueName = dos(input("ds:si"), textOutput("es:di"));
+const currentDirectory = dos(textOutput("ds:si"));
+const extendedOpen = dos(input("ds:si"));
+const readLine = dos(update("ds:dx", (host, start) => host.memory.u8(start()) + 2));
+const controlData = dos(update("ds:dx", countInCx));
+const fcb = dos(update("ds:dx", (host) => fcbExtension(host) + FCB_SIZE));
+const fcbSearch = withDta((host) => fcbExtension(host) + 33, fcb);
+const countryInfo = dos(output("ds:dx", 34));
+
+function parseFileName(host: Host): void {
+  const [moved] = callWith(host, 0x21, [input("ds:si", lineSize), update("es:di", 16)]);
+  host.setWide("si", host.wide("si") + moved);
+}
+
+/** The text up to the first control character other than a tab, which ends any file name. */
+function lineSize({ memory }: Host, start: () => number): number {
+  const bytes = memory.view(start(), 128);
+  return bytes.findIndex((byte) => byte < 0x20 && byte !== 9) + 1 || bytes.length;
+}
+
+/** Record I/O through FCBs, which Windows does not translate either. */
+function refuseFcbRecords({ regs, machine }: Host): void {
+  if (machine.options.trace.has("dos")) {
+    machine.trace("dos", `21/${hex(regs.ah, 2)} unimplemented in protected mode`);
+  }
+  regs.al = 1;
+}
+
+function each(calls: number[], translation: Translation): [number, Translation][] {
+  return calls.map((call) => [call, translation]);
+}
+
+const BY_AH = new Map<number, Translation>([
+  [0x09, printString],
+  [0x0a, readLine],
+  ...each([0x0f, 0x10, 0x13, 0x16, 0x17, 0x23, 0x24], fcb),
+  ...each([0x11, 0x12], fcbSearch),
+  ...each([0x14, 0x15, 0x21, 0x22, 0x27, 0x28], refuseFcbRecords),
+  [0x1a, setDta],
+  ...each([0x1b, 0x1c, 0x1f, 0x32], returning(0x21, "ds:bx")),
+  [0x25, setVector],
+  ...each([0x26, 0x55], withPspIn("dx")),
+  [0x29, parseFileName],
+  [0x2f, getDta],
+  ...each([0x34, 0x52], returning(0x21, "es:bx")),
+  [0x35, getVector],
+  [0x38, (host) => (host.regs.dx === 0xffff ? dos() : countryInfo)(host)],
+  ...each([0x39, 0x3a, 0x3b, 0x3c, 0x3d, 0x41, 0x43, 0x5b], path),
+  [0x3f, transfer("read")],
+  [0x40, transfer("write")],
+  [0x47, currentDirectory],
+  [0x48, allocateMemory],
+  [0x49, freeMemory],
+  [0x4a, resizeMemory],
+  [0x4b, exec],
+  [0x4e, withDta(() => FIND_DATA_SIZE, path)],
+  [0x4f, withDta(() => FIND_DATA_SIZE, dos())],
+  [0x50, withPspIn("bx")],
+  ...each([0x51, 0x62], getPsp),
+  [0x56, twoPaths],
+  [0x5a, dos(textUpdate("ds:dx"))],
+  [0x60, trueName],
+  [0x69, dos(update("ds:dx", 25))],
+  [0x6c, extendedOpen],
+]);
+
+const BY_AX = new Map<number, Translation>([
+  [0x0c0a, readLine],
+  ...each([0x4402, 0x4403, 0x4404, 0x4405], controlData),
+  [0x5d06, returning(0x21, "ds:si")],
+  [0x5d0a, dos(input("ds:dx", 22))],
+  [0x5e00, dos(output("ds:dx", 16))],
+  [0x6300, returning(0x21, "ds:si")],
+  ...each([0x6501, 0x6502, 0x6503, 0x6504, 0x6505, 0x6506, 0x6507], dos(update("es:di", countInCx))),
+  ...each([0x6521, 0x65a1], controlData),
+  ...each([0x6522, 0x65a2], dos(textUpdate("ds:dx"))),
+  ...each([0x7139, 0x713a, 0x713b, 0x7141, 0x7143], path),
+  [0x7147, currentDirectory],
+  [0x714e, dos(input("ds:dx"), output("es:di", LONG_FIND_DATA_SIZE))],
+  [0x714f, dos(output("es:di", LONG_FIND_DATA_SIZE))],
+  [0x7156, twoPaths],
+  [0x7160, trueName],
+  ...each([0x716c, 0x71a9], extendedOpen),
+  [0x71a0, dos(input("ds:dx"), update("es:di", countInCx))],
+  [0x71a6, dos(output("ds:dx", 52))],
+  [0x71a7, (host) => callWith(host, 0x21, [host.regs.bl === 0 ? input("ds:si", 8) : output("es:di", 8)])],
+  [0x71a8, (host) => callWith(host, 0x21, [input("ds:si"), update("es:di", host.regs.dh === 0 ? 11 : 13)])],
+  [0x7303, dos(input("ds:dx"), update("es:di", countInCx))],
+]);
+
+export function translateDos(host: Host): boolean {
+  const regs = host.regs;
+  // Function 0 finds its PSP through CS, which is the host's after a switch.
+  if (regs.ah === 0) regs.ax = 0x4c00;
+  return translate(host, BY_AX.get(regs.ax) ?? BY_AH.get(regs.ah));
+}
