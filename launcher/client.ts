@@ -2,11 +2,16 @@
 import { setUmask } from "../daemon/host/processes.ts";
 import { socketPair } from "../daemon/host/sockets.ts";
 import { decodeHost } from "../daemon/host/text.ts";
+import { currentView } from "../daemon/host/view.ts";
+import { hasSwitch, parseCommandLine } from "../daemon/request/command_line.ts";
 import { HostEnvironment } from "../daemon/request/environment.ts";
 import { BUILD_ID } from "../daemon/server/build.ts";
 import type { LaunchRequest } from "../daemon/server/launch_request.ts";
 import { Channel } from "../daemon/server/protocol.ts";
+import { connectOrStart, socketPath } from "./connect.ts";
 import { Relay } from "./relay.ts";
+
+const ATTEMPTS = 8;
 
 /** Deno accepts neither all bytes in arguments nor a deleted directory, so `runtime.sh` sends them as variables. */
 function ownRequest(): LaunchRequest {
@@ -18,10 +23,11 @@ function ownRequest(): LaunchRequest {
   const [input, output, error] = [0, 1, 2].map((fd) => closed.includes(String(fd)) ? -1 : fd);
   return {
     buildId: BUILD_ID,
-    view: "",
+    view: currentView(),
     cwd: passed.get("CWD") ?? "",
     args: Array.from({ length: Number(passed.get("ARGC")) }, (_, index) => passed.get(String(index)) ?? ""),
-    environment: block.replace(/\0DOSD_CLIENT_[^\0]*/g, ""),
+    environment: block.replace(/\0DENO_(DIR|NO_UPDATE_CHECK)=[^\0]*/g, "").replaceAll("\0DOSD_CLIENT_OWN_", "\0")
+      .replace(/\0DOSD_CLIENT_[^\0]*/g, ""),
     umask,
     fds: [input, output, error],
   };
@@ -37,4 +43,21 @@ async function runAlone(relay: Relay): Promise<void> {
   await relay.run(new Channel(near));
 }
 
-await runAlone(new Relay(ownRequest()));
+async function runOnDaemon(relay: Relay, { cwd, view }: LaunchRequest): Promise<void> {
+  let path = socketPath(cwd);
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const channel = connectOrStart(path);
+    if (await relay.run(channel) === "foreign") path = socketPath(cwd, view);
+    channel.close();
+  }
+  relay.fail(`the daemon does not start; see ${path}.log, or run dosd doctor`);
+}
+
+const request = ownRequest();
+const relay = new Relay(request);
+try {
+  const line = parseCommandLine(request.args, new HostEnvironment(request.environment));
+  await (hasSwitch(line, "no-daemon") ? runAlone(relay) : runOnDaemon(relay, request));
+} catch (error) {
+  relay.fail((error as Error).message);
+}

@@ -17,7 +17,7 @@ const FORWARDED = [...DEADLY, "INT", "TSTP", "CONT", "WINCH"] as const;
 const PATIENCE_MS = 2000;
 
 /** Why a daemon did not start the program. */
-export type Refusal = "retry" | "reset" | "foreign";
+export type Refusal = "retry" | "foreign";
 
 export class Relay {
   readonly #request: LaunchRequest;
@@ -25,6 +25,7 @@ export class Relay {
   #spoke = false;
   #rescue?: { termios: Uint8Array; output: Uint8Array };
   #child = 0;
+  #endingSignal = 0;
 
   constructor(request: LaunchRequest) {
     this.#request = request;
@@ -35,6 +36,12 @@ export class Relay {
 
   /** Ends the process as the program ends, unless the daemon refuses. */
   async run(channel: Channel): Promise<Refusal> {
+    const refusal = await this.#converse(channel);
+    if (this.#endingSignal) this.#exit(0, this.#endingSignal);
+    return refusal;
+  }
+
+  async #converse(channel: Channel): Promise<Refusal> {
     this.#channel = channel;
     this.#spoke = false;
     const sent = sendLaunch(channel, this.#request);
@@ -45,7 +52,7 @@ export class Relay {
       if (message) this.#obey(channel, message);
       else if (!channel.end) await untilReadable(channel.socket);
       // Only a request that the daemon never read is safe to send again.
-      else if (!sent || (channel.end === "reset" && !this.#spoke)) return "reset";
+      else if (!sent || (channel.end === "reset" && !this.#spoke)) return "retry";
       else this.fail("the daemon died while the program was running; run dosd doctor");
     }
   }
@@ -63,7 +70,9 @@ export class Relay {
     // As with system(), the keyboard's signals are the business of a host program while it runs.
     if (this.#child && (name === "INT" || name === "QUIT")) return;
     this.#send(MessageType.SIGNAL, Signal[name]);
-    if (DEADLY.some((deadly) => deadly === name)) setTimeout(() => this.#exit(0, Signal[name]), PATIENCE_MS);
+    const deadly = DEADLY.some((other) => other === name);
+    if (deadly || name === "INT") this.#endingSignal = Signal[name];
+    if (deadly) setTimeout(() => this.#exit(0, Signal[name]), PATIENCE_MS);
   }
 
   #obey(channel: Channel, { type, a, b, payload }: Message): void {

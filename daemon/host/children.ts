@@ -31,6 +31,8 @@ export interface Child {
   cwd: string;
   /** What becomes the child's descriptor 0, 1 and so on; -1 closes it. */
   fds: readonly number[];
+  /** Further descriptors that the child must not inherit. */
+  close?: readonly number[];
   newSession?: boolean;
 }
 
@@ -49,7 +51,7 @@ function stringTable(strings: readonly string[]): BigUint64Array<ArrayBuffer> {
 }
 
 /** Unlike `Deno.Command`, this takes any descriptors and any bytes. The child's id, or a negative errno. */
-export function spawnChild({ file, argv, environment, cwd, fds, newSession }: Child): number {
+export function spawnChild({ file, argv, environment, cwd, fds, close = [], newSession }: Child): number {
   const actions = new Uint8Array(new ArrayBuffer(128));
   const attributes = new Uint8Array(new ArrayBuffer(512));
   // Copies above the targets, so that no move overwrites the source of a later one.
@@ -60,6 +62,7 @@ export function spawnChild({ file, argv, environment, cwd, fds, newSession }: Ch
       ? libc.posix_spawn_file_actions_addclose(actions, target)
       : libc.posix_spawn_file_actions_adddup2(actions, fd, target)
   );
+  for (const fd of close) libc.posix_spawn_file_actions_addclose(actions, fd);
   libc.posix_spawn_file_actions_addchdir_np(actions, cString(cwd));
   libc.posix_spawnattr_init(attributes);
   libc.posix_spawnattr_setsigdefault(attributes, new BigUint64Array(16).fill(SIGPIPE_BIT, 0, 1));

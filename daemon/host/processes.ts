@@ -4,10 +4,15 @@ const libc = bindLibc({
   getsid: { parameters: ["i32"], result: "i32" },
   geteuid: { parameters: [], result: "u32" },
   umask: { parameters: ["u32"], result: "u32" },
+  getrlimit: { parameters: ["i32", "buffer"], result: "i32" },
+  setrlimit: { parameters: ["i32", "buffer"], result: "i32" },
   unshare: { parameters: ["i32"], result: "i32" },
 });
 
 const CLONE_FS = 0x200;
+const RLIMIT_CPU = 0;
+const RLIMIT_FSIZE = 1;
+const RLIMIT_NOFILE = 7;
 
 export const USER_ID = libc.geteuid();
 
@@ -54,4 +59,12 @@ export function setUmask(mask: number): number {
 /** Gives this thread a umask of its own, where the kernel allows it. */
 export function unshareUmask(): void {
   libc.unshare(CLONE_FS);
+}
+
+/** Lifts the soft limits on CPU time, file size and open files that came from whoever started this process. */
+export function liftLimits(): void {
+  for (const resource of [RLIMIT_CPU, RLIMIT_FSIZE, RLIMIT_NOFILE]) {
+    const limits = new BigUint64Array(2);
+    if (libc.getrlimit(resource, limits) === 0) libc.setrlimit(resource, limits.fill(limits[1]));
+  }
 }

@@ -119,6 +119,13 @@ function dosVersion(value: string): Options["dosVersion"] {
   return { major: Number(major), minor: Number(minor.padEnd(2, "0")) };
 }
 
+function screenSize(value: string): Options["screenSize"] {
+  if (value === "terminal") return value;
+  const [columns, rows] = (/^(\d+)x(\d+)$/i.exec(value) ?? []).slice(1).map(Number);
+  if (columns >= 40 && columns <= 255 && rows >= 10 && rows <= 255 && columns * rows <= 16384) return { columns, rows };
+  throw new BadValue('"terminal", or COLUMNSxROWS from 40x10 to 255x255 with at most 16384 cells');
+}
+
 function addVariable(options: Options, value: string): void {
   const equals = value.indexOf("=");
   if (equals < 1) throw new BadValue("NAME=VALUE");
@@ -196,6 +203,7 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
     apply: addTrace,
     help: "log calls on stderr: any of dos,bios,io,cpu",
   },
+  setting("screen-size", "SIZE", "screenSize", screenSize, "the text screen: COLUMNSxROWS, or terminal"),
   flag("window", "window", "open a window for a text program too"),
   setting("screenshot", "FILE", "screenshot", hostPath, "write the screen as PNG at the end"),
   setting("audio-out", "FILE", "audioOut", hostPath, "write the sound as WAV"),

@@ -50,6 +50,8 @@ export interface Options {
   audioOut?: string;
   midiOut?: string;
   keys?: string;
+  /** Left out: 80 columns by the terminal's rows. */
+  screenSize?: { columns: number; rows: number } | "terminal";
   /** Command lines, and `.SYS` files with their arguments, that a session loads before its first command. */
   autoexec: string[];
   devices: string[];

@@ -1,7 +1,8 @@
 import type { CommandLine } from "./command_line.ts";
+import { type Config, configPath, loadConfig } from "./config.ts";
 import type { HostEnvironment } from "./environment.ts";
 import { type Assignment, BadValue, type ValueContext } from "./option_table.ts";
-import { defaultOptions, type Options } from "./options.ts";
+import { type Command, defaultOptions, type Options } from "./options.ts";
 import { failure } from "./outcome.ts";
 
 function applyAll(options: Options, assignments: readonly Assignment[], context: ValueContext, origin = "") {
@@ -15,6 +16,16 @@ function applyAll(options: Options, assignments: readonly Assignment[], context:
   }
 }
 
+/** The sections for the command's program: the one without an extension, then the one with it. */
+function sectionsFor(command: Command, { programs }: Config): Assignment[] {
+  if (command.kind === "prompt" || programs.size === 0) return [];
+  const path = command.kind === "program" ? command.name : /^[\s@]*([^\s/<>|]*)/.exec(command.line)![1];
+  const name = path.replace(/^.*[/\\:]/s, "").toLowerCase();
+  const stem = name.replace(/\.(com|exe|bat)$/, "");
+  const names = stem === name ? [stem, `${stem}.com`, `${stem}.exe`, `${stem}.bat`] : [stem, name];
+  return names.flatMap((name) => programs.get(name) ?? []);
+}
+
 /** Lays the command line over DOSD_OPTIONS over the `DOS_` variables over config.toml. */
 export function resolveOptions(
   line: CommandLine,
@@ -22,6 +33,12 @@ export function resolveOptions(
   context: ValueContext,
 ): Options {
   const options = defaultOptions(line.command);
+  const path = configPath((name) => environment.get(name));
+  const config = path && loadConfig(path, context);
+  if (config) {
+    const assignments = [...config.common, ...sectionsFor(line.command, config)];
+    applyAll(options, assignments, { ...context, directory: config.directory });
+  }
   for (const [name, value] of environment.withPrefix("DOS_")) {
     options.variables.set(name.toUpperCase(), value);
   }

@@ -5,5 +5,5 @@ export const VERSION: string = manifest.version;
 /** The folder of this checkout or installation. */
 export const ROOT: string = import.meta.dirname!.slice(0, -"/daemon/server".length);
 
-/** A client with another id replaces the daemon. Changes in place are noticed by `SourceWatch`. */
+/** A client with another id replaces the daemon. Changes in place are noticed by the daemon itself. */
 export const BUILD_ID = `${VERSION} ${ROOT}`;

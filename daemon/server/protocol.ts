@@ -3,6 +3,7 @@ import { Errno } from "../host/libc.ts";
 import { POLLIN, pollOne } from "../host/polling.ts";
 import { closeDescriptor, receiveWithDescriptors, sendWithDescriptors } from "../host/sockets.ts";
 import { decodeHost, encodeHost } from "../host/text.ts";
+import type { Outcome } from "../request/outcome.ts";
 
 /** A message is four 32-bit words (type, `a`, `b`, the payload's size) and the payload. */
 export const MessageType = {
@@ -165,4 +166,9 @@ export class Channel {
     else if (count !== -Errno.EAGAIN && count !== -Errno.EINTR) this.end = "closed";
     return count > 0;
   }
+}
+
+export function sendOutcome(channel: Channel, { status, signal, message }: Outcome): void {
+  const line = message === undefined ? undefined : encodeHost(`dos: ${message.replace(/\p{Cc}+/gu, " ")}\n`);
+  channel.send(MessageType.EXIT, status, signal ?? 0, line);
 }

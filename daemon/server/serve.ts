@@ -6,11 +6,12 @@ import { helpText } from "../request/help.ts";
 import type { Options } from "../request/options.ts";
 import { failure, type Outcome, RequestEnd, Status } from "../request/outcome.ts";
 import { resolveOptions } from "../request/resolve.ts";
+import { loadVddModules } from "../vdd/modules/load.ts";
+import type { Vdd } from "../vdd/vdd.ts";
 import { VERSION } from "./build.ts";
-import { type Channel, MessageType } from "./protocol.ts";
 import type { RemoteCaller } from "./remote_caller.ts";
 
-export type RunProgram = (caller: RemoteCaller, options: Options) => Outcome | Promise<Outcome>;
+export type RunProgram = (options: Options, vdds?: readonly Vdd[]) => Outcome;
 
 function print(caller: RemoteCaller, text: string): Outcome {
   const bytes = encodeHost(text);
@@ -27,7 +28,8 @@ function start(caller: RemoteCaller, args: readonly string[], run: RunProgram): 
   const options = resolveOptions(line, caller.variables, context);
   if (options.timeoutSeconds) caller.setTimeLimit(options.timeoutSeconds);
   setUmask(caller.umask);
-  return run(caller, options);
+  if (options.vddFiles.length === 0 && options.vddDirectories.length === 0) return run(options);
+  return loadVddModules(options).then((vdds) => run(options, vdds));
 }
 
 function outcomeOf(error: unknown): Outcome {
@@ -38,12 +40,7 @@ function outcomeOf(error: unknown): Outcome {
   };
 }
 
-export function sendOutcome(channel: Channel, { status, signal, message }: Outcome): void {
-  const line = message === undefined ? undefined : encodeHost(`dos: ${message.replace(/\p{Cc}+/gu, " ")}\n`);
-  channel.send(MessageType.EXIT, status, signal ?? 0, line);
-}
-
-/** Takes a request from its words to its outcome, and closes the caller's descriptors. */
+/** Takes a request from its words to its outcome. */
 export async function serve(
   caller: RemoteCaller,
   args: readonly string[],
@@ -53,7 +50,5 @@ export async function serve(
     return await start(caller, args, run);
   } catch (error) {
     return outcomeOf(error);
-  } finally {
-    caller.close();
   }
 }

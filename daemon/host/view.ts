@@ -1,0 +1,42 @@
+import { bindLibc } from "./libc.ts";
+import { cString } from "./text.ts";
+
+const AT_FDCWD = -100;
+const STATX_INO = 0x100;
+const STATX_MNT_ID = 0x1000;
+const Statx = { MASK: 0, INODE: 4, MOUNT: 18 } as const;
+const CAPABILITY_VERSION_3 = 0x20080522;
+const PR_GET_NO_NEW_PRIVS = 39;
+const MAX_GROUPS = 65536;
+
+const libc = bindLibc({
+  statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
+  capget: { parameters: ["buffer", "buffer"], result: "i32" },
+  prctl: { parameters: ["i32", "u64", "u64", "u64", "u64"], result: "i32" },
+  getegid: { parameters: [], result: "u32" },
+  getgroups: { parameters: ["i32", "buffer"], result: "i32" },
+});
+
+function statx(path: string): BigUint64Array {
+  const status = new BigUint64Array(32);
+  libc.statx(AT_FDCWD, cString(path), 0, STATX_INO | STATX_MNT_ID, status);
+  return status;
+}
+
+/**
+ * A digest of what decides which files this process sees and may use: its root, mount namespace,
+ * capabilities, confinement and groups. shim/dos.c makes the same.
+ */
+export function currentView(): string {
+  const root = statx("/");
+  const hasMountId = root[Statx.MASK] & BigInt(STATX_MNT_ID);
+  const mounts = hasMountId ? root[Statx.MOUNT] : statx("/proc/self/ns/mnt")[Statx.INODE];
+  const rights = new Uint32Array(6);
+  libc.capget(Uint32Array.of(CAPABILITY_VERSION_3, 0), rights);
+  const confined = Number(libc.prctl(PR_GET_NO_NEW_PRIVS, 0n, 0n, 0n, 0n) === 1);
+  const groups = new Uint32Array(MAX_GROUPS);
+  const count = Math.max(0, libc.getgroups(MAX_GROUPS, groups));
+  return [root[Statx.INODE], mounts, rights[0], rights[3], confined, libc.getegid(), ...groups.subarray(0, count)]
+    .reduce<bigint>((hash, value) => BigInt.asUintN(64, (hash ^ BigInt(value)) * 0x100000001b3n), 0xcbf29ce484222325n)
+    .toString(16).padStart(16, "0");
+}

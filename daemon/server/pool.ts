@@ -1,0 +1,160 @@
+import { trimHeap } from "../host/heap.ts";
+import { POLLIN, pollOne, POLLRDHUP } from "../host/polling.ts";
+import { neutralize } from "../host/raw_files.ts";
+import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
+import { type Outcome, Status } from "../request/outcome.ts";
+import { type DaemonState, Phase, type StateHandle, WorkerState } from "./daemon_state.ts";
+import { Channel, sendOutcome } from "./protocol.ts";
+import { receiveLaunch, retire } from "./reception.ts";
+import { Sessions } from "./sessions.ts";
+
+export interface WorkerStart {
+  readonly handle: StateHandle;
+  readonly row: number;
+}
+
+/** "exhausted": no worker is idle now. "phase": the daemon's phase has changed. */
+export type WorkerNews = "ready" | "exhausted" | "leaving" | "phase";
+
+/** How often the pool is looked at while no worker is idle. */
+const TICK_MS = 10;
+/** The main thread must not wait long for a client's first message. */
+const FIRST_MESSAGE_MS = 100;
+const CORES = navigator.hardwareConcurrency;
+
+/** The main thread's care of the workers: it adds them, and steps in where one cannot answer. */
+export class Pool {
+  /** Whether a lost worker may still hold files and locks, which only the daemon's end frees. */
+  tainted = false;
+  readonly #state: DaemonState;
+  readonly #onPhase: () => void;
+  readonly #workers = new Map<number, Worker>();
+  /** The requests that were overdue at the last sweep, by their serial numbers. */
+  #overdue = new Set<number>();
+  #timer?: ReturnType<typeof setTimeout>;
+  #acceptedAtTick = 0;
+
+  constructor(state: DaemonState, onPhase: () => void) {
+    this.#state = state;
+    this.#onPhase = onPhase;
+    this.#spawn();
+  }
+
+  /** Gives up each worker that has not noticed its caller's death or its deadline since the last sweep. */
+  sweep(): void {
+    const { requests } = this.#state;
+    const overdue = new Set<number>();
+    for (const row of this.#state.workersIn(WorkerState.BUSY)) {
+      const serial = requests.get(row, "serial");
+      const late = requests.get(row, "deadline") < Date.now();
+      if (!late && !pollOne(requests.get(row, "socket"), POLLRDHUP, 0)) continue;
+      if (!this.#overdue.has(serial)) overdue.add(serial);
+      else this.#abandon(row, { status: Status.TIMED_OUT, message: "timed out, stuck in a device or a host call" });
+    }
+    this.#overdue = overdue;
+    this.#watch();
+  }
+
+  #spawn(): void {
+    const state = this.#state;
+    const row = state.workersIn(WorkerState.ABSENT)[0] ?? state.add("rowsUsed", 1) - 1;
+    if (row >= state.requests.rows) return this.#giveUp("too many workers were lost");
+    state.move(row, WorkerState.ABSENT, WorkerState.STARTING);
+    state.add("workers", 1);
+    const worker = new Worker(import.meta.resolve("./worker.ts"), { type: "module", name: `vdm-${row}` });
+    this.#workers.set(row, worker);
+    worker.onmessage = ({ data }: MessageEvent<WorkerNews>) => {
+      if (data === "phase") this.#onPhase();
+      else if (data === "leaving") this.#dismiss(row);
+      else this.#watch();
+    };
+    worker.onerror = (event) => {
+      event.preventDefault();
+      if (this.#workers.get(row) === worker) this.#onError(row, event.message.split("\n")[0]);
+    };
+    worker.postMessage({ handle: state.handle, row } satisfies WorkerStart);
+  }
+
+  #remove(row: number): void {
+    this.#workers.get(row)!.terminate();
+    this.#workers.delete(row);
+    this.#state.add("workers", -1);
+  }
+
+  #dismiss(row: number): void {
+    this.#remove(row);
+    this.#state.move(row, WorkerState.IDLE, WorkerState.ABSENT);
+    setTimeout(trimHeap, 500);
+  }
+
+  #onError(row: number, message: string): void {
+    const state = this.#state;
+    if (state.stateOf(row) === WorkerState.STARTING) return this.#giveUp(message);
+    if (!this.#abandon(row, { status: Status.FAILED, message: `a worker thread failed: ${message}` })) {
+      state.move(row, state.stateOf(row), WorkerState.ABANDONED);
+      state.add("idle", -1);
+      this.#remove(row);
+    }
+    this.#watch();
+  }
+
+  #abandon(row: number, outcome: Outcome): boolean {
+    const { requests } = this.#state;
+    if (!this.#state.move(row, WorkerState.BUSY, WorkerState.ABANDONED)) return false;
+    this.tainted = true;
+    this.#remove(row);
+    new Sessions(this.#state).release(row);
+    for (const stream of ["stdin", "stdout", "stderr"] as const) neutralize(requests.get(row, stream));
+    sendOutcome(new Channel(requests.get(row, "socket")), outcome);
+    neutralize(requests.get(row, "socket"));
+    return true;
+  }
+
+  /** No worker can be started: those who wait are told why, and the next client starts a new daemon. */
+  #giveUp(cause: string): void {
+    console.error(`dosd: cannot start a worker: ${cause}`);
+    if (this.#state.count("accepted") === 0) this.#refuseWaiting(`the daemon cannot start: ${cause}`);
+    retire(this.#state);
+    this.#onPhase();
+  }
+
+  #refuseWaiting(message: string): void {
+    for (let socket; (socket = acceptFrom(this.#state.setup.listener)) >= 0;) {
+      const channel = new Channel(socket);
+      const launch = receiveLaunch(this.#state, channel, FIRST_MESSAGE_MS);
+      launch?.request.fds.forEach(closeDescriptor);
+      if (launch) sendOutcome(channel, { status: Status.FAILED, message });
+      channel.close();
+      if (this.#state.count("idle") > 0) break;
+    }
+    this.#onPhase();
+  }
+
+  #watch(): void {
+    if (this.#timer !== undefined || this.#state.count("idle") > 0) return;
+    this.#acceptedAtTick = this.#state.count("accepted");
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      if (this.#state.count("phase") !== Phase.SERVING) return;
+      if (this.#state.count("idle") <= 0) this.#grow();
+      this.#watch();
+    }, TICK_MS);
+  }
+
+  /**
+   * While short requests keep every core busy and the queue moves, another thread would only cost time.
+   * A queue that stands still means long programs or a pipeline, and those must never wait for each other.
+   */
+  #grow(): void {
+    const state = this.#state;
+    const { listener, maxPrograms } = state.setup;
+    const starting = state.workersIn(WorkerState.STARTING).length;
+    const moving = state.count("accepted") !== this.#acceptedAtTick;
+    const workers = this.#workers.size;
+    if (workers >= maxPrograms) {
+      if (starting > 0 || moving) return;
+      this.#refuseWaiting(`${maxPrograms} programs are running already; wait, or raise max-programs in config.toml`);
+    } else if (moving ? workers <= CORES && starting === 0 : starting === 0) this.#spawn();
+    else if (!moving && workers > starting && starting < CORES && pollOne(listener, POLLIN, 0)) this.#spawn();
+  }
+}

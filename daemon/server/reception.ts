@@ -1,0 +1,55 @@
+import { POLLIN, pollOne } from "../host/polling.ts";
+import { USER_ID } from "../host/processes.ts";
+import { closeDescriptor, peerOf, refuseConnections } from "../host/sockets.ts";
+import { Status } from "../request/outcome.ts";
+import { BUILD_ID } from "./build.ts";
+import { answerControl } from "./control.ts";
+import { type DaemonState, Phase } from "./daemon_state.ts";
+import { type LaunchRequest, parseLaunch } from "./launch_request.ts";
+import { type Channel, MessageType, sendOutcome } from "./protocol.ts";
+
+export interface Launch {
+  readonly pid: number;
+  readonly request: LaunchRequest;
+}
+
+/** From now on clients start another daemon. systemd's socket must stay open for the next one. */
+export function retire(state: DaemonState): void {
+  state.enter(Phase.RETIRING);
+  if (!state.setup.activated) refuseConnections(state.setup.listener);
+}
+
+/** The message that sends the client elsewhere, or undefined if this daemon is the right one. */
+function redirection(state: DaemonState, request: LaunchRequest): number | undefined {
+  const { view, activated, sourceWatch } = state.setup;
+  if (request.view !== view || (activated && request.buildId !== BUILD_ID)) return MessageType.FOREIGN;
+  const current = request.buildId === BUILD_ID && !pollOne(sourceWatch, POLLIN, 0);
+  if (current && state.count("phase") === Phase.SERVING) return undefined;
+  retire(state);
+  return activated ? MessageType.FOREIGN : MessageType.RETRY;
+}
+
+function refuse(channel: Channel, message: string): undefined {
+  sendOutcome(channel, { status: Status.FAILED, message });
+  return undefined;
+}
+
+/** Reads a new connection's first message, and answers all but a launch that this daemon should run. */
+export function receiveLaunch(state: DaemonState, channel: Channel, patienceMs: number): Launch | undefined {
+  const { pid, uid } = peerOf(channel.socket);
+  if (uid !== USER_ID) return refuse(channel, "this daemon belongs to another user; unset DOSD_SOCKET");
+  const message = channel.receive(patienceMs);
+  // A client that was stopped between connecting and sending may try again.
+  if (!message && !channel.end) return void channel.send(MessageType.RETRY);
+  if (message?.type === MessageType.CONTROL) {
+    const answer = answerControl(state, message.payload);
+    if (state.count("phase") !== Phase.SERVING) retire(state);
+    return void channel.send(MessageType.RESULT, 0, 0, answer);
+  }
+  const request = message?.type === MessageType.LAUNCH ? parseLaunch(channel, message) : undefined;
+  if (!request) return refuse(channel, "the daemon got a malformed or oversized request; run dosd doctor");
+  const elsewhere = redirection(state, request);
+  if (elsewhere === undefined) return { pid, request };
+  request.fds.forEach(closeDescriptor);
+  return void channel.send(elsewhere);
+}

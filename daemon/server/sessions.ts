@@ -1,0 +1,178 @@
+import { copyToHeap, freeHeap, heapBytes } from "../host/heap.ts";
+import { processStatus, sessionOf } from "../host/processes.ts";
+import type { Options } from "../request/options.ts";
+import type { VdmImage } from "../vdm/image.ts";
+import { type DaemonState, MAX_SESSIONS } from "./daemon_state.ts";
+
+/** A request's hold on its session. */
+export interface Lease {
+  /** A POSIX session's id, or a negative hash of a name. */
+  readonly key: number;
+  readonly name: string;
+  /** False if the VDM was busy, so that the request runs in a copy. */
+  readonly isOwner: boolean;
+  readonly image?: VdmImage;
+}
+
+export interface SessionSummary {
+  name: string;
+  residents: string;
+  bytes: number;
+}
+
+const NO_SESSION = 0;
+/** What a sandboxed program leaves resident must never run outside the sandbox. */
+const SANDBOX_SUFFIX = "(sandbox)";
+
+function keyOfName(name: string): number {
+  let hash = 0xcbf29ce484222325n;
+  for (const character of name) hash = BigInt.asUintN(64, (hash ^ BigInt(character.codePointAt(0)!)) * 0x100000001b3n);
+  return -1 - Number(BigInt.asUintN(52, hash ^ hash >> 32n));
+}
+
+function v8(): typeof import("node:v8") {
+  return process.getBuiltinModule("node:v8");
+}
+
+function serialize(image: VdmImage): Uint8Array {
+  const serializer = new (v8().Serializer)();
+  serializer.writeHeader();
+  serializer.writeValue(image);
+  return serializer.releaseBuffer();
+}
+
+function deserialize(bytes: Uint8Array): VdmImage {
+  const deserializer = new (v8().Deserializer)(bytes);
+  deserializer.readHeader();
+  return deserializer.readValue();
+}
+
+/** The process with which a POSIX session ends: its leader or, if that has gone already, the caller's parent. */
+function leaderOf(session: number, caller: number): { pid: number; start: number } {
+  for (const pid of [session, processStatus(caller)?.parent ?? 0]) {
+    const status = processStatus(pid);
+    if (status && status.state !== "Z") return { pid, start: status.startTime };
+  }
+  return { pid: 0, start: 0 };
+}
+
+/** One thread's access to the shared VDMs. Only a session with something resident has a record. */
+export class Sessions {
+  readonly #state: DaemonState;
+  #cached?: { generation: number; image: VdmImage };
+
+  constructor(state: DaemonState) {
+    this.#state = state;
+  }
+
+  /** Undefined for a request that runs in a VDM of its own. */
+  acquire(worker: number, pid: number, { separate, session, sandbox }: Options): Lease | undefined {
+    if (separate || (session === undefined && (sandbox || pid === 0))) return undefined;
+    // The id is 0 where the leader is outside this PID namespace, as in some containers.
+    const id = session === undefined ? Math.max(sessionOf(pid), 0) : 0;
+    const name = session === undefined ? String(id) : session + (sandbox ? SANDBOX_SUFFIX : "");
+    const key = id || keyOfName(name);
+    const state = this.#state;
+    return state.locked(() => {
+      const isOwner = state.requests.find("owns", key, state.count("rowsUsed")) < 0;
+      if (isOwner) state.requests.set(worker, "owns", key);
+      return { key, name, isOwner, image: state.count("sessions") > 0 ? this.#imageOf(key) : undefined };
+    });
+  }
+
+  /** Makes `image` the session's VDM; none means that nothing is resident. Returns why that cannot be. */
+  commit(worker: number, pid: number, lease: Lease, image: VdmImage | undefined): string | undefined {
+    if (!lease.isOwner) return "the session's VDM was busy and this ran in a copy; run it on its own";
+    const bytes = image && serialize(image);
+    const leader = image && lease.key > 0 ? leaderOf(lease.key, pid) : { pid: 0, start: 0 };
+    const state = this.#state;
+    const table = state.sessions;
+    return state.locked(() => {
+      if (state.requests.get(worker, "owns") !== lease.key) return "the session was reset meanwhile";
+      this.#drop(table.find("key", lease.key));
+      if (!image || !bytes) return undefined;
+      if (state.count("sessions") === MAX_SESSIONS) this.#dropEnded();
+      const row = table.find("key", NO_SESSION);
+      if (row < 0) return `${MAX_SESSIONS} sessions have residents already; end some with dosd reset`;
+      this.#cached = { generation: state.add("images", 1), image };
+      table.set(row, "address", copyToHeap(bytes));
+      table.set(row, "size", bytes.length);
+      table.set(row, "key", lease.key);
+      table.set(row, "generation", this.#cached.generation);
+      table.set(row, "leader", leader.pid);
+      table.set(row, "leaderStart", leader.start);
+      table.setText(row, [lease.name, ...image.residents].join(" "));
+      state.add("sessions", 1);
+      return undefined;
+    });
+  }
+
+  release(worker: number): void {
+    this.#state.locked(() => this.#state.requests.set(worker, "owns", NO_SESSION));
+  }
+
+  /** The sessions that have residents, after dropping those whose leader has gone. */
+  list(): SessionSummary[] {
+    return this.#state.locked(() => {
+      this.#dropEnded();
+      return this.#rows().map((row) => {
+        const [name, ...residents] = this.#state.sessions.text(row).split(" ");
+        return { name, residents: residents.join(" "), bytes: this.#state.sessions.get(row, "size") };
+      });
+    });
+  }
+
+  /** Ends the session of that name or id, or all. A program that is running in one goes on, as in a copy. */
+  reset(name?: string): number {
+    const { sessions, requests } = this.#state;
+    const keys = name === undefined ? undefined : [keyOfName(name), keyOfName(name + SANDBOX_SUFFIX), Number(name)];
+    return this.#state.locked(() => {
+      for (let worker = 0; worker < requests.rows; worker++) {
+        if (keys?.includes(requests.get(worker, "owns")) ?? true) requests.set(worker, "owns", NO_SESSION);
+      }
+      const rows = this.#rows().filter((row) => keys?.includes(sessions.get(row, "key")) ?? true);
+      rows.forEach((row) => this.#drop(row));
+      return rows.length;
+    });
+  }
+
+  forgetCache(): void {
+    this.#cached = undefined;
+  }
+
+  #rows(): number[] {
+    const table = this.#state.sessions;
+    return [...Array(table.rows).keys()].filter((row) => table.get(row, "key") !== NO_SESSION);
+  }
+
+  #imageOf(key: number): VdmImage | undefined {
+    const table = this.#state.sessions;
+    const row = table.find("key", key);
+    if (row < 0 || this.#dropIfEnded(row)) return undefined;
+    const generation = table.get(row, "generation");
+    if (this.#cached?.generation !== generation) {
+      this.#cached = { generation, image: deserialize(heapBytes(table.get(row, "address"), table.get(row, "size"))) };
+    }
+    return this.#cached.image;
+  }
+
+  #dropEnded(): void {
+    for (const row of this.#rows()) this.#dropIfEnded(row);
+  }
+
+  #dropIfEnded(row: number): boolean {
+    const leader = this.#state.sessions.get(row, "leader");
+    if (leader === 0) return false;
+    const status = processStatus(leader);
+    if (status?.startTime === this.#state.sessions.get(row, "leaderStart") && status.state !== "Z") return false;
+    this.#drop(row);
+    return true;
+  }
+
+  #drop(row: number): void {
+    if (row < 0) return;
+    freeHeap(this.#state.sessions.get(row, "address"));
+    this.#state.sessions.set(row, "key", NO_SESSION);
+    this.#state.add("sessions", -1);
+  }
+}

@@ -1,0 +1,152 @@
+/** A worker thread: it waits on the daemon's socket itself, and runs one request after another. */
+import { unshareUmask } from "../host/processes.ts";
+import { acceptFrom } from "../host/sockets.ts";
+import { encodeHost } from "../host/text.ts";
+import { awaitTurnstile, releaseTurnstile } from "../host/wakeups.ts";
+import type { Options } from "../request/options.ts";
+import type { Outcome } from "../request/outcome.ts";
+import type { Vdd } from "../vdd/vdd.ts";
+import { Runner } from "../vdm/runner.ts";
+import { DaemonState, Phase, WorkerState } from "./daemon_state.ts";
+import type { WorkerNews, WorkerStart } from "./pool.ts";
+import { Channel, sendOutcome } from "./protocol.ts";
+import { type Launch, receiveLaunch } from "./reception.ts";
+import { RemoteCaller } from "./remote_caller.ts";
+import { serve } from "./serve.ts";
+import { type Lease, Sessions } from "./sessions.ts";
+
+/** A worker that has had nothing to do for so long leaves, unless it is one of the last. */
+const IDLE_MS = 5000;
+const KEPT_WORKERS = 2;
+const FIRST_MESSAGE_MS = 5000;
+/** V8 finishes some of its housekeeping only in tasks, for which the event loop must turn. */
+const REQUESTS_PER_TURN = 256;
+
+const scope = self as unknown as {
+  onmessage: ((event: MessageEvent<WorkerStart>) => void) | null;
+  postMessage(news: WorkerNews): void;
+};
+
+function describe({ command }: Options): string {
+  if (command.kind === "program") return [command.name, ...command.args].join(" ");
+  return command.kind === "line" ? command.line : "(prompt)";
+}
+
+class RequestLoop {
+  readonly #state: DaemonState;
+  readonly #row: number;
+  readonly #sessions: Sessions;
+  readonly #buffer = new Uint8Array(32768);
+  readonly #runner = new Runner();
+
+  constructor({ handle, row }: WorkerStart) {
+    this.#state = new DaemonState(handle.setup, handle.buffers);
+    this.#row = row;
+    this.#sessions = new Sessions(this.#state);
+  }
+
+  async run(): Promise<void> {
+    const state = this.#state;
+    this.#runner.prepare();
+    state.move(this.#row, WorkerState.STARTING, WorkerState.IDLE);
+    state.add("idle", 1);
+    scope.postMessage("ready");
+    for (let served = 0; state.setup.activated || state.count("phase") === Phase.SERVING;) {
+      const socket = this.#accept();
+      if (socket >= 0 && !await this.#answer(socket)) return;
+      if (socket < 0 && this.#leaveIfSpare()) return;
+      if (socket < 0) this.#sessions.forgetCache();
+      if (socket < 0 || ++served % REQUESTS_PER_TURN === 0) await new Promise(setImmediate);
+    }
+  }
+
+  #accept(): number {
+    const { turnstile, listener } = this.#state.setup;
+    if (!awaitTurnstile(turnstile, IDLE_MS)) return -1;
+    const socket = acceptFrom(listener);
+    releaseTurnstile(turnstile, listener);
+    return socket;
+  }
+
+  #leaveIfSpare(): boolean {
+    const state = this.#state;
+    const leaves = state.locked(() => state.count("idle") > KEPT_WORKERS && state.add("idle", -1) >= 0);
+    if (leaves) scope.postMessage("leaving");
+    return leaves;
+  }
+
+  /** False if the main thread has given this worker up meanwhile. */
+  async #answer(socket: number): Promise<boolean> {
+    const state = this.#state;
+    const row = this.#row;
+    state.requests.set(row, "serial", state.add("accepted", 1));
+    this.#publish(socket, 0, [-1, -1, -1]);
+    state.move(row, WorkerState.IDLE, WorkerState.BUSY);
+    if (state.add("idle", -1) === 0) scope.postMessage("exhausted");
+
+    const channel = new Channel(socket, this.#buffer);
+    const launch = receiveLaunch(state, channel, FIRST_MESSAGE_MS);
+    const caller = launch && new RemoteCaller(launch.pid, launch.request, channel, state.setup.stopFlag);
+    const outcome = launch && await this.#serve(launch, caller!, socket);
+
+    if (!state.move(row, WorkerState.BUSY, WorkerState.FINISHING)) return false;
+    // Before the reply, so that the caller's next command finds its pipes closed and its session idle.
+    caller?.close();
+    this.#sessions.release(row);
+    state.add("idle", 1);
+    if (outcome) sendOutcome(channel, outcome);
+    channel.close();
+    if (outcome) this.#runner.prepare();
+    state.move(row, WorkerState.FINISHING, WorkerState.IDLE);
+    if (state.count("phase") !== Phase.SERVING) scope.postMessage("phase");
+    return true;
+  }
+
+  /** Leaves what the main thread needs to end the request in this thread's place. */
+  #publish(socket: number, pid: number, fds: readonly number[]): void {
+    const { requests } = this.#state;
+    const row = this.#row;
+    requests.set(row, "socket", socket);
+    requests.set(row, "pid", pid);
+    requests.set(row, "stdin", fds[0]);
+    requests.set(row, "stdout", fds[1]);
+    requests.set(row, "stderr", fds[2]);
+    requests.set(row, "started", 0);
+    requests.set(row, "deadline", Infinity);
+  }
+
+  #serve({ pid, request }: Launch, caller: RemoteCaller, socket: number): Promise<Outcome> {
+    this.#publish(socket, pid, request.fds);
+    this.#state.add("launches", 1);
+    return serve(caller, request.args, (options, vdds) => this.#runInSession(caller, options, vdds));
+  }
+
+  #runInSession(caller: RemoteCaller, options: Options, vdds?: readonly Vdd[]): Outcome {
+    const { requests } = this.#state;
+    const lease = this.#sessions.acquire(this.#row, caller.pid, options);
+    const now = Date.now();
+    requests.setText(this.#row, `${lease ? lease.name + (lease.isOwner ? "" : "(copy)") : "-"} ${describe(options)}`);
+    requests.set(this.#row, "started", now);
+    requests.set(this.#row, "deadline", now + 1000 * (options.timeoutSeconds ?? Infinity));
+
+    const { outcome, image } = this.#runner.run({ caller, options, image: lease?.image, vdds });
+    const endedWell = outcome.message === undefined && outcome.signal === undefined && !caller.end;
+    if (lease && endedWell && (image || lease.image)) this.#keep(caller, lease, image);
+    return outcome;
+  }
+
+  #keep(caller: RemoteCaller, lease: Lease, image: Lease["image"]): void {
+    const problem = this.#sessions.commit(this.#row, caller.pid, lease, image);
+    const lost = image?.residents.slice() ?? [];
+    for (const name of lease.image?.residents ?? []) if (lost.includes(name)) lost.splice(lost.indexOf(name), 1);
+    if (problem && lost.length > 0) {
+      caller.write(caller.fds[2], encodeHost(`dos: ${lost.join(", ")} does not stay resident: ${problem}\n`));
+    }
+  }
+}
+
+unshareUmask();
+scope.onmessage = ({ data }) => {
+  scope.onmessage = null;
+  new RequestLoop(data).run();
+};

@@ -1,0 +1,110 @@
+/** Finds the daemon, or starts it. shim/connect.c does the same in C. */
+import { spawnChild } from "../daemon/host/children.ts";
+import { describeErrno, Errno } from "../daemon/host/libc.ts";
+import { setUmask, USER_ID } from "../daemon/host/processes.ts";
+import { lockExclusively, Open, openRaw } from "../daemon/host/raw_files.ts";
+import { closeDescriptor, connectTo, listenAt, MAX_SOCKET_PATH, peerOf } from "../daemon/host/sockets.ts";
+import { encodeHost } from "../daemon/host/text.ts";
+import { failure } from "../daemon/request/outcome.ts";
+import { ROOT } from "../daemon/server/build.ts";
+import { Channel } from "../daemon/server/protocol.ts";
+import { folderOf, linkStatus, removeIfPresent, status } from "./files.ts";
+
+const STICKY = 0o1000;
+const ELSEWHERE = "set DOSD_SOCKET to a place of your own";
+
+function variable(name: string): string | undefined {
+  try {
+    return Deno.env.get(name);
+  } catch {
+    throw failure(`${name} is not valid UTF-8`);
+  }
+}
+
+/** With a `view`, the path of the daemon for that view of the system. */
+export function socketPath(cwd: string, view?: string): string {
+  const given = variable("DOSD_SOCKET");
+  const runtime = variable("XDG_RUNTIME_DIR");
+  let path = `/tmp/dosd-${USER_ID}/socket`;
+  if (given) path = given.startsWith("/") ? given : `${cwd}/${given}`;
+  else if (runtime?.startsWith("/") && status(runtime)?.uid === USER_ID) path = `${runtime}/dosd/socket`;
+  if (view) path += `-${view.slice(8)}`;
+  if (encodeHost(path).length <= MAX_SOCKET_PATH) return path;
+  throw failure(`the socket path ${path} is too long; set DOSD_SOCKET to a shorter one`);
+}
+
+/** A link could be turned elsewhere by its owner, and so could anything in another user's directory. */
+function checkFolder(folder: string): void {
+  let info = linkStatus(folder);
+  if (info?.isSymlink && (info.uid === USER_ID || info.uid === 0)) info = status(folder);
+  if (info && info.uid !== USER_ID && !(info.uid === 0 && info.mode! & STICKY)) {
+    throw failure(`${folder} belongs to another user; ${ELSEWHERE}`);
+  }
+}
+
+/** Undefined if no daemon listens there. */
+export function connect(path: string): Channel | undefined {
+  checkFolder(folderOf(path));
+  const socket = connectTo(path);
+  if (socket === -Errno.ENOENT || socket === -Errno.ECONNREFUSED) return undefined;
+  if (socket < 0) throw failure(`cannot connect to ${path}: ${describeErrno(socket)}`);
+  if (peerOf(socket).uid !== USER_ID) throw failure(`${path} is another user's daemon; ${ELSEWHERE}`);
+  return new Channel(socket);
+}
+
+/** Runs `action` while no other process may replace the socket. */
+export function withSocketLock<T>(path: string, action: () => T): T {
+  const folder = folderOf(path);
+  try {
+    Deno.mkdirSync(folder, { mode: 0o700 });
+  } catch (error) {
+    if (!linkStatus(folder)) throw failure(`cannot create ${folder}: ${(error as Error).message}; ${ELSEWHERE}`);
+  }
+  checkFolder(folder);
+  const lock = openRaw(folder, Open.READ);
+  if (lock < 0) throw failure(`cannot lock ${folder}: ${describeErrno(lock)}`);
+  try {
+    lockExclusively(lock);
+    return action();
+  } finally {
+    closeDescriptor(lock);
+  }
+}
+
+/** Replaces a socket on which nobody listens. To be called with the lock. */
+export function takeOver(path: string): number {
+  if (linkStatus(path)?.isSocket === false) throw failure(`${path} is not a socket; ${ELSEWHERE}`);
+  removeIfPresent(path);
+  const umask = setUmask(0o177);
+  const listener = listenAt(path);
+  setUmask(umask);
+  if (listener < 0) throw failure(`cannot listen on ${path}: ${describeErrno(listener)}`);
+  return listener;
+}
+
+/** The socket listens before the daemon runs, so that callers can queue on it at once. */
+function startDaemon(path: string): Channel {
+  const listener = takeOver(path);
+  const channel = connect(path)!;
+  removeIfPresent(`${path}.log`);
+  const nothing = openRaw("/dev/null", Open.READ_WRITE);
+  const log = openRaw(`${path}.log`, Open.WRITE | Open.CREATE | Open.EXCLUSIVE | Open.APPEND);
+  const inherited = [...Deno.readDirSync("/proc/self/fd")].map(({ name }) => Number(name));
+  const output = log < 0 ? nothing : log;
+  const pid = spawnChild({
+    file: "/bin/sh",
+    argv: ["sh", "-c", 'root=$0; . "$root/launcher/runtime.sh" && exec_daemon "$@"', ROOT, path],
+    environment: ["HOME", "PATH", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"].map((name) => `${name}=${variable(name) ?? ""}`),
+    cwd: "/",
+    fds: [nothing, output, output, listener],
+    close: inherited.filter((fd) => fd > 3),
+    newSession: true,
+  });
+  [listener, nothing, log].forEach(closeDescriptor);
+  if (pid < 0) throw failure(`cannot start the daemon: ${describeErrno(pid)}`);
+  return channel;
+}
+
+export function connectOrStart(path: string): Channel {
+  return connect(path) ?? withSocketLock(path, () => connect(path) ?? startDaemon(path));
+}
