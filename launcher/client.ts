@@ -26,7 +26,10 @@ function ownRequest(): LaunchRequest {
     view: currentView(),
     cwd: passed.get("CWD") ?? "",
     args: Array.from({ length: Number(passed.get("ARGC")) }, (_, index) => passed.get(String(index)) ?? ""),
-    environment: block.replace(/\0DENO_(DIR|NO_UPDATE_CHECK)=[^\0]*/g, "").replaceAll("\0DOSD_CLIENT_OWN_", "\0")
+    environment: block.replace(/\0DENO_(DIR|NO_UPDATE_CHECK)=[^\0]*/g, "").replaceAll(
+      "\0DOSD_CLIENT_OWN_",
+      "\0",
+    )
       .replace(/\0DOSD_CLIENT_[^\0]*/g, ""),
     umask,
     fds: [input, output, error],

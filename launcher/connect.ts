@@ -58,7 +58,9 @@ export function withSocketLock<T>(path: string, action: () => T): T {
   try {
     Deno.mkdirSync(folder, { mode: 0o700 });
   } catch (error) {
-    if (!linkStatus(folder)) throw failure(`cannot create ${folder}: ${(error as Error).message}; ${ELSEWHERE}`);
+    if (!linkStatus(folder)) {
+      throw failure(`cannot create ${folder}: ${(error as Error).message}; ${ELSEWHERE}`);
+    }
   }
   checkFolder(folder);
   const lock = openRaw(folder, Open.READ);
@@ -94,7 +96,9 @@ function startDaemon(path: string): Channel {
   const pid = spawnChild({
     file: "/bin/sh",
     argv: ["sh", "-c", 'root=$0; . "$root/launcher/runtime.sh" && exec_daemon "$@"', ROOT, path],
-    environment: ["HOME", "PATH", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"].map((name) => `${name}=${variable(name) ?? ""}`),
+    environment: ["HOME", "PATH", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"].map((name) =>
+      `${name}=${variable(name) ?? ""}`
+    ),
     cwd: "/",
     fds: [nothing, output, output, listener],
     close: inherited.filter((fd) => fd > 3),

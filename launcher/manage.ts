@@ -108,7 +108,9 @@ export function printProcesses(): void {
   const { programs = [], sessions = [] } = report() ?? {};
   printTable([
     ["PID", "TIME", "SESSION", "COMMAND"],
-    ...programs.map(({ pid, seconds, session, command }) => [pid, `${seconds.toFixed(1)}s`, session, command]),
+    ...programs.map((
+      { pid, seconds, session, command },
+    ) => [pid, `${seconds.toFixed(1)}s`, session, command]),
     ...sessions.map(({ name, residents }) => ["-", "resident", name, residents]),
   ]);
 }
@@ -121,5 +123,10 @@ export function reset(session?: string): void {
 function printTable(rows: (string | number)[][]): void {
   const cells = rows.map((row) => row.map((cell) => String(cell).replace(/\p{Cc}/gu, "?")));
   const widths = cells[0].map((_, column) => Math.max(...cells.map((row) => row[column].length)));
-  for (const row of cells) console.log("%s", row.map((cell, column) => cell.padEnd(widths[column])).join("  ").trimEnd());
+  for (const row of cells) {
+    console.log(
+      "%s",
+      row.map((cell, column) => cell.padEnd(widths[column])).join("  ").trimEnd(),
+    );
+  }
 }

@@ -8,7 +8,9 @@ const libc = bindLibc({
 });
 
 export function heapBytes(address: number, size: number): Uint8Array {
-  return new Uint8Array(Deno.UnsafePointerView.getArrayBuffer(Deno.UnsafePointer.create(BigInt(address))!, size));
+  return new Uint8Array(
+    Deno.UnsafePointerView.getArrayBuffer(Deno.UnsafePointer.create(BigInt(address))!, size),
+  );
 }
 
 export function copyToHeap(bytes: Uint8Array): number {

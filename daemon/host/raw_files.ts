@@ -67,5 +67,7 @@ const status = new BigUint64Array(new ArrayBuffer(256));
 /** A text that is different whenever the file has changed; undefined, and cheaply so, if there is no file. */
 export function fileStamp(path: string): string | undefined {
   if (libc.statx(AT_FDCWD, cString(path), 0, STATX_BASIC_STATS, status) < 0) return undefined;
-  return `${status[Statx.INODE]} ${status[Statx.SIZE]} ${status[Statx.CHANGED]} ${status[Statx.CHANGED_NANOSECONDS]}`;
+  return `${status[Statx.INODE]} ${status[Statx.SIZE]} ${status[Statx.CHANGED]} ${
+    status[Statx.CHANGED_NANOSECONDS]
+  }`;
 }

@@ -36,7 +36,18 @@ export function currentView(): string {
   const confined = Number(libc.prctl(PR_GET_NO_NEW_PRIVS, 0n, 0n, 0n, 0n) === 1);
   const groups = new Uint32Array(MAX_GROUPS);
   const count = Math.max(0, libc.getgroups(MAX_GROUPS, groups));
-  return [root[Statx.INODE], mounts, rights[0], rights[3], confined, libc.getegid(), ...groups.subarray(0, count)]
-    .reduce<bigint>((hash, value) => BigInt.asUintN(64, (hash ^ BigInt(value)) * 0x100000001b3n), 0xcbf29ce484222325n)
+  return [
+    root[Statx.INODE],
+    mounts,
+    rights[0],
+    rights[3],
+    confined,
+    libc.getegid(),
+    ...groups.subarray(0, count),
+  ]
+    .reduce<bigint>(
+      (hash, value) => BigInt.asUintN(64, (hash ^ BigInt(value)) * 0x100000001b3n),
+      0xcbf29ce484222325n,
+    )
     .toString(16).padStart(16, "0");
 }

@@ -1,6 +1,13 @@
 /** The user's config.toml: options for all programs, `[program.NAME]` sections, and `[daemon]`. */
 import { fileStamp } from "../host/raw_files.ts";
-import { type Assignment, BadValue, limit, OPTIONS_BY_NAME, type ValueContext, wholeNumber } from "./option_table.ts";
+import {
+  type Assignment,
+  BadValue,
+  limit,
+  OPTIONS_BY_NAME,
+  type ValueContext,
+  wholeNumber,
+} from "./option_table.ts";
 import { defaultOptions } from "./options.ts";
 import { failure } from "./outcome.ts";
 import { lineOfKey } from "./toml_lines.ts";
@@ -45,7 +52,12 @@ class ConfigReader {
     for (const [name, section] of this.#entries(program, ["program"])) {
       this.#addProgram(programs, ["program", name], section);
     }
-    return { directory: this.context.directory, common: this.#options(common, []), programs, daemon: this.#daemon(daemon) };
+    return {
+      directory: this.context.directory,
+      common: this.#options(common, []),
+      programs,
+      daemon: this.#daemon(daemon),
+    };
   }
 
   #fail(keys: string[], problem: string): never {
@@ -86,10 +98,13 @@ class ConfigReader {
   #options(table: Table, section: string[]): Assignment[] {
     return Object.entries(table).flatMap(([key, value]) => {
       const keys = [...section, key];
-      const spec = OPTIONS_BY_NAME.get(key.replaceAll("_", "-")) ?? this.#unknown(keys, OPTIONS_BY_NAME.keys());
+      const spec = OPTIONS_BY_NAME.get(key.replaceAll("_", "-")) ??
+        this.#unknown(keys, OPTIONS_BY_NAME.keys());
       if (spec.commandLineOnly) this.#fail(keys, "belongs on the command line or in DOSD_OPTIONS");
       if (!spec.value) {
-        return typeof value === "boolean" ? [{ spec, value: String(value) }] : this.#fail(keys, "must be true or false");
+        return typeof value === "boolean"
+          ? [{ spec, value: String(value) }]
+          : this.#fail(keys, "must be true or false");
       }
       const checked = (keys: string[], item: unknown, prefix = "") =>
         this.#checking(keys, item, (text) => {
@@ -109,8 +124,9 @@ class ConfigReader {
       const keys = ["daemon", key];
       const name = key.replaceAll("_", "-");
       if (name === "max-programs") settings.maxPrograms = this.#checking(keys, value, wholeNumber(1, 1024));
-      else if (name === "idle-exit") settings.idleExitSeconds = this.#checking(keys, value, limit) ?? Infinity;
-      else this.#unknown(keys, ["max-programs", "idle-exit"]);
+      else if (name === "idle-exit") {
+        settings.idleExitSeconds = this.#checking(keys, value, limit) ?? Infinity;
+      } else this.#unknown(keys, ["max-programs", "idle-exit"]);
     }
     return settings;
   }

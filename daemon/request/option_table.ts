@@ -122,7 +122,9 @@ function dosVersion(value: string): Options["dosVersion"] {
 function screenSize(value: string): Options["screenSize"] {
   if (value === "terminal") return value;
   const [columns, rows] = (/^(\d+)x(\d+)$/i.exec(value) ?? []).slice(1).map(Number);
-  if (columns >= 40 && columns <= 255 && rows >= 10 && rows <= 255 && columns * rows <= 16384) return { columns, rows };
+  if (columns >= 40 && columns <= 255 && rows >= 10 && rows <= 255 && columns * rows <= 16384) {
+    return { columns, rows };
+  }
   throw new BadValue('"terminal", or COLUMNSxROWS from 40x10 to 255x255 with at most 16384 cells');
 }
 

@@ -30,11 +30,13 @@ export interface DaemonReport {
 
 function runningPrograms(state: DaemonState): RunningProgram[] {
   const { requests } = state;
-  return state.workersIn(WorkerState.BUSY).filter((worker) => requests.get(worker, "started") > 0).map((worker) => {
-    const [session, ...command] = requests.text(worker).split(" ");
-    const seconds = (Date.now() - requests.get(worker, "started")) / 1000;
-    return { pid: requests.get(worker, "pid"), seconds, session, command: command.join(" ") };
-  });
+  return state.workersIn(WorkerState.BUSY).filter((worker) => requests.get(worker, "started") > 0).map(
+    (worker) => {
+      const [session, ...command] = requests.text(worker).split(" ");
+      const seconds = (Date.now() - requests.get(worker, "started")) / 1000;
+      return { pid: requests.get(worker, "pid"), seconds, session, command: command.join(" ") };
+    },
+  );
 }
 
 export function answerControl(state: DaemonState, payload: Uint8Array): Uint8Array {

@@ -56,7 +56,11 @@ export class Daemon {
       listener,
       turnstile: createTurnstile(listener),
       stopFlag: createFlag(),
-      sourceWatch: watchForChanges([`${ROOT}/package.json`, `${ROOT}/roms`, ...foldersUnder(`${ROOT}/daemon`)]),
+      sourceWatch: watchForChanges([
+        `${ROOT}/package.json`,
+        `${ROOT}/roms`,
+        ...foldersUnder(`${ROOT}/daemon`),
+      ]),
     });
     this.#pool = new Pool(this.#state, () => this.#followPhase());
     setInterval(() => this.#sweep(), Math.max(50, Math.min(SWEEP_MS, this.#idleExitMs)));

@@ -6,12 +6,35 @@ export const Phase = { SERVING: 0, RETIRING: 1, STOPPING: 2 } as const;
 /** A worker is BUSY from `accept` to its reply. The main thread takes an ABANDONED worker's request over. */
 export const WorkerState = { ABSENT: 0, STARTING: 1, IDLE: 2, BUSY: 3, FINISHING: 4, ABANDONED: 5 } as const;
 
-const COUNTERS = ["lock", "phase", "idle", "workers", "rowsUsed", "accepted", "launches", "sessions", "images"] as const;
+const COUNTERS = [
+  "lock",
+  "phase",
+  "idle",
+  "workers",
+  "rowsUsed",
+  "accepted",
+  "launches",
+  "sessions",
+  "images",
+] as const;
 type Counter = typeof COUNTERS[number];
-const COUNTER_INDEX = Object.fromEntries(COUNTERS.map((name, index) => [name, index])) as Record<Counter, number>;
+const COUNTER_INDEX = Object.fromEntries(COUNTERS.map((name, index) => [name, index])) as Record<
+  Counter,
+  number
+>;
 
 /** A worker's request; the text is its command. `owns` is the key of the session whose VDM it holds. */
-const REQUEST_FIELDS = ["serial", "socket", "pid", "stdin", "stdout", "stderr", "started", "deadline", "owns"] as const;
+const REQUEST_FIELDS = [
+  "serial",
+  "socket",
+  "pid",
+  "stdin",
+  "stdout",
+  "stderr",
+  "started",
+  "deadline",
+  "owns",
+] as const;
 /** A session with residents; the text is its name and theirs. The image lies in the C heap. */
 const SESSION_FIELDS = ["key", "generation", "address", "size", "leader", "leaderStart"] as const;
 
@@ -93,7 +116,9 @@ export class DaemonState {
     const [FREE, HELD, CONTENDED] = [0, 1, 2];
     const lock = COUNTER_INDEX.lock;
     if (Atomics.compareExchange(this.#words, lock, FREE, HELD) !== FREE) {
-      while (Atomics.exchange(this.#words, lock, CONTENDED) !== FREE) Atomics.wait(this.#words, lock, CONTENDED);
+      while (Atomics.exchange(this.#words, lock, CONTENDED) !== FREE) {
+        Atomics.wait(this.#words, lock, CONTENDED);
+      }
     }
     try {
       return action();

@@ -49,7 +49,10 @@ export class Pool {
       const late = requests.get(row, "deadline") < Date.now();
       if (!late && !pollOne(requests.get(row, "socket"), POLLRDHUP, 0)) continue;
       if (!this.#overdue.has(serial)) overdue.add(serial);
-      else this.#abandon(row, { status: Status.TIMED_OUT, message: "timed out, stuck in a device or a host call" });
+      else {this.#abandon(row, {
+          status: Status.TIMED_OUT,
+          message: "timed out, stuck in a device or a host call",
+        });}
     }
     this.#overdue = overdue;
     this.#watch();
@@ -153,7 +156,9 @@ export class Pool {
     const workers = this.#workers.size;
     if (workers >= maxPrograms) {
       if (starting > 0 || moving) return;
-      this.#refuseWaiting(`${maxPrograms} programs are running already; wait, or raise max-programs in config.toml`);
+      this.#refuseWaiting(
+        `${maxPrograms} programs are running already; wait, or raise max-programs in config.toml`,
+      );
     } else if (moving ? workers <= CORES && starting === 0 : starting === 0) this.#spawn();
     else if (!moving && workers > starting && starting < CORES && pollOne(listener, POLLIN, 0)) this.#spawn();
   }

@@ -6,7 +6,6 @@ import { helpText } from "../request/help.ts";
 import type { Options } from "../request/options.ts";
 import { failure, type Outcome, RequestEnd, Status } from "../request/outcome.ts";
 import { resolveOptions } from "../request/resolve.ts";
-import { loadVddModules } from "../vdd/modules/load.ts";
 import type { Vdd } from "../vdd/vdd.ts";
 import { VERSION } from "./build.ts";
 import type { RemoteCaller } from "./remote_caller.ts";
@@ -29,7 +28,12 @@ function start(caller: RemoteCaller, args: readonly string[], run: RunProgram): 
   if (options.timeoutSeconds) caller.setTimeLimit(options.timeoutSeconds);
   setUmask(caller.umask);
   if (options.vddFiles.length === 0 && options.vddDirectories.length === 0) return run(options);
-  return loadVddModules(options).then((vdds) => run(options, vdds));
+  return runWithModules(options, run);
+}
+
+async function runWithModules(options: Options, run: RunProgram): Promise<Outcome> {
+  const { loadVddModules } = await import("../vdd/modules/load.ts");
+  return run(options, await loadVddModules(options));
 }
 
 function outcomeOf(error: unknown): Outcome {

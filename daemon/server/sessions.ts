@@ -26,7 +26,9 @@ const SANDBOX_SUFFIX = "(sandbox)";
 
 function keyOfName(name: string): number {
   let hash = 0xcbf29ce484222325n;
-  for (const character of name) hash = BigInt.asUintN(64, (hash ^ BigInt(character.codePointAt(0)!)) * 0x100000001b3n);
+  for (const character of name) {
+    hash = BigInt.asUintN(64, (hash ^ BigInt(character.codePointAt(0)!)) * 0x100000001b3n);
+  }
   return -1 - Number(BigInt.asUintN(52, hash ^ hash >> 32n));
 }
 
@@ -125,7 +127,9 @@ export class Sessions {
   /** Ends the session of that name or id, or all. A program that is running in one goes on, as in a copy. */
   reset(name?: string): number {
     const { sessions, requests } = this.#state;
-    const keys = name === undefined ? undefined : [keyOfName(name), keyOfName(name + SANDBOX_SUFFIX), Number(name)];
+    const keys = name === undefined
+      ? undefined
+      : [keyOfName(name), keyOfName(name + SANDBOX_SUFFIX), Number(name)];
     return this.#state.locked(() => {
       for (let worker = 0; worker < requests.rows; worker++) {
         if (keys?.includes(requests.get(worker, "owns")) ?? true) requests.set(worker, "owns", NO_SESSION);
@@ -151,7 +155,10 @@ export class Sessions {
     if (row < 0 || this.#dropIfEnded(row)) return undefined;
     const generation = table.get(row, "generation");
     if (this.#cached?.generation !== generation) {
-      this.#cached = { generation, image: deserialize(heapBytes(table.get(row, "address"), table.get(row, "size"))) };
+      this.#cached = {
+        generation,
+        image: deserialize(heapBytes(table.get(row, "address"), table.get(row, "size"))),
+      };
     }
     return this.#cached.image;
   }
@@ -164,7 +171,9 @@ export class Sessions {
     const leader = this.#state.sessions.get(row, "leader");
     if (leader === 0) return false;
     const status = processStatus(leader);
-    if (status?.startTime === this.#state.sessions.get(row, "leaderStart") && status.state !== "Z") return false;
+    if (status?.startTime === this.#state.sessions.get(row, "leaderStart") && status.state !== "Z") {
+      return false;
+    }
     this.#drop(row);
     return true;
   }

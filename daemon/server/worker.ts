@@ -125,7 +125,10 @@ class RequestLoop {
     const { requests } = this.#state;
     const lease = this.#sessions.acquire(this.#row, caller.pid, options);
     const now = Date.now();
-    requests.setText(this.#row, `${lease ? lease.name + (lease.isOwner ? "" : "(copy)") : "-"} ${describe(options)}`);
+    requests.setText(
+      this.#row,
+      `${lease ? lease.name + (lease.isOwner ? "" : "(copy)") : "-"} ${describe(options)}`,
+    );
     requests.set(this.#row, "started", now);
     requests.set(this.#row, "deadline", now + 1000 * (options.timeoutSeconds ?? Infinity));
 
@@ -138,7 +141,9 @@ class RequestLoop {
   #keep(caller: RemoteCaller, lease: Lease, image: Lease["image"]): void {
     const problem = this.#sessions.commit(this.#row, caller.pid, lease, image);
     const lost = image?.residents.slice() ?? [];
-    for (const name of lease.image?.residents ?? []) if (lost.includes(name)) lost.splice(lost.indexOf(name), 1);
+    for (const name of lease.image?.residents ?? []) {
+      if (lost.includes(name)) lost.splice(lost.indexOf(name), 1);
+    }
     if (problem && lost.length > 0) {
       caller.write(caller.fds[2], encodeHost(`dos: ${lost.join(", ")} does not stay resident: ${problem}\n`));
     }
