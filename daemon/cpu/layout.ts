@@ -7,8 +7,6 @@
 export const GUEST_SIZE = 0x4000_0000;
 /** The interpreter's ModR/M and SIB tables. */
 export const ADDRESS_TABLES = 0x1000;
-/** 64 KiB for the x87's tables and scratch space; it is not saved with a VDM. */
-export const FPU_TABLES = 0x1_0000;
 /** The JIT's tables: see `jit/tables.ts`. */
 export const JIT_TABLES = 0x10_0000;
 /** One byte for each guest byte; a store to a byte whose entry is not zero takes the slow path. */
@@ -63,9 +61,8 @@ export const State = {
   INTERRUPT_LINE: 84,
   /** The mode bits that no segment decides. */
   BASE_MODE: 88,
-  /** FFFFh or FFFFFFFFh, by the sizes of SS and CS. */
+  /** FFFFh or FFFFFFFFh, by the size of SS. */
   STACK_MASK: 92,
-  CODE_MASK: 96,
   /** The interpreter's prefix word for an instruction without prefixes. */
   DEFAULT_PREFIXES: 100,
   GDT_BASE: 104,
@@ -91,6 +88,10 @@ export const State = {
   DEBUG_REGISTERS: 160,
   /** Not zero while the FPU's error has been signalled, so that x87 instructions pass over it (IGNNE#). */
   IGNORE_FPU_ERROR: 192,
+  /** Zero in a bare CPU, for which `C4 C4` is an invalid opcode. */
+  HAS_BOPS: 196,
+  /** The table slot of the last region that ran. */
+  LAST_REGION: 200,
   SEGMENTS: 256,
   /** 1 KiB that belongs to the x87. */
   FPU: 512,

@@ -7,12 +7,26 @@ export type AccessSize = 1 | 2 | 4;
 export interface Bus {
   readPort(port: number, size: AccessSize): number;
   writePort(port: number, size: AccessSize, value: number): void;
+  /** REP INS and REP OUTS, upwards. They return false to get one access for each element. */
+  readPortString(port: number, size: AccessSize, into: Uint8Array): boolean;
+  writePortString(port: number, size: AccessSize, data: Uint8Array): boolean;
   /** Accesses to the ranges given to `Processor.setHookedMemory`. */
   readMemory(address: number, size: AccessSize): number;
   writeMemory(address: number, size: AccessSize, value: number): void;
   /** REP STOS or MOVS into hooked memory, upwards. Returns false to get one write for each element. */
   writeMemoryBlock(address: number, data: Uint8Array): boolean;
 }
+
+/** A bus with nothing on it. */
+export const OPEN_BUS: Bus = {
+  readPort: () => -1,
+  writePort: () => {},
+  readPortString: () => false,
+  writePortString: () => false,
+  readMemory: () => 0,
+  writeMemory: () => {},
+  writeMemoryBlock: () => false,
+};
 
 export interface AddressRange {
   readonly start: number;
@@ -27,7 +41,7 @@ export class CpuFault extends Error {
 }
 
 /** The registers, segments and mode at one moment; the x87 is not part of it. */
-export type CpuContext = Uint8Array;
+export type CpuContext = readonly number[];
 
 /**
  * The CPU as services see it. Protected mode is ring 3 with a virtual interrupt flag and no IDT,

@@ -1,8 +1,10 @@
-import { GUEST, Reg, Seg } from "../layout.ts";
+import { GUEST, Reg, Seg, State } from "../layout.ts";
 import type { Code } from "../wasm/code.ts";
-import type { Val } from "../wasm/expr.ts";
-import { add, and, load, merge, type Size } from "../wasm/i32.ts";
+import { call, type Val } from "../wasm/expr.ts";
+import { add, and, load, ltU, merge, type Size, sub } from "../wasm/i32.ts";
 import type { Flags } from "./flags.ts";
+import { host } from "./host_calls.ts";
+import { state } from "./state.ts";
 
 export type Access = "read" | "write";
 
@@ -31,10 +33,9 @@ export abstract class Context {
   /** The offsets of this instruction and of the next. */
   abstract readonly ip: Val;
   abstract readonly nextIp: Val;
-  /** What earlier instructions of this basic block have established; always empty in the interpreter. */
-  readonly known = new Map<string, Val>();
 
-  constructor(readonly code: Code, readonly flags: Flags) {}
+  /** `known` is what earlier instructions of the basic block have established: nothing, in the interpreter. */
+  constructor(readonly code: Code, readonly flags: Flags, readonly known: Map<string, Val> = new Map()) {}
 
   /** Not zero if the bit of `Mode` is set. A constant in the JIT. */
   abstract inMode(bit: number): Val;
@@ -62,6 +63,8 @@ export abstract class Context {
   /** Says that a segment register was loaded. The mode may be another now, so this comes last. */
   abstract segmentChanged(segment: number): void;
 
+  /** In the JIT, hands this instruction to the interpreter; there it does nothing. */
+  interpretIf(_condition: Val): void {}
   abstract raiseIf(condition: Val, exception: Val, errorCode?: Val): void;
   /** Returns from `Cpu.run` with a reason of `Stop`, before this instruction has done anything. */
   abstract stopBeforeIf(condition: Val, reason: number): void;
@@ -69,8 +72,8 @@ export abstract class Context {
   abstract stop(reason: number, detail: Val): void;
   /** Ends the instruction, and has the run loop look at these `Attention` bits before the next. */
   abstract attendIf(condition: Val, attention: number): void;
-  /** Holds back interrupts and traps until after the next instruction. */
-  abstract shadowNext(): void;
+  /** Ends the instruction, and holds back interrupts until after the next; with `alsoTrap`, single steps too. */
+  abstract shadowNext(alsoTrap: boolean): void;
   /** Counts further instructions against the budget. */
   abstract charge(instructions: Val): void;
 
@@ -86,6 +89,15 @@ export abstract class Context {
 
   store(segment: Val, offset: Val, size: Size, value: Val): void {
     this.storeAt(this.locate(segment, offset, size, "write"), size, value);
+  }
+
+  /** `loadAt` for a machine in which a device may have hooked memory. */
+  protected loadThroughHooks(address: Val, size: Size): Val {
+    const value = this.code.variable(load(size, address, GUEST));
+    this.code.ifRarely(ltU(sub(address, state(State.HOOK_START)), state(State.HOOK_LENGTH)), () => {
+      this.code.set(value, call(host.readHooked, address, size));
+    });
+    return value;
   }
 
   /** Guest memory with no checks, for tables that the CPU reads by itself. */

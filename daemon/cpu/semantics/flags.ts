@@ -24,9 +24,7 @@ export interface PendingFlags {
 
 /** Each bit is the carry, or borrow, out of that bit. */
 function carryChain(subtracts: boolean, a: Val, b: Val, result: Val): Val {
-  return subtracts
-    ? xor(result, and(xor(a, b), xor(b, result)))
-    : xor(a, and(xor(a, b), xor(b, not(result))));
+  return xor(subtracts ? result : a, and(xor(a, b), xor(b, result)));
 }
 
 function carriesOf({ source, size, a, b, result }: PendingFlags): Val {

@@ -26,6 +26,8 @@ export type OperandSpec =
 export interface Address {
   readonly segment: Val;
   readonly offset: Val;
+  /** Not zero if ESP is the base. */
+  readonly fromStackPointer?: Val;
 }
 
 export interface ModRm {

@@ -1,8 +1,17 @@
 import type { Context } from "./context.ts";
 import type { Operand, OperandSpec } from "./operands.ts";
 
-/** Where control goes. "leave" is any transfer that the JIT does not follow. */
-export type Flow = "next" | "branch" | "jump" | "call" | "indirectJump" | "indirectCall" | "return" | "leave";
+/** Where control goes. The JIT does not follow "leave"; after "farCall" it expects control back. */
+export type Flow =
+  | "next"
+  | "branch"
+  | "jump"
+  | "call"
+  | "indirectJump"
+  | "indirectCall"
+  | "return"
+  | "farCall"
+  | "leave";
 
 export interface Traits {
   /** The value of ModR/M's reg field, and of its rm field, that this row is for. */
@@ -16,6 +25,8 @@ export interface Traits {
   readonly writes?: number;
   /** It writes no flag if its last operand, a count, is 0; nor if it has a REP prefix and CX is 0. */
   readonly counted?: boolean;
+  /** It may end with `attendIf` for a reason that looks at the flags, so they are live after it. */
+  readonly attends?: boolean;
   readonly lockable?: boolean;
   /** Rare, or it calls the host with all registers in place: the JIT leaves it to the interpreter. */
   readonly interpreted?: boolean;
@@ -51,6 +62,7 @@ export function row(opcode: number, syntax: string, meaning: Meaning, traits: Tr
     reads: traits.reads ?? 0,
     writes: traits.writes ?? 0,
     counted: traits.counted,
+    attends: traits.attends,
     lockable: traits.lockable,
     interpreted: traits.interpreted,
     hasModRm: traits.reg !== undefined || operands.some((spec) => /^[EGMr]/.test(spec)),
@@ -60,4 +72,9 @@ export function row(opcode: number, syntax: string, meaning: Meaning, traits: Tr
 /** The rows that `make` gives for 0 to `count` - 1. */
 export function forEach(count: number, make: (index: number) => Row | Row[]): Row[] {
   return Array.from({ length: count }, (_, index) => make(index)).flat();
+}
+
+/** The byte form at `opcode` and the full-size form after it; `*` in the syntax stands for b, then v. */
+export function sizes(opcode: number, syntax: string, meaning: Meaning, traits?: Traits): Row[] {
+  return ["b", "v"].map((size, index) => row(opcode + index, syntax.replaceAll("*", size), meaning, traits));
 }

@@ -1,4 +1,4 @@
-import { segmentField } from "../layout.ts";
+import { Attention, segmentField, State } from "../layout.ts";
 import type { Code } from "../wasm/code.ts";
 import type { Expr, Val } from "../wasm/expr.ts";
 import { load, or, shl } from "../wasm/i32.ts";
@@ -23,4 +23,11 @@ export function segmentState(segment: Val, field: number): Expr {
 
 export function setSegmentState(code: Code, segment: Val, field: number, value: Val): void {
   code.store(4, shl(segment, 5), value, segmentField(0, field));
+}
+
+/** Has the run loop return before the next instruction. */
+export function requestStop(code: Code, reason: number, detail: Val): void {
+  setState(code, State.STOP, reason);
+  setState(code, State.STOP_DETAIL, detail);
+  setStateBits(code, State.ATTENTION, Attention.STOP);
 }

@@ -1,0 +1,326 @@
+import { createHostCalls } from "./host_calls.ts";
+import { writeAddressTables } from "./interpreter/address.ts";
+import { HOT_THRESHOLD, Jit } from "./jit/jit.ts";
+import {
+  Attention,
+  Exception,
+  Flag,
+  GUEST_SIZE,
+  MAP_HOOKED,
+  Mode,
+  Reg,
+  Seg,
+  SegmentField,
+} from "./layout.ts";
+import { segmentField, State, Stop, STORE_MAP, WASM_PAGES } from "./layout.ts";
+import { Memory } from "./memory.ts";
+import {
+  type AddressRange,
+  type Bus,
+  type CpuContext,
+  CpuFault,
+  OPEN_BUS,
+  type Processor,
+} from "./processor.ts";
+import { createRegisters, type Registers } from "./registers.ts";
+import type { Runtime } from "./runtime.ts";
+import { IMPORTS } from "./wasm/module.ts";
+import { resetFpu, setFpuMode } from "./x87/mod.ts";
+
+export interface CpuSettings {
+  /** "eager" compiles each block before it first runs: for tests of the JIT. */
+  readonly tier: "jit" | "interpreter" | "eager" | { readonly hotThreshold: number };
+  readonly fastFpu: boolean;
+}
+
+const A20_ON = 0xffff_ffff, A20_OFF = 0xffef_ffff;
+const REAL_MODE_ATTRIBUTES = 0x93;
+/** ET: the FPU is a 387. */
+const CR0_AT_RESET = 0x10;
+const REGISTER_BYTES = State.FLAG_CONTROL + 4, SEGMENT_BYTES = 6 * 32;
+
+/** An x86 with its memory. It lasts as long as its thread, so that compiled code does too. */
+export class Cpu implements Processor {
+  readonly regs: Registers;
+  readonly memory: Memory;
+  readonly jit: Jit;
+  bus: Bus = OPEN_BUS;
+  /** With `Stop.EXCEPTION`. */
+  errorCode = 0;
+  /** With `Stop.EXCEPTION`: the registers are from somewhat before the fault, so it cannot be resumed. */
+  imprecise = false;
+  readonly #buffer: ArrayBuffer;
+  readonly #bytes: Uint8Array;
+  readonly #state: Uint32Array;
+  readonly #runtime: Runtime;
+  #hooked: readonly AddressRange[] = [];
+  #fastFpu = false;
+
+  /** `module` is the compiled `buildRuntime()`. */
+  constructor(module: WebAssembly.Module) {
+    const memory = new WebAssembly.Memory({ initial: WASM_PAGES, maximum: WASM_PAGES });
+    const buffer = this.#buffer = memory.buffer as ArrayBuffer;
+    this.#bytes = new Uint8Array(buffer, 0, State.END);
+    this.#state = new Uint32Array(buffer, 0, State.END >> 2);
+    const imports = { memory, ...createHostCalls(buffer, this) };
+    const { exports } = new WebAssembly.Instance(module, { [IMPORTS]: imports });
+    this.#runtime = exports as unknown as Runtime;
+    const jit = this.jit = new Jit(buffer, this.#runtime, Object.assign(Object.create(exports), imports));
+    this.memory = new Memory(buffer, (address, length) => jit.hostWrote(address, length));
+    this.regs = createRegisters(buffer, (segment, selector) => this.#loadSegment(segment, selector));
+    writeAddressTables(buffer);
+    this.reset();
+  }
+
+  /** Real mode, A20 on, all registers zero. Memory stays as it is. */
+  reset(): void {
+    this.restoreState(new Uint8Array(State.END));
+    this.#state[State.A20_MASK >> 2] = A20_ON;
+    this.#state[State.IDT_LIMIT >> 2] = 0x3ff;
+    this.cr0 = CR0_AT_RESET;
+    this.protectedMode = false;
+    this.regs.flags = 0;
+    resetFpu(this.#buffer);
+  }
+
+  /** Everything but memory, for a snapshot. */
+  saveState(): Uint8Array {
+    return this.#bytes.slice();
+  }
+
+  restoreState(saved: Uint8Array): void {
+    this.setHookedMemory([]);
+    this.jit.reset();
+    this.#bytes.set(saved);
+    this.#fastFpu = (this.#state[State.BASE_MODE >> 2] & Mode.FAST_FPU) !== 0;
+    this.#state[State.ATTENTION >> 2] = this.#state[State.INTERRUPT_LINE >> 2] = 0;
+    this.setHookedMemory([]);
+  }
+
+  configure({ tier, fastFpu }: CpuSettings): void {
+    const thresholds = { interpreter: 0, eager: 1, jit: HOT_THRESHOLD };
+    this.#state[State.HOT_THRESHOLD >> 2] = typeof tier === "string" ? thresholds[tier] : tier.hotThreshold;
+    if (fastFpu === this.#fastFpu) return;
+    setFpuMode(this.#buffer, this.#fastFpu = fastFpu);
+    this.#updateMode();
+  }
+
+  /** Makes `C4 C4 nn` stop the CPU; without this it is an invalid opcode. */
+  enableBops(): void {
+    this.#state[State.HAS_BOPS >> 2] = 1;
+  }
+
+  /** Instructions left to run; `run` counts it down, and may overdraw it. */
+  get budget(): number {
+    return this.#state[State.BUDGET >> 2] | 0;
+  }
+  set budget(instructions: number) {
+    this.#state[State.BUDGET >> 2] = instructions;
+  }
+
+  /** The BOP's code, or the number of the interrupt or exception, that `run` has stopped for. */
+  get stopDetail(): number {
+    return this.#state[State.STOP_DETAIL >> 2];
+  }
+
+  /** Runs until there is a reason of `Stop`. */
+  run(): number {
+    const state = this.#state;
+    for (;;) {
+      try {
+        this.#runtime.run();
+      } catch (error) {
+        return this.#stopForFault(error);
+      }
+      const stop = state[State.STOP >> 2];
+      state[State.ATTENTION >> 2] &= ~Attention.STOP;
+      if (stop === Stop.HOT) {
+        this.jit.serveHotBlock();
+        continue;
+      }
+      if (stop === Stop.BUDGET) this.jit.sample();
+      else if (stop === Stop.EXCEPTION) this.errorCode = 0;
+      return stop;
+    }
+  }
+
+  #stopForFault(error: unknown): number {
+    const state = this.#state;
+    const inRegion = state[State.RUNNING_REGION >> 2] !== 0;
+    state[State.RUNNING_REGION >> 2] = state[State.ATTENTION >> 2] = 0;
+    const beyondMemory = error instanceof WebAssembly.RuntimeError && error.message.includes("out of bounds");
+    if (!beyondMemory && !(error instanceof CpuFault)) throw error;
+    state[State.STOP_DETAIL >> 2] = error instanceof CpuFault ? error.vector : Exception.PAGE;
+    this.errorCode = error instanceof CpuFault ? error.errorCode : 0;
+    this.imprecise = inRegion;
+    return Stop.EXCEPTION;
+  }
+
+  /** The interrupt controller's request. */
+  get interruptLine(): boolean {
+    return this.#state[State.INTERRUPT_LINE >> 2] !== 0;
+  }
+  set interruptLine(requesting: boolean) {
+    this.#state[State.INTERRUPT_LINE >> 2] = +requesting;
+    this.#state[State.ATTENTION >> 2] |= Attention.LEAVE;
+  }
+
+  /** Whether a hardware interrupt is to be taken now. */
+  get interruptDue(): boolean {
+    return this.interruptLine && this.regs.interruptsEnabled &&
+      !(this.#state[State.ATTENTION >> 2] & Attention.STEP);
+  }
+
+  /** Lets x87 instructions pass over the error that they have stopped for, until it is cleared. */
+  ignoreFpuError(): void {
+    this.#state[State.IGNORE_FPU_ERROR >> 2] = 1;
+  }
+
+  get protectedMode(): boolean {
+    return this.#state[State.PROTECTED >> 2] !== 0;
+  }
+  set protectedMode(on: boolean) {
+    this.#state[State.PROTECTED >> 2] = +on;
+    for (let segment = 0; !on && segment < 6; segment++) {
+      const at = segmentField(segment, 0) >> 2, state = this.#state;
+      state[at + (SegmentField.LIMIT >> 2)] = 0xffff;
+      state[at + (SegmentField.ATTRIBUTES >> 2)] = REAL_MODE_ATTRIBUTES;
+      state[at + (SegmentField.LOW >> 2)] = 0;
+      state[at + (SegmentField.READ_SPAN >> 2)] = state[at + (SegmentField.WRITE_SPAN >> 2)] = 0xfffd;
+    }
+    this.#updateMode();
+  }
+
+  get a20(): boolean {
+    return this.#state[State.A20_MASK >> 2] === A20_ON;
+  }
+  set a20(on: boolean) {
+    this.#state[State.A20_MASK >> 2] = on ? A20_ON : A20_OFF;
+    this.#updateMode();
+  }
+
+  get cr0(): number {
+    return this.#state[State.CR0 >> 2];
+  }
+  set cr0(value: number) {
+    this.#state[State.CR0 >> 2] = value;
+  }
+  get cr2(): number {
+    return this.#state[State.CR2 >> 2];
+  }
+  get code32(): boolean {
+    return (this.#state[State.MODE >> 2] & Mode.CODE_32) !== 0;
+  }
+  get stack32(): boolean {
+    return (this.#state[State.MODE >> 2] & Mode.STACK_32) !== 0;
+  }
+
+  #updateMode(): void {
+    this.#state[State.BASE_MODE >> 2] = (this.protectedMode ? Mode.PROTECTED : 0) |
+      (this.a20 && this.#hooked.length === 0 ? 0 : Mode.GENERAL) | (this.#fastFpu ? Mode.FAST_FPU : 0);
+    this.#runtime.updateMode();
+  }
+
+  /** Sends the guest's accesses to these ranges to the bus. */
+  setHookedMemory(ranges: readonly AddressRange[]): void {
+    const mark = ({ start, length }: AddressRange, hooked: boolean): void => {
+      const map = new Uint8Array(this.#buffer, STORE_MAP + start, length);
+      this.jit.hostWrote(start, length);
+      map.fill(hooked ? MAP_HOOKED : 0);
+    };
+    for (const range of this.#hooked) if (!ranges.includes(range)) mark(range, false);
+    for (const range of ranges) if (!this.#hooked.includes(range)) mark(range, true);
+    this.#hooked = ranges;
+    const start = Math.min(GUEST_SIZE, ...ranges.map((range) => range.start));
+    this.#state[State.HOOK_START >> 2] = start;
+    this.#state[State.HOOK_LENGTH >> 2] =
+      Math.max(start, ...ranges.map((range) => range.start + range.length)) - start;
+    this.#updateMode();
+  }
+
+  setDescriptorTables(gdt: AddressRange, ldt: AddressRange, ldtSelector: number): void {
+    const limit = ({ length }: AddressRange): number => Math.max(0, length - 1);
+    this.#state.set([gdt.start, limit(gdt), ldt.start, limit(ldt), ldtSelector], State.GDT_BASE >> 2);
+  }
+
+  #loadSegment(segment: number, selector: number): void {
+    if (this.protectedMode) {
+      const exception = this.#runtime.loadDescriptor(segment, selector);
+      if (exception) throw new CpuFault(exception, selector & 0xfffc);
+    } else {
+      this.#state[segmentField(segment, SegmentField.SELECTOR) >> 2] = selector;
+      this.#state[segmentField(segment, SegmentField.BASE) >> 2] = selector << 4;
+    }
+  }
+
+  /** The linear address of `size` bytes of stack, `distance` from its top. */
+  #stackAddress(distance: number, size: number): number {
+    const state = this.#state;
+    const offset = ((state[Reg.SP] + distance) & state[State.STACK_MASK >> 2]) >>> 0;
+    const low = state[segmentField(Seg.SS, SegmentField.LOW) >> 2];
+    if ((offset - low) >>> 0 >= state[segmentField(Seg.SS, SegmentField.WRITE_SPAN) >> 2]) {
+      this.#runtime.checkAccess(Seg.SS, offset, size, 1);
+    }
+    const address =
+      ((state[segmentField(Seg.SS, SegmentField.BASE) >> 2] + offset) & state[State.A20_MASK >> 2]) >>> 0;
+    if (address > GUEST_SIZE - size) throw new CpuFault(Exception.PAGE, 0);
+    return address;
+  }
+
+  #moveStack(distance: number): void {
+    const state = this.#state, mask = state[State.STACK_MASK >> 2];
+    state[Reg.SP] = (state[Reg.SP] & ~mask) | ((state[Reg.SP] + distance) & mask);
+  }
+
+  push(value: number, size: 2 | 4 = 2): void {
+    const address = this.#stackAddress(-size, size);
+    if (size === 2) this.memory.setU16(address, value);
+    else this.memory.setU32(address, value);
+    this.#moveStack(-size);
+  }
+
+  pop(size: 2 | 4 = 2): number {
+    const address = this.#stackAddress(0, size);
+    this.#moveStack(size);
+    return size === 2 ? this.memory.u16(address) : this.memory.u32(address);
+  }
+
+  interrupt(vector: number): void {
+    const { regs } = this, flags = regs.flags;
+    this.push(flags);
+    this.push(regs.cs);
+    this.push(regs.ip);
+    regs.flags = flags & ~(Flag.INTERRUPT | Flag.TRAP | Flag.ALIGNMENT);
+    const handler = this.memory.u32((this.#state[State.IDT_BASE >> 2] + vector * 4) % (GUEST_SIZE - 4));
+    regs.cs = handler >>> 16;
+    regs.ip = handler;
+  }
+
+  /** Real mode's IRET. */
+  returnFromInterrupt(): void {
+    const { regs } = this;
+    regs.ip = this.pop();
+    this.#loadSegment(Seg.CS, this.pop());
+    regs.flags = (this.#state[State.FLAG_CONTROL >> 2] & ~0xffff) | this.pop();
+  }
+
+  markRelocation(address: number): void {
+    this.jit.volatility.markRelocation(address);
+  }
+
+  saveContext(): CpuContext {
+    const state = this.#state, context: number[] = [state[State.PROTECTED >> 2]];
+    for (let at = 0; at < REGISTER_BYTES >> 2; at++) context.push(state[at]);
+    for (let at = 0; at < SEGMENT_BYTES >> 2; at++) context.push(state[(State.SEGMENTS >> 2) + at]);
+    return context;
+  }
+
+  restoreContext(context: CpuContext): void {
+    const state = this.#state;
+    let next = 0;
+    state[State.PROTECTED >> 2] = context[next++];
+    for (let at = 0; at < REGISTER_BYTES >> 2; at++) state[at] = context[next++];
+    for (let at = 0; at < SEGMENT_BYTES >> 2; at++) state[(State.SEGMENTS >> 2) + at] = context[next++];
+    this.#updateMode();
+  }
+}

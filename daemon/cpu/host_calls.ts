@@ -1,0 +1,73 @@
+import { decode } from "./decoder.ts";
+import type { Jit } from "./jit/jit.ts";
+import { Exception, GUEST, GUEST_SIZE, MAP_HOOKED, Mode, State, STORE_MAP } from "./layout.ts";
+import { type AccessSize, type Bus, CpuFault } from "./processor.ts";
+import type { host } from "./semantics/host_calls.ts";
+
+/** What a port access counts as against the budget: it takes far longer than other instructions. */
+const PORT_COST = 10;
+const TIME_STAMP_KHZ = 1_000_000;
+
+/** What the imports need of the CPU; the bus changes with each request. */
+export interface Wiring {
+  readonly bus: Bus;
+  readonly jit: Jit;
+}
+
+/** The functions that generated code imports. */
+export function createHostCalls(
+  buffer: ArrayBuffer,
+  cpu: Wiring,
+): Record<keyof typeof host, WebAssembly.ImportValue> {
+  const state = new Int32Array(buffer, 0, State.END >> 2);
+  const guest = new Uint8Array(buffer, GUEST, GUEST_SIZE);
+  const storeMap = new Uint8Array(buffer, STORE_MAP, GUEST_SIZE);
+  // One object serves all faults: capturing a stack trace would cost more than all the rest.
+  const fault = new CpuFault(0, 0);
+  const raise = (vector: number, errorCode: number): never => {
+    fault.vector = vector;
+    fault.errorCode = errorCode;
+    throw fault;
+  };
+
+  return {
+    raise,
+    readPort(port: number, size: AccessSize): number {
+      state[State.BUDGET >> 2] -= PORT_COST;
+      return cpu.bus.readPort(port, size);
+    },
+    writePort(port: number, size: AccessSize, value: number): void {
+      state[State.BUDGET >> 2] -= PORT_COST;
+      cpu.bus.writePort(port, size, value >>> 0);
+    },
+    portString(port: number, size: AccessSize, address: number, length: number, toPort: number): boolean {
+      const data = guest.subarray(address, address + length);
+      if (toPort) return cpu.bus.writePortString(port, size, data);
+      cpu.jit.hostWrote(address, length);
+      return cpu.bus.readPortString(port, size, data);
+    },
+    readHooked: (address: number, size: AccessSize): number => cpu.bus.readMemory(address, size),
+    writeMapped(address: number, size: AccessSize, value: number): void {
+      if (address >>> 0 > GUEST_SIZE - size) raise(Exception.PAGE, 0);
+      if ((storeMap[address] | storeMap[address + size - 1]) & MAP_HOOKED) {
+        return cpu.bus.writeMemory(address, size, value >>> 0);
+      }
+      cpu.jit.guestWrote(address, size);
+      for (let i = 0; i < size; i++) guest[address + i] = value >> (i * 8);
+    },
+    copyToHooked: (to: number, from: number, length: number): boolean =>
+      cpu.bus.writeMemoryBlock(to, guest.subarray(from, from + length)),
+    fillHooked(to: number, value: number, size: number, length: number): boolean {
+      const data = size === 1
+        ? new Uint8Array(length)
+        : size === 2
+        ? new Uint16Array(length / 2)
+        : new Uint32Array(length / 4);
+      return cpu.bus.writeMemoryBlock(to, new Uint8Array(data.fill(value).buffer));
+    },
+    overwriteCode: (address: number, length: number): void => cpu.jit.guestWrote(address, length),
+    isValidInstruction: (address: number): boolean =>
+      decode(guest, address, (state[State.MODE >> 2] & Mode.CODE_32) !== 0) !== undefined,
+    timeStamp: (): number => performance.now() * TIME_STAMP_KHZ,
+  };
+}

@@ -1,0 +1,83 @@
+import { GUEST_SIZE, MAP_HOOKED, STORE_MAP } from "../layout.ts";
+import { EntryTable } from "./entry_table.ts";
+import type { LoadedRegion } from "./region_cache.ts";
+
+/** A region in use at one place in memory. */
+export interface Placement {
+  readonly region: LoadedRegion;
+  /** The base of the code segment. */
+  readonly base: number;
+}
+
+function overlaps({ region: { spans }, base }: Placement, address: number, length: number): boolean {
+  const first = address - base, end = first + length;
+  if (spans.length === 0 || end <= spans[0] || first >= spans[spans.length - 2] + spans[spans.length - 1]) {
+    return false;
+  }
+  for (let i = 0; i < spans.length && spans[i] < end; i += 2) {
+    if (spans[i] + spans[i + 1] > first) return true;
+  }
+  return false;
+}
+
+/** The regions that stand for code now in memory: their entries, and their marks in the store map. */
+export class ActiveCode {
+  readonly entries: EntryTable;
+  readonly #storeMap: Uint8Array;
+  readonly #placements = new Set<Placement>();
+
+  constructor(buffer: ArrayBuffer) {
+    this.entries = new EntryTable(buffer);
+    this.#storeMap = new Uint8Array(buffer, STORE_MAP, GUEST_SIZE);
+  }
+
+  get isEmpty(): boolean {
+    return this.#placements.size === 0;
+  }
+
+  find(test: (placement: Placement) => boolean): Placement[] {
+    const found: Placement[] = [];
+    for (const placement of this.#placements) if (test(placement)) found.push(placement);
+    return found;
+  }
+
+  overlapping(address: number, length: number): Placement[] {
+    return this.find((placement) => overlaps(placement, address, length));
+  }
+
+  /** Where two regions have an entry, the one of the later generation keeps it. */
+  add(region: LoadedRegion, base: number): void {
+    const { entries, mode, slot, generation } = region;
+    for (let i = 0; i < entries.length; i += 2) {
+      const ip = entries[i];
+      if (generation > 0 || this.entries.slotOf(base + ip, ip, mode) === 0) {
+        this.entries.set(base + ip, ip, mode, slot, entries[i + 1]);
+      }
+    }
+    const placement = { region, base };
+    this.#placements.add(placement);
+    this.#count(placement, 1);
+  }
+
+  remove(placement: Placement): void {
+    const { region: { entries, mode, slot }, base } = placement;
+    for (let i = 0; i < entries.length; i += 2) {
+      this.entries.remove(base + entries[i], entries[i], mode, slot);
+    }
+    this.#placements.delete(placement);
+    this.#count(placement, -1);
+  }
+
+  clear(): void {
+    for (const placement of this.#placements) this.remove(placement);
+  }
+
+  #count({ region: { spans }, base }: Placement, change: number): void {
+    const map = this.#storeMap;
+    for (let i = 0; i < spans.length; i += 2) {
+      for (let at = base + spans[i], end = at + spans[i + 1]; at < end; at++) {
+        map[at] = (map[at] & MAP_HOOKED) | ((map[at] + change) & ~MAP_HOOKED);
+      }
+    }
+  }
+}

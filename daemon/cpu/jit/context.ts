@@ -1,0 +1,227 @@
+import type { Instruction } from "../decoder.ts";
+import { Attention, GUEST, MAP_HOOKED, Mode, Reg, Seg, SegmentField, State, STORE_MAP } from "../layout.ts";
+import { type Access, Context } from "../semantics/context.ts";
+import { host } from "../semantics/host_calls.ts";
+import { type Address, createOperand } from "../semantics/operands.ts";
+import { requestStop, segmentState, setStateBits, state } from "../semantics/state.ts";
+import type { Val } from "../wasm/expr.ts";
+import {
+  add,
+  and,
+  geU,
+  gtU,
+  load,
+  ne,
+  or,
+  orAll,
+  shl,
+  signExtend,
+  type Size,
+  sub,
+  truncate,
+} from "../wasm/i32.ts";
+import type { Frame } from "./frame.ts";
+import type { Step } from "./graph.ts";
+
+/** What the instructions of one block share. */
+export interface BlockEmitter {
+  readonly frame: Frame;
+  /** The code segment's bytes start at `base`. */
+  readonly bytes: Uint8Array;
+  readonly base: number;
+  readonly known: Map<string, Val>;
+  /** Passes control on, inside the region where it can. */
+  transfer(target: Val): void;
+  branch(condition: Val, taken: number, next: number): void;
+}
+
+const REAL_SEGMENT_SIZE = 0x10000;
+const CODE_BITS = ~(MAP_HOOKED * 0x0101_0101);
+
+/** The context of one instruction in a region: its encoding is constant, and the registers are locals. */
+export class JitContext extends Context {
+  readonly size: 2 | 4;
+  readonly addressMask: number;
+  readonly stackMask: number;
+  readonly dataSegment: number;
+  readonly repeat: number;
+  readonly singleStepping = 0;
+  readonly ip: number;
+  readonly nextIp: number;
+  readonly #frame: Frame;
+  readonly #instruction: Instruction;
+  #fetched: number;
+
+  constructor(readonly block: BlockEmitter, readonly step: Step, readonly flagsLiveBefore: number) {
+    super(block.frame.code, block.frame.flags, block.known);
+    const instruction = this.#instruction = step.instruction!;
+    this.#frame = block.frame;
+    this.#fetched = instruction.headLength;
+    this.size = instruction.size;
+    this.addressMask = instruction.address32 ? -1 : 0xffff;
+    this.stackMask = block.frame.mode & Mode.STACK_32 ? -1 : 0xffff;
+    this.dataSegment = instruction.segmentOverride ?? Seg.DS;
+    this.repeat = instruction.repeat;
+    this.ip = step.ip;
+    this.nextIp = step.ip + instruction.length;
+  }
+
+  emit(): void {
+    const { row, modRm: byte } = this.#instruction;
+    const modRm = { reg: (byte >> 3) & 7, rm: byte & 7, address: this.#address() };
+    row.meaning(this, ...row.operands.map((spec) => createOperand(this, spec, row.opcode, modRm)));
+  }
+
+  #address(): Address | undefined {
+    const { address: form, address32, segmentOverride } = this.#instruction;
+    if (!form) return undefined;
+    const { base, index, scale, displacementSize } = form;
+    const size = address32 ? 4 : 2;
+    const register = (reg: number | undefined): Val =>
+      reg === undefined ? 0 : this.#frame.register(reg, size, true);
+    const displacement = displacementSize && this.fetch(displacementSize, true);
+    const alone = base !== undefined && index === undefined && displacement === 0;
+    const sum = add(add(register(base), shl(register(index), scale)), displacement);
+    const offset = this.code.let(alone ? this.#frame.register(base, size) : truncate(sum, size));
+    return { segment: segmentOverride ?? form.segment, offset, fromStackPointer: +(base === Reg.SP) };
+  }
+
+  inMode(bit: number): number {
+    return this.#frame.mode & bit;
+  }
+
+  fetch(size: Size, signed: boolean): Val {
+    const ip = this.ip + this.#fetched;
+    let value: Val = 0;
+    if ((this.step.volatileBytes >> this.#fetched) & ((1 << size) - 1)) {
+      value = this.peek(add(this.#frame.segment(Seg.CS, SegmentField.BASE), ip), size);
+    } else {
+      for (let i = size - 1; i >= 0; i--) value = (value << 8) | this.block.bytes[this.block.base + ip + i];
+    }
+    this.#fetched += size;
+    return signed ? signExtend(value, size) : value;
+  }
+
+  fetchOffset(): Val {
+    return this.fetch(this.#instruction.address32 ? 4 : 2, false);
+  }
+
+  reg(index: number, size: Size): Val {
+    return this.code.let(this.#frame.register(index, size));
+  }
+
+  setReg(index: number, size: Size, value: Val): void {
+    this.#frame.setRegister(index, size, value);
+  }
+
+  locate(segment: number, offset: Val, size: Size, access: Access): Val {
+    return this.#locate(segment, offset, size, access);
+  }
+
+  #locate(segment: number, offset: Val, length: number, access: Access): Val {
+    const frame = this.#frame, general = this.inMode(Mode.GENERAL);
+    const flat = this.inMode(Mode.FLAT) && (segment === Seg.DS || segment === Seg.SS || segment === Seg.ES);
+    if (!this.inMode(Mode.PROTECTED)) {
+      if (length > 1 || this.#instruction.address32) {
+        this.interpretIf(gtU(offset, REAL_SEGMENT_SIZE - length));
+      }
+    } else if (!flat) {
+      const span = frame.segment(
+        segment,
+        access === "write" ? SegmentField.WRITE_SPAN : SegmentField.READ_SPAN,
+      );
+      const first = general ? sub(offset, segmentState(segment, SegmentField.LOW)) : offset;
+      this.interpretIf(or(geU(first, span), length > 4 ? geU(add(first, length - 4), span) : 0));
+    }
+    if (flat && !general) return offset;
+    const address = add(frame.segment(segment, SegmentField.BASE), offset);
+    return this.code.let(general ? and(address, state(State.A20_MASK)) : address);
+  }
+
+  loadAt(address: Val, size: Size): Val {
+    return this.inMode(Mode.GENERAL) ? this.loadThroughHooks(address, size) : this.peek(address, size);
+  }
+
+  storeAt(address: Val, size: Size, value: Val): void {
+    const store = (): void => this.code.store(size, address, value, GUEST);
+    if (!this.inMode(Mode.GENERAL)) {
+      this.interpretIf(load(size, address, STORE_MAP));
+      return store();
+    }
+    const marks = this.code.let(load(size, address, STORE_MAP));
+    this.code.if(marks, () => {
+      this.interpretIf(and(marks, CODE_BITS));
+      this.code.call(host.writeMapped, address, size, value);
+    }, store);
+  }
+
+  locateBlock(segment: number, offset: Val, length: number, access: Access): Val {
+    const address = this.#locate(segment, offset, length, access);
+    if (access === "write") {
+      const size = length >= 4 ? 4 : length >= 2 ? 2 : 1;
+      const marks = Array.from(
+        { length: Math.ceil(length / size) },
+        (_, index) => load(size, address, STORE_MAP + Math.min(index * size, length - size)),
+      );
+      this.interpretIf(orAll(...marks));
+    }
+    return address;
+  }
+
+  segmentChanged(segment: number): void {
+    this.#frame.reloadSegment(segment, !this.inMode(Mode.PROTECTED));
+    if (this.inMode(Mode.PROTECTED)) {
+      this.attendIf(
+        ne(state(State.MODE), this.#frame.mode),
+        segment === Seg.SS ? Attention.STEP : Attention.LEAVE,
+      );
+    }
+  }
+
+  override interpretIf(condition: Val): void {
+    this.code.ifRarely(condition, () => {
+      if (this.flagsLiveBefore) this.flags.materialize();
+      this.#frame.leave(this.ip, true);
+    });
+  }
+
+  raiseIf(condition: Val): void {
+    this.interpretIf(condition);
+  }
+
+  stopBeforeIf(condition: Val): void {
+    this.interpretIf(condition);
+  }
+
+  stop(reason: number, detail: Val): void {
+    requestStop(this.code, reason, detail);
+    this.leave(this.nextIp);
+  }
+
+  attendIf(condition: Val, attention: number): void {
+    this.code.ifRarely(condition, () => {
+      setStateBits(this.code, State.ATTENTION, attention);
+      this.leave(this.nextIp);
+    });
+  }
+
+  // A region takes interrupts only at the heads of loops and at its exits.
+  shadowNext(): void {}
+
+  charge(instructions: Val): void {
+    this.code.set(this.#frame.budget, sub(this.#frame.budget, instructions));
+  }
+
+  jump(target: Val): void {
+    this.block.transfer(target);
+  }
+
+  branch(condition: Val, target: number): void {
+    this.block.branch(condition, target >>> 0, this.nextIp);
+  }
+
+  leave(target: Val): void {
+    this.flags.materialize();
+    this.#frame.leave(target, false);
+  }
+}

@@ -1,0 +1,188 @@
+/** Chooses the code of a region: from a hot block outwards, along the paths that have run. */
+import { decode, type Instruction } from "../decoder.ts";
+import { Repeat } from "../semantics/context.ts";
+import type { Flow } from "../semantics/row.ts";
+import { Block, type Step } from "./graph.ts";
+
+/** One code segment and what is known of its past. */
+export interface CodeSource {
+  readonly bytes: Uint8Array;
+  readonly base: number;
+  readonly limit: number;
+  readonly code32: boolean;
+  /** How much a block belongs in the region; 0 leaves it out. */
+  weight(ip: number): number;
+  indirectTargets(ip: number): readonly number[];
+  /** The `volatileBytes` of an instruction; undefined if even its opcode keeps changing. */
+  volatileBytes(ip: number, instruction: Instruction): number | undefined;
+}
+
+/** Where control can go from an instruction that ends a block. */
+interface Ending {
+  readonly flow: Flow | "interpreted";
+  /** The IPs known to be jumped or called to; a return's are filled in later. */
+  readonly targets: number[];
+  /** Where control comes back to, by way of other code. */
+  readonly resumeAt?: number;
+}
+
+const MAX_STRAIGHT_RUN = 200;
+const MAX_RETURN_TARGETS = 12;
+
+function signedAt(bytes: Uint8Array, at: number, size: number): number {
+  let value = bytes[at + size - 1] << 24 >> 24;
+  for (let i = size - 2; i >= 0; i--) value = (value << 8) | bytes[at + i];
+  return value;
+}
+
+function flagsKilled(
+  source: CodeSource,
+  ip: number,
+  instruction: Instruction,
+  volatileBytes: number,
+): number {
+  const { row, repeat, length } = instruction;
+  if (!row.counted) return row.writes;
+  const count = row.operands.at(-1);
+  if (count === undefined) return repeat === Repeat.NONE ? row.writes : 0;
+  const constant = count === "1" ||
+    (count === "Ib" && !volatileBytes && source.bytes[source.base + ip + length - 1] & 31);
+  return constant ? row.writes : 0;
+}
+
+class Discovery {
+  readonly steps = new Map<number, Step>();
+  readonly endings = new Map<number, Ending>();
+  readonly leaders = new Set<number>();
+  readonly #frontier = new Map<number, number>();
+
+  constructor(readonly source: CodeSource) {}
+
+  explore(root: number, maxInstructions: number): void {
+    this.leaders.add(root);
+    this.#frontier.set(root, 1);
+    while (this.#frontier.size > 0 && this.steps.size < maxInstructions) {
+      let best = 0, bestWeight = 0;
+      for (const [ip, weight] of this.#frontier) if (weight > bestWeight) [best, bestWeight] = [ip, weight];
+      this.#frontier.delete(best);
+      this.#scan(best, bestWeight);
+    }
+  }
+
+  #offer(ip: number, weight: number): void {
+    this.leaders.add(ip);
+    if (weight > 0 && !this.steps.has(ip)) this.#frontier.set(ip, weight);
+  }
+
+  #scan(start: number, weight: number): void {
+    const { source } = this;
+    let ip = start;
+    for (let count = 0; count < MAX_STRAIGHT_RUN && !this.steps.has(ip); count++) {
+      const instruction = decode(source.bytes, source.base + ip, source.code32);
+      if (!instruction || ip + instruction.length - 1 > source.limit) return this.#handOver(ip);
+      const next = ip + instruction.length, { flow, interpreted } = instruction.row;
+      const volatileBytes = source.volatileBytes(ip, instruction);
+      if (interpreted || volatileBytes === undefined) {
+        this.#handOver(ip, flow === "next" ? next : undefined);
+        return flow === "next" ? this.#offer(next, weight) : undefined;
+      }
+      const kills = flagsKilled(source, ip, instruction, volatileBytes);
+      this.steps.set(ip, { ip, instruction, volatileBytes, kills });
+      if (flow !== "next") return this.#end(ip, instruction);
+      ip = next;
+    }
+    this.#offer(ip, weight);
+  }
+
+  #handOver(ip: number, resumeAt?: number): void {
+    this.steps.set(ip, { ip, instruction: undefined, volatileBytes: 0, kills: 0 });
+    this.endings.set(ip, { flow: "interpreted", targets: [], resumeAt });
+  }
+
+  #end(ip: number, { row, length, headLength, size }: Instruction): void {
+    const { source } = this, { flow } = row, next = ip + length;
+    const targets: number[] = [];
+    if (row.operands[0]?.startsWith("J")) {
+      const target = next + signedAt(source.bytes, source.base + ip + headLength, length - headLength);
+      targets.push(size === 2 ? target & 0xffff : target >>> 0);
+    }
+    if (flow === "branch") targets.push(next);
+    if (flow === "indirectJump" || flow === "indirectCall") targets.push(...source.indirectTargets(ip));
+    const resumeAt = flow === "call" || flow === "indirectCall" || flow === "farCall" ? next : undefined;
+    this.endings.set(ip, { flow, targets, resumeAt });
+    for (const target of resumeAt === undefined ? targets : [resumeAt, ...targets]) {
+      this.#offer(target, target <= source.limit ? source.weight(target) : 0);
+    }
+  }
+
+  /** Cuts the steps into blocks; a block that just runs into the next gets an ending too. */
+  blocks(): Map<number, Block> {
+    const blocks = new Map<number, Block>();
+    for (const leader of this.leaders) {
+      let step = this.steps.get(leader);
+      if (!step) continue;
+      const block = new Block(leader);
+      blocks.set(leader, block);
+      for (block.steps.push(step); !this.endings.has(step.ip); block.steps.push(step)) {
+        const next: number = step.ip + step.instruction!.length;
+        if (this.leaders.has(next)) {
+          this.endings.set(step.ip, { flow: "next", targets: [next] });
+          break;
+        }
+        step = this.steps.get(next)!;
+      }
+    }
+    return blocks;
+  }
+}
+
+/** Tells each return where the calls of its function inside the region go on. */
+function linkReturns(blocks: Map<number, Block>, endingOf: (block: Block) => Ending): void {
+  const returnSites = new Map<number, number[]>();
+  for (const block of blocks.values()) {
+    const { targets, resumeAt } = endingOf(block);
+    if (resumeAt === undefined || !blocks.has(resumeAt)) continue;
+    for (const callee of targets) returnSites.set(callee, [...returnSites.get(callee) ?? [], resumeAt]);
+  }
+  for (const [callee, sites] of returnSites) {
+    const body = new Set([callee]);
+    for (const ip of body) {
+      const block = blocks.get(ip);
+      if (!block) continue;
+      const { flow, targets, resumeAt } = endingOf(block);
+      if (flow === "return") {
+        targets.push(...sites.slice(0, Math.max(0, MAX_RETURN_TARGETS - targets.length)));
+      } else if (resumeAt !== undefined) body.add(resumeAt);
+      else for (const target of targets) body.add(target);
+    }
+  }
+}
+
+const CLOSED_FLOWS: readonly string[] = ["next", "branch", "jump", "call"];
+
+/** The blocks of a region, its root first. */
+export function discoverRegion(source: CodeSource, root: number, maxInstructions: number): Block[] {
+  const discovery = new Discovery(source);
+  discovery.explore(root, maxInstructions);
+  const blocks = discovery.blocks();
+  const endingOf = (block: Block): Ending => discovery.endings.get(block.last.ip)!;
+  linkReturns(blocks, endingOf);
+
+  blocks.get(root)!.isEntry = true;
+  for (const block of blocks.values()) {
+    const { flow, targets, resumeAt } = endingOf(block);
+    block.exits = !CLOSED_FLOWS.includes(flow);
+    for (const ip of targets) {
+      const target = blocks.get(ip);
+      if (!target) block.exits = true;
+      else {
+        block.targets.set(ip, target);
+        target.predecessors++;
+        target.isEntry ||= resumeAt !== undefined;
+      }
+    }
+    const resumed = resumeAt === undefined ? undefined : blocks.get(resumeAt);
+    if (resumed) resumed.isEntry = true;
+  }
+  return [...blocks.values()];
+}

@@ -1,0 +1,176 @@
+/** Turns a region's blocks into a WebAssembly module. */
+import { Mode, Seg, SegmentField, State } from "../layout.ts";
+import { REGION } from "../run_loop.ts";
+import type { PendingFlags } from "../semantics/flags.ts";
+import { setState } from "../semantics/state.ts";
+import type { Code, Label } from "../wasm/code.ts";
+import type { Local, Val } from "../wasm/expr.ts";
+import { add, and, eq, leS, shrU, sub } from "../wasm/i32.ts";
+import { ModuleBuilder, routine } from "../wasm/module.ts";
+import { type BlockEmitter, JitContext } from "./context.ts";
+import type { CodeSource } from "./discover.ts";
+import { Frame } from "./frame.ts";
+import { analyseFlags, type Block, liveness } from "./graph.ts";
+import { arrange, isLoop, type Loop, type Structure } from "./structure.ts";
+
+/** Up to this many targets of an indirect transfer are simply compared in turn. */
+const LONGEST_CHAIN = 3;
+
+/** The shift and mask that spread IPs over a table with the fewest sharing a place. */
+function chooseHash(ips: readonly number[]): [shift: number, mask: number] {
+  let best: [number, number] = [0, 0], bestSpread = 0;
+  const leastBits = 32 - Math.clz32(ips.length - 1);
+  for (let bits = leastBits; bits <= leastBits + 3; bits++) {
+    for (let shift = 0; shift < 5; shift++) {
+      const mask = (1 << bits) - 1;
+      const spread = new Set(ips.map((ip) => (ip >>> shift) & mask)).size;
+      if (spread > bestSpread) [best, bestSpread] = [[shift, mask], spread];
+    }
+  }
+  return best;
+}
+
+class RegionEmitter implements BlockEmitter {
+  readonly bytes: Uint8Array;
+  readonly base: number;
+  readonly known = new Map<string, Val>();
+  readonly #code: Code;
+  /** The label of the block that a jump into a loop is heading for. */
+  readonly #destination: Local;
+  /** The branch to each item that is still ahead, and to the header of each open loop. */
+  readonly #branches = new Map<Block | Loop, Label>();
+  readonly #inheritedFlags = new Map<Block, PendingFlags | undefined>();
+  #block!: Block;
+
+  constructor(readonly frame: Frame, source: CodeSource, readonly structure: Structure) {
+    this.bytes = source.bytes;
+    this.base = source.base;
+    this.#code = frame.code;
+    this.#destination = frame.code.params[0];
+  }
+
+  emitLoop(loop: Loop, start?: Label): void {
+    const code = this.#code, { items, labelled } = loop;
+    for (const item of items.toReversed()) this.#branches.set(item, code.openBlock());
+    const labelOf = this.structure.labelOf;
+    const dispatch = (): void => {
+      const branches = labelled.map((block) => this.#branches.get(this.#reachable(block))!);
+      code.brTable(sub(this.#destination, labelOf.get(labelled[0])!), branches, branches[0]);
+    };
+    if (!start) dispatch();
+    else if (labelled.length > 1) code.ifRarely(this.#destination, dispatch);
+
+    for (const item of items) {
+      code.end();
+      this.#branches.delete(item);
+      if (isLoop(item)) code.loop((start) => this.emitLoop(item, start));
+      else {
+        if (labelOf.has(item)) code.set(this.#destination, 0);
+        if (start && item === items[0]) {
+          this.#branches.set(item, start);
+          code.ifRarely(leS(this.frame.budget, 0), () => this.frame.leave(item.ip, false));
+        }
+        this.#emitBlock(item);
+      }
+    }
+    this.#branches.delete(items[0]);
+  }
+
+  /** The block itself, or the outermost loop round it that has not begun. */
+  #reachable(block: Block): Block | Loop {
+    if (this.#branches.has(block)) return block;
+    let loop = this.structure.loopOf.get(block)!;
+    while (!this.#branches.has(loop)) loop = loop.parent!;
+    return loop;
+  }
+
+  #emitBlock(block: Block): void {
+    const { frame } = this, { flags } = frame;
+    this.#block = block;
+    this.known.clear();
+    flags.pending = this.#inheritedFlags.get(block);
+    this.#code.set(frame.budget, sub(frame.budget, block.steps.length));
+    const live = liveness(block);
+    block.steps.forEach((step, index) => {
+      flags.liveAfter = live[index + 1];
+      if (step.instruction) return this.#code.scope(() => new JitContext(this, step, live[index]).emit());
+      flags.materialize();
+      frame.leave(step.ip, true);
+    });
+    const { ip, instruction } = block.last;
+    if (instruction?.row.flow === "next") this.transfer(ip + instruction.length);
+  }
+
+  transfer(target: Val): void {
+    const flow = this.#block.last.instruction!.row.flow;
+    if (typeof target === "number") {
+      const block = this.#block.targets.get(target >>> 0);
+      if (block) return this.#goTo(block);
+    } else {
+      this.#goToKnownTarget(target);
+      if (flow !== "return") {
+        setState(
+          this.#code,
+          State.INDIRECT_SITE,
+          add(this.frame.segment(Seg.CS, SegmentField.BASE), this.#block.last.ip),
+        );
+      }
+    }
+    this.frame.flags.materialize();
+    this.frame.leave(target, false);
+  }
+
+  branch(condition: Val, taken: number, next: number): void {
+    if (this.#block.targets.has(taken)) this.#code.if(condition, () => this.transfer(taken));
+    else this.#code.ifRarely(condition, () => this.transfer(taken));
+    this.transfer(next);
+  }
+
+  #goToKnownTarget(target: Val): void {
+    const code = this.#code, blocks = [...this.#block.targets.values()];
+    const compare = (candidates: readonly Block[]): void => {
+      for (const block of candidates) code.if(eq(target, block.ip), () => this.#goTo(block));
+    };
+    if (blocks.length <= LONGEST_CHAIN) return compare(blocks);
+    const [shift, mask] = chooseHash(blocks.map((block) => block.ip));
+    const buckets = Map.groupBy(blocks, (block) => (block.ip >>> shift) & mask);
+    const cases = Array.from({ length: mask + 1 }, (_, index) => {
+      const bucket = buckets.get(index);
+      return bucket && (() => compare(bucket));
+    });
+    code.switch(and(shrU(target, shift), mask), cases);
+  }
+
+  #goTo(block: Block): void {
+    const { flags } = this.frame, { labelOf } = this.structure;
+    if (block.predecessors === 1 && !labelOf.has(block)) this.#inheritedFlags.set(block, flags.pending);
+    else if (block.liveFlags) flags.materialize();
+    const item = this.#reachable(block);
+    if (isLoop(item) && item.items[0] !== block) this.#code.set(this.#destination, labelOf.get(block)!);
+    this.#code.br(this.#branches.get(item)!);
+  }
+}
+
+export interface EmittedRegion {
+  readonly wasm: Uint8Array<ArrayBuffer>;
+  /** The label of each entry, by IP. */
+  readonly entries: ReadonlyMap<number, number>;
+}
+
+export function emitRegion(source: CodeSource, blocks: readonly Block[], mode: number): EmittedRegion {
+  analyseFlags(blocks);
+  const structure = arrange(blocks);
+  const entries = new Map(
+    blocks.filter((block) => block.isEntry).map((block) => [block.ip, structure.labelOf.get(block)!]),
+  );
+  for (let wide = mode & Mode.CODE_32 ? 0xff : 0;;) {
+    const assumed = wide;
+    const wasm = new ModuleBuilder().build([routine(REGION.name, REGION.params, REGION.results, (code) => {
+      const frame = new Frame(code, mode, assumed);
+      new RegionEmitter(frame, source, structure).emitLoop(structure.top);
+      frame.close();
+      wide |= frame.usedWide;
+    })]);
+    if (wide === assumed) return { wasm, entries };
+  }
+}

@@ -1,0 +1,55 @@
+import type { CodeSource } from "./discover.ts";
+import type { Block } from "./graph.ts";
+
+/** Compiled code. It holds no address but IPs, so it serves wherever the same bytes stand at the same IPs. */
+export interface Region {
+  readonly mode: number;
+  readonly root: number;
+  /** Pairs of IP and label. */
+  readonly entries: Uint32Array;
+  /** Pairs of IP and length, in rising order: the bytes that the code was compiled from. */
+  readonly spans: Uint32Array;
+  /** Those bytes, one span after another. */
+  readonly bytes: Uint8Array;
+  /** The highest IP that must be inside CS's limit. */
+  readonly lastIp: number;
+  readonly instructions: number;
+  /** How often it has been compiled again to take in more code. */
+  readonly generation: number;
+  readonly wasm: Uint8Array<ArrayBuffer>;
+}
+
+export function fingerprint(
+  source: CodeSource,
+  blocks: readonly Block[],
+): Pick<Region, "spans" | "bytes" | "lastIp"> {
+  const ips: number[] = [];
+  let lastIp = 0;
+  for (const block of blocks) {
+    for (const { ip, instruction, volatileBytes } of block.steps) {
+      const length = instruction?.length ?? 0;
+      for (let i = 0; i < length; i++) if (!((volatileBytes >> i) & 1)) ips.push(ip + i);
+      lastIp = Math.max(lastIp, ip + length - 1);
+    }
+  }
+  const spans: number[] = [], bytes: number[] = [];
+  let end = -1;
+  for (const ip of Uint32Array.from(ips).sort()) {
+    if (ip < end) continue;
+    if (ip > end) spans.push(ip, 0);
+    spans[spans.length - 1]++;
+    bytes.push(source.bytes[source.base + ip]);
+    end = ip + 1;
+  }
+  return { spans: Uint32Array.from(spans), bytes: Uint8Array.from(bytes), lastIp };
+}
+
+/** Whether a code segment at `base` holds the region's bytes. */
+export function matches({ spans, bytes }: Region, memory: Uint8Array, base: number): boolean {
+  for (let span = 0, at = 0; span < spans.length; span += 2) {
+    for (let address = base + spans[span], end = at + spans[span + 1]; at < end;) {
+      if (memory[address++] !== bytes[at++]) return false;
+    }
+  }
+  return true;
+}

@@ -1,0 +1,146 @@
+/** The loop between blocks: it takes compiled code where there is some, and else the interpreter. */
+import { interpret } from "./interpreter/handlers.ts";
+import {
+  counterOffset,
+  COUNTERS,
+  edgeOffset,
+  EDGES,
+  ENTRIES,
+  ENTRY_COUNTS,
+  ENTRY_OFFSET_MASK,
+} from "./jit/tables.ts";
+import { ENTRY_SIZE, EntryField, entryOffset, NEVER_HOT, REGION_TABLE } from "./jit/tables.ts";
+import { Attention, Exception, Flag, GUEST, Mode, Seg, SegmentField, State, Stop } from "./layout.ts";
+import { host } from "./semantics/host_calls.ts";
+import { requestStop, segmentState, setState, setStateBits, state } from "./semantics/state.ts";
+import type { Code, Label } from "./wasm/code.ts";
+import { call, type Callee, Type, type Val } from "./wasm/expr.ts";
+import {
+  add,
+  and,
+  eqz,
+  geU,
+  gtU,
+  leS,
+  load,
+  ltU,
+  ne,
+  or,
+  orAll,
+  shl,
+  sub,
+  truncate,
+  xor,
+} from "./wasm/i32.ts";
+import { routine } from "./wasm/module.ts";
+
+/** A compiled region; the parameter is the label to start at. */
+export const REGION: Callee = { name: "region", params: [Type.I32], results: [] };
+
+/** The most instructions that the interpreter runs without a look at the budget. */
+const FUEL = 256;
+/** How far a chain of instructions that each hold back interrupts may overdraw the budget. */
+const OVERDRAFT = -1000;
+
+/** EIP, checked against CS's limit, and its linear address. */
+function locateCode(code: Code): [ip: Val, pc: Val] {
+  const ip = code.variable(state(State.EIP));
+  code.ifRarely(gtU(ip, segmentState(Seg.CS, SegmentField.LIMIT)), () => {
+    const wraps = and(eqz(and(state(State.MODE), Mode.CODE_32)), ltU(sub(ip, 0x10000), 16));
+    code.if(eqz(wraps), () => code.call(host.raise, Exception.PROTECTION, 0));
+    code.set(ip, truncate(ip, 2));
+    setState(code, State.EIP, ip);
+  });
+  return [ip, code.let(and(add(segmentState(Seg.CS, SegmentField.BASE), ip), state(State.A20_MASK)))];
+}
+
+function interpretFrom(code: Code, ip: Val, pc: Val, fuel: number): void {
+  setState(code, State.CODE_BASE, sub(pc, ip));
+  const used = code.let(sub(fuel, call(interpret, pc, fuel)));
+  setState(code, State.BUDGET, sub(state(State.BUDGET), used));
+}
+
+/** Serves `State.ATTENTION`; the result says whether the run is over. */
+const attend = routine("attend", [], [Type.I32], (code) =>
+  code.loop((again) => {
+    const attention = code.let(state(State.ATTENTION));
+    code.if(or(and(attention, Attention.STOP), leS(state(State.BUDGET), OVERDRAFT)), () => code.return(1));
+    setState(code, State.ATTENTION, 0);
+    const control = code.let(state(State.FLAG_CONTROL));
+    code.if(eqz(and(attention, Attention.STEP)), () => {
+      const interruptDue = and(ne(state(State.INTERRUPT_LINE), 0), ne(and(control, Flag.INTERRUPT), 0));
+      code.if(or(interruptDue, leS(state(State.BUDGET), 0)), () => code.return(1));
+      code.if(eqz(and(control, Flag.TRAP)), () => code.return(0));
+    });
+    interpretFrom(code, ...locateCode(code), 1);
+    code.if(and(control, Flag.TRAP), () => {
+      code.if(eqz(and(state(State.ATTENTION), Attention.STOP | Attention.NO_TRAP)), () => {
+        requestStop(code, Stop.EXCEPTION, Exception.DEBUG);
+      });
+    });
+    code.br(again);
+  }));
+
+function recordIndirectTarget(code: Code, ip: Val): void {
+  const site = code.let(state(State.INDIRECT_SITE));
+  code.if(site, () => {
+    const edge = code.let(edgeOffset(site, ip));
+    code.store(4, edge, site, EDGES);
+    code.store(4, edge, ip, EDGES + 4);
+    setState(code, State.INDIRECT_SITE, 0);
+  });
+}
+
+function enterRegion(code: Code, ip: Val, pc: Val, done: Label): void {
+  const entry = code.variable(entryOffset(pc));
+  code.loop((probe) => {
+    const slot = code.let(load(2, entry, ENTRIES + EntryField.SLOT));
+    code.if(slot, () => {
+      const differs = (field: number, value: Val): Val => xor(load(4, entry, ENTRIES + field), value);
+      const mode = state(State.MODE);
+      code.if(
+        orAll(differs(EntryField.ADDRESS, pc), differs(EntryField.IP, ip), differs(EntryField.MODE, mode)),
+        () => {
+          code.set(entry, and(add(entry, ENTRY_SIZE), ENTRY_OFFSET_MASK));
+          code.br(probe);
+        },
+      );
+      code.store(4, shl(slot, 2), add(load(4, shl(slot, 2), ENTRY_COUNTS), 1), ENTRY_COUNTS);
+      setState(code, State.RUNNING_REGION, slot);
+      setState(code, State.LAST_REGION, slot);
+      code.callIndirect(REGION_TABLE, REGION, slot, [load(2, entry, ENTRIES + EntryField.LABEL)]);
+      setState(code, State.RUNNING_REGION, 0);
+      code.br(done);
+    });
+  });
+}
+
+function countBlock(code: Code, ip: Val, pc: Val): void {
+  const counter = code.let(counterOffset(ip, load(4, pc, GUEST)));
+  const count = code.let(load(2, counter, COUNTERS));
+  code.if(ne(count, NEVER_HOT), () => {
+    code.ifRarely(geU(add(count, 1), state(State.HOT_THRESHOLD)), () => {
+      setState(code, State.STOP, Stop.HOT);
+      code.return();
+    });
+    code.store(2, counter, add(count, 1), COUNTERS);
+  });
+}
+
+/** Runs until the budget is spent or something needs the host; `State.STOP` says which. */
+export const runLoop = routine("run", [], [], (code) => {
+  setState(code, State.STOP, Stop.BUDGET);
+  setStateBits(code, State.ATTENTION, Attention.LEAVE);
+  code.loop((next) => {
+    code.if(state(State.ATTENTION), () => code.if(call(attend), () => code.return()));
+    code.ifRarely(leS(state(State.BUDGET), 0), () => code.return());
+    const [ip, pc] = locateCode(code);
+    code.if(state(State.HOT_THRESHOLD), () => {
+      recordIndirectTarget(code, ip);
+      enterRegion(code, ip, pc, next);
+      countBlock(code, ip, pc);
+    });
+    interpretFrom(code, ip, pc, FUEL);
+    code.br(next);
+  });
+});

@@ -1,0 +1,32 @@
+import { createHandlers } from "./interpreter/handlers.ts";
+import { REGION_SLOTS } from "./jit/tables.ts";
+import { runLoop } from "./run_loop.ts";
+import { isMapped } from "./semantics/bulk.ts";
+import { host } from "./semantics/host_calls.ts";
+import { checkAccess, loadDescriptor, updateMode } from "./semantics/segments.ts";
+import { ModuleBuilder } from "./wasm/module.ts";
+
+/** What the runtime module exports, besides the routines that compiled regions import. */
+export interface Runtime {
+  run(): void;
+  updateMode(): void;
+  loadDescriptor(segment: number, selector: number): number;
+  checkAccess(segment: number, offset: number, length: number, write: number): void;
+  isMapped(address: number, length: number): number;
+  readonly regions: WebAssembly.Table;
+}
+
+/** Generates the module with the run loop, the interpreter and the routines of both tiers. */
+export function buildRuntime(): Uint8Array<ArrayBuffer> {
+  const handlers = createHandlers();
+  return new ModuleBuilder(Object.values(host)).build([
+    runLoop,
+    updateMode,
+    loadDescriptor,
+    checkAccess,
+    isMapped,
+  ], [
+    { name: "handlers", size: handlers.length, entries: handlers },
+    { name: "regions", size: REGION_SLOTS, entries: [] },
+  ]);
+}

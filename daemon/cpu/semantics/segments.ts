@@ -1,0 +1,162 @@
+/** Segment registers: descriptors, the checks on loading one, and the checks on going through one. */
+import { Exception, GUEST, Mode, Seg, SegmentField, State } from "../layout.ts";
+import type { Code } from "../wasm/code.ts";
+import { call, select, Type, type Val } from "../wasm/expr.ts";
+import { add, and, bit, eq, eqz, geU, gtU, leU, load, ltU, ne, or, orAll, shl, sub } from "../wasm/i32.ts";
+import { routine } from "../wasm/module.ts";
+import type { Context } from "./context.ts";
+import { host } from "./host_calls.ts";
+import { segmentState, setSegmentState, setState, state } from "./state.ts";
+
+const { I32 } = Type;
+const { SELECTOR, BASE, LIMIT, ATTRIBUTES, LOW, READ_SPAN, WRITE_SPAN } = SegmentField;
+
+/** Descriptor bits 40 to 55. */
+export const Attribute = {
+  ACCESSED: 1,
+  /** Readable code, or writable data. */
+  OPEN: 2,
+  /** Conforming code, or data that expands down. */
+  REVERSED: 4,
+  CODE: 8,
+  USER: 0x10,
+  RING_3: 0x60,
+  PRESENT: 0x80,
+  BIG: 0x4000,
+  PAGES: 0x8000,
+} as const;
+
+/** Bits of the interpreter's prefix word that CS's size decides. */
+export const PREFIX_OPERAND_32 = 0x200, PREFIX_ADDRESS_32 = 0x400;
+
+function has(attributes: Val, mask: number, wanted: number = mask): Val {
+  return eq(and(attributes, mask), wanted);
+}
+
+export function isReadable(attributes: Val): Val {
+  return eqz(has(attributes, Attribute.CODE | Attribute.OPEN, Attribute.CODE));
+}
+
+export function isWritable(attributes: Val): Val {
+  return has(attributes, Attribute.CODE | Attribute.OPEN, Attribute.OPEN);
+}
+
+/** Whether ring 3 may use the descriptor at all. */
+export function isVisible(attributes: Val): Val {
+  const conforming = Attribute.USER | Attribute.CODE | Attribute.REVERSED;
+  return or(has(attributes, Attribute.RING_3), has(attributes, conforming));
+}
+
+function expandsDown(attributes: Val): Val {
+  return has(attributes, Attribute.CODE | Attribute.REVERSED, Attribute.REVERSED);
+}
+
+/** The linear address of a selector's descriptor; 0 for a null selector or one beyond its table. */
+export const descriptorAddress = routine("descriptorAddress", [I32], [I32], (code, selector) => {
+  const local = and(selector, 4);
+  const limit = select(local, state(State.LDT_LIMIT), state(State.GDT_LIMIT));
+  code.if(or(eqz(and(selector, 0xfffc)), gtU(or(selector, 7), limit)), () => code.return(0));
+  code.return(add(select(local, state(State.LDT_BASE), state(State.GDT_BASE)), and(selector, 0xfff8)));
+});
+
+export function descriptorAttributes(address: Val): Val {
+  return and(load(2, address, GUEST + 5), 0xf0ff);
+}
+
+export function descriptorLimit(code: Code, address: Val): Val {
+  const limit = code.let(or(load(2, address, GUEST), and(load(4, address, GUEST + 4), 0xf_0000)));
+  return select(and(descriptorAttributes(address), Attribute.PAGES), or(shl(limit, 12), 0xfff), limit);
+}
+
+/** Works out `State.MODE`, and the masks that go with it, from the segment registers. */
+export const updateMode = routine("updateMode", [], [], (code) => {
+  const code32 = code.let(bit(segmentState(Seg.CS, ATTRIBUTES), 14));
+  const stack32 = code.let(bit(segmentState(Seg.SS, ATTRIBUTES), 14));
+  const notFlat = orAll(
+    ...[Seg.DS, Seg.ES, Seg.SS].map((s) => or(segmentState(s, BASE), add(segmentState(s, WRITE_SPAN), 3))),
+  );
+  const anyLow = orAll(...Object.values(Seg).map((segment) => segmentState(segment, LOW)));
+  const sizes = or(code32, shl(stack32, 1));
+  const shape = or(select(notFlat, 0, Mode.FLAT), select(anyLow, Mode.GENERAL, 0));
+  setState(code, State.MODE, orAll(state(State.BASE_MODE), sizes, shape));
+  setState(code, State.STACK_MASK, select(stack32, -1, 0xffff));
+  setState(code, State.DEFAULT_PREFIXES, select(code32, PREFIX_OPERAND_32 | PREFIX_ADDRESS_32, 0));
+});
+
+/** Loads a segment register in protected mode. The result is 0, or an exception with nothing changed. */
+export const loadDescriptor = routine("loadDescriptor", [I32, I32], [I32], (code, segment, selector) => {
+  const set = (field: number, value: Val): void => setSegmentState(code, segment, field, value);
+  const failIf = (condition: Val, exception: Val = Exception.PROTECTION): void =>
+    code.ifRarely(condition, () => code.return(exception));
+  const isCode = eq(segment, Seg.CS), isStack = eq(segment, Seg.SS);
+
+  code.if(eqz(and(selector, 0xfffc)), () => {
+    failIf(or(isCode, isStack));
+    for (const field of [BASE, LIMIT, ATTRIBUTES, LOW, READ_SPAN, WRITE_SPAN]) set(field, 0);
+  }, () => {
+    const address = code.let(call(descriptorAddress, selector));
+    failIf(eqz(address));
+    const attributes = code.let(descriptorAttributes(address));
+    failIf(or(eqz(and(attributes, Attribute.USER)), eqz(isVisible(attributes))));
+    const fitsStack = and(isWritable(attributes), has(selector, 3));
+    const fits = select(isStack, fitsStack, isReadable(attributes));
+    failIf(eqz(select(isCode, and(attributes, Attribute.CODE), fits)));
+    failIf(eqz(and(attributes, Attribute.PRESENT)), select(isStack, Exception.STACK, Exception.NOT_PRESENT));
+
+    code.store(1, address, or(attributes, Attribute.ACCESSED), GUEST + 5);
+    code.if(isCode, () => code.set(selector, or(selector, 3)));
+    const limit = code.let(descriptorLimit(code, address));
+    const down = code.let(expandsDown(attributes));
+    const low = code.let(select(down, add(limit, 1), 0));
+    const high = code.let(select(down, select(and(attributes, Attribute.BIG), -1, 0xffff), limit));
+    const tooSmall = or(ltU(sub(high, low), 2), and(down, geU(limit, high)));
+    const span = code.let(select(tooSmall, 0, sub(sub(high, low), 2)));
+    set(BASE, or(and(load(4, address, GUEST + 2), 0xff_ffff), shl(load(1, address, GUEST + 7), 24)));
+    set(LIMIT, limit);
+    set(ATTRIBUTES, or(attributes, Attribute.ACCESSED));
+    set(LOW, low);
+    set(READ_SPAN, select(isReadable(attributes), span, 0));
+    set(WRITE_SPAN, select(isWritable(attributes), span, 0));
+  });
+  set(SELECTOR, selector);
+  code.call(updateMode);
+  code.return(0);
+});
+
+/** (segment, offset, length, is a write): the exact check of an access. */
+export const permits = routine(
+  "permits",
+  [I32, I32, I32, I32],
+  [I32],
+  (code, segment, offset, length, write) => {
+    const attributes = code.let(segmentState(segment, ATTRIBUTES));
+    const limit = segmentState(segment, LIMIT);
+    const last = code.let(add(offset, sub(length, 1)));
+    const aboveLimit = and(gtU(offset, limit), leU(last, select(and(attributes, Attribute.BIG), -1, 0xffff)));
+    const inRange = and(geU(last, offset), select(expandsDown(attributes), aboveLimit, leU(last, limit)));
+    const allowed = select(write, isWritable(attributes), isReadable(attributes));
+    code.return(and(and(inRange, allowed), ne(attributes, 0)));
+  },
+);
+
+/** As `permits`, but it raises the fault. */
+export const checkAccess = routine("checkAccess", [I32, I32, I32, I32], [], (code, segment, ...access) => {
+  code.if(eqz(call(permits, segment, ...access)), () => {
+    code.call(host.raise, select(eq(segment, Seg.SS), Exception.STACK, Exception.PROTECTION), 0);
+  });
+});
+
+export function selectorOf(x: Context, segment: number): Val {
+  return x.code.let(segmentState(segment, SELECTOR));
+}
+
+/** Loads a segment register in either mode. `segmentChanged` or `leave` must follow. */
+export function loadSegment(x: Context, segment: number, selector: Val): void {
+  x.code.if(x.inMode(Mode.PROTECTED), () => {
+    const exception = x.code.let(call(loadDescriptor, segment, selector));
+    x.raiseIf(exception, exception, and(selector, 0xfffc));
+  }, () => {
+    setSegmentState(x.code, segment, SELECTOR, selector);
+    setSegmentState(x.code, segment, BASE, shl(selector, 4));
+  });
+}
