@@ -29,6 +29,8 @@ export interface Machine extends Vdm {
   readonly extended: ExtendedMemory;
   /** How many calls into the guest are under way. */
   readonly callDepth: number;
+  /** Roughly how many instructions this request has run. */
+  readonly instructions: number;
   /** A limit in millions of instructions a second; it starts as `--speed`. */
   speedMips: number | undefined;
   setProtectedModeHost(host: ProtectedModeHost | undefined): void;

@@ -1,6 +1,7 @@
 import type { Memory } from "../cpu/memory.ts";
 import type { AccessSize } from "../cpu/processor.ts";
 import type { Registers } from "../cpu/registers.ts";
+import type { Caller } from "../request/caller.ts";
 import type { Options, TraceCategory } from "../request/options.ts";
 import type { Outcome } from "../request/outcome.ts";
 import type { Services } from "./services.ts";
@@ -67,7 +68,9 @@ export interface Vdm {
   readonly memory: Memory;
   readonly options: Readonly<Options>;
   /** The host process that made the request. */
-  readonly host: { readonly cwd: string; env(name: string): string | undefined };
+  readonly host: Pick<Caller, "cwd" | "umask" | "env" | "environment">;
+  /** The gate on address line 20. All guest code is slower while it is off. */
+  a20: boolean;
   /** Whether the CPU is in protected mode, and then whether in 32-bit code. */
   readonly cpuMode: "real" | "protected16" | "protected32";
 

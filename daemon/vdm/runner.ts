@@ -1,0 +1,137 @@
+import { Cpu } from "../cpu/cpu.ts";
+import { GUEST_SIZE } from "../cpu/layout.ts";
+import { farPointer, linear } from "../cpu/memory.ts";
+import { buildRuntime } from "../cpu/runtime.ts";
+import { releasePages } from "../host/pages.ts";
+import type { Caller } from "../request/caller.ts";
+import { defaultOptions, type Options } from "../request/options.ts";
+import { type Outcome, RequestEnd } from "../request/outcome.ts";
+import type { Service } from "../vdd/machine.ts";
+import { EXTENDED_START, interruptTrap, TRAP_SEGMENT } from "../vdd/memory_map.ts";
+import { readRom } from "../vdd/rom.ts";
+import type { Vdd } from "../vdd/vdd.ts";
+import { blame } from "./blame.ts";
+import { Core, notify } from "./core.ts";
+import type { VdmImage } from "./image.ts";
+import { MachineView } from "./machine_view.ts";
+import { NO_CALLER } from "./no_caller.ts";
+import { BUILT_IN_PARTS } from "./parts.ts";
+
+export interface RunRequest {
+  readonly caller: Caller;
+  readonly options: Options;
+  /** The session's VDM; left out, a freshly booted one. */
+  readonly image?: VdmImage;
+  readonly vdds?: readonly Vdd[];
+}
+
+export interface RunResult {
+  readonly outcome: Outcome;
+  /** The VDM as the request left it, if it ended normally with something resident. */
+  readonly image?: VdmImage;
+}
+
+function outcomeOf(error: unknown, caller: Caller): Outcome {
+  const end = blame("dosd", error);
+  if (!(end instanceof RequestEnd)) {
+    return outcomeOf(new Error("the machine was left in an impossible state"), caller);
+  }
+  const { outcome, cause } = end;
+  return cause instanceof Error && caller.env("DOSD_BACKTRACE")
+    ? { ...outcome, message: cause.stack }
+    : outcome;
+}
+
+/** One thread's machine. It boots once, and then runs one request after another, each from an image. */
+export class Runner {
+  readonly #cpu: Cpu;
+  readonly #bootImage: VdmImage;
+  /** The image that memory holds untouched, if any. */
+  #loaded: VdmImage | undefined;
+
+  constructor() {
+    const cpu = this.#cpu = new Cpu(new WebAssembly.Module(buildRuntime()));
+    cpu.enableBops();
+    cpu.memory.write(linear(TRAP_SEGMENT), readRom("traps"));
+    for (let vector = 0; vector < 256; vector++) {
+      cpu.memory.setU32(vector * 4, farPointer(TRAP_SEGMENT, interruptTrap(vector)));
+    }
+    const core = new Core(cpu, NO_CALLER, defaultOptions());
+    this.#attach(core, []);
+    this.#loaded = this.#bootImage = this.#snapshot(core, [], []);
+  }
+
+  /** Resets the machine ahead of the next request. */
+  prepare(): void {
+    this.#load(this.#bootImage);
+  }
+
+  run({ caller, options, image = this.#bootImage, vdds = [] }: RunRequest): RunResult {
+    this.#load(image);
+    this.#loaded = undefined;
+    this.#cpu.configure({ tier: options.cpu, fastFpu: options.fpu === "fast" });
+    const core = new Core(this.#cpu, caller, options, image);
+    let outcome: Outcome, endedNormally = false;
+    try {
+      this.#attach(core, vdds);
+      core.interruptController().connect((requesting) => this.#cpu.interruptLine = requesting);
+      core.emit("start");
+      outcome = { status: core.service("dos").runCommand() };
+      endedNormally = true;
+    } catch (error) {
+      outcome = outcomeOf(error, caller);
+    }
+    for (const listener of core.listeners.get("finish") ?? []) {
+      try {
+        notify(listener, [outcome]);
+      } catch (error) {
+        if (endedNormally) outcome = outcomeOf(error, caller);
+        endedNormally = false;
+      }
+    }
+    if (!endedNormally || !core.service("dos").hasResidents()) return { outcome };
+    return { outcome, image: this.#snapshot(core, vdds, core.service("dos").residents()) };
+  }
+
+  #attach(core: Core, vdds: readonly Service[]): void {
+    for (const part of vdds.length > 0 ? [...BUILT_IN_PARTS, ...vdds] : BUILT_IN_PARTS) {
+      try {
+        part.attach(new MachineView(core, part.name));
+      } catch (error) {
+        throw blame(part.name, error);
+      }
+    }
+    for (const listener of core.listeners.get("boot") ?? []) {
+      if (!core.image?.booted.has(listener.owner)) notify(listener, []);
+    }
+  }
+
+  #snapshot(core: Core, vdds: readonly Vdd[], residents: readonly string[]): VdmImage {
+    const ranges = [{ start: 0, length: EXTENDED_START }, ...core.extended.blocks];
+    return {
+      memory: ranges.map(({ start, length }) => ({
+        address: start,
+        bytes: this.#cpu.memory.view(start, length).slice(),
+      })),
+      cpu: this.#cpu.saveState(),
+      states: new Map([...core.image?.states ?? [], ...core.states]),
+      booted: new Set([
+        ...core.image?.booted ?? [],
+        ...[...BUILT_IN_PARTS, ...vdds].map((part) => part.name),
+      ]),
+      clockMs: core.scheduler.now(),
+      residents,
+    };
+  }
+
+  #load(image: VdmImage): void {
+    if (this.#loaded === image) return;
+    const { memory } = this.#cpu;
+    this.#cpu.restoreState(image.cpu);
+    if (!this.#loaded || this.#loaded.memory.length > 1) {
+      releasePages(memory.view(EXTENDED_START, GUEST_SIZE - EXTENDED_START));
+    }
+    for (const { address, bytes } of image.memory) memory.write(address, bytes);
+    this.#loaded = image;
+  }
+}
