@@ -1,3 +1,4 @@
+import { moduleCalls } from "../modules/calls.ts";
 import type { Vdd } from "../vdd.ts";
 import { cmos } from "./cmos.ts";
 import { dma } from "./dma.ts";
@@ -5,4 +6,4 @@ import { keyboardController } from "./keyboard_controller.ts";
 import { pic } from "./pic.ts";
 import { pit } from "./pit.ts";
 
-export const boardDevices: readonly Vdd[] = [pic, pit, keyboardController, cmos, dma];
+export const boardDevices: readonly Vdd[] = [pic, pit, keyboardController, cmos, dma, moduleCalls];
