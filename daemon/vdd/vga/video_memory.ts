@@ -1,0 +1,115 @@
+import { LINEAR_FRAME_BUFFER } from "../memory_map.ts";
+import type { Cancel, Vdm } from "../vdd.ts";
+import { PlanarAccess } from "./planar.ts";
+import { fontOffset, Graphics, Sequencer, type VgaRegisters } from "./registers.ts";
+
+export const BANK_SIZE = 0x1_0000;
+export const FRAME_BUFFER_SIZE = 0x100_0000;
+/** Four times a VGA's, for the 16-colour VBE modes. */
+export const PLANE_SIZE = 4 * BANK_SIZE;
+export const GRAPHICS_WINDOW = 0xa_0000;
+export const COLOUR_WINDOW = 0xb_8000;
+const MONO_WINDOW = 0xb_0000;
+
+/**
+ * How the CPU sees the card's memory. Only "planar" needs a hook. In the others the window is plain
+ * guest memory, and holds the truth until `flush` copies it to the planes or the frame buffer.
+ */
+export interface Mapping {
+  readonly kind: "oddEven" | "chained" | "firstPlane" | "planar" | "banked" | "linear";
+  readonly address: number;
+  readonly bank: number;
+}
+
+export function mappingOf({ extension, sequencer, graphics }: VgaRegisters): Mapping {
+  if (extension && extension.depth > 4) {
+    return { kind: extension.linear ? "linear" : "banked", address: GRAPHICS_WINDOW, bank: extension.bank };
+  }
+  const select = (graphics[Graphics.MISCELLANEOUS] >> 2) & 3;
+  const address = select < 2 ? GRAPHICS_WINDOW : select === 2 ? MONO_WINDOW : COLOUR_WINDOW;
+  const memoryMode = sequencer[Sequencer.MEMORY_MODE];
+  const isCgaMono = address === COLOUR_WINDOW && sequencer[Sequencer.MAP_MASK] === 1;
+  const kind = memoryMode & 8
+    ? "chained"
+    : !(memoryMode & 4)
+    ? "oddEven"
+    : isCgaMono
+    ? "firstPlane"
+    : "planar";
+  return { kind, address, bank: extension?.bank ?? 0 };
+}
+
+export function sameMapping(a: Mapping, b: Mapping): boolean {
+  return a.kind === b.kind && a.address === b.address && a.bank === b.bank;
+}
+
+function windowSize({ address }: Mapping): number {
+  return address === GRAPHICS_WINDOW ? BANK_SIZE : BANK_SIZE / 2;
+}
+
+/** The planes, and the window through which the CPU reaches them or the frame buffer. */
+export class VideoMemory {
+  /** Plane `p`'s byte at address `a` is `bytes[a * 4 + p]`. */
+  readonly bytes: Uint8Array;
+  readonly access: PlanarAccess;
+  #unhook?: Cancel;
+
+  /** `mapping` is what the guest sees now, and is not planar. */
+  constructor(readonly vdm: Vdm, readonly planes: Int32Array, public mapping: Mapping) {
+    this.bytes = new Uint8Array(planes.buffer);
+    this.access = new PlanarAccess(planes);
+  }
+
+  map(mapping: Mapping): void {
+    const old = this.mapping;
+    if (sameMapping(old, mapping)) return;
+    this.flush();
+    this.mapping = mapping;
+    this.access.bias = mapping.bank * BANK_SIZE - mapping.address;
+    if (old.kind !== mapping.kind || old.address !== mapping.address) {
+      this.#unhook?.();
+      this.#unhook = mapping.kind === "planar"
+        ? this.vdm.hookMemory(mapping.address, windowSize(mapping), this.access)
+        : undefined;
+    }
+    this.reload();
+  }
+
+  flush(): void {
+    this.#transfer(false);
+  }
+
+  /** Fills the window again, after a change to the planes or the frame buffer. */
+  reload(): void {
+    this.#transfer(true);
+  }
+
+  /** Puts glyphs of `height` bytes each into plane 2. */
+  storeFont(block: number, firstCharacter: number, height: number, glyphs: Uint8Array): void {
+    this.flush();
+    for (let i = 0; i * height < glyphs.length; i++) {
+      const start = fontOffset(block) + ((firstCharacter + i) & 0xff) * 32;
+      for (let y = 0; y < 32; y++) this.bytes[(start + y) * 4 + 2] = y < height ? glyphs[i * height + y] : 0;
+    }
+    this.reload();
+  }
+
+  #transfer(toWindow: boolean): void {
+    const { kind, address, bank } = this.mapping, { memory } = this.vdm;
+    if (kind === "planar" || kind === "linear") return;
+    if (kind === "banked") {
+      const bankAddress = LINEAR_FRAME_BUFFER + bank * BANK_SIZE;
+      if (toWindow) memory.copy(address, bankAddress, BANK_SIZE);
+      else memory.copy(bankAddress, address, BANK_SIZE);
+      return;
+    }
+    const size = windowSize(this.mapping);
+    const { buffer, byteOffset } = toWindow ? memory.writable(address, size) : memory.view(address, size);
+    // In each of these mappings, element i of the window is element 4i of the planes.
+    const View = kind === "chained" ? Int32Array : kind === "oddEven" ? Uint16Array : Uint8Array;
+    const window = new View(buffer as ArrayBuffer, byteOffset, size / View.BYTES_PER_ELEMENT);
+    const planes = new View(this.planes.buffer as ArrayBuffer);
+    if (toWindow) { for (let i = 0; i < window.length; i++) window[i] = planes[i * 4]; }
+    else for (let i = 0; i < window.length; i++) planes[i * 4] = window[i];
+  }
+}

@@ -1,0 +1,58 @@
+import { childStatus, spawnChild } from "../../host/children.ts";
+import { describeErrno } from "../../host/libc.ts";
+import { packetPair } from "../../host/packets.ts";
+import { Open, openRaw } from "../../host/raw_files.ts";
+import { createSharedMemory, mapSharedMemory } from "../../host/shared_memory.ts";
+import { closeDescriptor } from "../../host/sockets.ts";
+import { type Canvas, CANVAS_BYTES, canvasIn, Channel, type Command, type Report } from "./protocol.ts";
+
+const DENO_FLAGS = [
+  "--allow-ffi",
+  "--allow-env",
+  "--allow-read",
+  "--quiet",
+  "--no-check",
+  "--no-config",
+  "--no-lock",
+];
+
+export interface ViewerProcess {
+  readonly channel: Channel<Command, Report>;
+  readonly canvas: Canvas;
+  /** Lets go of it. It plays the sound that it has left, and exits. */
+  release(): void;
+}
+
+/**
+ * Starts a viewer in a session of its own, with none of the caller's descriptors, so that it holds up no
+ * pipeline and gets no signal from the terminal. The result is a reason where that fails.
+ */
+export function startViewer(environment: ReadonlyMap<string, string>): ViewerProcess | string {
+  const ends = packetPair();
+  if (typeof ends === "number") return describeErrno(ends);
+  const [ours, theirs] = ends;
+  const nowhere = openRaw("/dev/null", Open.READ_WRITE),
+    shared = createSharedMemory("dosd-canvas", CANVAS_BYTES);
+  const memory = shared < 0 ? undefined : mapSharedMemory(shared, CANVAS_BYTES);
+  const entry = new URL("../../../launcher/viewer/main.ts", import.meta.url).href;
+  const pid = !memory || nowhere < 0 ? undefined : spawnChild({
+    file: Deno.execPath(),
+    argv: ["dosd-viewer", "run", ...DENO_FLAGS, entry],
+    environment: ["DENO_NO_UPDATE_CHECK=1", ...[...environment].map(([name, value]) => `${name}=${value}`)],
+    cwd: "/",
+    fds: [nowhere, nowhere, nowhere, theirs, shared],
+    newSession: true,
+  });
+  for (const fd of [theirs, nowhere, shared]) closeDescriptor(fd);
+
+  const release = () => {
+    closeDescriptor(ours);
+    memory?.unmap();
+  };
+  if (pid === undefined || pid < 0) {
+    release();
+    return pid === undefined ? "out of memory or descriptors" : describeErrno(pid);
+  }
+  void childStatus(pid);
+  return { channel: new Channel(ours), canvas: canvasIn(memory!.buffer), release };
+}

@@ -1,0 +1,116 @@
+/** The viewer process: one request's window, sound and game controller. The daemon starts it. */
+import { POLLIN, pollOne } from "../../daemon/host/polling.ts";
+import { mapSharedMemory } from "../../daemon/host/shared_memory.ts";
+import {
+  CANVAS_BYTES,
+  canvasIn,
+  Channel,
+  type Command,
+  type Report,
+  VIEWER_CANVAS_FD,
+  VIEWER_SOCKET_FD,
+} from "../../daemon/vdd/viewer/protocol.ts";
+import type { PictureSize } from "../../daemon/vdd/viewer/services.ts";
+import { Controller } from "./controller.ts";
+import { Input } from "./input.ts";
+import { loadSdl } from "./sdl.ts";
+import { Speaker } from "./speaker.ts";
+import { Synthesizer } from "./synthesizer.ts";
+import { Window } from "./window.ts";
+
+/** SDL's events cannot be waited for together with a socket. */
+const POLL_MS = 12;
+/** What the device still holds when its queue is empty. */
+const DEVICE_DELAY_MS = 50;
+
+const channel = new Channel<Report, Command>(VIEWER_SOCKET_FD);
+const canvas = canvasIn(mapSharedMemory(VIEWER_CANVAS_FD, CANVAS_BYTES)!.buffer);
+const sdl = loadSdl();
+
+let input: Input | undefined;
+let damaged = false;
+/** Null where it was wanted and cannot be had. */
+let speaker: Speaker | null | undefined;
+let synthesizer: Synthesizer | null | undefined;
+let controller: Controller | undefined;
+let lastJoystick: string | undefined;
+
+function openWindow(title: string, size: PictureSize): void {
+  try {
+    if (!sdl) throw new Error("SDL2 is not installed (Debian's package is libsdl2-2.0-0)");
+    input = new Input(new Window(sdl, title, size), (report) => channel.send(report));
+    channel.send({ type: "opened" });
+  } catch (error) {
+    channel.send({ type: "noWindow", reason: (error as Error).message });
+  }
+}
+
+function closeWindow(): void {
+  input?.release();
+  input?.window.destroy();
+  input = undefined;
+}
+
+function playAudio(samples: Int16Array, sampleRate: number): void {
+  if (speaker !== null && speaker?.sampleRate !== sampleRate) {
+    speaker?.close();
+    speaker = (sdl && Speaker.open(sdl, sampleRate)) ?? null;
+    if (!speaker) channel.send({ type: "noAudio" });
+  }
+  speaker?.stream(samples);
+}
+
+function reportJoystick(): void {
+  const state = controller?.read(), text = JSON.stringify(state ?? null);
+  if (text !== lastJoystick) channel.send({ type: "joystick", state });
+  lastJoystick = text;
+}
+
+function obey(command: Command): void {
+  switch (command.type) {
+    case "open":
+      return openWindow(command.title, command.size);
+    case "frame":
+      input?.window.load(command.size, canvas.pixels);
+      Atomics.store(canvas.busy, 0, 0);
+      damaged = true;
+      return;
+    case "mouseUse":
+      return input?.setMouseUse(command.use);
+    case "close":
+      return closeWindow();
+    case "audio":
+      return playAudio(command.samples, command.sampleRate);
+    case "midi":
+      if (synthesizer === undefined) synthesizer = (sdl && Synthesizer.open(sdl)) ?? null;
+      return synthesizer?.play(command.bytes);
+    case "watchJoystick":
+      controller = sdl && new Controller(sdl);
+      return reportJoystick();
+  }
+}
+
+while (!channel.ended) {
+  pollOne(
+    channel.socket,
+    POLLIN,
+    input || synthesizer || controller || channel.hasBacklog ? POLL_MS : Infinity,
+  );
+  for (let command = channel.receive(); command; command = channel.receive()) obey(command);
+  if (input?.poll() || damaged) input?.window.draw();
+  damaged = false;
+  synthesizer?.fill();
+  if (controller) reportJoystick();
+  channel.flush();
+}
+
+closeWindow();
+const speakers = [speaker, synthesizer?.speaker].flatMap((one) => one ?? []);
+if (speakers.length > 0) {
+  pollOne(
+    -1,
+    POLLIN,
+    Math.max(...speakers.map((one) => one.queuedMs)) + DEVICE_DELAY_MS,
+  );
+}
+for (const one of speakers) one.close();
