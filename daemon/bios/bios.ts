@@ -35,7 +35,7 @@ function attachTime(machine: Machine): void {
 export const bios: Service = {
   name: "bios",
   attach(machine) {
-    const { regs, memory, cpu } = machine, system = { machine };
+    const { regs, memory } = machine, system = { machine };
     machine.on("boot", () => bootBios(memory));
     attachTime(machine);
     for (const irq of DEFAULT_IRQS) {
@@ -52,13 +52,5 @@ export const bios: Service = {
     machine.hookInterrupt(0x17, () => printerInterrupt(machine));
     machine.provide("printer", () => new SpooledOutput(machine, "printer"));
     machine.provide("serial", () => new SpooledOutput(machine, "serial"));
-    machine.provide("a20", () => ({
-      get enabled() {
-        return cpu.a20;
-      },
-      set enabled(on) {
-        cpu.a20 = on;
-      },
-    }));
   },
 };

@@ -101,7 +101,9 @@ export class DelayLoops {
     const start = machine.now() - this.#oversleptMs, end = start + turns / TURNS_PER_MS;
     const measuring = watched === TICKS_ADDRESS && end - start > TICK_MS;
     // A measurement sees exactly one tick's worth, however late a busy host makes that tick.
-    sleepUntil(machine, measuring ? Infinity : end, changed);
+    // In protected mode no handler runs during a sleep, so that tick cannot be waited for.
+    const tickDue = machine.cpu.protectedMode ? start + TICK_MS : Infinity;
+    sleepUntil(machine, measuring ? tickDue : end, changed);
     const done = Math.min(turns, Math.round((measuring ? TICK_MS : machine.now() - start) * TURNS_PER_MS));
     this.#oversleptMs = measuring ? 0 : Math.min(Math.max(machine.now() - end, 0), TICK_MS);
     if (inCx) regs.cx = turns - done;

@@ -150,12 +150,12 @@ class Controller implements Keyboard, KeyboardController {
   }
 
   #a20Bit(): number {
-    return this.#vdm.service("a20").enabled ? A20_BIT : 0;
+    return this.#vdm.a20 ? A20_BIT : 0;
   }
 
   #setLines(outputPort: number): void {
     if (!(outputPort & 1)) refuseRestart(this.#vdm);
-    this.#vdm.service("a20").enabled = (outputPort & A20_BIT) !== 0;
+    this.#vdm.a20 = (outputPort & A20_BIT) !== 0;
   }
 
   #rest(): void {

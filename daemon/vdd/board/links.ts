@@ -21,15 +21,10 @@ export interface RealTimeClock {
   write(register: number, value: number): void;
 }
 
-export interface AddressLine {
-  enabled: boolean;
-}
-
 declare module "../services.ts" {
   interface Services {
     keyboardController: KeyboardController;
     systemTimer: SystemTimer;
     realTimeClock: RealTimeClock;
-    a20: AddressLine;
   }
 }

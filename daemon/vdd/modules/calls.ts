@@ -36,8 +36,9 @@ export function runAs(vdd: Vdd, vdm: Vdm, action: () => void): void {
   try {
     action();
   } catch (error) {
-    if (error instanceof RequestEnd || !(error instanceof Error)) throw error;
-    vdm.fail(`VDD ${vdd.name} failed: ${error.message}`);
+    // The machine also throws to end a request, and to leave nested calls.
+    if (error instanceof RequestEnd || !(error instanceof Error || typeof error === "string")) throw error;
+    vdm.fail(`${vdd.name} failed: ${(error instanceof Error ? error.message : error).split("\n")[0]}`);
   }
 }
 
