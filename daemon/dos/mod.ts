@@ -1,3 +1,68 @@
-import type { Service } from "../vdd/machine.ts";
+import type { Machine, Service } from "../vdd/machine.ts";
+import { Bop } from "../vdd/memory_map.ts";
+import { boot } from "./boot.ts";
+import { mapCase } from "./calls/country.ts";
+import { multiplex } from "./calls/multiplex.ts";
+import { serveDriverRequest } from "./devices/built_in.ts";
+import { dispatch } from "./dispatch.ts";
+import { attempt } from "./errors.ts";
+import { keepOpenFiles, reviveEntry } from "./files/lasting_entries.ts";
+import { Kernel } from "./kernel.ts";
+import { runHostProgram } from "./process/host_programs.ts";
+import { Ending, terminate } from "./process/lifecycle.ts";
+import { Commands } from "./request/command.ts";
+import { enterRoot, residentNames, withMemoryLimit } from "./request/root_process.ts";
+import { hasRunStartup, runStartup } from "./request/startup.ts";
+import { environmentText, requestVariables } from "./request/variables.ts";
+import type { DosKernel } from "./services.ts";
 
-export const dosServices: readonly Service[] = [];
+/** As in `roms/dos.asm`. */
+const DosBop = { DEVICE: Bop.DOS, CASE_MAP: Bop.DOS + 1, RAW_DISK: Bop.DOS + 2, ABORT: Bop.DOS + 3 } as const;
+/** Of INT 25h and 26h: no answer from the drive, and an unknown unit. */
+const NO_RAW_DISK = 0x8001;
+
+function runCommand(kernel: Kernel): number {
+  kernel.drives.enterCallerDirectory();
+  const variables = requestVariables(kernel), commands = new Commands(kernel, variables);
+  enterRoot(kernel, environmentText(variables));
+  runStartup(kernel, commands);
+  const errorlevel = withMemoryLimit(kernel, () => commands.run(kernel.machine.options.command));
+  kernel.hostFiles.settle();
+  keepOpenFiles(kernel);
+  return errorlevel;
+}
+
+function refuseRawDisk(machine: Machine): void {
+  if (machine.options.trace.has("dos")) machine.trace("dos", "25/26 raw disk access refused");
+  machine.regs.ax = NO_RAW_DISK;
+  machine.regs.carry = true;
+}
+
+function attach(machine: Machine): void {
+  let made: Kernel | undefined;
+  const kernel = () => made ??= new Kernel(machine, reviveEntry);
+  const residents = () => attempt(() => residentNames(kernel())) ?? [];
+
+  machine.provide("dos", (): DosKernel => ({
+    runCommand: () => runCommand(kernel()),
+    hasResidents: () => residents().length > 0 || hasRunStartup(kernel()),
+    residents,
+    get currentPsp() {
+      return kernel().swapArea.psp;
+    },
+    runHostProgram: (argv) => runHostProgram(kernel(), argv),
+  }));
+  machine.on("boot", () => boot(kernel()));
+  machine.on("wait", () => made?.hostFiles.settle());
+  machine.on("finish", () => made?.finish());
+  machine.hookInterrupt(0x20, () => terminate(kernel(), Ending.NORMAL, 0));
+  machine.hookInterrupt(0x21, () => dispatch(made ?? kernel()));
+  machine.hookInterrupt(0x27, () => terminate(kernel(), Ending.RESIDENT, 0, (machine.regs.dx + 15) >> 4));
+  machine.hookInterrupt(0x2f, () => multiplex(kernel()));
+  machine.hookBop(DosBop.DEVICE, () => serveDriverRequest(kernel()));
+  machine.hookBop(DosBop.CASE_MAP, () => mapCase(kernel()));
+  machine.hookBop(DosBop.RAW_DISK, () => refuseRawDisk(machine));
+  machine.hookBop(DosBop.ABORT, () => terminate(kernel(), Ending.BREAK, 0));
+}
+
+export const dosServices: readonly Service[] = [{ name: "dos", attach }];

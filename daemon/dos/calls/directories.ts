@@ -1,0 +1,180 @@
+/** The calls that take a path and no handle. Those with a `NameStyle` serve 71xxh as well. */
+import { farPointer, farToLinear } from "../../cpu/memory.ts";
+import { struct } from "../../vdd/struct.ts";
+import { deviceAt } from "../devices/chain.ts";
+import { Errors } from "../errors.ts";
+import { attributesOf, setAttributes } from "../files/attributes.ts";
+import * as changes from "../files/changes.ts";
+import { driveLetter, MAX_DIRECTORY, shortPath } from "../files/drives.ts";
+import { toDosUpper } from "../files/names.ts";
+import { deviceNamed } from "../files/open.ts";
+import type { NameStyle, ParsedPath, Place } from "../files/paths.ts";
+import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
+import { toStamp } from "../files/stamps.ts";
+import type { Kernel } from "../kernel.ts";
+import { Attribute } from "../structures.ts";
+import { type Rows, subfunctions } from "./rows.ts";
+import { pointEsBx } from "./system.ts";
+
+const FindData = struct({
+  drive: [0x00, "u8"],
+  pattern: [0x01, 11],
+  wanted: [0x0c, "u8"],
+  position: [0x0d, "u32"],
+  directory: [0x11, "u32"],
+  attributes: [0x15, "u8"],
+  stamp: [0x16, "u32"],
+  size: [0x1a, "u32"],
+  name: [0x1e, 13],
+});
+
+/** The place for a path that must not name a device. */
+function placeFor(kernel: Kernel, path: string, style: NameStyle): Place {
+  if (deviceNamed(kernel, path, style) !== undefined) throw Errors.accessDenied;
+  return kernel.paths.resolve(path, style);
+}
+
+function directoryFor(kernel: Kernel, style: NameStyle): Place {
+  try {
+    return placeFor(kernel, kernel.string(), style);
+  } catch (error) {
+    throw error === Errors.fileNotFound ? Errors.pathNotFound : error;
+  }
+}
+
+export function makeDirectory(kernel: Kernel, style: NameStyle): void {
+  changes.makeDirectory(kernel, directoryFor(kernel, style));
+}
+
+export function removeDirectory(kernel: Kernel, style: NameStyle): void {
+  changes.removeDirectory(directoryFor(kernel, style));
+}
+
+export function changeDirectory(kernel: Kernel, style: NameStyle): void {
+  const place = directoryFor(kernel, style);
+  if (place.status?.kind !== "directory") throw Errors.pathNotFound;
+  const { drive, steps } = kernel.paths.location(place);
+  const goesDeeper = shortPath(steps).length > Math.max(MAX_DIRECTORY, shortPath(drive.directory).length);
+  if (goesDeeper && style === "short") throw Errors.pathNotFound;
+  kernel.drives.changeDirectory(drive, steps);
+}
+
+export function getDirectory(kernel: Kernel, style: NameStyle): void {
+  const drive = kernel.drives.numbered(kernel.regs.dl), steps = drive.directory;
+  const path = style === "long"
+    ? kernel.paths.longNames({ drive, steps })
+    : toDosUpper(shortPath(steps), kernel.page);
+  if (path.length > (style === "long" ? 257 : MAX_DIRECTORY)) throw Errors.pathNotFound;
+  kernel.memory.setText(kernel.address("ds", "si"), path + "\0");
+  kernel.regs.ax = 0x100;
+}
+
+export function deleteFile(kernel: Kernel, style: NameStyle): void {
+  const { status, ...place } = placeFor(kernel, kernel.string(), style);
+  if (!status) throw Errors.fileNotFound;
+  changes.deleteFile({ ...place, status });
+}
+
+export function rename(kernel: Kernel, style: NameStyle): void {
+  const { paths } = kernel, from = paths.existing(kernel.string(), style), target = kernel.string("es", "di");
+  let to = placeFor(kernel, target, style);
+  if (style === "long" && to.drive === from.drive && to.path === from.path && to.names.length > 0) {
+    // Only the case changes, so it is taken as it is spelled.
+    const names = [...to.names.slice(0, -1), paths.parse(target).names.at(-1)!];
+    if (names.at(-1)!.toLowerCase() !== to.names.at(-1)!.toLowerCase() || names.join("/") === to.path) return;
+    to = { drive: to.drive, names, path: names.join("/") };
+  }
+  changes.rename(from, to);
+}
+
+export function getAttributes(kernel: Kernel, style: NameStyle): void {
+  if (deviceNamed(kernel, kernel.string(), style) !== undefined) throw Errors.fileNotFound;
+  const { drive, path, status } = kernel.paths.existing(kernel.string(), style);
+  kernel.regs.ax = kernel.regs.cx = attributesOf(drive.volume, path, status);
+}
+
+export function putAttributes(kernel: Kernel, style: NameStyle): void {
+  setAttributes(kernel.paths.existing(kernel.string(), style), kernel.regs.cx, kernel.machine.caller.umask);
+}
+
+/** A device's full name has a forward slash. */
+export function trueName(kernel: Kernel, style: NameStyle): string {
+  const path = kernel.string("ds", "si");
+  const device = /[\\/]/.test(path.replace(/^[\\/]dev[\\/]/i, ""))
+    ? undefined
+    : deviceNamed(kernel, path, style);
+  if (device === undefined) return kernel.paths.canonical(path, style);
+  return `${driveLetter(kernel.drives.current.index)}:/${deviceAt(kernel.memory, device).name.trimEnd()}`;
+}
+
+/** Writes a path to ES:DI, which has room for `room` bytes. */
+export function returnPath(kernel: Kernel, path: string, room: number): void {
+  if (path.length >= room) throw Errors.pathNotFound;
+  kernel.memory.setText(kernel.address("es", "di"), path + "\0");
+}
+
+/** A search pattern that ends in a separator names nothing. */
+export function searchPath({ paths }: Kernel, text: string): ParsedPath {
+  const { drive, names } = paths.parse(text);
+  return { drive, names: /(^|[\\/:])$/.test(text) ? [...names, ""] : names };
+}
+
+export function sizeOf({ status }: DirectoryEntry): number {
+  return status.kind === "file" ? Math.min(status.size, 0xffff_ffff) : 0;
+}
+
+function findData({ memory, swapArea }: Kernel) {
+  return FindData.at(memory, farToLinear(swapArea.dta));
+}
+
+function reportEntry(kernel: Kernel, search: Search, entry: DirectoryEntry | undefined): void {
+  const data = findData(kernel);
+  data.position = search.position;
+  data.directory = search.directory;
+  if (!entry) throw Errors.noMoreFiles;
+  data.attributes = entry.attributes;
+  data.stamp = toStamp(kernel.machine, entry.status.modified);
+  data.size = sizeOf(entry);
+  data.name = entry.shortName;
+  kernel.regs.ax = 0;
+}
+
+function findFirst(kernel: Kernel): void {
+  const text = kernel.string(), data = findData(kernel), device = deviceNamed(kernel, text, "short");
+  if (device !== undefined) {
+    const name = deviceAt(kernel.memory, device).name.trimEnd();
+    const stamp = toStamp(kernel.machine, Date.now());
+    Object.assign(data, { directory: 0, attributes: Attribute.DEVICE, stamp, size: 0, name });
+    return;
+  }
+  const path = searchPath(kernel, text), wanted = kernel.regs.cl;
+  const [search, entry] = kernel.part(Searches).first(path, "short", wanted);
+  data.drive = path.drive.index + 1;
+  data.pattern = search.pattern;
+  data.wanted = wanted;
+  reportEntry(kernel, search, entry);
+}
+
+function findNext(kernel: Kernel): void {
+  const { directory, position, pattern, wanted } = findData(kernel);
+  const search: Search = { directory, position, pattern, attributes: wanted, style: "short" };
+  reportEntry(kernel, search, kernel.part(Searches).next(search));
+}
+
+export const DIRECTORY_CALLS: Rows = [
+  [0x1a, "set DTA", ({ regs, swapArea }) => swapArea.dta = farPointer(regs.ds, regs.dx), "ds dx"],
+  [0x2f, "get DTA", (kernel) => pointEsBx(kernel, kernel.swapArea.dta), "-> es bx"],
+  [0x39, "make directory", (kernel) => makeDirectory(kernel, "short"), "ds:dx"],
+  [0x3a, "remove directory", (kernel) => removeDirectory(kernel, "short"), "ds:dx"],
+  [0x3b, "change directory", (kernel) => changeDirectory(kernel, "short"), "ds:dx"],
+  [0x41, "delete", (kernel) => deleteFile(kernel, "short"), "ds:dx"],
+  subfunctions(0x43, "attributes", [
+    [0x00, "get attributes", (kernel) => getAttributes(kernel, "short"), "ds:dx -> cx"],
+    [0x01, "set attributes", (kernel) => putAttributes(kernel, "short"), "ds:dx cx"],
+  ]),
+  [0x47, "get directory", (kernel) => getDirectory(kernel, "short"), "dl -> ds:si"],
+  [0x4e, "find first", findFirst, "ds:dx cx"],
+  [0x4f, "find next", findNext],
+  [0x56, "rename", (kernel) => rename(kernel, "short"), "ds:dx es:di"],
+  [0x60, "true name", (kernel) => returnPath(kernel, trueName(kernel, "short"), 128), "ds:si -> es:di"],
+];

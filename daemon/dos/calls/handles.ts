@@ -1,0 +1,164 @@
+/** The calls that make and use file handles. */
+import { farPointer, farToLinear, linear } from "../../cpu/memory.ts";
+import { type FileStatus, setFileTimes } from "../../host/files.ts";
+import { Errors, must } from "../errors.ts";
+import { DiskFile } from "../files/disk_file.ts";
+import { CLOSED } from "../files/file_table.ts";
+import { Action, openHandle, withRetries } from "../files/open.ts";
+import type { NameStyle } from "../files/paths.ts";
+import { Access } from "../files/sharing.ts";
+import { fromStamp, toStamp } from "../files/stamps.ts";
+import type { Kernel } from "../kernel.ts";
+import { PSP_HANDLES } from "../process/psp.ts";
+import { Psp } from "../structures.ts";
+import { type Rows, subfunctions } from "./rows.ts";
+
+function create(kernel: Kernel, path: string, action: number): void {
+  const request = { mode: Access.READ_WRITE, action, attributes: kernel.regs.cx };
+  kernel.regs.ax = openHandle(kernel, path, "short", request).handle;
+}
+
+function open(kernel: Kernel): void {
+  kernel.regs.ax =
+    openHandle(kernel, kernel.string(), "short", { mode: kernel.regs.al, action: Action.OPEN }).handle;
+}
+
+export function extendedOpen(kernel: Kernel, style: NameStyle): void {
+  const { regs } = kernel, action = regs.dl;
+  if (action === 0 || (action & 0x0f) > Action.REPLACE || action >> 4 > 1) throw Errors.invalidFunction;
+  const opened = openHandle(kernel, kernel.string("ds", "si"), style, {
+    mode: regs.bx,
+    action,
+    attributes: regs.cx,
+  });
+  regs.ax = opened.handle;
+  regs.cx = opened.taken;
+}
+
+function createTemporary(kernel: Kernel): void {
+  const directory = kernel.string().replace(/[^\\/:]$/, "$&\\");
+  for (;;) {
+    const path = directory +
+      (2 ** 32 + Math.floor(Math.random() * 2 ** 32)).toString(16).slice(1).toUpperCase();
+    try {
+      create(kernel, path, Action.CREATE);
+      return kernel.memory.setText(kernel.address("ds", "dx"), path + "\0");
+    } catch (error) {
+      if (error !== Errors.fileExists) throw error;
+    }
+  }
+}
+
+function read({ regs, memory, files }: Kernel): void {
+  const file = files.get(regs.bx), address = regs.linear("ds", regs.dx), count = regs.cx;
+  if (count !== 1) {
+    regs.ax = file.read(memory.writable(address, count));
+    return;
+  }
+  const byte = file.readByte();
+  if (byte >= 0) memory.setU8(address, byte);
+  regs.ax = byte < 0 ? 0 : 1;
+}
+
+function write(kernel: Kernel): void {
+  const { regs, memory } = kernel;
+  const file = kernel.files.get(regs.bx), address = regs.linear("ds", regs.dx), count = regs.cx;
+  if (count === 0) file.truncate();
+  const written = count === 0
+    ? 0
+    : count === 1
+    ? file.writeByte(memory.u8(address))
+    : file.write(memory.view(address, count));
+  if (written < count) kernel.recordError(Errors.diskFull);
+  regs.ax = written;
+}
+
+function seek({ regs, files }: Kernel): void {
+  const file = files.get(regs.bx);
+  if (regs.al > 2) throw Errors.invalidFunction;
+  const position = file.seek(regs.cx * 0x10000 + regs.dx, regs.al);
+  regs.ax = position;
+  regs.dx = position >>> 16;
+}
+
+function getTime(which: keyof FileStatus & ("modified" | "accessed" | "created")) {
+  return ({ regs, files, machine }: Kernel) => {
+    const file = files.get(regs.bx);
+    const stamp = toStamp(machine, file instanceof DiskFile ? file.file.currentStatus()[which] : Date.now());
+    regs.cx = which === "accessed" ? 0 : stamp;
+    regs.dx = stamp >>> 16;
+    if (which === "created") regs.si = 0;
+  };
+}
+
+/** The host keeps a file's time of creation to itself. */
+function setTime(which: "modified" | "accessed" | "created") {
+  return ({ regs, files, machine }: Kernel) => {
+    const file = files.get(regs.bx), stamp = regs.dx * 0x10000 + regs.cx;
+    if (!(file instanceof DiskFile)) return;
+    if (file.place.drive.volume.readOnly) throw Errors.accessDenied;
+    if (which === "accessed") must(setFileTimes(file.file.fd, { accessed: fromStamp(machine, stamp) }));
+    if (which !== "modified") return;
+    file.file.setModified(fromStamp(machine, stamp));
+    file.entry.stamp = stamp;
+  };
+}
+
+function lockRegion(kernel: Kernel): void {
+  const { regs } = kernel, file = kernel.files.get(regs.bx);
+  const start = regs.cx * 0x10000 + regs.dx, length = regs.si * 0x10000 + regs.di;
+  if (regs.al > 1 || !(file instanceof DiskFile)) throw Errors.invalidFunction;
+  const { locks } = file.file;
+  if (regs.al === 1) locks.unlock(start, length);
+  else if (!withRetries(kernel, () => locks.lock(start, length))) throw Errors.lockViolation;
+}
+
+function setHandleCount({ regs, memory, arena, psp, swapArea }: Kernel): void {
+  const count = Math.max(regs.bx, PSP_HANDLES), old = psp.handleTable;
+  const handles = memory.view(farToLinear(old), psp.handleCount).slice();
+  if (count === handles.length) return;
+  if (handles.subarray(count).some((index) => index !== CLOSED)) throw Errors.tooManyOpenFiles;
+  const block = count > PSP_HANDLES ? arena.allocate(Math.ceil(count / 16), swapArea.psp) : swapArea.psp;
+  if (block === undefined) throw Errors.outOfMemory;
+  const offset = count > PSP_HANDLES ? 0 : Psp.offsetOf("handles");
+  memory.fill(linear(block, offset), count, CLOSED);
+  memory.write(linear(block, offset), handles.subarray(0, count));
+  psp.handleTable = farPointer(block, offset);
+  psp.handleCount = count;
+  if ((old & 0xffff) === 0 && arena.header(old >>> 16).owner === swapArea.psp) arena.free(old >>> 16);
+}
+
+function commit({ regs, files }: Kernel): void {
+  files.get(regs.bx).commit();
+}
+
+export const HANDLE_CALLS: Rows = [
+  [
+    0x3c,
+    "create",
+    (kernel) => create(kernel, kernel.string(), Action.CREATE | Action.REPLACE),
+    "ds:dx cx -> ax",
+  ],
+  [0x3d, "open", open, "ds:dx al -> ax"],
+  [0x3e, "close", ({ files, regs }) => files.close(regs.bx), "bx"],
+  [0x3f, "read", read, "bx cx -> ax"],
+  [0x40, "write", write, "bx cx -> ax"],
+  [0x42, "seek", seek, "bx al cx dx -> dx ax"],
+  [0x45, "duplicate handle", ({ files, regs }) => regs.ax = files.duplicate(regs.bx), "bx -> ax"],
+  [0x46, "redirect handle", ({ files, regs }) => files.duplicate(regs.bx, regs.cx), "bx cx"],
+  subfunctions(0x57, "file times", [
+    [0x00, "get time", getTime("modified"), "bx -> dx cx"],
+    [0x01, "set time", setTime("modified"), "bx dx cx"],
+    [0x04, "get access date", getTime("accessed"), "bx -> dx"],
+    [0x05, "set access date", setTime("accessed"), "bx dx"],
+    [0x06, "get creation time", getTime("created"), "bx -> dx cx"],
+    [0x07, "set creation time", setTime("created"), "bx dx cx"],
+  ]),
+  [0x5a, "create temporary", createTemporary, "ds:dx cx -> ds:dx ax"],
+  [0x5b, "create new", (kernel) => create(kernel, kernel.string(), Action.CREATE), "ds:dx cx -> ax"],
+  [0x5c, "lock or unlock", lockRegion, "al bx cx dx si di"],
+  [0x67, "set handle count", setHandleCount, "bx"],
+  [0x68, "commit", commit, "bx"],
+  [0x6a, "commit", commit, "bx"],
+  [0x6c, "extended open", (kernel) => extendedOpen(kernel, "short"), "ds:si bx cx dx -> ax cx"],
+];

@@ -1,0 +1,44 @@
+import { Errors } from "../errors.ts";
+import type { Kernel } from "../kernel.ts";
+import { type Rows, subfunctions } from "./rows.ts";
+
+function allocate({ regs, arena, swapArea }: Kernel): void {
+  const segment = arena.allocate(regs.bx, swapArea.psp);
+  if (segment === undefined) {
+    regs.bx = arena.largest();
+    throw Errors.outOfMemory;
+  }
+  regs.ax = segment;
+}
+
+function resize({ regs, arena, swapArea }: Kernel): void {
+  const size = arena.resize(regs.es, regs.bx);
+  if (size < regs.bx) {
+    regs.bx = size;
+    throw Errors.outOfMemory;
+  }
+  arena.header(regs.es).owner = swapArea.psp;
+  regs.ax = regs.es;
+}
+
+function setStrategy({ regs, arena }: Kernel): void {
+  if ((regs.bl & 0x3f) > 2) throw Errors.invalidFunction;
+  arena.strategy = regs.bl;
+}
+
+function linkUpperMemory({ regs, arena }: Kernel): void {
+  if (regs.bx > 1) throw Errors.invalidFunction;
+  arena.upperLinked = regs.bx === 1;
+}
+
+export const MEMORY_CALLS: Rows = [
+  [0x48, "allocate", allocate, "bx -> ax"],
+  [0x49, "free", ({ regs, arena }) => arena.free(regs.es), "es"],
+  [0x4a, "resize", resize, "es bx"],
+  subfunctions(0x58, "allocation", [
+    [0x00, "get strategy", ({ regs, arena }) => regs.ax = arena.strategy, "-> ax"],
+    [0x01, "set strategy", setStrategy, "bx"],
+    [0x02, "get UMB link", ({ regs, arena }) => regs.al = Number(arena.upperLinked), "-> al"],
+    [0x03, "set UMB link", linkUpperMemory, "bx"],
+  ]),
+];

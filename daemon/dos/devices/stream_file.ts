@@ -1,0 +1,110 @@
+import type { StandardStream } from "../../console/services.ts";
+import { Errno } from "../../host/libc.ts";
+import { Errors, must, writtenCount } from "../errors.ts";
+import { OpenFile } from "../files/open_file.ts";
+import type { Kernel } from "../kernel.ts";
+import type { SftView } from "../structures.ts";
+
+const TOP_UP_WAIT_MS = 100;
+/** After so many waits in vain, the writer is taken to be waiting for the program's answer. */
+const TOP_UP_PATIENCE = 2;
+
+/** One of the caller's descriptors 0 to 2 that is not a terminal. To DOS it is a redirection to a file. */
+export class StreamFile extends OpenFile {
+  readonly #stream: StandardStream;
+  #patience = TOP_UP_PATIENCE;
+
+  constructor(entry: SftView, private readonly kernel: Kernel, private readonly index: 0 | 1 | 2) {
+    super(entry);
+    this.#stream = kernel.console.stream(index);
+  }
+
+  read(into: Uint8Array): number {
+    if (into.length === 0) return 0;
+    this.#beforeWaiting();
+    let done = must(this.#stream.read(into));
+    // DOS programs take a short read for the end of the file, so a slow writer gets a moment to fill it.
+    while (done > 0 && done < into.length && this.#stream.kind === "pipe" && this.#moreComes()) {
+      const count = this.#stream.read(into.subarray(done));
+      if (count <= 0) break;
+      done += count;
+    }
+    return done;
+  }
+
+  override readByte(): number {
+    this.#beforeWaiting();
+    return this.#stream.readByte();
+  }
+
+  override peekKey(): number | undefined {
+    return this.#stream.peekByte();
+  }
+
+  write(data: Uint8Array): number {
+    return writtenCount(this.#stream.write(data));
+  }
+
+  override writeByte(byte: number): number {
+    this.#stream.writeByte(byte);
+    return 1;
+  }
+
+  /** DOS has no pipes, so no program expects a seek to fail: one that goes nowhere in a pipe succeeds. */
+  override seek(offset: number, whence: number): number {
+    const position = this.#stream.seek(whence === 0 ? offset : offset | 0, whence);
+    if (position >= 0) return position >>> 0;
+    if (position !== -Errno.ESPIPE || offset === 0 || whence === 2) return 0;
+    throw Errors.seekError;
+  }
+
+  override truncate(): void {
+    must(this.#stream.truncate());
+  }
+
+  override commit(): void {
+    this.kernel.console.flush();
+  }
+
+  override lend(): number {
+    return this.kernel.machine.caller.fds[this.index];
+  }
+
+  #beforeWaiting(): void {
+    const { hostFiles } = this.kernel;
+    if (hostFiles.active.length > 0 && this.#stream.peekByte() === undefined) hostFiles.settle();
+  }
+
+  #moreComes(): boolean {
+    if (this.#stream.peekByte() !== undefined) return true;
+    if (this.#patience === 0) return false;
+    this.kernel.console.flush();
+    this.kernel.machine.caller.wait([{ fd: this.lend(), event: "read", ready: false }], TOP_UP_WAIT_MS);
+    if (this.#stream.peekByte() !== undefined) return true;
+    this.#patience--;
+    return false;
+  }
+}
+
+/** DOS cannot redirect handle 2, so programs read the keyboard through it. */
+export class ErrorStreamFile extends StreamFile {
+  constructor(entry: SftView, kernel: Kernel, private readonly keyboard: OpenFile) {
+    super(entry, kernel, 2);
+  }
+
+  override read(into: Uint8Array): number {
+    return this.keyboard.read(into);
+  }
+
+  override readByte(): number {
+    return this.keyboard.readByte();
+  }
+
+  override readKey(): number {
+    return this.keyboard.readKey();
+  }
+
+  override peekKey(): number | undefined {
+    return this.keyboard.peekKey();
+  }
+}

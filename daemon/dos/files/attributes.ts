@@ -1,0 +1,53 @@
+/** DOS attributes on host files: read-only is the mode, and hidden, system and archive are stored beside it. */
+import { type FileStatus, Open, setFileMode, writeExtendedAttribute } from "../../host/files.ts";
+import { Errors, must } from "../errors.ts";
+import { Attribute } from "../structures.ts";
+import type { ExistingPlace } from "./paths.ts";
+import { DOS_ATTRIBUTES, type Volume, withDescriptor } from "./volume.ts";
+
+const STORED = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.ARCHIVE;
+const OWNER_WRITE = 0o200, ALL_WRITE = 0o222;
+
+export function isReadOnly(status: FileStatus): boolean {
+  return status.kind === "file" && (status.mode & ALL_WRITE) === 0;
+}
+
+/** The attributes of a file with none stored. A name that starts with a dot is hidden. */
+export function plainAttributes(path: string, status: FileStatus): number {
+  return (status.kind === "directory" ? Attribute.DIRECTORY : Attribute.ARCHIVE) |
+    (isReadOnly(status) ? Attribute.READ_ONLY : 0) |
+    (path[path.lastIndexOf("/") + 1] === "." ? Attribute.HIDDEN : 0);
+}
+
+export function attributesOf(volume: Volume, path: string, status: FileStatus): number {
+  const plain = plainAttributes(path, status), stored = volume.storedAttributes(path);
+  return stored?.startsWith("0x") ? (plain & ~STORED) | (parseInt(stored, 16) & STORED) : plain;
+}
+
+/** Where the file system has no extended attributes, only read-only lasts. */
+export function storeAttributes(fd: number, path: string, status: FileStatus, attributes: number): void {
+  const isPlain = (attributes & STORED) === (plainAttributes(path, status) & STORED);
+  writeExtendedAttribute(fd, DOS_ATTRIBUTES, isPlain ? undefined : `0x${(attributes & STORED).toString(16)}`);
+}
+
+/** Opens a file or directory in order to change its attributes or times. */
+export function changeMetadata({ drive, path, status }: ExistingPlace, action: (fd: number) => number): void {
+  if (drive.volume.readOnly || status.kind === "other") throw Errors.accessDenied;
+  must(withDescriptor(drive.volume.open(path, Open.NON_BLOCKING | Open.NO_TERMINAL), action));
+}
+
+export function setAttributes(place: ExistingPlace, attributes: number, umask: number): void {
+  const { status, path } = place;
+  const isDirectory = status.kind === "directory";
+  if (attributes & Attribute.VOLUME || (attributes & Attribute.DIRECTORY && !isDirectory)) {
+    throw Errors.accessDenied;
+  }
+  const changed = attributes ^ attributesOf(place.drive.volume, path, status);
+  changeMetadata(place, (fd) => {
+    if (!(changed & (STORED | Attribute.READ_ONLY))) return 0;
+    // Only a writable file takes extended attributes.
+    if (isReadOnly(status)) must(setFileMode(fd, status.mode | OWNER_WRITE | (ALL_WRITE & ~umask)));
+    if (changed & STORED) storeAttributes(fd, path, status, attributes);
+    return attributes & Attribute.READ_ONLY && !isDirectory ? setFileMode(fd, status.mode & ~ALL_WRITE) : 0;
+  });
+}

@@ -1,0 +1,113 @@
+import type { Memory } from "../../cpu/memory.ts";
+import { seekFile } from "../../host/files.ts";
+import { Errors } from "../errors.ts";
+import { SftEntry, type SftView } from "../structures.ts";
+import type { HostFile } from "./host_file.ts";
+import { Info, OpenFile } from "./open_file.ts";
+import type { Place } from "./paths.ts";
+import { Access } from "./sharing.ts";
+
+/** A file on a drive. Its position lives in the SFT, where programs can see and change it. */
+export class DiskFile extends OpenFile {
+  readonly #positionAddress: number;
+  readonly #sizeAddress: number;
+  readonly #access: number;
+  #written = false;
+
+  constructor(
+    entry: SftView,
+    private readonly memory: Memory,
+    readonly file: HostFile,
+    readonly place: Place,
+  ) {
+    super(entry);
+    this.#positionAddress = entry.address + SftEntry.offsetOf("position");
+    this.#sizeAddress = entry.address + SftEntry.offsetOf("size");
+    this.#access = entry.mode & Access.MASK;
+  }
+
+  get #position(): number {
+    return this.memory.u32(this.#positionAddress);
+  }
+  set #position(value: number) {
+    this.memory.setU32(this.#positionAddress, value);
+  }
+
+  read(into: Uint8Array): number {
+    if (this.#access === Access.WRITE) throw Errors.accessDenied;
+    const count = this.file.read(this.#position, into);
+    this.#position += count;
+    return count;
+  }
+
+  override readByte(): number {
+    const position = this.#position;
+    const byte = this.file.bufferedByte(position);
+    if (byte < 0) return super.readByte();
+    this.#position = position + 1;
+    return byte;
+  }
+
+  override peekKey(): number {
+    const byte = this.readByte();
+    if (byte >= 0) this.#position--;
+    return byte;
+  }
+
+  write(data: Uint8Array): number {
+    this.#startWriting();
+    const position = this.#position;
+    const count = this.file.write(position, data);
+    this.#advanceTo(position + count);
+    return count;
+  }
+
+  override writeByte(byte: number): number {
+    const position = this.#position;
+    if (!this.file.bufferByte(position, byte)) return super.writeByte(byte);
+    this.#advanceTo(position + 1);
+    return 1;
+  }
+
+  /** As in DOS, a position before the start is no error; it wraps around. */
+  override seek(offset: number, whence: number): number {
+    if (whence === 2) this.entry.size = Math.min(this.file.currentStatus().size, 0xffff_ffff);
+    return this.#position =
+      (offset + (whence === 0 ? 0 : whence === 1 ? this.#position : this.entry.size)) >>> 0;
+  }
+
+  override truncate(): void {
+    this.#startWriting();
+    this.file.resize(this.#position);
+    this.entry.size = this.#position;
+  }
+
+  override commit(): void {
+    this.file.commit();
+  }
+
+  override close(): void {
+    this.file.close();
+  }
+
+  override lend(): number {
+    seekFile(this.file.fd, this.#position, 0);
+    return this.file.fd;
+  }
+
+  override takeBack(): void {
+    this.#advanceTo(Math.max(0, seekFile(this.file.fd, 0, 1)));
+  }
+
+  #startWriting(): void {
+    if (this.#written) return;
+    if (this.#access === Access.READ) throw Errors.accessDenied;
+    this.#written = true;
+    this.entry.info &= ~Info.FRESH;
+  }
+
+  #advanceTo(position: number): void {
+    this.#position = position;
+    if (position > this.memory.u32(this.#sizeAddress)) this.memory.setU32(this.#sizeAddress, position);
+  }
+}

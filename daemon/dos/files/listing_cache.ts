@@ -1,0 +1,97 @@
+import type { CodePage } from "../../console/codepage.ts";
+import { DirectoryWatch } from "../../host/directory_watch.ts";
+import { closeFile, type FileStatus, readDirectory } from "../../host/files.ts";
+import { Listing } from "./listing.ts";
+
+interface Scan {
+  readonly listing: Listing;
+  /** The directory's change time, for which the listing is right. */
+  changed: number;
+  /** False while a further change could fall into the same tick of the file system's clock. */
+  settled: boolean;
+}
+
+const MAX_DIRECTORIES = 512;
+const MAX_NAMES = 400_000;
+/** From this size, a directory that keeps changing is watched instead of read again. */
+const WATCHED_SIZE = 300;
+const RESCANS_BEFORE_WATCH = 2;
+
+/** Outlives requests; an entry is used only after a check against the directory's change time. */
+const scans = new Map<string, Scan>();
+
+function isSettled(changed: number, now: number): boolean {
+  return now - changed > (changed % 10 === 0 ? 2100 : 20);
+}
+
+function remember(key: string, scan: Scan): void {
+  scans.delete(key);
+  let names = 0;
+  for (const other of scans.values()) names += other.listing.names.size;
+  for (const [oldKey, old] of scans) {
+    if (scans.size < MAX_DIRECTORIES && names <= MAX_NAMES) break;
+    names -= old.listing.names.size;
+    scans.delete(oldKey);
+  }
+  scans.set(key, scan);
+}
+
+/** One request's way to directory listings that are never stale and seldom read twice. */
+export class ListingCache {
+  #watch?: DirectoryWatch;
+  #watched?: Map<string, { scan: Scan; version: number }>;
+  #largeRescans = 0;
+
+  constructor(readonly page: CodePage) {}
+
+  /** `status` is the directory's, taken just now; `open` opens it. The result may be a negative errno. */
+  get(status: FileStatus, open: () => number): Listing | number {
+    const key = `${status.device}:${status.inode}:${this.page.number}`;
+    const known = scans.get(key);
+    if (known?.settled && known.changed === status.changed && !this.#watched?.has(key)) return known.listing;
+    const followed = this.#follow(key, status);
+    if (followed) return followed;
+
+    const fd = open();
+    if (fd < 0) return fd;
+    const isLarge = known !== undefined && known.listing.names.size >= WATCHED_SIZE;
+    const watching = isLarge && ++this.#largeRescans >= RESCANS_BEFORE_WATCH && this.#startWatch(key, fd);
+    const settled = !watching && isSettled(status.changed, Date.now());
+    const names = readDirectory(fd);
+    closeFile(fd);
+    if (typeof names === "number") return names;
+    const scan = { listing: new Listing(names, this.page), changed: status.changed, settled };
+    remember(key, scan);
+    if (watching) this.#watched!.set(key, { scan, version: 0 });
+    return scan.listing;
+  }
+
+  close(): void {
+    this.#watch?.close();
+  }
+
+  #startWatch(key: string, fd: number): boolean {
+    const watched = this.#watched ??= new Map();
+    return (this.#watch ??= new DirectoryWatch()).add(fd, {
+      added: (name) => watched.get(key)?.scan.listing.add(name),
+      removed: (name) => watched.get(key)?.scan.listing.remove(name),
+      lost: () => watched.delete(key),
+    });
+  }
+
+  #follow(key: string, status: FileStatus): Listing | undefined {
+    if (!this.#watched?.has(key)) return undefined;
+    this.#watch!.deliver();
+    const entry = this.#watched.get(key);
+    if (!entry) return undefined;
+    const { scan } = entry;
+    // A change that brought no event was made by another machine.
+    if (scan.changed !== status.changed && entry.version === scan.listing.version) {
+      this.#watched.delete(key);
+      return undefined;
+    }
+    scan.changed = status.changed;
+    entry.version = scan.listing.version;
+    return scan.listing;
+  }
+}

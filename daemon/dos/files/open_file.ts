@@ -1,0 +1,64 @@
+import type { SftView } from "../structures.ts";
+
+/** Bits of the device information word, as IOCTL 00h and the SFT have it. */
+export const Info = {
+  CONSOLE: 0x13,
+  NUL: 0x04,
+  RAW: 0x20,
+  /** Of a device: not at its end. Of a file: not written yet. */
+  FRESH: 0x40,
+  DEVICE: 0x80,
+} as const;
+
+const oneByte = new Uint8Array(1);
+
+/** What an entry of the system file table stands for on the host's side. Methods throw `DosError`. */
+export abstract class OpenFile {
+  constructor(readonly entry: SftView) {}
+
+  abstract read(into: Uint8Array): number;
+  /** The count is short when there is no room. */
+  abstract write(data: Uint8Array): number;
+
+  /** As a `read` of one byte; -1 at the end. */
+  readByte(): number {
+    return this.read(oneByte) === 1 ? oneByte[0] : -1;
+  }
+
+  writeByte(byte: number): number {
+    oneByte[0] = byte;
+    return this.write(oneByte);
+  }
+
+  /** The next byte for the character calls, which know no lines; -1 at the end. */
+  readKey(): number {
+    return this.readByte();
+  }
+
+  /** What `readKey` would return, or undefined if it would wait. */
+  peekKey(): number | undefined {
+    return -1;
+  }
+
+  discardInput(): void {}
+
+  /** `whence` is as for `lseek`. Returns the new position. */
+  seek(_offset: number, _whence: number): number {
+    return 0;
+  }
+
+  /** A write of no bytes. */
+  truncate(): void {}
+
+  commit(): void {}
+
+  close(): void {}
+
+  /** The descriptor that a host program gets for this file; undefined gives it /dev/null. */
+  lend(_handle: number): number | undefined {
+    return undefined;
+  }
+
+  /** The host program has ended. */
+  takeBack(): void {}
+}

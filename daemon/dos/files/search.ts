@@ -1,0 +1,147 @@
+/** Directory searches. As on a FAT disk, a search's whole state is a directory and a position in it. */
+import type { FileStatus } from "../../host/files.ts";
+import { Errors } from "../errors.ts";
+import type { Kernel } from "../kernel.ts";
+import { Attribute } from "../structures.ts";
+import { attributesOf } from "./attributes.ts";
+import { type Drive, driveLetter } from "./drives.ts";
+import type { Listing } from "./listing.ts";
+import { shortNameOf } from "./lookup.ts";
+import { fold, hasWildcards, matchesFcbPattern, matchesLongPattern, toDosUpper, toFcbName } from "./names.ts";
+import type { NameStyle, ParsedPath } from "./paths.ts";
+import { joinPath } from "./volume.ts";
+
+export interface DirectoryEntry {
+  /** The host's name, and the 8.3 one as a DOS string. */
+  readonly name: string;
+  readonly shortName: string;
+  readonly attributes: number;
+  readonly status: FileStatus;
+}
+
+export interface Search {
+  /** 0 when nothing more can come. */
+  directory: number;
+  position: number;
+  /** For "short" an FCB name; for "long" a folded pattern. */
+  readonly pattern: string;
+  readonly style: NameStyle;
+  /** The kinds of entry that are wanted besides plain files. */
+  readonly attributes: number;
+}
+
+/** A directory's names in an order that only grows at the end, so that positions stay good. */
+interface Slots {
+  readonly drive: Drive;
+  readonly path: string;
+  readonly names: string[];
+  readonly known: Set<string>;
+  listing: Listing;
+  version: number;
+}
+
+const SPECIAL = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.DIRECTORY;
+
+export function volumeLabel(drive: Drive): string {
+  return `DOSD_${driveLetter(drive.index)}`;
+}
+
+export class Searches {
+  readonly #slots: Slots[] = [];
+  readonly #numbers = new Map<string, number>();
+
+  constructor(private readonly kernel: Kernel) {}
+
+  /** Starts a search for the last name of a path; `next` continues it. */
+  first(path: ParsedPath, style: NameStyle, attributes: number): [Search, DirectoryEntry | undefined] {
+    const { paths, page } = this.kernel, { drive } = path, name = path.names.at(-1) ?? "";
+    const pattern = style === "short" ? toFcbName(toDosUpper(name, page)) : fold(name);
+    const search = { directory: 0, position: 0, pattern, style, attributes };
+    const directory = paths.directory({ drive, names: path.names.slice(0, -1) }, style).join("/");
+    if ((attributes & ~(Attribute.ARCHIVE | Attribute.READ_ONLY)) === Attribute.VOLUME) {
+      return [search, this.#label(drive, search)];
+    }
+    if (hasWildcards(name)) {
+      search.directory = this.#numberOf(drive, directory);
+      return [search, this.next(search)];
+    }
+    const found = name === "" ? undefined : paths.find(drive, directory, name, style);
+    const short = found && shortNameOf(drive.volume, directory, found.name, page);
+    return [search, found && this.#entry(drive, directory, found.name, short!, attributes, found.status)];
+  }
+
+  next(search: Search): DirectoryEntry | undefined {
+    const slots = this.#slots[search.directory - 1], { page } = this.kernel;
+    while (slots && search.position < slots.names.length) {
+      const name = slots.names[search.position++], isDots = name === "." || name === "..";
+      if (!isDots && !slots.listing.names.has(name)) continue;
+      const short = isDots ? name : slots.listing.shortName(name);
+      const matches = search.style === "short"
+        ? matchesFcbPattern(search.pattern, toFcbName(toDosUpper(short, page)))
+        : matchesLongPattern(search.pattern, fold(name)) || short === search.pattern;
+      const entry = matches && this.#entry(slots.drive, slots.path, name, short, search.attributes);
+      if (entry) return entry;
+    }
+  }
+
+  /** All the files that a path with or without wildcards matches, and the directory that they are in. */
+  all(
+    path: ParsedPath,
+    style: NameStyle,
+    attributes: number,
+  ): { directory: string[]; entries: DirectoryEntry[] } {
+    const entries: DirectoryEntry[] = [], [search, first] = this.first(path, style, attributes & SPECIAL);
+    for (let entry = first; entry; entry = this.next(search)) {
+      if (entry.shortName[0] !== ".") entries.push(entry);
+    }
+    if (entries.length === 0) throw Errors.fileNotFound;
+    return {
+      directory: this.kernel.paths.directory({ ...path, names: path.names.slice(0, -1) }, style),
+      entries,
+    };
+  }
+
+  #entry(drive: Drive, directory: string, name: string, short: string, wanted: number, known?: FileStatus) {
+    const isDots = short[0] === ".", path = isDots ? directory : joinPath(directory, name);
+    const status = known ?? drive.volume.status(path);
+    if (typeof status === "number" || (status.kind === "directory" && !(wanted & Attribute.DIRECTORY))) {
+      return undefined;
+    }
+    const attributes = isDots ? Attribute.DIRECTORY : attributesOf(drive.volume, path, status);
+    if (attributes & SPECIAL & ~wanted) return undefined;
+    return { name, shortName: toDosUpper(short, this.kernel.page), attributes, status };
+  }
+
+  #label(drive: Drive, { pattern, style }: Search): DirectoryEntry | undefined {
+    const name = volumeLabel(drive), status = drive.volume.status("");
+    const matches = style === "long" || matchesFcbPattern(pattern, toFcbName(name));
+    if (!matches || typeof status === "number") return undefined;
+    return { name, shortName: name, attributes: Attribute.VOLUME, status };
+  }
+
+  #numberOf(drive: Drive, path: string): number {
+    const listing = drive.volume.listing(path);
+    if (typeof listing === "number") throw Errors.pathNotFound;
+    const key = `${drive.index}:${path}`;
+    let number = this.#numbers.get(key);
+    if (number === undefined) {
+      const names = path === "" ? [] : [".", ".."];
+      this.#numbers.set(
+        key,
+        number = this.#slots.push({ drive, path, names, known: new Set(), listing, version: -1 }),
+      );
+    }
+    const slots = this.#slots[number - 1];
+    if (slots.listing === listing && slots.version === listing.version) return number;
+    const added = [...listing.names].filter((name) => !slots.known.has(name)).map((
+      name,
+    ) => [fold(name), name]);
+    for (const [, name] of added.sort((a, b) => a[0] < b[0] || (a[0] === b[0] && a[1] < b[1]) ? -1 : 1)) {
+      slots.names.push(name);
+      slots.known.add(name);
+    }
+    slots.listing = listing;
+    slots.version = listing.version;
+    return number;
+  }
+}

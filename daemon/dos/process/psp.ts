@@ -1,0 +1,80 @@
+import { farPointer, linear } from "../../cpu/memory.ts";
+import { Flag } from "../../cpu/layout.ts";
+import { CLOSED } from "../files/file_table.ts";
+import type { Kernel } from "../kernel.ts";
+import { DOS_VERSION } from "../layout.ts";
+import { Psp, PSP_PARAGRAPHS, pspAt, type PspView } from "../structures.ts";
+
+export const PSP_HANDLES = 20;
+export const Vector = { TERMINATE: 0x22 * 4, BREAK: 0x23 * 4, ERROR: 0x24 * 4 } as const;
+
+const CALL_FAR = 0x9a;
+/** CP/M's entry: the offset doubles as the size of the segment, and the whole wraps around to 0:00C0. */
+const CPM_TARGET = farPointer(0xf01d, 0xfef0);
+/** What DOS pushes on the caller's stack, below the interrupt's frame. */
+const FRAME = ["es", "ds", "bp", "di", "si", "dx", "cx", "bx", "ax"] as const;
+
+export interface PspContents {
+  readonly memoryEnd: number;
+  readonly parent: number;
+  readonly environment: number;
+  /** One SFT index for each character. */
+  readonly handles: string;
+}
+
+export function saveVectors({ memory }: Kernel, psp: PspView): void {
+  psp.terminateAddress = memory.u32(Vector.TERMINATE);
+  psp.breakHandler = memory.u32(Vector.BREAK);
+  psp.errorHandler = memory.u32(Vector.ERROR);
+}
+
+export function setHandles(psp: PspView, handles: string): void {
+  psp.handles = handles.padEnd(PSP_HANDLES, String.fromCharCode(CLOSED));
+  psp.handleCount = PSP_HANDLES;
+  psp.handleTable = farPointer(psp.address >> 4, Psp.offsetOf("handles"));
+}
+
+export function fillPsp(kernel: Kernel, segment: number, contents: PspContents): PspView {
+  const psp = pspAt(kernel.memory, segment);
+  kernel.memory.fill(psp.address, PSP_PARAGRAPHS * 16, 0);
+  psp.exitCode = "\xcd\x20";
+  psp.memoryEnd = contents.memoryEnd;
+  psp.cpmOpcode = CALL_FAR;
+  psp.cpmTarget = CPM_TARGET;
+  saveVectors(kernel, psp);
+  psp.parent = contents.parent;
+  psp.environment = contents.environment;
+  setHandles(psp, contents.handles);
+  psp.previous = 0xffff_ffff;
+  psp.version = DOS_VERSION.major | (DOS_VERSION.minor << 8);
+  psp.dispatchCode = "\xcd\x21\xcb";
+  return psp;
+}
+
+/** Pushes the caller's registers as DOS does on entry. */
+export function pushFrame({ machine: { cpu }, regs }: Kernel): void {
+  cpu.push(regs.flags & 0xffff, 2);
+  cpu.push(regs.cs, 2);
+  cpu.push(regs.ip, 2);
+  for (const name of FRAME) cpu.push(regs[name], 2);
+}
+
+/** Leaves the registers on the current process's stack, where the end of its child will look for them. */
+export function saveFrame(kernel: Kernel): void {
+  const { regs } = kernel, sp = regs.sp;
+  pushFrame(kernel);
+  kernel.psp.savedStack = farPointer(regs.ss, regs.sp);
+  regs.sp = sp;
+}
+
+/** Goes on in the current process, with its saved registers, at the far address `target`. */
+export function resumeFrame({ memory, regs, psp }: Kernel, target: number): void {
+  const stack = psp.savedStack;
+  const word = (index: number) => memory.u16(linear(stack >>> 16, (stack + index * 2) & 0xffff));
+  FRAME.forEach((name, index) => regs[name] = word(FRAME.length - 1 - index));
+  regs.ss = stack >>> 16;
+  regs.esp = (stack + (FRAME.length + 3) * 2) & 0xffff;
+  regs.flags = (word(FRAME.length + 2) & ~(Flag.CARRY | Flag.TRAP)) | Flag.INTERRUPT;
+  regs.cs = target >>> 16;
+  regs.ip = target;
+}

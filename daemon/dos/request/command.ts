@@ -1,0 +1,128 @@
+/** Runs a request's command. */
+import { describeErrno, Errno, Signal } from "../../host/libc.ts";
+import type { Command } from "../../request/options.ts";
+import { failure, killedBy, Status } from "../../request/outcome.ts";
+import { isBuiltinName } from "../../shell/builtin_names.ts";
+import { DosError, Errors } from "../errors.ts";
+import type { Kernel } from "../kernel.ts";
+import { hostCommandFor, runHostProgram } from "../process/host_programs.ts";
+import type { Image } from "../process/image.ts";
+import { Ending } from "../process/lifecycle.ts";
+import { createProcess, MAX_COM_SIZE, paragraphsNeeded } from "../process/loader.ts";
+import { isDosProgram, type ProgramFile, withProgramFile } from "../process/program_file.ts";
+import { argumentText, commandTail, defaultFcbs, MAX_TAIL, toDosText } from "./arguments.ts";
+import { findProgram, type FoundProgram } from "./find_program.ts";
+import { runChild } from "./root_process.ts";
+import { environmentText } from "./variables.ts";
+
+function refusal(name: string, reason: string): Error {
+  return failure(`${name}: ${reason}`, Status.NOT_DOS);
+}
+
+function explain(kernel: Kernel, name: string, error: unknown, program?: ProgramFile): unknown {
+  if (!(error instanceof DosError)) return error;
+  if (error === Errors.badFormat) return refusal(name, "its EXEPACK data are corrupt");
+  if (error !== Errors.outOfMemory || !program) return refusal(name, `cannot be loaded: ${error.message}`);
+  const needed = Math.ceil(paragraphsNeeded(program.image) / 64), free = kernel.arena.largest() >> 6;
+  return failure(`${name}: too large for memory: it needs ${needed} KB, and ${free} KB are free`);
+}
+
+/** The commands of one request, with its environment. */
+export class Commands {
+  constructor(private readonly kernel: Kernel, private readonly variables: ReadonlyMap<string, string>) {}
+
+  /** Returns the errorlevel. */
+  run(command: Command): number {
+    const { kernel } = this;
+    if (command.kind === "prompt") return this.#runShell("");
+    if (command.kind === "line") return this.#runShell(` /C ${toDosText(kernel, command.line)}`);
+    const { name, args } = command;
+    if (isBuiltinName(name)) {
+      return this.#runShell(
+        ` /C ${name}${argumentText(kernel, args, /^host$/i.test(name) ? undefined : "long")}`,
+      );
+    }
+    const found = this.find(name);
+    if (!found) {
+      const hint = name.includes("/") ? "no such file" : "not found in the current directory or on DOSPATH";
+      throw failure(`${name}: ${hint}`, Status.NOT_FOUND);
+    }
+    return this.#runProgram(name, found, args);
+  }
+
+  find(name: string): FoundProgram | undefined {
+    return findProgram(this.kernel, name, this.variables.get("PATH") ?? "");
+  }
+
+  #runShell(tail: string): number {
+    const name = this.kernel.page.toUnicode(this.variables.get("COMSPEC") ?? ""), shell = this.find(name);
+    if (!shell) throw failure(`COMSPEC names "${name}", which does not exist`, Status.NOT_FOUND);
+    return this.#start(name, shell, () => tail);
+  }
+
+  #runProgram(name: string, found: FoundProgram, args: string[]): number {
+    const { kernel } = this, isBatch = /\.bat$/i.test(found.place.path);
+    const status = this.#open(name, found, (program) => {
+      if (!isDosProgram(program)) {
+        return isBatch && program.fileSize === 0 ? 0 : this.#runForeign(name, program, args);
+      }
+      if (program.image.kind === "com" && !/\.(com|exe|bat)$/i.test(found.place.path)) {
+        throw refusal(name, "not a DOS program: it has no MZ header, and is not named .COM or .BAT");
+      }
+    });
+    if (status !== undefined) return status;
+    const tail = () => argumentText(kernel, args, "short");
+    return isBatch ? this.#runShell(` /C ${found.dosPath}${tail()}`) : this.#start(name, found, tail);
+  }
+
+  #open<T>(name: string, { place, dosPath }: FoundProgram, action: (program: ProgramFile<Image>) => T): T {
+    try {
+      return withProgramFile(place, dosPath, action);
+    } catch (error) {
+      throw explain(this.kernel, name, error);
+    }
+  }
+
+  #start(name: string, found: FoundProgram, tailText: () => string): number {
+    const { kernel } = this, text = tailText();
+    const cmdline = text.length > MAX_TAIL ? [["CMDLINE", found.dosPath + text] as const] : [];
+    const variables = environmentText(
+      cmdline.length > 0 ? new Map([...this.variables, ...cmdline]) : this.variables,
+    );
+    const launch = { variables, tail: commandTail(text), fcbs: defaultFcbs(kernel, text) };
+    const result = runChild(kernel, (link) =>
+      this.#open(name, found, (program) => {
+        if (!isDosProgram(program)) throw refusal(name, "not a DOS program");
+        if (program.image.kind === "com" && program.image.size > MAX_COM_SIZE) {
+          throw refusal(
+            name,
+            `too large for a .COM program: ${program.image.size} bytes, of ${MAX_COM_SIZE} at most`,
+          );
+        }
+        try {
+          return createProcess(kernel, program, { ...launch, ...link });
+        } catch (error) {
+          throw explain(kernel, name, error, program);
+        }
+      }));
+    if (result >> 8 === Ending.BREAK) throw killedBy(Signal.INT);
+    if (result >> 8 === Ending.CRITICAL_ERROR) throw failure(`${name}: aborted after a device error`);
+    return result & 0xff;
+  }
+
+  #runForeign(name: string, program: ProgramFile<Image>, args: string[]): number {
+    const { image } = program, command = hostCommandFor(this.kernel, program);
+    if (image.kind === "invalid") throw refusal(name, image.reason);
+    const what = image.kind === "windows" ? image.description : "a host program";
+    if (!command) {
+      throw refusal(name, `${what}, not a DOS program; set windows_handler in config.toml to use Wine`);
+    }
+    if (this.kernel.machine.options.sandbox) throw refusal(name, `${what}, which --sandbox does not run`);
+    const status = runHostProgram(this.kernel, [...command, ...args]);
+    if (status >= 0) return status;
+    const message = `${name}: ${what}; cannot run ${image.kind === "elf" ? "it" : command[0]}: ${
+      describeErrno(status)
+    }`;
+    throw failure(message, status === -Errno.ENOENT ? Status.NOT_FOUND : Status.NOT_DOS);
+  }
+}
