@@ -1,48 +1,259 @@
+import { terminalSize } from "../host/terminal.ts";
+import type { CallerEvent } from "../request/caller.ts";
+import type { Outcome } from "../request/outcome.ts";
+import type { Mouse } from "../vdd/input_services.ts";
 import type { Machine } from "../vdd/machine.ts";
+import { ConOutput } from "./con_output.ts";
+import { IdleDetector } from "./idle.ts";
+import { InterruptKey } from "./interrupt_key.ts";
+import { ConKeys } from "./keyboard/con_keys.ts";
+import { KeySupply } from "./keyboard/key_supply.ts";
+import { parseKeyScript } from "./keyboard/script.ts";
+import { MouseDriver } from "./mouse/driver.ts";
+import { TextScreen } from "./screen/text_screen.ts";
 import type { Console } from "./services.ts";
 import { CallerStream } from "./streams/caller_stream.ts";
 import { OutputQueue } from "./streams/output_queue.ts";
+import { TerminalSession } from "./terminal/terminal_session.ts";
 
-/** CON on the caller's streams alone. */
-export class StreamConsole implements Console {
-  readonly queue = new OutputQueue(() => this.machine.at(this.machine.now() + 4, () => this.flush()));
+const FLUSH_MS = 4;
+/** How often to look for a first write to video memory, or a first keyboard handler. */
+const WATCH_MS = 50;
+const KEY_VECTOR_ADDRESS = 9 * 4;
+const ROW_LIMITS = [10, 60] as const;
+
+/** One request's console. Its parts are made when a program first needs them. */
+export class RequestConsole implements Console {
+  readonly screen: TextScreen;
+  readonly queue = new OutputQueue(() => this.#flushSoon());
+  programDepth = 0;
+  windowed = false;
   readonly #streams: CallerStream[] = [];
-  #ended = false;
+  /** Null where the caller has no terminal. */
+  #session?: TerminalSession | null;
+  #output?: ConOutput;
+  #keys?: KeySupply;
+  #conKeys?: ConKeys;
+  #mouse?: MouseDriver;
+  #idle?: IdleDetector;
+  #interruptKey?: InterruptKey;
+  #state: "running" | "blocked" | "lent" | "finished" = "running";
+  #flushDue = false;
+  #mouseEvents = 0;
 
-  constructor(readonly machine: Machine) {}
+  constructor(readonly machine: Machine) {
+    this.screen = new TextScreen(machine.memory);
+  }
 
-  stream(index: 0 | 1 | 2): CallerStream {
-    return this.#streams[index] ??= new CallerStream(this, index);
+  get keys(): KeySupply {
+    return this.#keys ??= new KeySupply(this);
   }
-  blocking<T>(action: () => T): T {
-    return action();
+
+  get conKeys(): ConKeys {
+    return this.#conKeys ??= new ConKeys(this.keys);
   }
-  write(data: Uint8Array, fallback: 1 | 2 = 1): void {
-    for (const byte of data) this.stream(fallback).writeByte(byte);
+
+  get output(): ConOutput {
+    return this.#output ??= new ConOutput(this, this.#terminal?.display);
   }
-  readKey(): number {
-    const byte = this.stream(0).readByte();
-    if (byte >= 0) return byte === 10 ? 13 : byte;
-    if (this.#ended) this.machine.fail("the program waits for a key, but its input has ended");
-    this.#ended = true;
-    return 0x1a;
+
+  get mouse(): MouseDriver {
+    return this.#mouse ??= new MouseDriver(this.machine, this.screen, () => this.#mouseEvents++);
   }
-  peekKey(): number | undefined {
-    const byte = this.stream(0).peekByte();
-    return byte === -1 ? undefined : byte;
+
+  get idle(): IdleDetector {
+    return this.#idle ??= new IdleDetector(this.machine, () => this.#progress());
   }
-  discardKeys(): void {}
-  polledInVain(): void {}
-  takeBreak(): boolean {
-    return false;
+
+  get hasUser(): boolean {
+    return this.windowed || this.#terminal !== undefined;
   }
-  flush(): void {
+
+  get #terminal(): TerminalSession | undefined {
+    if (this.#session === undefined) this.#openTerminal();
+    return this.#session ?? undefined;
+  }
+
+  start(): void {
+    const { machine, screen } = this, { keys } = machine.options;
+    machine.caller.onEvent = (event) => this.#handle(event);
+    if (screen.bda.videoMode !== 3 || !screen.isUntouched()) screen.setMode(3, 80, 25, 16, true);
+    this.#fitScreen();
+    if (keys !== undefined) this.keys.typist.play(parseKeyScript(keys));
+    this.#watchProgram(machine.memory.u32(KEY_VECTOR_ADDRESS));
+  }
+
+  programEnded(staysResident: boolean): void {
+    if (this.programDepth > 1) this.#noticeDrawing();
+    this.#session?.display.programEnding();
+    if (!staysResident) this.#mouse?.programEnded(this.programDepth);
+    this.programDepth--;
+  }
+
+  beforeSleep(): void {
+    this.#noticeDrawing();
+    this.#session?.beforeSleep();
+    this.flush();
+  }
+
+  finish({ signal }: Outcome): void {
+    this.#state = "finished";
+    try {
+      this.#streams[0]?.giveBack();
+      this.#output?.end();
+      for (const stream of this.#streams) stream?.endOutput();
+      this.#noticeDrawing();
+    } finally {
+      this.#session?.close(signal);
+    }
     this.queue.flush();
   }
+
+  stream(index: 0 | 1 | 2): CallerStream {
+    return this.#streams[index] ??= this.#openStream(index);
+  }
+
+  write(data: Uint8Array, fallback: 1 | 2 = 1): void {
+    if (this.hasUser) return this.output.show(data);
+    const stream = this.stream(fallback);
+    for (let i = 0; i < data.length; i++) stream.writeByte(data[i]);
+  }
+
+  /** INT 29h: for CON, or for standard output where that is redirected. */
+  writeFast(byte: number): void {
+    const stream = this.stream(1);
+    if (stream.kind === "terminal" || this.windowed || this.#session?.display.isPicture) {
+      this.output.show([byte]);
+    } else stream.writeByte(byte);
+  }
+
+  readKey(whileWaiting?: () => void): number {
+    return this.conKeys.read(whileWaiting);
+  }
+
+  peekKey(): number | undefined {
+    return this.conKeys.peek();
+  }
+
+  discardKeys(): void {
+    this.conKeys.discard();
+  }
+
+  polledInVain(): void {
+    this.keys.polledInVain();
+  }
+
+  takeBreak(): boolean {
+    return this.#conKeys !== undefined && this.#conKeys.mayBreak && this.#conKeys.takeBreak();
+  }
+
+  flush(): void {
+    this.#session?.display.rest();
+    this.queue.flush();
+  }
+
   lendToHost<T>(action: () => T): T {
-    this.#streams.forEach((stream) => stream.endOutput());
+    for (const stream of this.#streams) stream?.endOutput();
+    this.#session?.lend();
     this.flush();
     this.#streams[0]?.giveBack();
-    return action();
+    this.#state = "lent";
+    try {
+      return action();
+    } finally {
+      this.#state = "running";
+      this.#session?.takeBack();
+    }
+  }
+
+  blocking<T>(action: () => T): T {
+    if (this.#state !== "running") return action();
+    this.#state = "blocked";
+    try {
+      return action();
+    } finally {
+      this.#state = "running";
+    }
+  }
+
+  listen(waits: boolean): void {
+    // A tool in a pipeline or a build that only looks for Esc must leave the terminal to the others.
+    const isInteractive = this.stream(0).kind === "terminal" && this.stream(1).kind === "terminal";
+    if (waits || isInteractive || this.idle.waitingMs > 0) this.#terminal?.listen(waits);
+  }
+
+  setWindowed(windowed: boolean): void {
+    this.windowed = windowed;
+    if (windowed) this.#session?.lend();
+    else this.#session?.takeBack();
+  }
+
+  mouseInUse(): Mouse | undefined {
+    return this.#mouse?.inUse ? this.#mouse : undefined;
+  }
+
+  pointAt(column: number, row: number): void {
+    const { columns, rows } = this.screen;
+    this.mouse.moveTo((column + 0.5) / columns, (row + 0.5) / Math.max(rows, 25));
+  }
+
+  #openTerminal(): void {
+    this.#session = TerminalSession.open(this) ?? null;
+  }
+
+  #noticeDrawing(): void {
+    if (this.#session === undefined && !this.screen.isUntouched()) this.#openTerminal();
+  }
+
+  #openStream(index: 0 | 1 | 2): CallerStream {
+    const stream = new CallerStream(this, index);
+    // A picture of a run without a terminal shows what a user would have seen.
+    if (index > 0 && this.machine.options.screenshot !== undefined) {
+      stream.tap = (byte) => this.hasUser || this.output.show([byte]);
+    }
+    return stream;
+  }
+
+  /** Many programs take 80 columns for granted, and few that there are no more than 25 rows. */
+  #fitScreen(): void {
+    const { options, caller: { fds } } = this.machine, wanted = options.screenSize;
+    if (typeof wanted === "object") return this.screen.resize(wanted.columns, wanted.rows);
+    const isPictured = options.window || options.screenshot !== undefined;
+    const size = isPictured
+      ? undefined
+      : terminalSize(fds[1]) ?? terminalSize(fds[2]) ?? terminalSize(fds[0]);
+    const rows = Math.max(ROW_LIMITS[0], Math.min(size?.rows ?? 25, ROW_LIMITS[1]));
+    this.screen.resize(size && wanted === "terminal" ? Math.max(40, Math.min(size.columns, 255)) : 80, rows);
+  }
+
+  /** A program can draw, and take keys, without any call. */
+  #watchProgram(keyHandler: number): void {
+    const { machine } = this;
+    machine.at(machine.now() + WATCH_MS, () => {
+      this.#noticeDrawing();
+      if (machine.memory.u32(KEY_VECTOR_ADDRESS) !== keyHandler) this.listen(false);
+      if (this.#session !== null && !this.#session?.hasKeyboard) this.#watchProgram(keyHandler);
+    });
+  }
+
+  #flushSoon(): void {
+    if (this.#flushDue || this.#state === "finished") return;
+    this.#flushDue = true;
+    this.machine.at(this.machine.now() + FLUSH_MS, () => {
+      this.flush();
+      this.#flushDue = false;
+    });
+  }
+
+  #progress(): number {
+    let count = this.#mouseEvents + (this.#output?.printed ?? 0) + (this.#keys?.taken ?? 0);
+    for (const stream of this.#streams) count += stream?.transfers ?? 0;
+    return count;
+  }
+
+  #handle(event: CallerEvent): boolean | void {
+    if (event !== "interrupt") return this.#session?.handle(event);
+    if (this.#state !== "running") return this.#state === "lent";
+    return (this.#interruptKey ??= new InterruptKey(this.keys)).press(this.#session?.hasKeyboard ?? false);
   }
 }

@@ -1,0 +1,146 @@
+import { interruptTrap, TRAP_SEGMENT } from "../../vdd/memory_map.ts";
+import { farPointer } from "../../cpu/memory.ts";
+import type { Machine } from "../../vdd/machine.ts";
+import type { IdleDetector } from "../idle.ts";
+import { Ascii } from "../screen/typewriter.ts";
+import type { CallerStream } from "../streams/caller_stream.ts";
+import { KeyBuffer } from "./key_buffer.ts";
+import type { KeyboardContext } from "./keyboard_calls.ts";
+import { wordForByte } from "./layout.ts";
+import { Typist, type TypistHost } from "./typist.ts";
+
+export interface KeySupplyHost {
+  readonly machine: Machine;
+  readonly idle: IdleDetector;
+  /** Whether a terminal or a window has the keyboard. */
+  readonly hasUser: boolean;
+  /** Starts listening to the user; `waits` if the program can do nothing else. */
+  listen(waits: boolean): void;
+  stream(index: 0): CallerStream;
+  pointAt(column: number, row: number): void;
+}
+
+const CTRL_Z = 0x2c1a;
+const ENDED =
+  "the program waits for a key, but its input has ended; give it more, use --keys, or run it in a terminal";
+/** How long a program may do nothing but poll after the end of its input, before each of the two answers. */
+const POLLING_PATIENCE_MS = 3000;
+const WATCH_MS = 1000;
+
+/** Whether a guest handler stands before the host's. */
+export function isHooked({ memory }: Machine, vector: number): boolean {
+  return memory.u32(vector * 4) !== farPointer(TRAP_SEGMENT, interruptTrap(vector));
+}
+
+/** Where the BIOS gets keys: its buffer, and where there is no user, standard input. */
+export class KeySupply implements KeyboardContext, TypistHost {
+  readonly machine: Machine;
+  readonly buffer: KeyBuffer;
+  /** Counts the keys that have been taken. */
+  taken = 0;
+  #typist?: Typist;
+  #afterReturn = false;
+  #streamBytesTaken = 0;
+  #endReported = false;
+
+  constructor(readonly host: KeySupplyHost) {
+    this.machine = host.machine;
+    this.buffer = new KeyBuffer(host.machine.memory);
+  }
+
+  get typist(): Typist {
+    return this.#typist ??= new Typist(this);
+  }
+
+  get readsScanCodes(): boolean {
+    return isHooked(this.machine, 9) || this.machine.cpuMode !== "real";
+  }
+
+  pointAt(column: number, row: number): void {
+    this.host.pointAt(column, row);
+  }
+
+  peek(): number | undefined {
+    const word = this.buffer.peek();
+    if (word !== undefined) return word;
+    this.host.listen(false);
+    this.#typist?.asked();
+    // A filter that looks for Esc between its reads must not find its own data there.
+    if (!this.#usesStream || this.host.stream(0).transfers !== this.#streamBytesTaken) return undefined;
+    const byte = this.#peekStream();
+    return byte === undefined || byte < 0 ? undefined : wordForStreamByte(byte);
+  }
+
+  drop(): void {
+    this.taken++;
+    if (this.buffer.isEmpty) this.#takeFromStream();
+    else this.buffer.drop();
+  }
+
+  awaitKey(whileWaiting?: () => void): void {
+    const { machine, buffer } = this;
+    let stopWatching: (() => void) | undefined;
+    try {
+      machine.waitUntil(() => {
+        if (buffer.isEmpty) whileWaiting?.();
+        if (!buffer.isEmpty) return true;
+        this.host.listen(true);
+        this.#typist?.asked();
+        if (!this.#usesStream) return false;
+        const byte = this.#peekStream();
+        if (byte === undefined) stopWatching ??= machine.watch(this.host.stream(0).fd, () => {});
+        else if (byte >= 0) buffer.add(wordForStreamByte(this.#takeFromStream()));
+        else {
+          stopWatching?.();
+          if (!this.#runsUntilTimeOut) this.#reportEnd();
+        }
+        return !buffer.isEmpty;
+      });
+    } finally {
+      stopWatching?.();
+    }
+  }
+
+  polledInVain(): void {
+    const { idle } = this.host;
+    idle.polled();
+    const { waitingMs } = idle;
+    if (waitingMs > 0) this.host.listen(waitingMs > WATCH_MS);
+    if (waitingMs < POLLING_PATIENCE_MS || !this.#usesStream || this.#runsUntilTimeOut) return;
+    if (this.buffer.isEmpty && this.#peekStream() === -1) this.#reportEnd();
+  }
+
+  get #usesStream(): boolean {
+    return !this.host.hasUser && !this.#typist?.isBusy;
+  }
+
+  /** A recording run is meant to last as long as it was given. */
+  get #runsUntilTimeOut(): boolean {
+    const { timeoutSeconds, screenshot, audioOut, midiOut } = this.machine.options;
+    return timeoutSeconds !== undefined && (screenshot ?? audioOut ?? midiOut) !== undefined;
+  }
+
+  #reportEnd(): void {
+    if (this.#endReported) this.machine.fail(ENDED);
+    this.#endReported = true;
+    this.buffer.add(CTRL_Z);
+  }
+
+  /** CR LF is one Enter. */
+  #peekStream(): number | undefined {
+    const stream = this.host.stream(0);
+    if (this.#afterReturn && stream.peekByte() === Ascii.LF) this.#takeFromStream();
+    return stream.peekByte();
+  }
+
+  #takeFromStream(): number {
+    const byte = this.host.stream(0).readByte();
+    this.#streamBytesTaken++;
+    this.#afterReturn = byte === Ascii.CR;
+    return byte;
+  }
+}
+
+function wordForStreamByte(byte: number): number {
+  return wordForByte(byte === Ascii.LF ? Ascii.CR : byte);
+}

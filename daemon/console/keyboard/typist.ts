@@ -1,0 +1,216 @@
+import type { Machine } from "../../vdd/machine.ts";
+import type { Cancel } from "../../vdd/vdd.ts";
+import { codePage } from "../codepage.ts";
+import type { InputEvent } from "./input_event.ts";
+import type { KeyBuffer } from "./key_buffer.ts";
+import { type Chord, EXTENDED, Key, Modifier } from "./layout.ts";
+
+export interface TypistHost {
+  readonly machine: Machine;
+  readonly buffer: KeyBuffer;
+  /** Whether the program has a keyboard handler of its own. */
+  readonly readsScanCodes: boolean;
+  pointAt(column: number, row: number): void;
+}
+
+/** How long a tapped key stays down: longer than a game's frame, or a host's repeat interval. */
+const TAP_MS = 90;
+/** The pace for a program that does not ask the BIOS for keys, and the least time for a mouse button. */
+const STEP_MS = 40;
+/** After this long, a program that has not asked for a key is not going to. */
+const PATIENCE_MS = 500;
+const RETRY_MS = 0.5;
+const MODIFIER_KEYS = [[Modifier.CTRL, Key.CTRL], [Modifier.ALT, Key.ALT], [Modifier.SHIFT, Key.SHIFT]];
+
+function modifierOf(key: number): number {
+  if (key === Key.SHIFT || key === Key.RIGHT_SHIFT) return Modifier.SHIFT;
+  if (key === Key.CTRL || key === Key.RIGHT_CTRL) return Modifier.CTRL;
+  return key === Key.ALT || key === Key.RIGHT_ALT ? Modifier.ALT : 0;
+}
+
+/**
+ * Works the PC's keyboard and mouse from a queue of events. The next key is pressed when the program
+ * asks for one, so none is lost and Shift is still down when the program looks; else at a human pace.
+ */
+export class Typist {
+  #events: InputEvent[] = [];
+  #next = 0;
+  /** The keys that are down for a tap, and those whose release will be reported. */
+  #tapped: number[] = [];
+  readonly #pressed = new Set<number>();
+  /** The last time at which something was done; pauses and mouse buttons hold things up until `#notBefore`. */
+  #actedAt = -Infinity;
+  #notBefore = 0;
+  #askedAt = -Infinity;
+  #isAsked = false;
+  /** The first key of a script waits for the program to be ready. */
+  #scriptStart?: number;
+  #timer?: Cancel;
+
+  constructor(readonly host: TypistHost) {}
+
+  /** Whether more input is on its way. */
+  get isBusy(): boolean {
+    return this.#next < this.#events.length || this.host.machine.now() < this.#notBefore ||
+      this.host.machine.service("keyboardController").busy;
+  }
+
+  play(script: InputEvent[]): void {
+    this.#scriptStart = this.host.machine.now();
+    this.add(script);
+  }
+
+  add(events: InputEvent[]): void {
+    for (const event of events) {
+      const last = this.#next < this.#events.length ? this.#events.at(-1) : undefined;
+      if (isMotion(event) && last && isMotion(last)) this.#events.pop();
+      this.#events.push(event);
+    }
+    this.#work();
+  }
+
+  /** Drops what has not been typed yet, and types this at once. */
+  interruptWith(chord: Chord): void {
+    this.#events = [];
+    this.#next = this.#notBefore = 0;
+    this.#perform({ kind: "tap", ...chord });
+    this.#work();
+  }
+
+  /** Lets go of the keys whose release will now never be reported. */
+  releaseAll(): void {
+    for (const key of this.#pressed) this.#send(key, false);
+    this.#pressed.clear();
+  }
+
+  /** The program has looked for a key and found none. */
+  asked(): void {
+    const { machine } = this.host;
+    this.#askedAt = machine.now();
+    if (this.#isAsked || this.#next === this.#events.length || machine.service("keyboardController").busy) {
+      return;
+    }
+    this.#isAsked = true;
+    this.#wakeAt(this.#askedAt);
+  }
+
+  #work(): void {
+    const { machine } = this.host, now = machine.now();
+    while (this.#next < this.#events.length) {
+      const event = this.#events[this.#next], due = this.#dueTime(event, now);
+      if (due > now) return this.#wakeAt(Math.min(due, this.#releaseIfDue(now)));
+      this.#next++;
+      this.#perform(event);
+    }
+    this.#events = [];
+    this.#next = 0;
+    this.#wakeAt(this.#releaseIfDue(now));
+  }
+
+  #dueTime(event: InputEvent, now: number): number {
+    const { machine, buffer, readsScanCodes } = this.host;
+    if (now < this.#notBefore) return this.#notBefore;
+    if (event.kind === "pause" || event.kind === "release") return now;
+    if (machine.service("keyboardController").busy) return now + RETRY_MS;
+    if (this.#isAsked && buffer.isEmpty) return now;
+    if (this.#scriptStart !== undefined && now < this.#scriptStart + PATIENCE_MS) {
+      return this.#scriptStart + PATIENCE_MS;
+    }
+    if (event.kind === "mouse") return now;
+    // A full buffer would lose the key, unless the program has its own handler and never looks there.
+    const ignoresBuffer = readsScanCodes && now > this.#askedAt + 4 * PATIENCE_MS;
+    if (buffer.length >= 8 && !ignoresBuffer) return now + STEP_MS;
+    if (event.kind === "press" && buffer.isEmpty) return now;
+    return this.#actedAt + (this.#scriptStart === undefined ? STEP_MS / 2 : TAP_MS + STEP_MS);
+  }
+
+  /** Ends a tap that has lasted long enough; else says when it will have. */
+  #releaseIfDue(now: number): number {
+    if (this.#tapped.length === 0) return Infinity;
+    if (now < this.#actedAt + TAP_MS) return this.#actedAt + TAP_MS;
+    this.#hold([]);
+    return Infinity;
+  }
+
+  #perform(event: InputEvent): void {
+    const { machine, buffer } = this.host, now = machine.now();
+    switch (event.kind) {
+      case "pause":
+        this.#notBefore = now + event.milliseconds;
+        if (this.#scriptStart !== undefined) this.#scriptStart = -Infinity;
+        return;
+      case "mouse":
+        this.host.pointAt(event.column, event.row);
+        if (event.button === undefined) return;
+        machine.service("mouse").setButton(event.button, event.pressed ?? false);
+        this.#notBefore = now + STEP_MS;
+        return;
+      case "release":
+        this.#pressed.delete(event.key);
+        this.#send(event.key, false);
+        return this.#hold([]);
+      case "text":
+        this.#hold([]);
+        buffer.add(codePage(machine.options.codepage).byteOf(event.character) ?? 0x3f);
+        break;
+      case "press":
+        if (this.#scriptStart === undefined) this.#liftUnwantedModifiers(event);
+        this.#hold(this.#missingModifiers(event));
+        this.#pressed.add(event.key);
+        this.#send(event.key, true);
+        this.#notBefore = this.#isAsked ? 0 : now + RETRY_MS;
+        break;
+      case "tap":
+        this.#tap(event);
+    }
+    this.#actedAt = now;
+    this.#isAsked = false;
+  }
+
+  #tap(chord: Chord): void {
+    const modifiers = this.#missingModifiers(chord);
+    // A terminal repeats a key that is held, which a game must not see as released in between.
+    const isRepeat = this.#scriptStart === undefined && this.host.readsScanCodes && !this.#isAsked &&
+      this.#tapped.join() === [...modifiers, chord.key].join() && this.#next >= this.#events.length &&
+      this.host.machine.now() - this.#actedAt > STEP_MS / 2 + 5;
+    if (isRepeat) return this.#send(chord.key, true);
+    this.#hold(modifiers);
+    this.#hold([...modifiers, chord.key]);
+  }
+
+  /** The user's layout may need Shift for a character that the US keyboard has without. */
+  #liftUnwantedModifiers({ key: pressed, modifiers }: Chord): void {
+    for (const key of this.#pressed) {
+      if (key === pressed || !(modifierOf(key) & ~modifiers)) continue;
+      this.#pressed.delete(key);
+      this.#send(key, false);
+    }
+  }
+
+  #missingModifiers({ key: pressed, modifiers }: Chord): number[] {
+    modifiers &= ~modifierOf(pressed);
+    for (const key of this.#pressed) modifiers &= ~modifierOf(key);
+    return MODIFIER_KEYS.filter(([bit]) => modifiers & bit).map(([, key]) => key);
+  }
+
+  /** Presses and releases until just these keys are down for a tap. */
+  #hold(keys: number[]): void {
+    for (const key of this.#tapped.toReversed()) if (!keys.includes(key)) this.#send(key, false);
+    for (const key of keys) if (!this.#tapped.includes(key)) this.#send(key, true);
+    this.#tapped = keys;
+  }
+
+  #send(key: number, pressed: boolean): void {
+    const code = (key & 0x7f) | (pressed ? 0 : 0x80);
+    this.host.machine.service("keyboard").send(key & EXTENDED ? [0xe0, code] : [code]);
+  }
+
+  #wakeAt(time: number): void {
+    this.#timer?.();
+    this.#timer = time === Infinity ? undefined : this.host.machine.at(time, () => this.#work());
+  }
+}
+
+function isMotion(event: InputEvent): boolean {
+  return event.kind === "mouse" && event.button === undefined;
+}

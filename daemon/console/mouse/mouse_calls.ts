@@ -1,0 +1,180 @@
+/** INT 33h, as version 8.20 of Microsoft's driver answers it. */
+import { CallTable } from "../../vdd/call_table.ts";
+import type { Axis, ButtonCount, MouseDriver } from "./driver.ts";
+
+const VERSION = 0x0820;
+const PS2_TYPE = 4;
+const BUTTONS = 3;
+
+const signed = (word: number) => (word << 16) >> 16;
+
+function reset(mouse: MouseDriver): void {
+  mouse.reset();
+  mouse.machine.regs.ax = 0xffff;
+  mouse.machine.regs.bx = BUTTONS;
+}
+
+function show({ state }: MouseDriver): void {
+  state.enabled = true;
+  state.hidden = Math.max(state.hidden - 1, 0);
+}
+
+function getPosition({ machine: { regs }, buttons, x, y }: MouseDriver): void {
+  regs.bx = buttons;
+  regs.cx = x;
+  regs.dx = y;
+}
+
+function takeCount({ machine: { regs }, buttons }: MouseDriver, counts: ButtonCount[]): void {
+  const record = counts[Math.min(regs.bx, BUTTONS - 1)];
+  regs.ax = buttons;
+  regs.bx = record.count;
+  regs.cx = record.x;
+  regs.dx = record.y;
+  record.count = 0;
+}
+
+function setRange(mouse: MouseDriver, axis: Axis): void {
+  mouse.setRange(axis, signed(mouse.machine.regs.cx), signed(mouse.machine.regs.dx));
+}
+
+function setGraphicsPointer({ machine: { regs, memory }, state }: MouseDriver): void {
+  state.hotX = signed(regs.bx);
+  state.hotY = signed(regs.cx);
+  state.masks = state.masks.map((_, row) => memory.u16(regs.linear("es", regs.dx) + row * 2));
+}
+
+function setTextPointer({ machine: { regs }, state }: MouseDriver): void {
+  if (regs.bx === 0) state.textMasks = [regs.cx, regs.dx];
+}
+
+function takeMickeys({ machine: { regs }, state: { x, y } }: MouseDriver): void {
+  regs.cx = Math.trunc(x.mickeys);
+  regs.dx = Math.trunc(y.mickeys);
+  x.mickeys %= 1;
+  y.mickeys %= 1;
+}
+
+function setHandler({ machine: { regs }, state }: MouseDriver): void {
+  state.enabled ||= regs.cx !== 0;
+  state.handler = { mask: regs.es || regs.dx ? regs.cx : 0, segment: regs.es, offset: regs.dx };
+}
+
+function swapHandler(mouse: MouseDriver): void {
+  const { regs } = mouse.machine, old = mouse.state.handler;
+  setHandler(mouse);
+  regs.cx = old.mask;
+  regs.es = old.segment;
+  regs.dx = old.offset;
+}
+
+function setRatio({ machine: { regs }, state }: MouseDriver): void {
+  state.x.ratio = regs.cx || state.x.ratio;
+  state.y.ratio = regs.dx || state.y.ratio;
+}
+
+/** The places of all the numbers in the state, in a fixed order. */
+function numbersOf(value: unknown): [owner: Record<string, unknown>, key: string][] {
+  const owner = value as Record<string, unknown>;
+  return Object.keys(owner).flatMap((key) => {
+    if (typeof owner[key] === "object") return numbersOf(owner[key]);
+    return typeof owner[key] === "number" && key !== "layout" ? [[owner, key]] : [];
+  });
+}
+
+function saveState({ machine: { regs, memory }, state }: MouseDriver): void {
+  numbersOf(state).forEach(([owner, key], i) =>
+    memory.setU32(regs.linear("es", regs.dx) + i * 4, owner[key] as number)
+  );
+}
+
+function restoreState({ machine: { regs, memory }, state }: MouseDriver): void {
+  numbersOf(state).forEach(([owner, key], i) =>
+    owner[key] = memory.u32(regs.linear("es", regs.dx) + i * 4) | 0
+  );
+}
+
+function getSensitivity({ machine: { regs }, state }: MouseDriver): void {
+  [regs.bx, regs.cx, regs.dx] = state.sensitivity;
+}
+
+function getVersion({ machine: { regs } }: MouseDriver): void {
+  regs.bx = VERSION;
+  regs.cx = PS2_TYPE << 8;
+}
+
+function getExtent(mouse: MouseDriver): void {
+  const { regs } = mouse.machine, [width, height] = mouse.screenSize();
+  regs.bx = mouse.state.enabled ? 0 : 1;
+  regs.cx = width - 1;
+  regs.dx = height - 1;
+}
+
+function getTextPointer(mouse: MouseDriver): void {
+  [mouse.machine.regs.ax, mouse.machine.regs.bx] = mouse.state.textMasks;
+  takeMickeys(mouse);
+}
+
+function getHotSpot({ machine: { regs }, state }: MouseDriver): void {
+  [regs.ax, regs.bx, regs.cx, regs.dx] = [-state.hidden, state.hotX, state.hotY, PS2_TYPE];
+}
+
+function getRanges({ machine: { regs }, state: { x, y } }: MouseDriver): void {
+  [regs.ax, regs.bx, regs.cx, regs.dx] = [x.minimum, y.minimum, x.maximum, y.maximum];
+}
+
+function disable({ machine: { regs, memory }, state }: MouseDriver): void {
+  state.enabled = false;
+  regs.bx = memory.u16(0x33 * 4);
+  regs.es = memory.u16(0x33 * 4 + 2);
+}
+
+/** The pointer is never in video memory and the host accelerates it, so these have nothing to change. */
+function needsNothing(): void {}
+
+export const MOUSE_CALLS = new CallTable<MouseDriver>("bios", "33", [
+  [0x00, "reset", reset, "-> ax bx"],
+  [0x01, "show pointer", show],
+  [0x02, "hide pointer", ({ state }) => state.hidden++],
+  [0x03, "get position", getPosition, "-> bx cx dx"],
+  [
+    0x04,
+    "set position",
+    (mouse) => mouse.place(signed(mouse.machine.regs.cx), signed(mouse.machine.regs.dx)),
+    "cx dx",
+  ],
+  [0x05, "get presses", (mouse) => takeCount(mouse, mouse.state.presses), "bx -> ax bx cx dx"],
+  [0x06, "get releases", (mouse) => takeCount(mouse, mouse.state.releases), "bx -> ax bx cx dx"],
+  [0x07, "set horizontal range", (mouse) => setRange(mouse, mouse.state.x), "cx dx"],
+  [0x08, "set vertical range", (mouse) => setRange(mouse, mouse.state.y), "cx dx"],
+  [0x09, "set graphics pointer", setGraphicsPointer, "bx cx"],
+  [0x0a, "set text pointer", setTextPointer, "bx cx dx"],
+  [0x0b, "get motion", takeMickeys, "-> cx dx"],
+  [0x0c, "set handler", setHandler, "cx es dx"],
+  [0x0f, "set mickey ratio", setRatio, "cx dx"],
+  [0x10, "set exclusion area", needsNothing],
+  [0x13, "set double speed threshold", needsNothing],
+  [0x14, "swap handler", swapHandler, "cx es dx -> cx es dx"],
+  [0x15, "get state size", ({ machine, state }) => machine.regs.bx = numbersOf(state).length * 4, "-> bx"],
+  [0x16, "save state", saveState, "es dx"],
+  [0x17, "restore state", restoreState, "es dx"],
+  [
+    0x1a,
+    "set sensitivity",
+    ({ machine: { regs }, state }) => state.sensitivity = [regs.bx, regs.cx, regs.dx],
+    "bx cx dx",
+  ],
+  [0x1b, "get sensitivity", getSensitivity, "-> bx cx dx"],
+  [0x1c, "set interrupt rate", needsNothing],
+  [0x1d, "set page", ({ machine, state }) => state.page = machine.regs.bx, "bx"],
+  [0x1e, "get page", ({ machine, state }) => machine.regs.bx = state.page, "-> bx"],
+  [0x1f, "disable", disable],
+  [0x20, "enable", ({ state }) => state.enabled = true],
+  [0x21, "software reset", reset, "-> ax bx"],
+  [0x23, "get language", ({ machine }) => machine.regs.bx = 0, "-> bx"],
+  [0x24, "get version", getVersion, "-> bx cx"],
+  [0x26, "get extent", getExtent, "-> bx cx dx"],
+  [0x27, "get text pointer", getTextPointer, "-> ax bx cx dx"],
+  [0x2a, "get hot spot", getHotSpot, "-> ax bx cx dx"],
+  [0x31, "get ranges", getRanges, "-> ax bx cx dx"],
+]);

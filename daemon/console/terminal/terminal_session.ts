@@ -1,0 +1,165 @@
+import { Signal } from "../../host/libc.ts";
+import type { CallerEvent } from "../../request/caller.ts";
+import type { Machine } from "../../vdd/machine.ts";
+import type { Cancel } from "../../vdd/vdd.ts";
+import { codePage } from "../codepage.ts";
+import type { InputEvent } from "../keyboard/input_event.ts";
+import type { KeySupply } from "../keyboard/key_supply.ts";
+import type { TextScreen } from "../screen/text_screen.ts";
+import type { CallerStream } from "../streams/caller_stream.ts";
+import type { OutputQueue } from "../streams/output_queue.ts";
+import { Display, type DisplayHost } from "./display.ts";
+import { Terminal } from "./terminal.ts";
+import { TerminalKeys } from "./terminal_keys.ts";
+
+export interface SessionHost extends DisplayHost {
+  readonly machine: Machine;
+  readonly queue: OutputQueue;
+  readonly screen: TextScreen;
+  readonly keys: KeySupply;
+  stream(index: 0 | 1 | 2): CallerStream;
+}
+
+/** Video memory is compared this often while it changes, and less and less often while it does not. */
+const FRAME_MS = 16;
+const RESTING_FRAME_MS = 250;
+/** A job that has been brought to the foreground while running gets no signal to say so. */
+const FOREGROUND_CHECK_MS = 100;
+
+/** A request's use of the caller's terminal: when it draws, listens and lets go. */
+export class TerminalSession {
+  readonly display: Display;
+  readonly #host: SessionHost;
+  readonly #terminal: Terminal;
+  #timer?: Cancel;
+  #timerDue = Infinity;
+  #lookedAt = -Infinity;
+  #changedAt: number;
+  #nextForegroundCheck = 0;
+  #wantsKeys = false;
+  #isLent = false;
+
+  /** Undefined where the caller has no terminal. */
+  static open(host: SessionHost): TerminalSession | undefined {
+    const first = (...order: (0 | 1 | 2)[]) => {
+      const index = order.find((index) => host.stream(index).kind === "terminal");
+      return index === undefined ? host.machine.caller.terminal() : host.stream(index).fd;
+    };
+    let output = first(1, 2);
+    if (output < 0) output = first(0);
+    return output < 0 ? undefined : new TerminalSession(host, output, () => first(0));
+  }
+
+  private constructor(host: SessionHost, output: number, findInput: () => number) {
+    const { machine } = host;
+    this.#host = host;
+    this.#terminal = new Terminal(machine, host.queue, output, findInput);
+    this.display = new Display(host, host.screen, this.#terminal, codePage(machine.options.codepage));
+    this.#changedAt = machine.now();
+    let keys: TerminalKeys | undefined;
+    this.#terminal.onInput = (bytes) =>
+      (keys ??= new TerminalKeys(machine, (events) => this.#deliver(events))).feed(bytes);
+    this.#terminal.onKeysLost = () => {
+      if (keys) host.keys.typist.releaseAll();
+      keys = undefined;
+    };
+    this.#lookAt(this.#changedAt + FRAME_MS);
+  }
+
+  get hasKeyboard(): boolean {
+    return this.#terminal.hasKeyboard;
+  }
+
+  /** Starts reading keys. In the background, a program that `waits` is stopped, as any reader is. */
+  listen(waits: boolean): void {
+    const { machine, windowed } = this.#host, terminal = this.#terminal;
+    if (terminal.hasKeyboard || windowed) return;
+    this.#wantsKeys = true;
+    if (waits) {
+      this.#host.queue.flush();
+      machine.caller.awaitForeground();
+    } else if (machine.now() < this.#nextForegroundCheck) return;
+    this.#nextForegroundCheck = machine.now() + FOREGROUND_CHECK_MS;
+    terminal.takeKeyboard();
+  }
+
+  /** The machine is about to sleep, so the screen is as the program wants it seen. */
+  beforeSleep(): void {
+    const due = this.#lookedAt + FRAME_MS;
+    if (this.#host.machine.now() >= due || !this.#terminal.hasScreen) this.#look(true);
+    else this.#lookAt(due);
+  }
+
+  handle(event: Exclude<CallerEvent, "interrupt">): void {
+    if (event === "suspend") return this.#terminal.release();
+    this.#terminal.resized();
+    this.#nextForegroundCheck = 0;
+    this.#lookAt(0);
+  }
+
+  /** Gives the terminal to a host program, or to a window, until `takeBack`. */
+  lend(): void {
+    this.display.returnFromEndedProgram();
+    this.display.rest();
+    this.#isLent = true;
+    this.#wantsKeys = false;
+    this.#letGo();
+  }
+
+  takeBack(): void {
+    this.#isLent = false;
+    this.handle("resume");
+  }
+
+  close(signal: number | undefined): void {
+    try {
+      if (signal === undefined || signal === Signal.INT) this.display.close();
+      this.display.rest();
+    } finally {
+      this.#letGo();
+    }
+  }
+
+  #letGo(): void {
+    try {
+      this.#host.queue.flush();
+    } finally {
+      this.#terminal.release();
+    }
+  }
+
+  #deliver(events: InputEvent[]): void {
+    const view = this.display.fullScreen;
+    for (const event of events) {
+      if (event.kind !== "mouse" || !view) continue;
+      event.row += view.top;
+      event.column += view.left;
+    }
+    if (events.some((event) => event.kind !== "release")) this.display.keyPressed();
+    this.#changedAt = this.#host.machine.now();
+    this.#host.keys.typist.add(events);
+    this.#lookAt(this.#changedAt + FRAME_MS);
+  }
+
+  #look(programWaits: boolean): void {
+    const { machine, queue } = this.#host, now = this.#lookedAt = machine.now();
+    if (this.#isLent) return;
+    if (this.#wantsKeys) this.listen(false);
+    this.#terminal.keepModes();
+    if (this.display.refresh(programWaits)) this.#changedAt = now;
+    queue.flush();
+    const interval = Math.min(FRAME_MS + (now - this.#changedAt) / 8, programWaits ? RESTING_FRAME_MS : 60);
+    if (programWaits) this.#timerDue = Infinity;
+    this.#lookAt(now + interval);
+  }
+
+  #lookAt(time: number): void {
+    if (time >= this.#timerDue) return;
+    this.#timer?.();
+    this.#timerDue = time;
+    this.#timer = this.#host.machine.at(time, () => {
+      this.#timerDue = Infinity;
+      this.#look(false);
+    });
+  }
+}
