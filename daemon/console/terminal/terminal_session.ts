@@ -34,6 +34,7 @@ export class TerminalSession {
   #timer?: Cancel;
   #timerDue = Infinity;
   #lookedAt = -Infinity;
+  #lookedAtInstruction = 0;
   #changedAt: number;
   #nextForegroundCheck = 0;
   #wantsKeys = false;
@@ -85,9 +86,9 @@ export class TerminalSession {
 
   /** The machine is about to sleep, so the screen is as the program wants it seen. */
   beforeSleep(): void {
-    const due = this.#lookedAt + FRAME_MS;
-    if (this.#host.machine.now() >= due || !this.#terminal.hasScreen) this.#look(true);
-    else this.#lookAt(due);
+    const { machine } = this.#host, due = this.#lookedAt + FRAME_MS;
+    if (machine.now() >= due || !this.#terminal.hasScreen) this.#look(true);
+    else if (machine.instructions !== this.#lookedAtInstruction) this.#lookAt(due);
   }
 
   handle(event: Exclude<CallerEvent, "interrupt">): void {
@@ -143,6 +144,7 @@ export class TerminalSession {
 
   #look(programWaits: boolean): void {
     const { machine, queue } = this.#host, now = this.#lookedAt = machine.now();
+    this.#lookedAtInstruction = machine.instructions;
     if (this.#isLent) return;
     if (this.#wantsKeys) this.listen(false);
     this.#terminal.keepModes();
