@@ -1,3 +1,18 @@
 import type { Service } from "../vdd/machine.ts";
+import { Bop } from "../vdd/memory_map.ts";
+import { ShellProcesses } from "./processes.ts";
 
-export const shellServices: readonly Service[] = [];
+/** The host's half of `roms/command.asm`. */
+const commandInterpreter: Service = {
+  name: "shell",
+  attach(machine) {
+    const shells = new ShellProcesses(machine);
+    machine.hookBop(Bop.SHELL, () => shells.run());
+    machine.hookBop(Bop.SHELL + 1, () => shells.controlC());
+    machine.hookBop(Bop.SHELL + 2, () => shells.criticalError());
+    machine.hookBop(Bop.SHELL + 3, () => shells.backDoor());
+    machine.hookInterrupt(0x2e, () => shells.backDoor());
+  },
+};
+
+export const shellServices: readonly Service[] = [commandInterpreter];

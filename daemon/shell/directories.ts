@@ -1,0 +1,123 @@
+import { struct } from "../vdd/struct.ts";
+import { type DosCalls, Work } from "./dos_calls.ts";
+import { withCleanup } from "./errors.ts";
+import { upper } from "./text.ts";
+
+export const Attribute = {
+  READ_ONLY: 0x01,
+  HIDDEN: 0x02,
+  SYSTEM: 0x04,
+  VOLUME: 0x08,
+  DIRECTORY: 0x10,
+  ARCHIVE: 0x20,
+} as const;
+export const ALL_ENTRIES = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.DIRECTORY;
+
+/** CL of 21h/7160h. */
+export const NameForm = { CANONICAL: 0, SHORT: 1, LONG: 2 } as const;
+
+const FindData = struct({
+  attributes: [0x00, "u32"],
+  stamp: [0x14, "u32"],
+  sizeHigh: [0x1c, "u32"],
+  size: [0x20, "u32"],
+  longName: [0x2c, 260],
+  shortName: [0x130, 14],
+});
+
+export interface Entry {
+  longName: string;
+  /** 8.3, in capitals. */
+  shortName: string;
+  attributes: number;
+  size: number;
+  /** The DOS date in the high word, the time in the low. */
+  stamp: number;
+}
+
+export function isDirectoryEntry(entry: Entry): boolean {
+  return (entry.attributes & Attribute.DIRECTORY) !== 0;
+}
+
+export function isDotEntry(entry: Entry): boolean {
+  return entry.longName === "." || entry.longName === "..";
+}
+
+/** The 8.3 name, unless it is only an alias. */
+export function displayName(entry: Entry): string {
+  return upper(entry.longName) === entry.shortName ? entry.shortName : entry.longName;
+}
+
+/** The calls on names and drives. */
+export class Directories {
+  constructor(readonly dos: DosCalls) {}
+
+  /** The ordinary files that match, and those with any of `attributes`. */
+  list(pattern: string, attributes = 0, limit = Infinity): Entry[] {
+    const { dos } = this;
+    const entries: Entry[] = [];
+    if (!dos.call(0x714e, { cx: attributes, dx: dos.path(pattern), si: 1, di: Work.RECORD })) return entries;
+    const search = dos.regs.ax;
+    withCleanup(() => {
+      do entries.push(this.#foundEntry()); while (
+        entries.length < limit && dos.call(0x714f, { bx: search, si: 1, di: Work.RECORD })
+      );
+    }, () => dos.call(0x71a1, { bx: search }));
+    return entries;
+  }
+
+  #foundEntry(): Entry {
+    const { dos } = this;
+    const { attributes, stamp, size, sizeHigh } = FindData.at(dos.machine.memory, dos.address(Work.RECORD));
+    const longName = dos.text(Work.RECORD + FindData.offsetOf("longName"));
+    const shortName = dos.text(Work.RECORD + FindData.offsetOf("shortName")) || upper(longName);
+    return { longName, shortName, attributes, stamp, size: sizeHigh * 2 ** 32 + size };
+  }
+
+  /** Undefined if there is no such file or directory. */
+  attributes(path: string): number | undefined {
+    return this.dos.call(0x7143, { dx: this.dos.path(path) }) ? this.dos.regs.cx : undefined;
+  }
+
+  isFile(path: string): boolean {
+    return ((this.attributes(path) ?? Attribute.DIRECTORY) & Attribute.DIRECTORY) === 0;
+  }
+
+  isDirectory(path: string): boolean {
+    const full = this.fullName(path);
+    if (full === undefined) return false;
+    return /^.:\\$/.test(full) ||
+      ((this.attributes(full.replace(/\\$/, "")) ?? 0) & Attribute.DIRECTORY) !== 0;
+  }
+
+  fullName(path: string, form: number = NameForm.CANONICAL): string | undefined {
+    const { dos } = this;
+    const si = dos.path(/^(.:)?$/.test(path) ? `${path}.` : path);
+    return dos.call(0x7160, { cx: form, si, di: Work.SECOND_PATH }) ? dos.text(Work.SECOND_PATH) : undefined;
+  }
+
+  remove(path: string): void {
+    this.dos.generation++;
+    this.dos.require(0x7141, { dx: this.dos.path(path) }, path);
+  }
+
+  get drive(): string {
+    return String.fromCharCode(65 + this.dos.query(0x1900).al);
+  }
+
+  /** The drive that a path is on. */
+  driveOf(path: string): string {
+    return path[1] === ":" ? upper(path[0]) : this.drive;
+  }
+
+  /** A drive's directory, such as `C:\DOS`; fails if there is no such drive. */
+  current(drive = this.drive): string {
+    this.dos.require(0x4700, { dx: driveNumber(drive), si: Work.PATH });
+    return `${drive}:\\${this.dos.text(Work.PATH)}`;
+  }
+}
+
+/** 1 for A. */
+export function driveNumber(letter: string): number {
+  return /^[A-Z]$/.test(letter) ? letter.charCodeAt(0) - 64 : 0xff;
+}

@@ -1,0 +1,56 @@
+import { struct } from "../vdd/struct.ts";
+import { type DosCalls, Work } from "./dos_calls.ts";
+import { MAX_TAIL } from "./programs.ts";
+import { upper } from "./text.ts";
+
+/** The hooks by which resident programs extend the shell. */
+
+const LineBuffer = struct({ capacity: [0, "u8"], length: [1, "u8"], text: [2, 128] });
+const NameBuffer = struct({ length: [0, "u8"], text: [1, 11] });
+
+/** Stores as much of a line as fits, in the form of 21h/0Ah. */
+export function fillLineBuffer(dos: DosCalls, text: string) {
+  const line = text.slice(0, MAX_TAIL);
+  const buffer = LineBuffer.at(dos.machine.memory, dos.address(Work.TAIL));
+  buffer.capacity = 0x80;
+  buffer.length = line.length;
+  buffer.text = `${line}\r`;
+  return buffer;
+}
+
+/**
+ * Offers a line to the installable commands (2Fh/AE00h). Returns what is left for the shell to run: the
+ * line itself, the internal command that a resident program made of it, or nothing.
+ */
+export function offerToResidents(dos: DosCalls, line: string): string | undefined {
+  const word = /^[^ \t,;=/\\.:"]{1,8}(?=$|[ \t,;=/])/.exec(line)?.[0];
+  if (word === undefined || line.length > MAX_TAIL) return line;
+  const buffer = fillLineBuffer(dos, line);
+  const name = NameBuffer.at(dos.machine.memory, dos.address(Work.RECORD));
+  name.length = word.length;
+  name.text = upper(word).padEnd(11);
+  const inputs = { bx: Work.TAIL, si: Work.RECORD, dx: 0xffff };
+  if (dos.query(0xae00, { ...inputs, cx: 0xff00 | (line.length - word.length) }, 0x2f).al !== 0xff) {
+    return line;
+  }
+  dos.generation++;
+  dos.call(0xae01, { ...inputs, cx: word.length }, 0x2f);
+  if (name.length === 0) return undefined;
+  return name.text.slice(0, name.length) + buffer.text.split("\r")[0].replace(/^[^ \t,;=/]*/, "");
+}
+
+/** A line from DOSKEY (2Fh/4810h), or undefined if that is not installed. */
+export function readThroughDoskey(dos: DosCalls): string | undefined {
+  const buffer = fillLineBuffer(dos, "");
+  if (dos.query(0x4800, {}, 0x2f).al === 0 || dos.query(0x4810, { dx: Work.TAIL }, 0x2f).ax !== 0) {
+    return undefined;
+  }
+  return buffer.text.slice(0, buffer.length);
+}
+
+/** A line by 21h/0Ah, which the other resident editors take over. `template` is the previous line. */
+export function readThroughDos(dos: DosCalls, template: string): string {
+  const buffer = fillLineBuffer(dos, template);
+  dos.call(0x0a00, { dx: Work.TAIL });
+  return buffer.text.slice(0, buffer.length);
+}

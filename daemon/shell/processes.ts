@@ -1,0 +1,156 @@
+import { farPointer, linear } from "../cpu/memory.ts";
+import { ROOT_PSP } from "../dos/layout.ts";
+import { failure, killedBy } from "../request/outcome.ts";
+import type { Machine } from "../vdd/machine.ts";
+import { DosCalls, Work } from "./dos_calls.ts";
+import { ShellPsp } from "./environment.ts";
+import { CommandError, dosFailure, Interrupted, isShellError } from "./errors.ts";
+import { Interpreter } from "./interpreter.ts";
+import { exec, MAX_TAIL } from "./programs.ts";
+import { Shell } from "./shell.ts";
+import { runShell } from "./startup.ts";
+import { upper } from "./text.ts";
+
+export const MAX_SHELLS = 32;
+const BUILT_IN_COMSPEC = "Z:\\COMMAND.COM";
+const BACK_DOOR_VECTOR = 0x2e * 4;
+const SIGINT = 2;
+const CANNOT_START = 0xffff;
+/** The extended error of critical error 0. */
+const FIRST_CRITICAL_ERROR = 0x13;
+/** A call that changes nothing, to take the place of one that Ctrl-C has cancelled. */
+const GET_DRIVE = 0x19;
+const CriticalAction = { RETRY: 1, ABORT: 2, FAIL: 3 } as const;
+
+/** The running copies of COMMAND.COM, and what their interrupt handlers do. */
+export class ShellProcesses {
+  /** The outermost first. */
+  readonly #running: Interpreter[] = [];
+
+  constructor(readonly machine: Machine) {}
+
+  /** The body of COMMAND.COM. DX is its INT 2Eh handler; AL returns its errorlevel. */
+  run(): void {
+    const { machine } = this, { regs, memory } = machine;
+    if (this.#running.length >= MAX_SHELLS) {
+      throw failure(`COMMAND.COM is nested more than ${MAX_SHELLS} deep`);
+    }
+    const shell = new Shell(machine, regs.cs);
+    const psp = ShellPsp.at(memory, linear(shell.psp));
+    const { parent } = psp;
+    const backDoor = farPointer(shell.psp, regs.dx), oldBackDoor = memory.u32(BACK_DOOR_VECTOR);
+
+    // Programs find the master environment by these two marks.
+    psp.parent = shell.psp;
+    if (this.#running.length === 0) memory.setU32(BACK_DOOR_VECTOR, backDoor);
+    const level = this.#running.push(new Interpreter(shell)) - 1;
+    try {
+      regs.al = this.#runToEnd(this.#running[level], parent);
+    } finally {
+      this.#running.length = level;
+      psp.parent = parent;
+      if (memory.u32(BACK_DOOR_VECTOR) === backDoor) memory.setU32(BACK_DOOR_VECTOR, oldBackDoor);
+    }
+  }
+
+  #runToEnd(interpreter: Interpreter, parent: number): number {
+    const { shell } = interpreter;
+    try {
+      runShell(shell, interpreter);
+    } catch (error) {
+      if (!isShellError(error)) throw error;
+      if (error instanceof CommandError) shell.report(error);
+      else return this.#passOnBreak(parent);
+    }
+    // DOS's makefiles count on `COMMAND /C DEL missing` succeeding; the host's count on hearing of it.
+    const ignoresFailure = parent !== ROOT_PSP && shell.failure === 1;
+    return (ignoresFailure ? 0 : shell.failure) || shell.errorlevel;
+  }
+
+  #passOnBreak(parent: number): number {
+    if (parent === ROOT_PSP) throw killedBy(SIGINT);
+    const outer = this.#shellAt(parent);
+    if (outer) outer.dos.interrupted = true;
+    return 128 + SIGINT;
+  }
+
+  #shellAt(psp: number): Shell | undefined {
+    return this.#running.find(({ shell }) => shell.psp === psp)?.shell;
+  }
+
+  /** INT 23h. Carry ends a child that has no handler of its own; the shell only drops its command. */
+  controlC(): void {
+    const { regs } = this.machine;
+    const shell = this.#shellAt(this.machine.service("dos").currentPsp);
+    regs.carry = shell === undefined;
+    if (!shell) return;
+    shell.dos.interrupted = true;
+    regs.ah = GET_DRIVE;
+  }
+
+  /** INT 24h. With nobody at a prompt to ask, the call fails. */
+  criticalError(): void {
+    const { machine } = this, { regs } = machine;
+    const shell = this.#shellAt(regs.cs);
+    if (!shell?.interactive || shell.alwaysFail) {
+      regs.al = CriticalAction.FAIL;
+      return;
+    }
+    const { ah, al, di } = regs;
+    const place = ah & 0x80 ? "a device" : `drive ${String.fromCharCode(65 + al)}`;
+    const problem = `${dosFailure((di & 0xff) + FIRST_CRITICAL_ERROR).message} ${
+      ah & 1 ? "writing" : "reading"
+    } ${place}`;
+    // DOS is in the middle of a call, and the program's handles may be redirected.
+    const screen = machine.service("console");
+    const say = (text: string) =>
+      screen.write(Uint8Array.from(text, (character) => character.charCodeAt(0)), 2);
+    say(`\r\n${problem}\r\nAbort, Retry, Fail?`);
+    let answer;
+    do answer = upper(String.fromCharCode(machine.preserving(() => screen.readKey()))); while (
+      !"ARF\x03".includes(answer)
+    );
+    say(`${answer}\r\n`);
+    // The shell itself must never be aborted.
+    const mayAbort = answer !== "F" && machine.service("dos").currentPsp !== shell.psp;
+    regs.al = answer === "R" ? CriticalAction.RETRY : mayAbort ? CriticalAction.ABORT : CriticalAction.FAIL;
+  }
+
+  /** INT 2Eh: runs the counted line at DS:SI in the outermost shell, or in a new one if there is none. */
+  backDoor(): void {
+    const { machine } = this, { regs, memory } = machine;
+    const line = memory.text(regs.linear("ds", regs.si + 1), MAX_TAIL + 1, 0x0d);
+    const [outermost] = this.#running;
+    regs.ax = machine.preserving(() =>
+      outermost ? this.#runInShell(outermost, line) : this.#runInNewShell(line)
+    );
+  }
+
+  #runInShell(interpreter: Interpreter, line: string): number {
+    const { shell } = interpreter, { dos, failure, errorlevel } = shell;
+    const psp = ShellPsp.at(this.machine.memory, linear(shell.psp));
+    const { savedStack } = psp, caller = this.machine.service("dos").currentPsp;
+    dos.generation++;
+    dos.call(0x5000, { bx: shell.psp });
+    shell.errorlevel = 0;
+    try {
+      interpreter.typedLine(line);
+    } catch (error) {
+      if (!(error instanceof Interrupted)) throw error;
+    }
+    const status = shell.failure || shell.errorlevel;
+    dos.call(0x5000, { bx: caller });
+    psp.savedStack = savedStack;
+    Object.assign(shell, { failure, errorlevel, exiting: false });
+    return status;
+  }
+
+  #runInNewShell(line: string): number {
+    const segment = new DosCalls(this.machine, 0).allocate(Work.END);
+    if (segment === undefined) return CANNOT_START;
+    const dos = new DosCalls(this.machine, segment);
+    const status = exec(dos, BUILT_IN_COMSPEC, `/C${line}`) ? dos.query(0x4d00).al : CANNOT_START;
+    dos.free(segment);
+    return status;
+  }
+}

@@ -1,0 +1,91 @@
+import { farPointer } from "../cpu/memory.ts";
+import { Status } from "../request/outcome.ts";
+import { struct } from "../vdd/struct.ts";
+import { NameForm } from "./directories.ts";
+import { type DosCalls, MAX_PATH, Work } from "./dos_calls.ts";
+import { CommandError, dosFailure, Interrupted, withCleanup } from "./errors.ts";
+import { hasWildcards, joinPath, splitPath } from "./paths.ts";
+import type { Shell } from "./shell.ts";
+import { unquote } from "./syntax.ts";
+import { trimBlanks } from "./text.ts";
+
+export const MAX_TAIL = 126;
+/** The tail length which says that the whole line is in CMDLINE. */
+export const LONG_TAIL = 0x7f;
+export const EXECUTABLE = /\.(com|exe|bat)$/i;
+
+const EXTENSIONS = [".COM", ".EXE", ".BAT"];
+const ENDED_BY_BREAK = 1;
+const OUT_OF_MEMORY = 8;
+
+const ExecBlock = struct({
+  environment: [0, "u16"],
+  tail: [2, "u32"],
+  firstFcb: [6, "u32"],
+  secondFcb: [10, "u32"],
+});
+const FIRST_FCB = Work.RECORD + 0x20, SECOND_FCB = Work.RECORD + 0x40;
+
+function isHostExecutable({ directories, handles }: Shell, path: string): boolean {
+  if (!directories.isFile(path)) return false;
+  const magic = handles.using(path, "read", (handle) => handles.readText(handle, 4));
+  return magic === "\x7fELF" || magic.startsWith("#!");
+}
+
+/** The full path of the program or batch file that a command names. */
+export function findProgram(shell: Shell, name: string): string | undefined {
+  const { directories } = shell;
+  const [directory, base] = splitPath(name);
+  if (base === "" || hasWildcards(name) || name.length > MAX_PATH) return undefined;
+  const candidates = EXECUTABLE.test(base) ? [name] : EXTENSIONS.map((extension) => name + extension);
+  const searchPath = directory === "" ? unquote(shell.environment.get("PATH") ?? "").split(";") : [];
+  for (const place of ["", ...searchPath.map(trimBlanks).filter((place) => place !== "")]) {
+    for (const candidate of candidates) {
+      const path = joinPath(place, candidate);
+      if (path.length <= MAX_PATH && directories.isFile(path)) return directories.fullName(path);
+    }
+  }
+  return directory !== "" && isHostExecutable(shell, name) ? directories.fullName(name) : undefined;
+}
+
+/** EXEC with the current environment. Returns whether the program ran; if not, the error is in AX. */
+export function exec(dos: DosCalls, path: string, tail: string): boolean {
+  const { memory, regs } = dos.machine;
+  const length = tail.length > MAX_TAIL ? LONG_TAIL : tail.length;
+  memory.setText(dos.address(Work.TAIL), `${String.fromCharCode(length)}${tail.slice(0, MAX_TAIL)}\r`);
+
+  // The second FCB is parsed from the second argument, however much of the first was a file name.
+  const second = /^[ \t,;=]*[^ \t,;=]*/.exec(tail.slice(0, MAX_TAIL))![0].length;
+  memory.fill(dos.address(FIRST_FCB), 0x40, 0);
+  dos.call(0x2901, { si: Work.TAIL + 1, di: FIRST_FCB });
+  dos.call(0x2901, { si: Work.TAIL + 1 + second, di: SECOND_FCB });
+
+  const block = ExecBlock.at(memory, dos.address(Work.RECORD));
+  block.environment = 0;
+  block.tail = farPointer(dos.segment, Work.TAIL);
+  block.firstFcb = farPointer(dos.segment, FIRST_FCB);
+  block.secondFcb = farPointer(dos.segment, SECOND_FCB);
+  const { ss, sp } = regs;
+  dos.generation++;
+  const ran = dos.call(0x4b00, { dx: dos.path(path), bx: Work.RECORD });
+  regs.ss = ss;
+  regs.sp = sp;
+  return ran;
+}
+
+/** Runs a program that was typed as `name`, and takes its errorlevel. */
+export function runProgram(shell: Shell, path: string, name: string, tail: string): void {
+  const { dos, environment } = shell;
+  const isLong = tail.length > MAX_TAIL;
+  if (isLong) environment.set("CMDLINE", /^[ \t]/.test(tail) ? name + tail : `${name} ${tail}`);
+  withCleanup(() => {
+    if (!exec(dos, shell.directories.fullName(path, NameForm.SHORT) ?? path, tail)) {
+      const code = dos.regs.ax;
+      const message = code === OUT_OF_MEMORY ? "Program too big to fit in memory" : dosFailure(code).message;
+      throw new CommandError(`${message} - ${path}`, Status.NOT_DOS);
+    }
+    const { al, ah } = dos.query(0x4d00);
+    shell.errorlevel = al;
+    if (ah === ENDED_BY_BREAK) throw new Interrupted();
+  }, () => isLong && environment.set("CMDLINE", ""));
+}

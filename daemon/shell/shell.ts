@@ -1,0 +1,153 @@
+import type {} from "../dos/services.ts";
+import type {} from "../console/services.ts";
+import { type CodePage, codePage, isCodePage } from "../console/codepage.ts";
+import type { Machine } from "../vdd/machine.ts";
+import type { Batch } from "./batch.ts";
+import { Directories } from "./directories.ts";
+import { DosCalls } from "./dos_calls.ts";
+import { Environment } from "./environment.ts";
+import { BatchError, CommandError, Interrupted, isShellError } from "./errors.ts";
+import { END_OF_FILE, Handles, STDERR, STDIN, STDOUT } from "./handles.ts";
+import { MAX_LINE } from "./syntax.ts";
+import { upper } from "./text.ts";
+
+/** The state of one running COMMAND.COM, and its standard streams. */
+export class Shell {
+  readonly dos: DosCalls;
+  readonly handles: Handles;
+  readonly directories: Directories;
+  readonly environment: Environment;
+
+  /** The status of the last program. As in DOS, internal commands leave it alone. */
+  errorlevel = 0;
+  /** The status of the last command if that failed without running a program, else 0. */
+  failure = 0;
+  echo = true;
+  /** Whether FOR gives long names. */
+  longNamesInFor = false;
+  /** Whether commands are being read from a prompt. */
+  interactive = false;
+  exiting = false;
+  /** COMMAND /Y asks before each line of a batch file; /F fails critical errors without asking. */
+  stepping = false;
+  alwaysFail = false;
+  /** The running batch files, the innermost last. */
+  readonly batches: Batch[] = [];
+  #afterCarriageReturn = false;
+
+  constructor(readonly machine: Machine, readonly psp: number) {
+    this.dos = new DosCalls(machine, psp);
+    this.handles = new Handles(this.dos);
+    this.directories = new Directories(this.dos);
+    this.environment = new Environment(this.dos);
+  }
+
+  get batch(): Batch | undefined {
+    return this.batches.at(-1);
+  }
+
+  variable(name: string): string | undefined {
+    const value = this.environment.get(name);
+    if (value !== undefined) return value;
+    if (upper(name) === "ERRORLEVEL") return String(this.errorlevel);
+    return upper(name) === "CD" ? this.directories.current() : undefined;
+  }
+
+  codePage(): CodePage {
+    const { codepage } = this.machine.options;
+    const active = this.dos.call(0x6601) ? this.dos.regs.bx : codepage;
+    return codePage(active === codepage || isCodePage(active) ? active : codepage);
+  }
+
+  write(text: string): void {
+    this.handles.writeText(STDOUT, text);
+  }
+
+  print(line = ""): void {
+    this.write(`${line}\r\n`);
+  }
+
+  writeError(text: string): void {
+    try {
+      this.handles.writeText(STDERR, text);
+    } catch (error) {
+      // There is nowhere left to report a failure to write a message.
+      if (!isShellError(error)) throw error;
+    }
+  }
+
+  report(error: CommandError): void {
+    this.failure = error.status;
+    this.writeError(`${error.message}\r\n`);
+  }
+
+  /** Runs `action`, and reports a failure that ends no more than that. */
+  reporting(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      if (!(error instanceof CommandError) || error instanceof BatchError) throw error;
+      this.report(error);
+    }
+  }
+
+  /** One character of standard input, without echo; undefined at its end. */
+  readKey(): string | undefined {
+    this.dos.generation++;
+    if (!this.handles.isKeyboard(STDIN)) return this.#readRedirected();
+    const key = this.dos.query(0x0800).al;
+    if (key === 0) this.dos.call(0x0700);
+    return String.fromCharCode(key);
+  }
+
+  #readRedirected(): string | undefined {
+    const character = this.handles.readText(STDIN, 1);
+    const endsPair = character === "\n" && this.#afterCarriageReturn;
+    this.#afterCarriageReturn = character === "\r";
+    if (endsPair) return this.#readRedirected();
+    return character === "" || character === END_OF_FILE ? undefined : character;
+  }
+
+  /** A line of standard input; undefined at its end. It reads no further, for programs may want the rest. */
+  readLine(): string | undefined {
+    this.dos.generation++;
+    let line = "";
+    for (let character; (character = this.handles.readText(STDIN, 1)) !== "\n";) {
+      if (character === "" || character === END_OF_FILE) return line === "" ? undefined : line;
+      if (character !== "\r" && character !== "\0" && line.length <= MAX_LINE) line += character;
+    }
+    return line;
+  }
+
+  /** Asks until the answer is one of the capitals in `choices`; undefined if the input ends first. */
+  ask(question: string, choices: string): string | undefined {
+    this.writeError(question);
+    let key;
+    do key = this.readKey(); while (key !== undefined && !choices.includes(upper(key)));
+    this.writeError(`${key ?? ""}\r\n`);
+    return key && upper(key);
+  }
+
+  pause(): void {
+    this.write("Press any key to continue . . .");
+    this.readKey();
+    this.print();
+  }
+
+  /** Gives signals and the time-out a turn during work that may make no DOS call. */
+  checkBreak(): void {
+    this.machine.poll();
+    if (this.machine.service("console").takeBreak()) throw new Interrupted();
+  }
+}
+
+/** The interpreter, as the commands that run other commands see it. */
+export interface Runner {
+  /** A line whose variables have been expanded. */
+  line(line: string): void;
+  /** The same, but a batch file returns to the present one. */
+  call(line: string): void;
+}
+
+/** An internal command. `tail` is all that follows its name. */
+export type Command = (shell: Shell, tail: string, run: Runner) => void;
