@@ -107,8 +107,11 @@ export class Paths {
       : isLongName(proper, page);
     if (!valid || proper === "" || hasWildcards(name)) throw Errors.fileNotFound;
     if (this.nameCase === "upper") return page.toUnicode(toDosUpper(proper, page));
-    if (this.nameCase === "keep" || proper !== fold(proper)) return proper;
-    return isLongName(proper.toLowerCase(), page) ? proper.toLowerCase() : proper;
+    if (this.nameCase === "keep") return proper;
+    const lower = (part: string) =>
+      part === fold(part) && isLongName(part.toLowerCase(), page) ? part.toLowerCase() : part;
+    // Old tools put their own capitals on the user's stem: "main.OBJ".
+    return style === "short" ? proper.split(".").map(lower).join(".") : lower(proper);
   }
 
   location({ drive, names }: Pick<Place, "drive" | "names">): Location {

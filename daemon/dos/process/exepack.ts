@@ -27,9 +27,11 @@ export function isExepacked({ offset, cs, ip }: ExeImage, read: ReadAt): boolean
 
 /** Undefined for a variant that only its own code understands. */
 export function readPackedImage(image: ExeImage, read: ReadAt): PackedImage | undefined {
-  const start = image.offset + linear(image.cs), header = read(start, 18);
-  if (image.ip === 20 || image.relocationCount > 0 || header.length < 18) return undefined;
-  const [ip, cs, , size, sp, ss, paragraphs, skip] = new Uint16Array(header.buffer);
+  const start = image.offset + linear(image.cs), header = read(start, 20);
+  if (image.relocationCount > 0 || header.length < 20) return undefined;
+  const words = new Uint16Array(header.buffer), [ip, cs, , size] = words;
+  // The longest of the three headers has a spare word in the middle.
+  const [sp, ss, paragraphs, skip] = words.subarray(image.ip === 20 ? 5 : 4);
   const block = read(start, size);
   const message = String.fromCharCode(...block.subarray(0, 400)).indexOf(MESSAGE);
   if (message < 0 || block.length < size) return undefined;
@@ -39,7 +41,7 @@ export function readPackedImage(image: ExeImage, read: ReadAt): PackedImage | un
   for (let bank = 0; bank < 16; bank++) {
     for (let count = next(); count > 0 && at < size; count--) relocations.push(bank * 0x10000 + next());
   }
-  const gap = image.ip === 18 ? skip - 1 : 0;
+  const gap = image.ip === 16 ? 0 : skip - 1;
   const packedEnd = linear(image.cs - gap), unpackedEnd = linear(paragraphs - gap);
   const fits = packedEnd > 0 && unpackedEnd >= packedEnd &&
     unpackedEnd <= image.size + linear(image.minExtra);

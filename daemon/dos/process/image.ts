@@ -92,7 +92,7 @@ function recognizeMz(head: Uint8Array, read: ReadAt, fileSize: number): Image {
   const relocationOffset = field(12), relocationCount = field(3);
   if (offset >= pagedSize) return invalid("its MZ header is damaged: it leaves no room for a program");
   // DOS never checks, and so some programs that are in use lack a few bytes.
-  const tolerance = declared === pagedSize ? 511 : 15;
+  const tolerance = declared === pagedSize ? 511 : Math.min(declared >> 4, 511);
   if (fileSize + tolerance < declared || fileSize <= offset) {
     return invalid(`truncated: its MZ header promises ${declared} bytes, and the file has ${fileSize}`);
   }
