@@ -73,7 +73,8 @@ function runStub(host: Host, kind: number, index: number): void {
   }
   switch (kind) {
     case Stub.INTERRUPT:
-      host.leaveStub(true);
+      // Loaders jump here to end the program, with no frame on the stack.
+      if (index !== 0x21 || host.regs.ah !== 0x4c) host.leaveStub(true);
       return defaultInterrupt(host, index);
     case Stub.EXCEPTION:
     case Stub.EXTENDED_EXCEPTION:

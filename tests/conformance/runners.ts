@@ -1,0 +1,67 @@
+/** Runs one compiled test, in a folder of its own, under dosd or DOSBox. */
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { type Finished, run } from "./process.ts";
+
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const TIMEOUT_SECONDS = 120;
+
+export interface Job {
+  readonly executable: string;
+  readonly files: readonly string[];
+  readonly expectedStatus: number;
+}
+
+async function inFolder<T>(scratch: string, job: Job, work: (cwd: string, program: string) => Promise<T>) {
+  const cwd = Deno.makeTempDirSync({ dir: scratch });
+  const program = `${basename(job.executable, ".exe").slice(0, 8)}.exe`;
+  Deno.copyFileSync(job.executable, join(cwd, program));
+  for (const file of job.files.filter(existsSync)) Deno.copyFileSync(file, join(cwd, basename(file)));
+  try {
+    return await work(cwd, program);
+  } finally {
+    Deno.removeSync(cwd, { recursive: true });
+  }
+}
+
+/** Has a daemon of its own, which `close` stops. */
+export class Runners {
+  readonly #scratch = Deno.makeTempDirSync({ prefix: "dosd-fpc-" });
+  readonly #env = { DOSD_SOCKET: join(this.#scratch, "socket"), XDG_CONFIG_HOME: this.#scratch };
+
+  dosd(job: Job, options: readonly string[]): Promise<Finished> {
+    const dos = [join(ROOT, "shim/dos"), "--separate", "--timeout", `${TIMEOUT_SECONDS}`, ...options];
+    // The tests of the file units make and remove files in the root of the current drive.
+    return inFolder(
+      this.#scratch,
+      job,
+      (cwd, program) => run([...dos, "--sandbox", program], { cwd, env: this.#env }),
+    );
+  }
+
+  /** Whether DOSBox gives the expected status. `extraFiles` go beside the program. */
+  dosboxPasses(job: Job, extraFiles: readonly string[]): Promise<boolean> {
+    return inFolder(this.#scratch, { ...job, files: [...job.files, ...extraFiles] }, async (cwd, program) => {
+      const status = job.expectedStatus;
+      // DOSBox makes the file of a redirection even when the IF before it is false.
+      const batch = [
+        program,
+        `if errorlevel ${status + 1} exit`,
+        `if not errorlevel ${status} exit`,
+        "echo>passed",
+        "exit",
+      ];
+      Deno.writeTextFileSync(join(cwd, "run.bat"), batch.map((line) => `${line}\r\n`).join(""));
+      Deno.writeTextFileSync(join(cwd, "dosbox.conf"), "[cpu]\ncycles=max\n[dosbox]\nmemsize=63\n");
+      const env = { SDL_VIDEODRIVER: "dummy", SDL_AUDIODRIVER: "dummy" };
+      await run(["timeout", "-s", "KILL", "30", "dosbox", "-conf", "dosbox.conf", "run.bat"], { cwd, env });
+      return existsSync(join(cwd, "PASSED"));
+    });
+  }
+
+  async close(): Promise<void> {
+    await run([join(ROOT, "launcher/dosd"), "stop"], { cwd: ROOT, env: this.#env });
+    Deno.removeSync(this.#scratch, { recursive: true });
+  }
+}
