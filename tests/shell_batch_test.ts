@@ -12,7 +12,10 @@ Deno.test("parameters, SHIFT and variables", () => {
 
 Deno.test("lines are shown after the prompt until ECHO OFF", () => {
   work.write("loud.bat", "@prompt $n$g\n:label\necho one\n\n@echo two\necho off\necho.\necho");
-  assert.deepEqual(work.shell(["loud"]), printed("", "C>echo one", "one", "two", "", "C>echo off", "", "ECHO is off"));
+  assert.deepEqual(
+    work.shell(["loud"]),
+    printed("", "C>echo one", "one", "two", "", "C>echo off", "", "ECHO is off"),
+  );
 });
 
 Deno.test("IF tests strings, files and the errorlevel", () => {
@@ -33,13 +36,16 @@ Deno.test("IF tests strings, files and the errorlevel", () => {
     "exist sub\\nul": true,
     "exist none\\nul": false,
   };
-  const { out } = work.batch(`status 3\n${Object.keys(conditions).map((test, n) => `if ${test} echo ${n}`).join("\n")}`);
+  const { out } = work.batch(
+    `status 3\n${Object.keys(conditions).map((test, n) => `if ${test} echo ${n}`).join("\n")}`,
+  );
   assert.equal(out, Object.values(conditions).map((holds, n) => holds ? `${n}\n` : "").join(""));
 });
 
 Deno.test("FOR takes words and patterns, and its output is redirected as a whole", () => {
   const work = new ShellWorkspace({ "a.txt": "", "b.txt": "" });
-  const script = "for %%f in (x,*.txt *.no) do echo %%f>all\ntype all\nfor %%f in (p q) do echo %%f>%%f.out\ntype q.out";
+  const script =
+    "for %%f in (x,*.txt *.no) do echo %%f>all\ntype all\nfor %%f in (p q) do echo %%f>%%f.out\ntype q.out";
   assert.deepEqual(work.batch(script), printed("x", "A.TXT", "B.TXT", "q"));
   assert.deepEqual(work.line("for %i in (1 2) do echo %i+%i"), printed("1+1", "2+2"));
 });
@@ -51,9 +57,14 @@ Deno.test("CALL returns; a batch file that is only named does not", () => {
 });
 
 Deno.test("GOTO finds the first label of a name, by eight letters if need be", () => {
-  const script = "goto Section_2\n:section_1\necho 1\ngoto finishing\n :SECTION_2 note\necho 2\ngoto section_1\n:finishin";
+  const script =
+    "goto Section_2\n:section_1\necho 1\ngoto finishing\n :SECTION_2 note\necho 2\ngoto section_1\n:finishin";
   assert.deepEqual(work.batch(script), printed("2", "1"));
-  assert.deepEqual(work.batch("goto nowhere\necho never"), { status: 1, out: "", err: "Label not found - nowhere\n" });
+  assert.deepEqual(work.batch("goto nowhere\necho never"), {
+    status: 1,
+    out: "",
+    err: "Label not found - nowhere\n",
+  });
 });
 
 Deno.test("pipes and redirections", () => {
@@ -76,7 +87,11 @@ Deno.test("the errorlevel reaches the host", () => {
   assert.equal(work.line("command /c status 5").status, 5);
   assert.equal(work.line("%COMSPEC% /c exit 200").status, 200);
   assert.deepEqual(work.batch("exit /b 9\necho never"), { status: 9, out: "", err: "" });
-  assert.deepEqual(work.line("nosuch x"), { status: 127, out: "", err: "Bad command or file name - nosuch\n" });
+  assert.deepEqual(work.line("nosuch x"), {
+    status: 127,
+    out: "",
+    err: "Bad command or file name - nosuch\n",
+  });
   assert.equal(work.line("type nosuch").status, 1);
   assert.equal(work.line("command /c del nosuch").status, 0);
 });
@@ -104,7 +119,8 @@ Deno.test("a batch file may be in any of the usual encodings", () => {
 
 Deno.test("a batch file that changes goes on from the same offset", () => {
   assert.deepEqual(work.batch("echo echo added>>test.bat\necho first"), printed("first", "added"));
-  const version = (body: string) => `@echo off\r\ngoto a\r\n:a\r\ncopy next.txt self.bat>nul\r\ngoto b\r\n${body}`;
+  const version = (body: string) =>
+    `@echo off\r\ngoto a\r\n:a\r\ncopy next.txt self.bat>nul\r\ngoto b\r\n${body}`;
   work.write("self.bat", version(":b\r\necho old\r\n:c\r\n"));
   work.write("next.txt", version(":c\r\n:b\r\necho new\r\n"));
   assert.deepEqual(work.shell(["self"]), printed("new"));

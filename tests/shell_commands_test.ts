@@ -3,7 +3,11 @@ import { isBuiltinName } from "../daemon/shell/builtin_names.ts";
 import { printed, ShellWorkspace } from "./support/shell.ts";
 
 Deno.test("COPY copies bytes and times, into directories and by template", () => {
-  const work = new ShellWorkspace({ "a.txt": "a\x1a\0z", "Long Name.txt": "b".repeat(200_000), "sub/keep": "" });
+  const work = new ShellWorkspace({
+    "a.txt": "a\x1a\0z",
+    "Long Name.txt": "b".repeat(200_000),
+    "sub/keep": "",
+  });
   Deno.utimeSync(work.path("a.txt"), 1e9, 1e9);
   assert.deepEqual(work.line("copy a.txt *.bak"), printed("        1 file(s) copied"));
   assert.equal(work.read("a.bak"), "a\x1a\0z");
@@ -19,7 +23,8 @@ Deno.test("COPY copies bytes and times, into directories and by template", () =>
 
 Deno.test("COPY joins as text or binary", () => {
   const work = new ShellWorkspace({ "a.1": "a\x1ax", "b.1": "b", "a.2": "2", "log": "old\x1a" });
-  const script = "copy a.1+b.1 text\ncopy /b a.1 + b.1 binary\ncopy log+b.1\ncopy *.1 all /b\ncopy/b a*.1+*.2 *.3\ncopy nul b.1";
+  const script =
+    "copy a.1+b.1 text\ncopy /b a.1 + b.1 binary\ncopy log+b.1\ncopy *.1 all /b\ncopy/b a*.1+*.2 *.3\ncopy nul b.1";
   assert.equal(work.batch(script).err, "");
   const contents = ["text", "binary", "log", "all", "a.3", "b.1"].map((name) => work.read(name));
   assert.deepEqual(contents, ["ab\x1a", "a\x1axb", "oldb\x1a", "ab", "a\x1ax2", ""]);
@@ -31,7 +36,11 @@ Deno.test("COPY joins as text or binary", () => {
 });
 
 Deno.test("DIR lists, filters and sorts", () => {
-  const work = new ShellWorkspace({ "d/b.txt": "x".repeat(1234), "d/A long name.doc": "", "d/sub/c.txt": "c" });
+  const work = new ShellWorkspace({
+    "d/b.txt": "x".repeat(1234),
+    "d/A long name.doc": "",
+    "d/sub/c.txt": "c",
+  });
   Deno.utimeSync(work.path("d/b.txt"), 1e9, 1e9);
   const { out } = work.line("dir d", { env: { TZ: "UTC" } });
   assert.match(out, /^B {8}TXT {9}1,234 09-09-01 {3}1:46a$/m);
@@ -48,7 +57,10 @@ Deno.test("DIR lists, filters and sorts", () => {
 
 Deno.test("DEL, REN, MD, CD and RD", () => {
   const work = new ShellWorkspace({ "a.txt": "", "ab.txt": "", "d/x": "", "d/y.z": "" });
-  assert.deepEqual(work.batch('ren *.txt *.old\ndel a?.old\nmd "New Dir"\ncd New Dir\necho.>in\ncd..\nren d e'), printed());
+  assert.deepEqual(
+    work.batch('ren *.txt *.old\ndel a?.old\nmd "New Dir"\ncd New Dir\necho.>in\ncd..\nren d e'),
+    printed(),
+  );
   assert.deepEqual([work.names(), work.names("New Dir")], [["New Dir", "e"], ["in"]]);
   assert.match(work.line("ren e\\x y.z").err, /^Duplicate file name/);
   assert.match(work.line("rd e").err, /not empty/);
@@ -62,7 +74,10 @@ const work = new ShellWorkspace({ "bin/tool.bat": "@echo tool", "text": "shown\r
 
 Deno.test("settings", () => {
   assert.deepEqual(work.batch("break on\nbreak\nverify"), printed("BREAK is on", "VERIFY is off"));
-  assert.deepEqual(work.batch("path bin\npath\ncall tool\npath;\npath"), printed("PATH=BIN", "tool", "No Path"));
+  assert.deepEqual(
+    work.batch("path bin\npath\ncall tool\npath;\npath"),
+    printed("PATH=BIN", "tool", "No Path"),
+  );
   assert.deepEqual(work.batch("chcp\ntype text"), printed("Active code page: 437", "shown"));
   assert.deepEqual(work.batch("z:\ncd\ntruename a\\..\\b"), printed("Z:\\", "Z:\\B"));
   assert.match(work.shell(["--dos-version", "6.22", "ver"]).out, /Version 6\.22/);
@@ -78,14 +93,20 @@ Deno.test("DATE and TIME set DOS's clock", () => {
 });
 
 Deno.test("every internal command of DOS 6 is there, with help", () => {
-  const names = ("break call cd chcp chdir cls copy ctty date del dir echo erase exit for goto if lh loadhigh md " +
-    "mkdir path pause prompt rd rem ren rename rmdir set shift time truename type ver verify vol").split(" ");
+  const names =
+    ("break call cd chcp chdir cls copy ctty date del dir echo erase exit for goto if lh loadhigh md " +
+      "mkdir path pause prompt rd rem ren rename rmdir set shift time truename type ver verify vol").split(
+        " ",
+      );
   const { out } = work.batch(names.map((name) => `${name} /?`).join("\n"));
-  for (const name of names) assert.ok(isBuiltinName(name) && out.includes(`\n\n${name.toUpperCase()} `), name);
+  for (const name of names) {
+    assert.ok(isBuiltinName(name) && out.includes(`\n\n${name.toUpperCase()} `), name);
+  }
 });
 
 Deno.test("HOST runs a host program with DOS's redirections and directory, and no shell", () => {
-  const script = 'cd bin\nhost ls\nhost printf "%%s\\n" "a b" $HOME;* "q""q" | ..\\upper\nhost sh -c "exit 42"';
+  const script =
+    'cd bin\nhost ls\nhost printf "%%s\\n" "a b" $HOME;* "q""q" | ..\\upper\nhost sh -c "exit 42"';
   assert.deepEqual(work.batch(script), { status: 42, out: 'tool.bat\nA B\n$HOME;*\nQ"Q\n', err: "" });
   assert.equal(work.line("host no-such-program").status, 127);
   assert.match(work.shell(["--sandbox", "-c", "host true"]).err, /--sandbox allows no host programs/);
@@ -95,6 +116,8 @@ Deno.test("HOST runs a host program with DOS's redirections and directory, and n
 });
 
 Deno.test("the prompt reads redirected commands, and leaves the rest to programs", () => {
-  const { out, status } = work.shell(["-e", "PROMPT=$g"], { stdin: "set /p a=?\nanswer\r\necho %a%\nupper\nrest" });
+  const { out, status } = work.shell(["-e", "PROMPT=$g"], {
+    stdin: "set /p a=?\nanswer\r\necho %a%\nupper\nrest",
+  });
   assert.deepEqual([out, status], [">set /p a=?\n?\n>echo %a%\nanswer\n\n>upper\nREST\n>\n", 0]);
 });

@@ -22,10 +22,15 @@ function resident(vector: string, handler: string): string {
 }
 
 Deno.test("INT 2Eh runs a line in the outermost shell, or in one of its own", () => {
-  const backDoor = (line: string) => `${SHRINK}\nmov si, line\nint 2Eh\nmov ah, 4Ch\nint 21h\nline: db ${line.length}, "${line}", 13`;
+  const backDoor = (line: string) =>
+    `${SHRINK}\nmov si, line\nint 2Eh\nmov ah, 4Ch\nint 21h\nline: db ${line.length}, "${line}", 13`;
   work.assemble("setter.com", backDoor("set FROM=2E"));
   work.assemble("runner.com", backDoor("status 6"));
-  assert.deepEqual(work.batch("command /c setter\nrunner\necho %FROM% %errorlevel%"), { status: 6, out: "2E 6\n", err: "" });
+  assert.deepEqual(work.batch("command /c setter\nrunner\necho %FROM% %errorlevel%"), {
+    status: 6,
+    out: "2E 6\n",
+    err: "",
+  });
   assert.equal(work.shell(["runner"]).status, 6);
 });
 
