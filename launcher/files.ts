@@ -31,3 +31,7 @@ export function removeIfPresent(path: string): void {
 export function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf("/")) || "/";
 }
+
+export function removeTree(path: string): void {
+  if (linkStatus(path)) Deno.removeSync(path, { recursive: true });
+}

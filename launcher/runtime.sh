@@ -2,7 +2,8 @@
 # shellcheck shell=sh disable=SC2154
 
 # Every Deno argument and V8 flag of the daemon and of `dos --no-daemon`.
-deno_flags="--allow-all --quiet --no-check --no-config --no-lock --node-modules-dir=manual"
+# With any other --node-modules-dir, Deno refuses TypeScript that npm has put under node_modules.
+deno_flags="--allow-all --quiet --no-check --no-config --no-lock --node-modules-dir=none"
 v8_flags="--no-flush-bytecode"
 
 die() {
@@ -18,11 +19,16 @@ locate_deno() {
   return 1
 }
 
-# Installs the npm packages unless they are there; arguments go to npm.
+# Arguments go to npm.
+install_npm_packages() {
+  command -v npm >/dev/null || die "npm is needed once, to install Deno; install Node.js and npm"
+  (cd "$root" && npm ci --ignore-scripts --no-audit --no-fund --no-update-notifier --loglevel=error "$@") \
+    </dev/null >/dev/null
+}
+
 find_deno() {
   locate_deno && return
-  command -v npm >/dev/null || die "npm is needed once, to install Deno; install Node.js and npm"
-  (cd "$root" && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error "$@") </dev/null >&2
+  (flock 8 2>/dev/null; locate_deno || install_npm_packages --omit=dev) 8>"$build/npm.lock"
   locate_deno || die "cannot install Deno; run npm ci in $root"
 }
 
@@ -104,4 +110,13 @@ exec_client() {
   cd / || exit
   PWD=$DOSD_CLIENT_CWD
   exec_typescript launcher/client.ts
+}
+
+# Runs one program on a daemon of its own, after which Deno has all the compiled code in its cache.
+warm_cache() {
+  scratch=$(mktemp -d) || return
+  export DOSD_SOCKET="$scratch/socket" XDG_CONFIG_HOME="$scratch" DOSD_OPTIONS=""
+  (exec_client "$root/examples/hello.com")
+  (exec_typescript launcher/main.ts stop)
+  rm -rf "$scratch"
 }

@@ -7,6 +7,7 @@ import type { Caller, CallerEvent, HostCommand, Readiness } from "../request/cal
 import { HostEnvironment } from "../request/environment.ts";
 import { failure, killedBy, RequestEnd, Status } from "../request/outcome.ts";
 import type { LaunchRequest } from "./launch_request.ts";
+import { pastBinfmtRules } from "./native_command.ts";
 import { type Channel, descriptorMask, type Message, MessageType, packStrings } from "./protocol.ts";
 
 /** How long a request that has ended may still wait, to flush its output and restore the terminal. */
@@ -143,11 +144,15 @@ export class RemoteCaller implements Caller {
     return written;
   }
 
-  run({ argv, cwd, fds }: HostCommand): number {
+  run(command: HostCommand): number {
     if (this.#end) return -Errno.EINTR;
-    if (argv.length === 0 || argv.some((word) => word.includes("\0"))) return -Errno.EINVAL;
-    this.#channel.send(MessageType.RUN, argv.length, descriptorMask(fds), packStrings([cwd, ...argv]), fds);
-    return this.#awaitReply(true).a;
+    if (command.argv.length === 0 || command.argv.some((word) => word.includes("\0"))) return -Errno.EINVAL;
+    const { argv, executable } = pastBinfmtRules(command.argv, command.cwd);
+    const fds = [...command.fds, executable];
+    const strings = packStrings([command.cwd, ...argv]);
+    const sent = this.#channel.send(MessageType.RUN, argv.length, descriptorMask(fds), strings, fds);
+    closeDescriptor(executable);
+    return sent ? this.#awaitReply(true).a : -Errno.EBADF;
   }
 
   #kindOf(fd: number): DescriptorKind {
