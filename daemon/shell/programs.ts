@@ -52,7 +52,9 @@ export function findProgram(shell: Shell, name: string): string | undefined {
 export function exec(dos: DosCalls, path: string, tail: string): boolean {
   const { memory, regs } = dos.machine;
   const length = tail.length > MAX_TAIL ? LONG_TAIL : tail.length;
-  memory.setText(dos.address(Work.TAIL), `${String.fromCharCode(length)}${tail.slice(0, MAX_TAIL)}\r`);
+  const counted = `${String.fromCharCode(length)}${tail.slice(0, MAX_TAIL)}\r`;
+  // Some programs read on past the CR.
+  memory.setText(dos.address(Work.TAIL), counted.padEnd(MAX_TAIL + 2, "\0"));
 
   // The second FCB is parsed from the second argument, however much of the first was a file name.
   const second = /^[ \t,;=]*[^ \t,;=]*/.exec(tail.slice(0, MAX_TAIL))![0].length;
