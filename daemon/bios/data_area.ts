@@ -1,5 +1,6 @@
 import type { Memory } from "../cpu/memory.ts";
 import { struct } from "../vdd/struct.ts";
+import { VIDEO_FIELDS } from "../vdd/vga/data_area.ts";
 
 export const BDA_ADDRESS = 0x400;
 
@@ -17,17 +18,7 @@ export const BiosDataArea = struct({
   motorStatus: [0x3f, "u8"],
   motorTimeout: [0x40, "u8"],
   disketteStatus: [0x41, "u8"],
-  videoMode: [0x49, "u8"],
-  columns: [0x4a, "u16"],
-  pageSize: [0x4c, "u16"],
-  pageStart: [0x4e, "u16"],
-  /** Column and row for each of eight pages. */
-  cursorPositions: [0x50, 16],
-  cursorShape: [0x60, "u16"],
-  activePage: [0x62, "u8"],
-  crtcPort: [0x63, "u16"],
-  modeControl: [0x65, "u8"],
-  cgaPalette: [0x66, "u8"],
+  ...VIDEO_FIELDS,
   ticks: [0x6c, "u32"],
   midnight: [0x70, "u8"],
   breakFlag: [0x71, "u8"],
@@ -38,18 +29,11 @@ export const BiosDataArea = struct({
   com1Timeout: [0x7c, "u8"],
   keyBufferStart: [0x80, "u16"],
   keyBufferEnd: [0x82, "u16"],
-  lastRow: [0x84, "u8"],
-  characterHeight: [0x85, "u16"],
-  videoControl: [0x87, "u8"],
-  videoSwitches: [0x88, "u8"],
-  videoFlags: [0x89, "u8"],
-  displayCode: [0x8a, "u8"],
   keyboardMode: [0x96, "u8"],
   keyboardLeds: [0x97, "u8"],
   waitFlagPointer: [0x98, "u32"],
   waitCount: [0x9c, "u32"],
   waitActive: [0xa0, "u8"],
-  videoSavePointer: [0xa8, "u32"],
 });
 
 export type BiosData = ReturnType<typeof BiosDataArea.at>;

@@ -1,4 +1,4 @@
-; Macros for programs that test the board. tests/support/probe.ts adds the start and the end.
+; Macros for programs that test the board. tests/support/probe.ts adds the end, and sets LINE.
 ; All of them keep the registers and flags that they do not name.
 
 ; Appends a word to the results.
@@ -12,7 +12,7 @@
         pushf
         cmp %1, %2
         je %%same
-        emit __LINE__
+        emit LINE
         jmp probe_failed
 %%same: popf
 %endmacro
@@ -20,7 +20,7 @@
 ; The same for a condition code, as in `expect_flag nc`.
 %macro expect_flag 1
         j%+1 %%true
-        emit __LINE__
+        emit LINE
         jmp probe_failed
 %%true:
 %endmacro
@@ -40,12 +40,13 @@
         int %1
 %endmacro
 
-; Writes bytes to a port. Changes AL and DX.
+; Writes bytes to a port, with the customary pause. Changes AL and DX.
 %macro outb 2-*
         mov dx, %1
 %rep %0 - 1
         mov al, %2
         out dx, al
+        jmp short $ + 2
 %rotate 1
 %endrep
 %endmacro
@@ -89,6 +90,15 @@
         hlt
         jmp %%look
 %%done:
+%endmacro
+
+; Needs the STOPWATCH device.
+%macro emit_time 0
+        pusha
+        mov dx, 2F0h
+        in ax, dx
+        emit ax
+        popa
 %endmacro
 
 %macro eoi 0

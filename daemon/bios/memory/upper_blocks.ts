@@ -1,7 +1,8 @@
 /** XMS's upper memory blocks. DOS owns upper memory, so they are DOS blocks that belong to the system. */
 import { linear } from "../../cpu/memory.ts";
+import { SYSTEM_OWNER } from "../../dos/arena.ts";
+import { Mcb } from "../../dos/structures.ts";
 import type { Machine } from "../../vdd/machine.ts";
-import { struct } from "../../vdd/struct.ts";
 import { refuse } from "./refusal.ts";
 
 const UmbError = { ONLY_SMALLER: 0xb0, NONE_LEFT: 0xb1, BAD_SEGMENT: 0xb2 } as const;
@@ -15,8 +16,6 @@ const Dos = {
   SET_LINK: 0x5803,
 } as const;
 const UPPER_MEMORY_ONLY = 0x40;
-const SYSTEM_OWNER = 8;
-const BlockHeader = struct({ owner: [1, "u16"] });
 
 function granted(machine: Machine): Set<number> {
   return machine.state(() => new Set<number>(), "upper blocks");
@@ -31,7 +30,7 @@ function callDos(machine: Machine, ax: number, bx = 0, es = 0) {
 }
 
 function keep(machine: Machine, segment: number): void {
-  BlockHeader.at(machine.memory, linear(segment - 1)).owner = SYSTEM_OWNER;
+  Mcb.at(machine.memory, linear(segment - 1)).owner = SYSTEM_OWNER;
   granted(machine).add(segment);
   machine.regs.ax = 1;
 }

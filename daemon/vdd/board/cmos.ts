@@ -3,6 +3,7 @@ import { timeZone } from "../../host/time_zone.ts";
 import type { Cancel, Vdd, Vdm } from "../vdd.ts";
 import { fromBcd, toBcd } from "./bcd.ts";
 import type { RealTimeClock } from "./links.ts";
+import { MAX_TICK_LAG_MS } from "./pit.ts";
 
 export const Cmos = {
   SECOND: 0x00,
@@ -87,6 +88,7 @@ class Clock implements RealTimeClock {
   /** The period and the second in which events were last looked for. */
   #period = NaN;
   #second = NaN;
+  #nextPeriodic = Infinity;
   #cancel?: Cancel;
 
   constructor(vdm: Vdm) {
@@ -193,7 +195,10 @@ class Clock implements RealTimeClock {
   #noteEvents(): void {
     const ram = this.#ram;
     const period = Math.floor(this.#vdm.now() / this.#periodMs()), second = Math.floor(this.localMs / 1000);
-    if (period > this.#period) ram[Cmos.EVENTS] |= Control.PERIODIC;
+    // While they interrupt, periods are counted one by one by the timer, so that late ones are made up.
+    if (period > this.#period && !(ram[Cmos.CONTROL] & Control.PERIODIC)) {
+      ram[Cmos.EVENTS] |= Control.PERIODIC;
+    }
     if (second > this.#second && !this.#held) {
       ram[Cmos.EVENTS] |= Control.UPDATE | (this.#alarmMatches() ? Control.ALARM : 0);
     }
@@ -206,11 +211,16 @@ class Clock implements RealTimeClock {
 
   #run(): void {
     this.#cancel?.();
+    const now = this.#vdm.now(), periodMs = this.#periodMs();
+    if (!(this.#ram[Cmos.CONTROL] & Control.PERIODIC)) this.#nextPeriodic = Infinity;
+    else if (now >= this.#nextPeriodic) {
+      this.#ram[Cmos.EVENTS] |= Control.PERIODIC;
+      this.#nextPeriodic = (now - this.#nextPeriodic > MAX_TICK_LAG_MS ? now : this.#nextPeriodic) + periodMs;
+    } else this.#nextPeriodic = Math.min(this.#nextPeriodic, now + periodMs);
     this.#noteEvents();
     if (!this.#lasting.interrupting) return;
-    const nextSecond = this.#vdm.now() + 1000 - this.localMs % 1000;
-    const periodic = this.#ram[Cmos.CONTROL] & Control.PERIODIC;
-    const nextPeriod = periodic ? (this.#period + 1) * this.#periodMs() : Infinity;
+    const nextSecond = now + 1000 - this.localMs % 1000;
+    const nextPeriod = this.#nextPeriodic > now ? this.#nextPeriodic : now + periodMs / 2;
     this.#cancel = this.#vdm.at(Math.min(nextSecond, nextPeriod), () => this.#run());
   }
 }

@@ -100,7 +100,7 @@ export class DmaPlayer implements AudioSource {
     if (this.#paused) return void this.#resumeAt(time);
     if (time - this.#time > MAX_LAG_MS) this.#resumeAt(time);
     const limit = Math.min(time, this.#blockEnd + (now - this.#raisedAt) * CATCH_UP_PACE);
-    const unit = this.#transfer.bits === 16 ? 2 : 1;
+    const unit = Math.ceil(bytesPerFrame(this.#transfer));
     const due = Math.min(
       this.#bytesLeft,
       Math.floor((limit - this.#time) * this.#bytesPerMs() / unit) * unit,
