@@ -105,6 +105,7 @@
         push ax
         mov al, 20h
         out 20h, al
+        jmp short $ + 2
         pop ax
 %endmacro
 
