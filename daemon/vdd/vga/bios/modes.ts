@@ -99,7 +99,7 @@ export function prepareTextMode(bios: Adapter, request: number): void {
   bios.monitor.followModeSet();
 }
 
-/** At the end of a request, so that the next one finds a text screen and none of this one's pictures. */
+/** At the end of a request, so that the next one finds a text screen. */
 export function leaveGraphics(bios: Adapter): void {
   const card = bios.cardInUse;
   if (card && (needsWindow(card.registers) || !isTextMode(bios.data.videoMode))) {
@@ -109,5 +109,4 @@ export function leaveGraphics(bios: Adapter): void {
     const { buffer, byteOffset, length } = bios.vdm.memory.writable(COLOUR_WINDOW, BANK_SIZE / 2);
     new Uint16Array(buffer, byteOffset, length / 2).fill(BLANK_CELL);
   }
-  clearFrameBuffer(bios);
 }
