@@ -316,6 +316,8 @@ Deno.test("programs that probe the BIOS find a colour VGA", () => {
     report ax, bx
     video 1200h, 0FF10h
     report bx
+    video 1200h, 32h
+    report ax
     video 12h
     mov di, 8000h
     video 1B00h, 0
@@ -326,7 +328,7 @@ Deno.test("programs that probe the BIOS find a colour VGA", () => {
     report [es:0FA6Eh + 8]
     window 0C000h
     report [es:0], [es:1Eh]`);
-  assert.deepEqual(words, [0x1a1a, 8, 3, 0x1b1b, 0x101e, 16, 0x817e, 16, 0x817e, 0xaa55, 0x4249]);
+  assert.deepEqual(words, [0x1a1a, 8, 3, 0x1212, 0x1b1b, 0x101e, 16, 0x817e, 16, 0x817e, 0xaa55, 0x4249]);
 });
 
 Deno.test("a saved state brings back the mode and its colours", () => {

@@ -8,6 +8,7 @@ export const COLOUR_VGA = 0x08;
 export const MEMORY_256K = 3;
 const SUPPORTED = 0x12;
 const SCREEN_OFF = 0x20;
+const MEMORY_ENABLED = 0x02;
 
 function withBit(value: number, bit: number, on: boolean): number {
   return (value & ~bit) | (on ? bit : 0);
@@ -56,10 +57,15 @@ const setRefresh = setting(2, ({ card }, off) => {
   card.changed = true;
 });
 
+const setAddressing = setting(2, ({ card: { registers } }, off) => {
+  registers.miscellaneous = withBit(registers.miscellaneous, MEMORY_ENABLED, off === 0);
+});
+
 const ALTERNATE_CALLS = new CallTable<Adapter>("bios", "10/12", [
   [0x10, "describe EGA", describeEga],
   [0x30, "select scan lines", selectScanLines],
   [0x31, "set palette loading", setPaletteLoading],
+  [0x32, "set addressing", setAddressing],
   [0x33, "set grey summing", setGreySumming],
   [0x34, "set cursor emulation", setCursorEmulation],
   [0x36, "set refresh", setRefresh],
