@@ -283,7 +283,8 @@ Deno.test("fonts load through the BIOS and through plane 2, and two show at once
 });
 
 Deno.test("the ROM's fonts follow the code page", () => {
-  const glyph = (...options: string[]) => draw("video 13h\n video 0E83h, 15", ...options).picture.row(0, 6, 8);
+  const glyph = (...options: string[]) =>
+    draw("video 13h\n video 0E83h, 15", ...options).picture.row(0, 6, 8);
   assert.equal(glyph(), "00FFFFFF");
   assert.equal(glyph("--codepage", "866"), "FFFF0000");
 });

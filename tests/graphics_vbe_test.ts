@@ -146,7 +146,17 @@ Deno.test("impossible requests fail and change nothing", () => {
     video 4F05h, 0, 0, 1
     report ax
     video 4F02h, 107h
-    ${["4F02h, 1FFh", "4F02h, 4102h", "4F05h, 0, 0, 256", "4F06h, 0, 100", "4F07h, 0, 0, 0FFFFh", "4F09h, 0, 2, 255", "4F7Fh"].map((call) => `video ${call}\n report ax`).join("\n")}`);
+    ${
+    [
+      "4F02h, 1FFh",
+      "4F02h, 4102h",
+      "4F05h, 0, 0, 256",
+      "4F06h, 0, 100",
+      "4F07h, 0, 0, 0FFFFh",
+      "4F09h, 0, 2, 255",
+      "4F7Fh",
+    ].map((call) => `video ${call}\n report ax`).join("\n")
+  }`);
   assert.deepEqual(words, [...Array(7).fill(FAILED), 0x0100]);
   assert.equal(picture.size, "1280x1024");
 });

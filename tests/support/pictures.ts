@@ -10,7 +10,12 @@ export const COLOURS = [
 
 export class Picture {
   /** `rgb` has three bytes for each pixel, and `pitch` bytes from row to row. */
-  constructor(readonly width: number, readonly height: number, readonly rgb: Uint8Array, readonly pitch: number) {}
+  constructor(
+    readonly width: number,
+    readonly height: number,
+    readonly rgb: Uint8Array,
+    readonly pitch: number,
+  ) {}
 
   get size(): string {
     return `${this.width}x${this.height}`;
@@ -56,7 +61,14 @@ export function wordsOf(bytes: Uint8Array): number[] {
 export function draw(source: string, ...options: string[]): { picture: Picture; words: number[] } {
   const workspace = new Workspace();
   assembleVideo(workspace, "draw.com", source);
-  const { status, stderr, bytes } = workspace.dos(["--timeout", "60", "--screenshot", "s.png", ...options, "draw.com"]);
+  const { status, stderr, bytes } = workspace.dos([
+    "--timeout",
+    "60",
+    "--screenshot",
+    "s.png",
+    ...options,
+    "draw.com",
+  ]);
   assert.deepEqual({ status, stderr }, { status: 0, stderr: "" });
   return { picture: readScreenshot(workspace.path("s.png")), words: bytes.length % 2 ? [] : wordsOf(bytes) };
 }

@@ -6,21 +6,27 @@ import { createSharedMemory, mapSharedMemory } from "../../host/shared_memory.ts
 import { closeDescriptor } from "../../host/sockets.ts";
 import { type Canvas, CANVAS_BYTES, canvasIn, Channel, type Command, type Report } from "./protocol.ts";
 
-const DENO_FLAGS = [
-  "--allow-ffi",
-  "--allow-env",
-  "--allow-read",
-  "--quiet",
-  "--no-check",
-  "--no-config",
-  "--no-lock",
-];
+/** Deno runs TypeScript inside node_modules, where npm installs us, only with the last of these. */
+const DENO_FLAGS =
+  "--allow-ffi --allow-env --allow-read --quiet --no-check --no-config --no-lock --node-modules-dir=none";
 
 export interface ViewerProcess {
   readonly channel: Channel<Command, Report>;
   readonly canvas: Canvas;
   /** Lets go of it. It plays the sound that it has left, and exits. */
   release(): void;
+}
+
+/** The caller's, but its own settings for Deno are not meant for us. */
+function viewerEnvironment(caller: ReadonlyMap<string, string>): string[] {
+  const cache = Deno.env.get("DENO_DIR");
+  return [
+    ...[...caller].filter(([name]) => !/^(DENO_|NODE_OPTIONS$)/.test(name)).map(([name, value]) =>
+      `${name}=${value}`
+    ),
+    ...cache ? [`DENO_DIR=${cache}`] : [],
+    "DENO_NO_UPDATE_CHECK=1",
+  ];
 }
 
 /**
@@ -37,8 +43,8 @@ export function startViewer(environment: ReadonlyMap<string, string>): ViewerPro
   const entry = new URL("../../../launcher/viewer/main.ts", import.meta.url).href;
   const pid = !memory || nowhere < 0 ? undefined : spawnChild({
     file: Deno.execPath(),
-    argv: ["dosd-viewer", "run", ...DENO_FLAGS, entry],
-    environment: ["DENO_NO_UPDATE_CHECK=1", ...[...environment].map(([name, value]) => `${name}=${value}`)],
+    argv: ["dosd-viewer", "run", ...DENO_FLAGS.split(" "), entry],
+    environment: viewerEnvironment(environment),
     cwd: "/",
     fds: [nowhere, nowhere, nowhere, theirs, shared],
     newSession: true,
