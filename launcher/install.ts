@@ -49,18 +49,19 @@ function copyTree(from: string, to: string): void {
   }
 }
 
-function findPackage(name: string, from: string): string {
-  for (let folder = from; folder !== "/"; folder = folderOf(folder)) {
-    if (status(`${folder}/node_modules/${name}`)) return `${folder}/node_modules/${name}`;
-  }
-  throw failure(`the npm package ${name} is missing; run npm ci in ${ROOT}`);
+/** Undefined for a package that npm left out, being for another platform. */
+function findPackage(name: string, from: string): string | undefined {
+  if (status(`${from}/node_modules/${name}`)) return `${from}/node_modules/${name}`;
+  return from === "/" ? undefined : findPackage(name, folderOf(from));
 }
 
 function copyPackages(dependencies: object, from: string, library: string): void {
   for (const name of Object.keys(dependencies).filter((name) => name !== "deno")) {
     const source = findPackage(name, from);
+    if (!source) continue;
     copyTree(source, `${library}/node_modules/${name}`);
-    copyPackages(JSON.parse(readText(`${source}/package.json`)!).dependencies ?? {}, source, library);
+    const manifest = JSON.parse(readText(`${source}/package.json`)!);
+    copyPackages({ ...manifest.dependencies, ...manifest.optionalDependencies }, source, library);
   }
 }
 

@@ -6,7 +6,7 @@ import { printRules, register, unregister } from "./binfmt.ts";
 import { commandHelp, type CommandName, COMMANDS, SHELLS } from "./commands.ts";
 import { doctor } from "./doctor.ts";
 import { install, uninstall } from "./install.ts";
-import { printProcesses, printStatus, reset, start, startInForeground, stop } from "./manage.ts";
+import { printProcesses, printStatus, reset, start, stop } from "./manage.ts";
 import { manPage } from "./man_pages.ts";
 import { shellInit } from "./shell_init.ts";
 
@@ -54,7 +54,8 @@ function plain(action: () => Result | Promise<Result>) {
 }
 
 const ACTIONS: Record<CommandName, (args: Arguments) => Result | Promise<Result>> = {
-  start: (args) => args.oneOf(["", "--foreground"]) ? startInForeground() : start(),
+  // The script `dosd` hands `start --foreground` to foreground.ts.
+  start: plain(start),
   stop: plain(stop),
   status: plain(printStatus),
   ps: plain(printProcesses),

@@ -8,16 +8,15 @@ import { failure } from "../daemon/request/outcome.ts";
 import { ROOT, VERSION } from "../daemon/server/build.ts";
 import type { DaemonReport } from "../daemon/server/control.ts";
 import { type Channel, MessageType, packStrings } from "../daemon/server/protocol.ts";
-import { connect, connectOrStart, socketPath, takeOver, withSocketLock } from "./connect.ts";
+import { connect, connectOrStart, socketPath } from "./connect.ts";
 import { folderOf, namesIn, status } from "./files.ts";
 
 /** `dosd status` without a daemon, as with an init script. */
 const NOT_RUNNING = 3;
 const ANSWER_MS = 60_000;
 const EXIT_MS = 5000;
-const SYSTEMD_LISTENER = 3;
 
-function mainSocket(view?: string): string {
+export function mainSocket(view?: string): string {
   return socketPath(Deno.env.get("DOSD_SOCKET")?.startsWith("/") === false ? Deno.cwd() : "", view);
 }
 
@@ -49,19 +48,6 @@ export function start(): void {
     if (found) ask(connect(path), "retire");
   }
   throw failure(`the daemon does not start; see ${path}.log, or run dosd doctor`);
-}
-
-export async function startInForeground(): Promise<void> {
-  const { Daemon } = await import("../daemon/server/daemon.ts");
-  const path = mainSocket();
-  const activated = Deno.env.get("LISTEN_PID") === String(Deno.pid) && Deno.env.get("LISTEN_FDS") === "1";
-  const listener = activated ? SYSTEMD_LISTENER : withSocketLock(path, () => {
-    if (connect(path)) throw failure(`a daemon is running on ${path} already; dosd stop ends it`);
-    return takeOver(path);
-  });
-  Deno.chdir("/");
-  new Daemon(listener, path, activated);
-  await new Promise(() => {});
 }
 
 async function hasEnded(pid: number): Promise<boolean> {

@@ -5,6 +5,7 @@
 # With any other --node-modules-dir, Deno refuses TypeScript that npm has put under node_modules.
 deno_flags="--allow-all --quiet --no-check --no-config --no-lock --node-modules-dir=none"
 v8_flags="--no-flush-bytecode"
+clean_environment=
 
 die() {
   echo "dos: $*" >&2
@@ -57,10 +58,14 @@ compile_shim() {
   return 1
 }
 
+# Whether the file $1 says that what lies beside it was made for this $root, and not copied along.
+is_stamped() {
+  [ -f "$1" ] && IFS= read -r built_for <"$1" && [ "$built_for" = "$root" ]
+}
+
 # Whether $build/dos was made for this place from the present sources.
 shim_is_current() {
-  [ -f "$build/dos" ] && [ -f "$build/root" ] && IFS= read -r built_for <"$build/root" &&
-    [ "$built_for" = "$root" ] || return
+  [ -f "$build/dos" ] && is_stamped "$build/root" || return
   for source in "$root"/shim/* "$root/package.json"; do [ "$source" -nt "$build/dos" ] && return 1; done
   return 0
 }
@@ -71,30 +76,57 @@ prepare_shim() {
   (
     flock 9 2>/dev/null
     find_deno
+    if [ "$root/package-lock.json" -nt "$root/node_modules/.package-lock.json" ] && command -v npm >/dev/null; then
+      (cd "$root" && npm ls --omit=dev >/dev/null 2>&1) || install_npm_packages
+    fi
     shim_is_current || { compile_shim "$build/dos" "$root" && printf '%s\n' "$root" >"$build/root"; }
   ) 9>"$build/lock" </dev/null
   case $? in 0) ;; 125) exit 125 ;; *) return 1 ;; esac
 }
 
-# Replaces this process with a TypeScript file under $root.
-exec_typescript() {
+# Replaces this process with Deno running the file $1.
+exec_deno() {
+  export DENO_DIR="$build/deno" DENO_NO_UPDATE_CHECK=1
+  # shellcheck disable=SC2086
+  exec ${clean_environment:+env -i HOME="${HOME-}" PATH="$PATH" XDG_CONFIG_HOME="${XDG_CONFIG_HOME-}"} \
+    ${clean_environment:+NO_COLOR=1 DENO_DIR="$DENO_DIR" DENO_NO_UPDATE_CHECK=1} \
+    "$deno" run $deno_flags --v8-flags="$v8_flags" "$@"
+}
+
+bundle_is_current() {
+  is_stamped "$build/bundle/root" &&
+    [ -z "$(find "$root/daemon" "$root/launcher" "$root/package.json" -cnewer "$build/bundle/root")" ]
+}
+
+# Of many callers at once, one does the work. The stamp is older than any source that was read.
+make_bundle() (
+  flock 9 2>/dev/null
+  bundle_is_current && exit
+  mkdir -p "$build/bundle" && printf '%s\n' "$root" >"$build/bundle/root.new" &&
+    (exec_deno "$root/launcher/bundle.ts" "$build/bundle") && mv "$build/bundle/root.new" "$build/bundle/root"
+) 9>"$build/lock" </dev/null >/dev/null 2>&1 3>&-
+
+# Replaces this process with the program $1.ts: its bundle or, failing that, its sources.
+# With DOSD_BACKTRACE it is the sources, so that stack traces name them.
+exec_bundled() {
   find_build
   find_deno
-  export DENO_DIR="$build/deno" DENO_NO_UPDATE_CHECK=1
-  entry=$1
+  entry=$root/$1.ts
+  if [ -z "${DOSD_BACKTRACE-}" ] && { bundle_is_current || make_bundle; }; then entry=$build/bundle/${1##*/}.js; fi
   shift
-  # shellcheck disable=SC2086
-  exec "$deno" run $deno_flags --v8-flags="$v8_flags" "$root/$entry" "$@"
+  exec_deno "$entry" "$@"
+}
+
+exec_dosd() {
+  find_build
+  find_deno
+  exec_deno "$root/launcher/main.ts" "$@"
 }
 
 # Replaces this process with the daemon, which keeps next to nothing of its first caller's environment.
 exec_daemon() {
-  find_build
-  find_deno
-  # shellcheck disable=SC2086
-  exec env -i HOME="${HOME-}" PATH="$PATH" XDG_CONFIG_HOME="${XDG_CONFIG_HOME-}" NO_COLOR=1 \
-    DENO_DIR="$build/deno" DENO_NO_UPDATE_CHECK=1 \
-    "$deno" run $deno_flags --v8-flags="$v8_flags" "$root/daemon/server/main.ts" "$@"
+  clean_environment=yes
+  exec_bundled daemon/server/main "$@"
 }
 
 # Replaces this process with the TypeScript client.
@@ -109,7 +141,7 @@ exec_client() {
   if cd -P . 2>/dev/null && [ "$PWD" -ef . ]; then DOSD_CLIENT_CWD=$PWD; fi
   cd / || exit
   PWD=$DOSD_CLIENT_CWD
-  exec_typescript launcher/client.ts
+  exec_bundled launcher/client
 }
 
 # Runs one program on a daemon of its own, after which Deno has all the compiled code in its cache.
@@ -117,6 +149,6 @@ warm_cache() {
   scratch=$(mktemp -d) || return
   export DOSD_SOCKET="$scratch/socket" XDG_CONFIG_HOME="$scratch" DOSD_OPTIONS=""
   (exec_client "$root/examples/hello.com")
-  (exec_typescript launcher/main.ts stop)
+  (exec_dosd stop)
   rm -rf "$scratch"
 }
