@@ -17,8 +17,7 @@ import { Ticks } from "./ticks.ts";
 const TICK_BOP = Bop.BIOS;
 const RESTART_BOP = Bop.BIOS + 1;
 
-/** The lines whose handlers end here. IRQ 0 and IRQ 13 are ended in the ROM. */
-const DEFAULT_IRQS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 14, 15];
+const IRQ_LINES = 16;
 
 function attachTime(machine: Machine): void {
   const ticks = new Ticks(machine), delayLoops = lazy(() => new DelayLoops(machine));
@@ -38,7 +37,7 @@ export const bios: Service = {
     const { regs, memory } = machine, system = { machine };
     machine.on("boot", () => bootBios(memory));
     attachTime(machine);
-    for (const irq of DEFAULT_IRQS) {
+    for (let irq = 0; irq < IRQ_LINES; irq++) {
       machine.hookInterrupt(irq < 8 ? 0x08 + irq : 0x68 + irq, () => {
         machine.service("interruptController").endOfInterrupt(irq);
       });
