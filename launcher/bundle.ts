@@ -14,6 +14,7 @@ const ENTRIES = [
   "launcher/client",
   "launcher/foreground",
 ];
+const RUNTIME = "daemon/cpu/runtime";
 
 /** A module still finds files from the place of its source, and a thread's entry among the bundles. */
 function relocate(source: string, path: string): string {
@@ -24,30 +25,51 @@ function relocate(source: string, path: string): string {
 }
 
 const esbuild: typeof import("esbuild") = createRequire(import.meta.url)("esbuild");
-const { outputFiles } = await esbuild.build({
-  absWorkingDir: ROOT,
-  entryPoints: ENTRIES.map((entry) => `${entry}.ts`),
-  entryNames: "[name]",
-  outdir: Deno.args[0],
-  write: false,
-  bundle: true,
-  format: "esm",
-  platform: "node",
-  minifyWhitespace: true,
-  minifySyntax: true,
-  lineLimit: 200,
-  logLevel: "silent",
-  plugins: [{
-    name: "relocate",
-    setup: (build) =>
-      build.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
-        contents: relocate(Deno.readTextFileSync(path), path),
-        loader: "ts",
-      })),
-  }],
-});
-for (const { path, contents } of outputFiles) {
+const folder = Deno.args[0];
+
+function save(path: string, contents: Uint8Array): void {
   Deno.writeFileSync(`${path}.new`, contents);
   Deno.renameSync(`${path}.new`, path);
 }
+
+/** `replacements` has new sources for some modules, by path. */
+async function bundle(entries: string[], replacements: Record<string, string> = {}) {
+  const { outputFiles } = await esbuild.build({
+    absWorkingDir: ROOT,
+    entryPoints: entries.map((entry) => `${entry}.ts`),
+    entryNames: "[name]",
+    outdir: folder,
+    write: false,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    logLevel: "silent",
+    // A trace through a bundle tells little, and Deno takes up to a millisecond over each.
+    banner: { js: "Error.stackTraceLimit = 0;" },
+    plugins: [{
+      name: "relocate",
+      setup: (build) =>
+        build.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+          contents: replacements[path] ?? relocate(Deno.readTextFileSync(path), path),
+          loader: "ts",
+        })),
+    }],
+  });
+  return outputFiles;
+}
+
+/** The CPU's WebAssembly is the same for every thread, so it is generated here, once. */
+async function prebuiltRuntime(): Promise<string> {
+  const [generator] = await bundle([RUNTIME]);
+  const url = URL.createObjectURL(new Blob([generator.text], { type: "text/javascript" }));
+  const { buildRuntime }: typeof import("../daemon/cpu/runtime.ts") = await import(url);
+  save(`${folder}/runtime.wasm`, buildRuntime());
+  return `export const buildRuntime = () => Deno.readFileSync(new URL("runtime.wasm", import.meta.url));`;
+}
+
+const bundles = await bundle(ENTRIES, { [`${ROOT}/${RUNTIME}.ts`]: await prebuiltRuntime() });
+for (const { path, contents } of bundles) save(path, contents);
 Deno.exit(0);

@@ -159,7 +159,10 @@ export class Pool {
       this.#refuseWaiting(
         `${maxPrograms} programs are running already; wait, or raise max-programs in config.toml`,
       );
-    } else if (moving ? workers <= CORES && starting === 0 : starting === 0) this.#spawn();
-    else if (!moving && workers > starting && starting < CORES && pollOne(listener, POLLIN, 0)) this.#spawn();
+    } else if (starting === 0) {
+      if (!moving || workers <= CORES) this.#spawn();
+    } else if (!moving && workers > starting && starting < CORES && pollOne(listener, POLLIN, 0)) {
+      this.#spawn();
+    }
   }
 }
