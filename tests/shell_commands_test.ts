@@ -108,6 +108,7 @@ Deno.test("HOST runs a host program with DOS's redirections and directory, and n
   const script =
     'cd bin\nhost ls\nhost printf "%%s\\n" "a b" $HOME;* "q""q" | ..\\upper\nhost sh -c "exit 42"';
   assert.deepEqual(work.batch(script), { status: 42, out: 'tool.bat\nA B\n$HOME;*\nQ"Q\n', err: "" });
+  assert.equal(work.line("host printf %s%s a b").out, "ab");
   assert.equal(work.line("host no-such-program").status, 127);
   assert.match(work.shell(["--sandbox", "-c", "host true"]).err, /--sandbox allows no host programs/);
   work.write("bin/script", "#!/bin/sh\necho script $1");

@@ -1,25 +1,9 @@
 import assert from "node:assert/strict";
-import { printed, ShellWorkspace } from "./support/shell.ts";
+import { printed, resident, ShellWorkspace } from "./support/shell.ts";
 
 const work = new ShellWorkspace();
 
 const SHRINK = "mov sp, 1000h\nmov bx, 100h\nmov ah, 4Ah\nint 21h";
-
-/** A resident program whose `handler` hooks a vector, and may `jmp far [cs:old]`. */
-function resident(vector: string, handler: string): string {
-  return `mov ax, 35${vector}h
-    int 21h
-    mov [old], bx
-    mov [old + 2], es
-    mov dx, handler
-    mov ah, 25h
-    int 21h
-    mov dx, 40h
-    mov ax, 3100h
-    int 21h
-    old: dd 0
-    handler: ${handler}`;
-}
 
 Deno.test("INT 2Eh runs a line in the outermost shell, or in one of its own", () => {
   const backDoor = (line: string) =>

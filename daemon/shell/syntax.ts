@@ -106,11 +106,11 @@ export function expandBatchLine(line: string, parameter: (name: string) => strin
   }));
 }
 
-/** Outside a batch file only `%NAME%` is replaced, and a FOR line keeps what may be its own variable. */
+/** Outside a batch file only `%NAME%` is replaced. FOR and HOST have other uses for an unknown name. */
 export function expandTypedLine(line: string, variable: Lookup): string {
-  const isLoop = /\bfor[ \t]+%/i.test(line);
+  const keepsUnknown = /\bfor[ \t]+%|\bhost[ \t]/i.test(line);
   const expanded = checkLength(line).replace(/%([^% \t]+)%/g, (whole, name) => {
-    return variable(name) ?? (isLoop || !/^[a-z_]\w*$/i.test(name) ? whole : "");
+    return variable(name) ?? (keepsUnknown || !/^[a-z_]\w*$/i.test(name) ? whole : "");
   });
   return checkLength(expanded);
 }
