@@ -14,7 +14,7 @@ import {
   restoreAll,
 } from "./environment.ts";
 import { saveAll, setControl, storeEnvironment } from "./environment.ts";
-import { forgetState, giveUpIf, isCompiled, reportError, requireFpu, wait } from "./execution.ts";
+import { forgetState, isCompiled, reportError, requireFpu, wait } from "./execution.ts";
 import { Fpu, Status } from "./state.ts";
 import { setStatus, statusWord } from "./unit.ts";
 
@@ -43,7 +43,7 @@ function loadControl(x: Context, operand: Operand): void {
   reportError(x);
   const word = operand.read(), status = state(Fpu.STATUS);
   // C sets the rounding mode around every conversion to an integer, so this is common.
-  if (isCompiled(x)) giveUpIf(x, and(status, or(and(not(word), Status.EXCEPTIONS), Status.PENDING)));
+  if (isCompiled(x)) x.interpretIf(and(status, or(and(not(word), Status.EXCEPTIONS), Status.PENDING)));
   setControl(x.code, word);
   if (!isCompiled(x)) x.code.call(setStatus, status);
 }

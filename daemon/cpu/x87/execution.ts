@@ -41,11 +41,6 @@ export function isCompiled(x: Context): boolean {
   return typeof x.inMode(Mode.FAST_FPU) === "number";
 }
 
-/** In compiled code: has the interpreter run this instruction. */
-export function giveUpIf(x: Context, condition: Val): void {
-  x.raiseIf(condition, Exception.FPU);
-}
-
 export function requireFpu(x: Context): void {
   const absent = and(state(State.CR0), Cr0.EMULATE | Cr0.TASK_SWITCHED);
   once(x, Known.PRESENT, () => x.raiseIf(absent, Exception.NO_FPU));
@@ -73,7 +68,7 @@ export function wait(x: Context): void {
 
 function noteCodeSegment(code: Code): void {
   setState(code, Fpu.CODE_SELECTOR, segmentState(Seg.CS, SegmentField.SELECTOR));
-  setState(code, Fpu.CODE_BASE, state(State.CODE_BASE));
+  setState(code, Fpu.CODE_BASE, segmentState(Seg.CS, SegmentField.BASE));
 }
 
 function noteData(code: Code, segment: Val, offset: Val): void {
@@ -176,7 +171,7 @@ export function perform(x: Context, action: Action, instruction: Instruction): v
   }
   const around = {
     stack: stackOf(x),
-    giveUpIf: (condition: Val) => giveUpIf(x, condition),
+    giveUpIf: (condition: Val) => x.interpretIf(condition),
     output: receive ?? ((low: Val64, high: Val) => memory!.write(low, high)),
   };
   const fast = x.inMode(Mode.FAST_FPU) !== 0, args = decodeArguments(variant, index, bits);
