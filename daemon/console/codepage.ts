@@ -1,5 +1,3 @@
-import { createRequire } from "node:module";
-
 /** A single-byte DOS code page. A "DOS string" has one character for each byte. */
 export interface CodePage {
   readonly number: number;
@@ -17,6 +15,7 @@ const loaded = new Map<number, CodePage>();
 
 // Loaded on demand: most launches never see a byte above 7Fh.
 function decodeAllBytes(number: number): string | undefined {
+  const { createRequire } = process.getBuiltinModule("node:module");
   const iconv: typeof import("iconv-lite") = createRequire(import.meta.url)("iconv-lite");
   if (!iconv.encodingExists(`cp${number}`)) return undefined;
   const characters = iconv.decode(Uint8Array.from({ length: 256 }, (_, byte) => byte), `cp${number}`);

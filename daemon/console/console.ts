@@ -13,7 +13,7 @@ import { MouseDriver } from "./mouse/driver.ts";
 import { TextScreen } from "./screen/text_screen.ts";
 import type { Console } from "./services.ts";
 import { CallerStream } from "./streams/caller_stream.ts";
-import { OutputQueue } from "./streams/output_queue.ts";
+import { OutputQueue, writeFailure } from "./streams/output_queue.ts";
 import { TerminalSession } from "./terminal/terminal_session.ts";
 
 const FLUSH_MS = 4;
@@ -96,7 +96,7 @@ export class RequestConsole implements Console {
     this.flush();
   }
 
-  finish({ signal }: Outcome): void {
+  finish({ signal, status }: Outcome): void {
     this.#state = "finished";
     try {
       this.#streams[0]?.giveBack();
@@ -107,6 +107,9 @@ export class RequestConsole implements Console {
       this.#session?.close(signal);
     }
     this.queue.flush();
+    // Most of DOS's output calls cannot report an error, and most programs ignore the rest.
+    const stdout = this.#streams[1];
+    if (status === 0 && stdout?.writeError) throw writeFailure(stdout, stdout.writeError);
   }
 
   stream(index: 0 | 1 | 2): CallerStream {
@@ -184,6 +187,7 @@ export class RequestConsole implements Console {
 
   setWindowed(windowed: boolean): void {
     this.windowed = windowed;
+    if (windowed) this.stream(0).spareKeys = this.conKeys;
     if (windowed) this.#session?.lend();
     else this.#session?.takeBack();
   }
@@ -209,8 +213,9 @@ export class RequestConsole implements Console {
     const stream = new CallerStream(this, index);
     // A picture of a run without a terminal shows what a user would have seen.
     if (index > 0 && this.machine.options.screenshot !== undefined) {
-      stream.tap = (byte) => this.hasUser || this.output.show([byte]);
+      stream.tap = (byte) => this.hasUser || !this.screen.isText || this.output.show([byte]);
     }
+    if (index === 0 && this.machine.options.keys !== undefined) stream.spareKeys = this.conKeys;
     return stream;
   }
 

@@ -14,6 +14,7 @@ export interface KeySupplyHost {
   readonly idle: IdleDetector;
   /** Whether a terminal or a window has the keyboard. */
   readonly hasUser: boolean;
+  readonly windowed: boolean;
   /** Starts listening to the user; `waits` if the program can do nothing else. */
   listen(waits: boolean): void;
   stream(index: 0): CallerStream;
@@ -40,7 +41,6 @@ export class KeySupply implements KeyboardContext, TypistHost {
   taken = 0;
   #typist?: Typist;
   #afterReturn = false;
-  #streamBytesTaken = 0;
   #endReported = false;
 
   constructor(readonly host: KeySupplyHost) {
@@ -56,6 +56,16 @@ export class KeySupply implements KeyboardContext, TypistHost {
     return isHooked(this.machine, 9) || this.machine.cpuMode !== "real";
   }
 
+  /** Whether a script has keys that the program has not taken. */
+  get hasScriptKeys(): boolean {
+    return !this.buffer.isEmpty || (this.#typist?.isBusy ?? false);
+  }
+
+  /** Whether it makes sense to wait for a key that does not come from standard input. */
+  get hasOtherKeys(): boolean {
+    return this.host.windowed || this.hasScriptKeys || this.#runsUntilTimeOut;
+  }
+
   pointAt(column: number, row: number): void {
     this.host.pointAt(column, row);
   }
@@ -66,7 +76,7 @@ export class KeySupply implements KeyboardContext, TypistHost {
     this.host.listen(false);
     this.#typist?.asked();
     // A filter that looks for Esc between its reads must not find its own data there.
-    if (!this.#usesStream || this.host.stream(0).transfers !== this.#streamBytesTaken) return undefined;
+    if (!this.#usesStream || this.host.stream(0).transfers > 0) return undefined;
     const byte = this.#peekStream();
     return byte === undefined || byte < 0 ? undefined : wordForStreamByte(byte);
   }
@@ -128,14 +138,13 @@ export class KeySupply implements KeyboardContext, TypistHost {
 
   /** CR LF is one Enter. */
   #peekStream(): number | undefined {
-    const stream = this.host.stream(0);
-    if (this.#afterReturn && stream.peekByte() === Ascii.LF) this.#takeFromStream();
-    return stream.peekByte();
+    const { input } = this.host.stream(0);
+    if (this.#afterReturn && input.peekByte() === Ascii.LF) this.#takeFromStream();
+    return input.peekByte();
   }
 
   #takeFromStream(): number {
-    const byte = this.host.stream(0).readByte();
-    this.#streamBytesTaken++;
+    const byte = this.host.stream(0).input.readByte();
     this.#afterReturn = byte === Ascii.CR;
     return byte;
   }

@@ -26,14 +26,26 @@ export interface StreamHost {
   flush(): void;
 }
 
+/** The keys of a window or a script, which a program gets when its standard input has nothing for it. */
+export interface SpareKeys {
+  readonly hasMore: boolean;
+  peek(): number | undefined;
+  read(): number;
+  /** As a read of a text file that holds what is left of a script. */
+  readScript(into: Uint8Array): number;
+}
+
 export class CallerStream implements StandardStream, OutputTarget {
   readonly kind: StandardStream["kind"];
   readonly name: string;
   readonly fd: number;
   /** Counts reads and writes, as a sign that the program is at work. */
   transfers = 0;
+  /** The negative errno of a write that has failed, else 0. */
+  writeError = 0;
   /** Sees every byte that is written. */
   tap?: (byte: number) => void;
+  spareKeys?: SpareKeys;
   readonly #host: StreamHost;
   readonly #type: DescriptorType;
   readonly #encoding?: TextEncoding;
@@ -61,10 +73,12 @@ export class CallerStream implements StandardStream, OutputTarget {
 
   read(into: Uint8Array): number {
     this.transfers++;
-    return this.#type === "closed" ? -Errno.EBADF : this.input.read(into);
+    if (this.#type === "closed") return -Errno.EBADF;
+    return this.input.read(into) || (this.spareKeys?.readScript(into) ?? 0);
   }
 
   readByte(): number {
+    if (this.spareKeys && this.#leavesItTo(this.spareKeys)) return this.spareKeys.read();
     this.transfers++;
     const input = this.input, byte = input.readByte();
     if (byte < 0 && input.error) {
@@ -74,11 +88,11 @@ export class CallerStream implements StandardStream, OutputTarget {
   }
 
   peekByte(): number | undefined {
-    return this.input.peekByte();
+    return this.spareKeys && this.#leavesItTo(this.spareKeys) ? this.spareKeys.peek() : this.input.peekByte();
   }
 
   write(data: Uint8Array): number {
-    if (this.#type === "closed") return -Errno.EBADF;
+    if (this.#type === "closed") return this.writeError = -Errno.EBADF;
     if (this.#encoding || this.tap) {
       for (const byte of data) this.writeByte(byte);
       return data.length;
@@ -103,6 +117,7 @@ export class CallerStream implements StandardStream, OutputTarget {
     if (this.#type === "null") return data.length;
     const count = this.#host.blocking(() => this.#host.machine.caller.write(this.fd, data));
     this.#proven = count === data.length;
+    if (!this.#proven) this.writeError = count < 0 ? count : -Errno.ENOSPC;
     return count;
   }
 
@@ -128,6 +143,10 @@ export class CallerStream implements StandardStream, OutputTarget {
   /** Leaves the descriptor as if only what the program has used had been read. */
   giveBack(): void {
     this.#input?.giveBack();
+  }
+
+  #leavesItTo(keys: SpareKeys): boolean {
+    return (this.input.peekByte() ?? -1) < 0 && keys.hasMore;
   }
 
   #dropInput(): void {

@@ -1,5 +1,5 @@
 import { describeErrno, Errno } from "../../host/libc.ts";
-import { failure } from "../../request/outcome.ts";
+import { failure, type RequestEnd } from "../../request/outcome.ts";
 
 /** Writes of this size are not worth a copy. */
 const LARGE = 8192;
@@ -11,6 +11,10 @@ export interface OutputTarget {
   readonly name: string;
   /** Writes it all: the count, less only after an error, or a negative errno. */
   send(data: Uint8Array): number;
+}
+
+export function writeFailure(target: OutputTarget, errno: number): RequestEnd {
+  return failure(`cannot write to ${target.name}: ${describeErrno(errno)}`);
 }
 
 /** One buffer for all of a request's output, so that it leaves in the order in which it was written. */
@@ -52,7 +56,7 @@ export class OutputQueue {
     this.#length = 0;
     for (let done = 0; done < length;) {
       const count = target.send(this.#bytes.subarray(done, length));
-      if (count <= 0) throw failure(`cannot write to ${target.name}: ${describeErrno(count || Errno.EIO)}`);
+      if (count <= 0) throw writeFailure(target, count || Errno.EIO);
       done += count;
     }
   }
