@@ -14,7 +14,6 @@ export const ROOT_PSP = FIRST_MCB + 1;
 export const High = {
   COUNTRY_TABLES: 0x400,
   CDS: 0x800,
-  DPB: 0x1100,
   MEDIA_ID: 0x1140,
   FCB_TABLE: 0x1150,
   DRIVER_REQUEST: 0x1160,
@@ -23,6 +22,7 @@ export const High = {
   DRIVER_ARGUMENTS: 0x1200,
   SFT: 0x1400,
   ROOT_STACK_TOP: 0x6000,
+  DPB: 0x6000,
 } as const;
 
 export const DRIVE_COUNT = 26;

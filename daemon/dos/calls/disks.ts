@@ -1,4 +1,5 @@
 /** Drives and their sizes. No drive has sectors that a program could reach. */
+import { farPointer, farToLinear } from "../../cpu/memory.ts";
 import { diskSpace, Open } from "../../host/files.ts";
 import { DOS_ROM_SEGMENT } from "../../vdd/memory_map.ts";
 import { struct } from "../../vdd/struct.ts";
@@ -9,6 +10,7 @@ import { volumeLabel } from "../files/search.ts";
 import { withDescriptor } from "../files/volume.ts";
 import type { Kernel } from "../kernel.ts";
 import { DRIVE_COUNT, High, highAddress } from "../layout.ts";
+import { Cds, CDS_SIZE } from "../structures.ts";
 import { type Rows, subfunctions } from "./rows.ts";
 
 const SECTOR = 512, SECTORS_PER_CLUSTER = 64;
@@ -32,6 +34,7 @@ const Dpb = struct({
   next: [0x19, "u32"],
   freeClusters: [0x1f, "u16"],
 });
+const DPB_SIZE = 0x40;
 
 const MediaId = struct({ level: [0, "u16"], serial: [2, "u32"], label: [6, 11], fileSystem: [0x11, 8] });
 
@@ -71,23 +74,39 @@ function getAllocation({ regs, memory, drives }: Kernel, number: number): void {
   [regs.al, regs.cx, regs.ds, regs.bx] = [SECTORS_PER_CLUSTER, SECTOR, DOS_ROM_SEGMENT, High.MEDIA_ID];
 }
 
-function getDpb({ regs, memory, drives }: Kernel, number: number): void {
-  const drive = drives.numbered(number), { total, free } = space(drive);
-  Object.assign(Dpb.at(memory, highAddress(High.DPB)), {
-    drive: drive.index,
-    sectorSize: SECTOR,
-    lastSectorInCluster: SECTORS_PER_CLUSTER - 1,
-    clusterShift: Math.log2(SECTORS_PER_CLUSTER),
-    reservedSectors: 1,
-    fats: 2,
-    rootEntries: 512,
-    lastCluster: total + 1,
-    driver: NUL_DEVICE,
-    media: FIXED_DISK,
-    next: END_OF_CHAIN,
-    freeClusters: free,
-  });
-  [regs.al, regs.ds, regs.bx] = [0, DOS_ROM_SEGMENT, High.DPB];
+function dpbPointer(drive: Drive): number {
+  return farPointer(DOS_ROM_SEGMENT, High.DPB + drive.index * DPB_SIZE);
+}
+
+/** Fills in the chain of drive parameter blocks, for a program that is about to look. */
+export function publishDrives({ memory, drives, lists }: Kernel): void {
+  let next = END_OF_CHAIN;
+  for (const drive of drives.all().reverse()) {
+    const { total, free } = space(drive);
+    Object.assign(Dpb.at(memory, farToLinear(dpbPointer(drive))), {
+      drive: drive.index,
+      sectorSize: SECTOR,
+      lastSectorInCluster: SECTORS_PER_CLUSTER - 1,
+      clusterShift: Math.log2(SECTORS_PER_CLUSTER),
+      reservedSectors: 1,
+      fats: 2,
+      rootEntries: 512,
+      lastCluster: total + 1,
+      driver: NUL_DEVICE,
+      media: FIXED_DISK,
+      next,
+      freeClusters: free,
+    });
+    next = Cds.at(memory, highAddress(High.CDS + drive.index * CDS_SIZE)).dpb = dpbPointer(drive);
+  }
+  lists.firstDpb = next;
+  lists.blockDevices = drives.all().length;
+}
+
+function getDpb(kernel: Kernel, number: number): void {
+  const { regs } = kernel, pointer = dpbPointer(kernel.drives.numbered(number));
+  publishDrives(kernel);
+  [regs.al, regs.ds, regs.bx] = [0, pointer >>> 16, pointer];
 }
 
 function getFreeSpace({ regs, drives }: Kernel): void {

@@ -6,6 +6,7 @@ import type { Kernel } from "../kernel.ts";
 import { Data, DATA_SEGMENT, DOS_VERSION, SWAP_AREA_SIZE } from "../layout.ts";
 import { demandedVersion } from "../process/quirks.ts";
 import { ALWAYS_SWAPPED, SwapArea } from "../structures.ts";
+import { publishDrives } from "./disks.ts";
 import { type Rows, subfunctions } from "./rows.ts";
 
 const ErrorRegisters = struct({
@@ -15,8 +16,6 @@ const ErrorRegisters = struct({
   locus: [5, "u8"],
 });
 const MICROSOFT = 0xff;
-/** Programs take this to mean that DOS leaves them all conventional memory. */
-const IN_HMA = 0x10;
 
 function now({ machine }: Kernel): Date {
   return new Date(machine.service("realTimeClock").localMs);
@@ -68,7 +67,7 @@ function getVersion(kernel: Kernel): void {
 
 function getTrueVersion({ regs, machine }: Kernel): void {
   ({ major: regs.bl, minor: regs.bh } = machine.options.dosVersion ?? DOS_VERSION);
-  regs.dx = IN_HMA << 8;
+  regs.dx = 0;
 }
 
 function exchangeBreakChecking({ regs, swapArea }: Kernel): void {
@@ -82,6 +81,11 @@ export function pointEsBx({ regs }: Kernel, pointer: number): void {
 
 function pointToData(offset: number) {
   return (kernel: Kernel) => pointEsBx(kernel, farPointer(DATA_SEGMENT, offset));
+}
+
+function getListOfLists(kernel: Kernel): void {
+  publishDrives(kernel);
+  pointEsBx(kernel, farPointer(DATA_SEGMENT, Data.LIST_OF_LISTS));
 }
 
 function getExtendedError({ regs, swapArea }: Kernel): void {
@@ -160,7 +164,7 @@ export const SYSTEM_CALLS: Rows = [
     [0x01, "set", setSwitchCharacter, "dl"],
     [0x02, "get device availability", getDeviceAvailability, "-> dl"],
   ], unknownSubfunction),
-  [0x52, "get list of lists", pointToData(Data.LIST_OF_LISTS), "-> es bx"],
+  [0x52, "get list of lists", getListOfLists, "-> es bx"],
   [0x54, "get verify", ({ regs, variables }) => regs.al = variables.verify, "-> al"],
   [0x59, "get extended error", getExtendedError, "-> ax bx ch"],
   subfunctions(0x5d, "server calls", [

@@ -8,11 +8,13 @@ import type { SftView } from "../structures.ts";
 const TOP_UP_WAIT_MS = 100;
 /** After so many waits in vain, the writer is taken to be waiting for the program's answer. */
 const TOP_UP_PATIENCE = 2;
+const MAX_READS_PAST_END = 5000;
 
 /** One of the caller's descriptors 0 to 2 that is not a terminal. To DOS it is a redirection to a file. */
 export class StreamFile extends OpenFile {
   readonly #stream: StandardStream;
   #patience = TOP_UP_PATIENCE;
+  #readsPastEnd = 0;
 
   constructor(entry: SftView, private readonly kernel: Kernel, private readonly index: 0 | 1 | 2) {
     super(entry);
@@ -23,6 +25,7 @@ export class StreamFile extends OpenFile {
     if (into.length === 0) return 0;
     this.#beforeWaiting();
     let done = must(this.#stream.read(into));
+    if (done === 0) this.#noteEnd();
     // DOS programs take a short read for the end of the file, so a slow writer gets a moment to fill it.
     while (done > 0 && done < into.length && this.#stream.kind === "pipe" && this.#moreComes()) {
       const count = this.#stream.read(into.subarray(done));
@@ -34,7 +37,9 @@ export class StreamFile extends OpenFile {
 
   override readByte(): number {
     this.#beforeWaiting();
-    return this.#stream.readByte();
+    const byte = this.#stream.readByte();
+    if (byte < 0) this.#noteEnd();
+    return byte;
   }
 
   override peekKey(): number | undefined {
@@ -68,6 +73,12 @@ export class StreamFile extends OpenFile {
 
   override lend(): number {
     return this.kernel.machine.caller.fds[this.index];
+  }
+
+  /** A file can grow, or be read again from its start; a pipe that has ended stays so. */
+  #noteEnd(): void {
+    if (this.#stream.kind === "file" || ++this.#readsPastEnd < MAX_READS_PAST_END) return;
+    this.kernel.machine.fail("the program keeps asking for input, but its input has ended");
   }
 
   #beforeWaiting(): void {

@@ -1,6 +1,6 @@
 /** Making, removing and renaming files and directories. */
 import * as host from "../../host/files.ts";
-import { Open } from "../../host/files.ts";
+import { type FileStatus, Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { Errors, must } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
@@ -10,6 +10,8 @@ import type { ExistingPlace, Place } from "./paths.ts";
 import type { DirectoryEntry } from "./search.ts";
 import { isDeniedByOthers } from "./sharing.ts";
 import { withDescriptor } from "./volume.ts";
+
+const COPY_CHUNK = 1 << 18;
 
 export function placeOfEntry(
   drive: Drive,
@@ -25,6 +27,10 @@ function checkNotInUse({ drive, path, status }: ExistingPlace): void {
   if (withDescriptor(drive.volume.open(path, Open.NON_BLOCKING), isDeniedByOthers) === true) {
     throw Errors.sharingViolation;
   }
+}
+
+function remove({ drive, path }: Place, kind: "file" | "directory"): number {
+  return drive.volume.change(path, (directory, name) => host.removeAt(directory, name, kind));
 }
 
 function holdsCurrentDirectory({ drive, names }: Place): boolean {
@@ -50,10 +56,7 @@ export function removeDirectory(place: Place): void {
   if (holdsCurrentDirectory(place) && place.names.length === place.drive.directory.length) {
     throw Errors.currentDirectory;
   }
-  const result = place.drive.volume.change(
-    place.path,
-    (directory, name) => host.removeAt(directory, name, "directory"),
-  );
+  const result = remove(place, "directory");
   if (result === -Errno.ENOTDIR) throw Errors.accessDenied;
   must(result);
 }
@@ -61,7 +64,40 @@ export function removeDirectory(place: Place): void {
 export function deleteFile(place: ExistingPlace): void {
   if (place.status.kind === "directory" || isReadOnly(place.status)) throw Errors.accessDenied;
   checkNotInUse(place);
-  must(place.drive.volume.change(place.path, (directory, name) => host.removeAt(directory, name, "file")));
+  must(remove(place, "file"));
+}
+
+function copyContents(source: number, target: number, { mode, modified }: FileStatus): number {
+  const buffer = new Uint8Array(COPY_CHUNK);
+  for (
+    let position = 0, count;
+    (count = host.readFileAt(source, buffer, position)) !== 0;
+    position += count
+  ) {
+    if (count < 0) return count;
+    if (host.writeFileAt(target, buffer.subarray(0, count), position) !== count) return -Errno.ENOSPC;
+  }
+  host.setFileMode(target, mode & 0o777);
+  host.setFileTimes(target, { modified });
+  return 0;
+}
+
+/** One drive can span file systems, and a program that renames C:\TMP\X to a place on C: expects it to work. */
+function moveAcrossFileSystems(from: ExistingPlace, to: Place): void {
+  if (from.status.kind !== "file") throw Errors.notSameDevice;
+  const { volume } = from.drive;
+  const target = must(volume.open(to.path, Open.WRITE | Open.CREATE | Open.EXCLUSIVE, 0o600));
+  const copied = withDescriptor(
+    target,
+    () =>
+      withDescriptor(
+        volume.open(from.path, Open.READ),
+        (source) => copyContents(source, target, from.status),
+      ),
+  );
+  const result = copied < 0 ? copied : remove(from, "file");
+  if (result < 0) remove(to, "file");
+  must(result);
 }
 
 export function rename(from: ExistingPlace, to: Place): void {
@@ -77,6 +113,6 @@ export function rename(from: ExistingPlace, to: Place): void {
         (toDirectory, toName) => host.renameAt(fromDirectory, fromName, toDirectory, toName),
       ),
   );
-  if (result === -Errno.EXDEV) throw Errors.notSameDevice;
-  must(result);
+  if (result === -Errno.EXDEV) moveAcrossFileSystems(from, to);
+  else must(result);
 }

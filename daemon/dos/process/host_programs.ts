@@ -30,19 +30,14 @@ export function runHostProgram(kernel: Kernel, argv: string[]): number {
   }
 }
 
-/**
- * The command that runs a file which is not for DOS, if there is one. The file itself is never executed
- * under a name or with contents that a binfmt rule would hand back to dosd.
- */
+/** The command that runs a file which is not for DOS, if there is one. */
 export function hostCommandFor(
-  kernel: Kernel,
-  { image, hostPath, fd }: ProgramFile<Image>,
+  { machine }: Kernel,
+  { image, hostPath }: ProgramFile<Image>,
 ): string[] | undefined {
-  const { windowsHandler } = kernel.machine.options;
+  const { windowsHandler } = machine.options;
   if (image.kind === "windows") return windowsHandler && [...windowsHandler, hostPath];
-  if (image.kind === "script") return [...image.interpreter, hostPath];
-  if (image.kind === "cosmopolitan") return ["/bin/sh", hostPath];
-  if (image.kind === "elf") return [/\.(com|bat)$/i.test(hostPath) ? `/proc/${Deno.pid}/fd/${fd}` : hostPath];
+  return image.kind === "native" ? [hostPath] : undefined;
 }
 
 /** Splits a command tail at blanks outside double quotes; `\"` is a quote. */

@@ -28,8 +28,7 @@ export type DosImage = ComImage | ExeImage;
 
 export type ForeignImage =
   | { readonly kind: "windows"; readonly description: string }
-  | { readonly kind: "elf" | "cosmopolitan" }
-  | { readonly kind: "script"; readonly interpreter: string[] }
+  | { readonly kind: "native" }
   | { readonly kind: "invalid"; readonly reason: string };
 
 export type Image = DosImage | ForeignImage;
@@ -43,6 +42,7 @@ const EXTENDER_STUB =
   /DPMILD|DPMI|WDOSX|RTM\.EXE|32STUB|Phar ?Lap|DOSXNT|DOS.?extender|DOS\/(4G|32|16M)|PMODE|CauseWay/i;
 const REFUSING_STUB =
   /cannot be run in (a )?DOS|requires Microsoft Windows|must be run under (Microsoft )?Win/i;
+const SCRIPT_OR_COSMOPOLITAN = /^(#![ \t]*\/|MZqFpD='|jartsr=')/;
 
 function text(bytes: Uint8Array): string {
   let result = "";
@@ -116,14 +116,7 @@ function recognizeMz(head: Uint8Array, read: ReadAt, fileSize: number): Image {
 
 export function recognize(read: ReadAt, fileSize: number): Image {
   const head = read(0, 0x40), magic = text(head.subarray(0, 8));
-  if (magic.startsWith("\x7fELF")) return { kind: "elf" };
-  if (magic === "MZqFpD='" || magic === "jartsr='") return { kind: "cosmopolitan" };
-  if (/^#![ \t]*\//.test(magic)) {
-    const [, program, argument] = /^#![ \t]*(\S+)[ \t]*([^\n]*)/.exec(
-      new TextDecoder().decode(read(0, 256)),
-    )!;
-    return { kind: "script", interpreter: argument.trim() === "" ? [program] : [program, argument.trim()] };
-  }
+  if (magic.startsWith("\x7fELF") || SCRIPT_OR_COSMOPOLITAN.test(magic)) return { kind: "native" };
   if (magic.startsWith("MZ") || magic.startsWith("ZM")) return recognizeMz(head, read, fileSize);
   return fileSize === 0 ? invalid("the file is empty") : { kind: "com", offset: 0, size: fileSize };
 }

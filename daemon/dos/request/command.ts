@@ -115,12 +115,12 @@ export class Commands {
     if (image.kind === "invalid") throw refusal(name, image.reason);
     const what = image.kind === "windows" ? image.description : "a host program";
     if (!command) {
-      throw refusal(name, `${what}, not a DOS program; set windows_handler in config.toml to use Wine`);
+      throw refusal(name, `${what}, not a DOS program; --windows-handler names what runs those`);
     }
     if (this.kernel.machine.options.sandbox) throw refusal(name, `${what}, which --sandbox does not run`);
     const status = runHostProgram(this.kernel, [...command, ...args]);
     if (status >= 0) return status;
-    const message = `${name}: ${what}; cannot run ${image.kind === "elf" ? "it" : command[0]}: ${
+    const message = `${name}: ${what}; cannot run ${image.kind === "native" ? "it" : command[0]}: ${
       describeErrno(status)
     }`;
     throw failure(message, status === -Errno.ENOENT ? Status.NOT_FOUND : Status.NOT_DOS);

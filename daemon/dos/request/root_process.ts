@@ -13,6 +13,18 @@ import { type EntryPoint, type Launch, startProcess } from "../process/loader.ts
 import { saveFrame, setHandles } from "../process/psp.ts";
 import { Psp } from "../structures.ts";
 
+const INPUT_WAIT_MS = 50;
+
+/** Whether input comes from `--keys` or a window, with nothing on standard input to go before. */
+function hasOnlyKeys({ machine: { options, caller }, console }: Kernel): boolean {
+  if (options.keys === undefined && !options.window) return false;
+  const stream = console.stream(0);
+  if (stream.kind === "pipe") {
+    caller.wait([{ fd: caller.fds[0], event: "read", ready: false }], INPUT_WAIT_MS);
+  }
+  return (stream.peekByte() ?? -1) < 0;
+}
+
 /** Gives the root process the request's streams and environment. */
 export function enterRoot(kernel: Kernel, environment: string): void {
   const { arena, swapArea, regs, files, console } = kernel;
@@ -33,7 +45,8 @@ export function enterRoot(kernel: Kernel, environment: string): void {
   const { psp } = kernel;
   const streams = ([0, 1, 2] as const).map((index) => {
     files.entry(StandardEntry.STREAMS + index).info = swapArea.drive | (index === 0 ? Info.FRESH : 0);
-    return console.stream(index).kind === "terminal" ? StandardEntry.CON : StandardEntry.STREAMS + index;
+    const isConsole = console.stream(index).kind === "terminal" || (index === 0 && hasOnlyKeys(kernel));
+    return isConsole ? StandardEntry.CON : StandardEntry.STREAMS + index;
   });
   setHandles(psp, String.fromCharCode(...streams, StandardEntry.AUX, StandardEntry.PRN));
   files.entry(StandardEntry.CON).info &= ~Info.RAW;
