@@ -13,7 +13,7 @@ import { exponentOf, remainder, roundToInteger, scale, significandOf } from "./s
 import { BIAS, Head, Status } from "./state.ts";
 import { source } from "./transfers.ts";
 import { arctangent, Circular, circular } from "./trigonometry.ts";
-import { readSlot, type Unit } from "./unit.ts";
+import { BEFORE_RESULT, readSlot, type Unit, unmasked } from "./unit.ts";
 
 function quickSource(doubles: Doubles, { format, index, bits }: Arguments, read: (index: Val) => Expr): Expr {
   const value = doubles.code.variable(f64.constant(0));
@@ -78,7 +78,7 @@ export const comparison = action("Compare", {
     const flags = code.let(call(compare, ...operands, and(args.kind, Comparison.QUIET)));
     code.if(and(args.kind, Comparison.TO_EFLAGS), () => {
       unit.output(i64.fromU(shrU(flags, 8)), 0);
-      unit.signal(and(flags, 0xff));
+      unit.signal(and(flags, 0xff), 0);
     }, () => unit.signal(flags, Status.CONDITION));
     unit.stack.pop(args.pops);
   },
@@ -154,8 +154,8 @@ export const takeRemainder = action("Remainder", {
     const result = ofTopTwo(unit, remainder, kind);
     // Without a quotient, C0 and C3 stay as they were.
     unit.code.if(
-      isNan(result.significand, result.head),
-      () => unit.signal(result.flags, Status.C1 | Status.C2),
+      or(isNan(result.significand, result.head), and(unmasked(result.flags), BEFORE_RESULT)),
+      () => unit.signal(and(result.flags, ~Status.CONDITION), Status.C1 | Status.C2),
       () => unit.signal(result.flags, Status.CONDITION),
     );
     unit.write(0, result);

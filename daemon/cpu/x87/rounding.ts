@@ -7,7 +7,7 @@ import { i64 } from "../wasm/wide.ts";
 import { evaluate, type Extended, give, giveIf, hasIntegerBit, infinity } from "./extended.ts";
 import { INTEGER_BIT, SPECIAL_EXPONENT, VALUE, zero } from "./extended.ts";
 import { shiftRight } from "./int128.ts";
-import { BIAS, Control, Fpu, Rounding, Status } from "./state.ts";
+import { BIAS, Control, Fpu, Head, Rounding, Status } from "./state.ts";
 
 const { I32, I64 } = Type;
 
@@ -71,7 +71,7 @@ const roundToFormat = routine(
     const exponent = code.let(add(exact, i64.eqz(shifted)));
     const rounded = (moved: number, more: number): Extended => ({
       significand: i64.or(shifted, INTEGER_BIT),
-      head: or(sign, add(exponent, moved)),
+      head: or(sign, and(add(exponent, moved), Head.EXPONENT)),
       flags: or(flags, more),
     });
     const unmasked = (exception: number) => eqz(and(state(Fpu.CONTROL), exception));

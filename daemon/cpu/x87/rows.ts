@@ -15,6 +15,7 @@ import { Format } from "./formats.ts";
 import {
   changeSign,
   copy,
+  copyIfAny,
   exchange,
   free,
   load,
@@ -96,9 +97,10 @@ const registerRows = [
   withRegister(0xd9, 0, "fld", load),
   ...[0xd9, 0xdd, 0xdf].map((opcode) => withRegister(opcode, 1, "fxch", exchange)),
   withRegister(0xdd, 2, "fst", copy),
-  ...[[0xdd, 3], [0xd9, 3], [0xdf, 2], [0xdf, 3]].map(([opcode, reg]) =>
+  ...[[0xdd, 3], [0xdf, 2], [0xdf, 3]].map(([opcode, reg]) =>
     withRegister(opcode, reg, "fstp", copy, { pops: 1 })
   ),
+  withRegister(0xd9, 3, "fstp", copyIfAny),
   withRegister(0xdd, 0, "ffree", free),
   withRegister(0xdf, 0, "ffreep", free, { pops: 1 }),
   withRegister(0xdd, 4, "fucom", comparison, { kind: Comparison.QUIET }),

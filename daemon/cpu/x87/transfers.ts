@@ -89,6 +89,16 @@ export const copy = action("Copy", {
   },
 });
 
+/** D9 D8+i, the one alias of FSTP that does not mind an empty ST(0). */
+export const copyIfAny = action("CopyIfAny", {
+  called: true,
+  exact(unit, { index }) {
+    unit.signal(0);
+    unit.code.if(eqz(unit.stack.isEmpty(0)), () => unit.write(index, unit.read(0)));
+    unit.stack.pop(1);
+  },
+});
+
 export const exchange = action("Exchange", {
   exact(unit, { index }) {
     const top = unit.read(0), other = unit.read(index);

@@ -93,7 +93,9 @@ const signal = routine("fpuSignal", [I32, I32, I32], [I32], (code, flags, replac
     const rounding = Status.OVERFLOW | Status.UNDERFLOW | Status.INEXACT;
     code.set(flags, and(flags, select(and(flags, Status.STACK_FAULT), ~rounding, ~(rounding | Status.C1))));
   });
-  code.call(setStatus, or(and(state(Fpu.STATUS), not(replaced)), flags));
+  // C1 tells a stack overflow from an underflow.
+  const cleared = or(replaced, select(and(flags, Status.STACK_FAULT), Status.C1, 0));
+  code.call(setStatus, or(and(state(Fpu.STATUS), not(cleared)), flags));
   code.return(ends);
 });
 
