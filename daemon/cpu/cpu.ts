@@ -19,11 +19,13 @@ import {
   type Bus,
   type CpuContext,
   CpuFault,
+  type DirectHook,
   OPEN_BUS,
   type Processor,
 } from "./processor.ts";
 import { createRegisters, type Registers } from "./registers.ts";
 import type { Runtime } from "./runtime.ts";
+import { DIRECT_FUNCTIONS } from "./semantics/direct_hook.ts";
 import { IMPORTS } from "./wasm/module.ts";
 import { resetFpu, setFpuMode } from "./x87/mod.ts";
 
@@ -221,8 +223,8 @@ export class Cpu implements Processor {
     this.#runtime.updateMode();
   }
 
-  /** Sends the guest's accesses to these ranges to the bus. */
-  setHookedMemory(ranges: readonly AddressRange[]): void {
+  /** Sends the guest's accesses to these ranges to the bus, or to `direct` for a single range. */
+  setHookedMemory(ranges: readonly AddressRange[], direct?: DirectHook): void {
     const mark = ({ start, length }: AddressRange, hooked: boolean): void => {
       const map = new Uint8Array(this.#buffer, STORE_MAP + start, length);
       this.jit.hostWrote(start, length);
@@ -231,6 +233,10 @@ export class Cpu implements Processor {
     for (const range of this.#hooked) if (!ranges.includes(range)) mark(range, false);
     for (const range of ranges) if (!this.#hooked.includes(range)) mark(range, true);
     this.#hooked = ranges;
+    if (direct || this.#state[State.DIRECT_LENGTH >> 2]) {
+      DIRECT_FUNCTIONS.forEach((name, index) => this.#runtime.direct.set(index, direct?.[name] ?? null));
+    }
+    this.#state[State.DIRECT_LENGTH >> 2] = direct ? ranges[0].length : 0;
     const start = Math.min(GUEST_SIZE, ...ranges.map((range) => range.start));
     this.#state[State.HOOK_START >> 2] = start;
     this.#state[State.HOOK_LENGTH >> 2] =

@@ -2,10 +2,8 @@ import { decode } from "./decoder.ts";
 import type { Jit } from "./jit/jit.ts";
 import { Exception, GUEST, GUEST_SIZE, MAP_HOOKED, Mode, State, STORE_MAP } from "./layout.ts";
 import { type AccessSize, type Bus, CpuFault } from "./processor.ts";
-import type { host } from "./semantics/host_calls.ts";
+import { type host, PORT_COST } from "./semantics/host_calls.ts";
 
-/** What a port access counts as against the budget: it takes far longer than other instructions. */
-const PORT_COST = 10;
 const TIME_STAMP_KHZ = 1_000_000;
 
 /** What the imports need of the CPU; the bus changes with each request. */

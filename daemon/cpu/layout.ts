@@ -92,6 +92,8 @@ export const State = {
   HAS_BOPS: 196,
   /** The table slot of the last region that ran. */
   LAST_REGION: 200,
+  /** HOOK_LENGTH while the one hooked range has a `DirectHook`, else 0. */
+  DIRECT_LENGTH: 252,
   SEGMENTS: 256,
   /** 1 KiB that belongs to the x87. */
   FPU: 512,

@@ -28,6 +28,15 @@ export const OPEN_BUS: Bus = {
   writeMemoryBlock: () => false,
 };
 
+/** Functions exported by a WebAssembly instance, which guest code calls with no JavaScript in between. */
+export interface DirectHook {
+  /** The result has no bits beyond `size` bytes; `write` must ignore any that its value has. */
+  read(address: number, size: AccessSize): number;
+  write(address: number, size: AccessSize, value: number): void;
+  /** Is offered each `OUT DX` of compiled code: 1 if it has served it, or 0, with nothing done. */
+  writePort(port: number, size: AccessSize, value: number): number;
+}
+
 export interface AddressRange {
   readonly start: number;
   readonly length: number;

@@ -2,6 +2,7 @@ import { createHandlers } from "./interpreter/handlers.ts";
 import { REGION_SLOTS } from "./jit/tables.ts";
 import { runLoop } from "./run_loop.ts";
 import { isMapped } from "./semantics/bulk.ts";
+import { DIRECT_FUNCTIONS, offerPortWrite } from "./semantics/direct_hook.ts";
 import { host } from "./semantics/host_calls.ts";
 import { checkAccess, loadDescriptor, updateMode } from "./semantics/segments.ts";
 import { ModuleBuilder } from "./wasm/module.ts";
@@ -14,6 +15,7 @@ export interface Runtime {
   checkAccess(segment: number, offset: number, length: number, write: number): void;
   isMapped(address: number, length: number): number;
   readonly regions: WebAssembly.Table;
+  readonly direct: WebAssembly.Table;
 }
 
 /** Generates the module with the run loop, the interpreter and the routines of both tiers. */
@@ -25,8 +27,10 @@ export function buildRuntime(): Uint8Array<ArrayBuffer> {
     loadDescriptor,
     checkAccess,
     isMapped,
+    offerPortWrite,
   ], [
     { name: "handlers", size: handlers.length, entries: handlers },
     { name: "regions", size: REGION_SLOTS, entries: [] },
+    { name: "direct", size: DIRECT_FUNCTIONS.length, entries: [] },
   ]);
 }

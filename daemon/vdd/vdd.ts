@@ -1,10 +1,12 @@
 import type { Memory } from "../cpu/memory.ts";
-import type { AccessSize } from "../cpu/processor.ts";
+import type { AccessSize, DirectHook } from "../cpu/processor.ts";
 import type { Registers } from "../cpu/registers.ts";
 import type { Caller } from "../request/caller.ts";
 import type { Options, TraceCategory } from "../request/options.ts";
 import type { Outcome } from "../request/outcome.ts";
 import type { Services } from "./services.ts";
+
+export type { DirectHook };
 
 /** A virtual device driver: the default export of a VDD module. */
 export interface Vdd {
@@ -36,6 +38,8 @@ export interface MemoryHook {
   write(address: number, size: AccessSize, value: number): void;
   /** REP STOS, and REP MOVS from plain memory, upwards: all the bytes at once. */
   writeBlock?(address: number, data: Uint8Array): void;
+  /** Takes the place of the others while this is the only hooked range and ports are not traced. */
+  readonly direct?: DirectHook;
 }
 
 /** Takes back a hook, timer or watch. */

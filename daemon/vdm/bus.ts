@@ -59,7 +59,10 @@ export class DeviceBus implements Bus {
   readonly ranges: Claims<MemoryHook> = new Claims(
     "address",
     GUEST_SIZE,
-    () => this.cpu.setHookedMemory(this.ranges.list),
+    () => {
+      const { list } = this.ranges;
+      this.cpu.setHookedMemory(list, list.length === 1 && !this.trace ? list[0].hook.direct : undefined);
+    },
   );
 
   constructor(readonly cpu: Cpu, readonly trace: ((line: string) => void) | undefined) {}

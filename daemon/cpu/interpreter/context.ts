@@ -12,6 +12,7 @@ import {
 import { isMapped } from "../semantics/bulk.ts";
 import { type Access, Context } from "../semantics/context.ts";
 import { Flags } from "../semantics/flags.ts";
+import { writeMapped } from "../semantics/direct_hook.ts";
 import { host } from "../semantics/host_calls.ts";
 import type { Flow } from "../semantics/row.ts";
 import { checkAccess, PREFIX_ADDRESS_32, PREFIX_OPERAND_32 } from "../semantics/segments.ts";
@@ -123,7 +124,7 @@ export class InterpreterContext extends Context {
   storeAt(address: Val, size: Size, value: Val): void {
     this.code.ifRarely(
       load(size, address, STORE_MAP),
-      () => this.code.call(host.writeMapped, address, size, value),
+      () => this.code.call(writeMapped, address, size, value),
       () => this.code.store(size, address, value, GUEST),
     );
   }

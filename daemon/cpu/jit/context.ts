@@ -1,13 +1,15 @@
 import type { Instruction } from "../decoder.ts";
 import { Attention, GUEST, MAP_HOOKED, Mode, Reg, Seg, SegmentField, State, STORE_MAP } from "../layout.ts";
 import { type Access, Context } from "../semantics/context.ts";
-import { host } from "../semantics/host_calls.ts";
+import { offerPortWrite, writeMapped } from "../semantics/direct_hook.ts";
+import { PORT_COST } from "../semantics/host_calls.ts";
 import { type Address, createOperand } from "../semantics/operands.ts";
 import { requestStop, segmentState, setStateBits, state } from "../semantics/state.ts";
-import type { Val } from "../wasm/expr.ts";
+import { call, type Val } from "../wasm/expr.ts";
 import {
   add,
   and,
+  eqz,
   geU,
   gtU,
   load,
@@ -151,8 +153,13 @@ export class JitContext extends Context {
     const marks = this.code.let(load(size, address, STORE_MAP));
     this.code.if(marks, () => {
       this.interpretIf(and(marks, CODE_BITS));
-      this.code.call(host.writeMapped, address, size, value);
+      this.code.call(writeMapped, address, size, value);
     }, store);
+  }
+
+  override writePort(port: Val, size: Size, value: Val): void {
+    this.interpretIf(eqz(call(offerPortWrite, port, size, value)));
+    this.charge(PORT_COST);
   }
 
   locateBlock(segment: number, offset: Val, length: number, access: Access): Val {

@@ -10,6 +10,8 @@ export interface CodeSource {
   readonly base: number;
   readonly limit: number;
   readonly code32: boolean;
+  /** Whether the mode has `Mode.GENERAL`. */
+  readonly general: boolean;
   /** How much a block belongs in the region; 0 leaves it out. */
   weight(ip: number): number;
   indirectTargets(ip: number): readonly number[];
@@ -80,9 +82,9 @@ class Discovery {
     for (let count = 0; count < MAX_STRAIGHT_RUN && !this.steps.has(ip); count++) {
       const instruction = decode(source.bytes, source.base + ip, source.code32);
       if (!instruction || ip + instruction.length - 1 > source.limit) return this.#handOver(ip);
-      const next = ip + instruction.length, { flow, interpreted } = instruction.row;
+      const next = ip + instruction.length, { flow, interpreted, direct } = instruction.row;
       const volatileBytes = source.volatileBytes(ip, instruction);
-      if (interpreted || volatileBytes === undefined) {
+      if ((interpreted && !(direct && source.general)) || volatileBytes === undefined) {
         this.#handOver(ip, flow === "next" ? next : undefined);
         return flow === "next" ? this.#offer(next, weight) : undefined;
       }

@@ -188,6 +188,7 @@ export class Jit {
       base,
       limit,
       code32: (mode & Mode.CODE_32) !== 0,
+      general: (mode & Mode.GENERAL) !== 0,
       weight: (ip) => {
         if (leaveCompiled && this.#active.entries.slotOf(base + ip, ip, mode) !== 0) return 0;
         return this.#counters[this.#counterOf(base, ip)] % NEVER_HOT;

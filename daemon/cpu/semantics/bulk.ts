@@ -5,6 +5,7 @@ import { call, select, Type, type Val } from "../wasm/expr.ts";
 import { add, and, eq, eqz, geU, gtU, load, ltS, ltU, mul, or, orAll, shl, sub } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
+import { isDirect } from "./direct_hook.ts";
 import { host } from "./host_calls.ts";
 import { permits } from "./segments.ts";
 import { segmentState, state } from "./state.ts";
@@ -66,6 +67,7 @@ function touchesHooks(address: Val, bytes: Val): Val {
 }
 
 function offerToDevice(code: Code, to: Val, bytes: Val, step: Val, offer: Val): void {
+  code.if(isDirect(code, to, bytes), () => code.return(0));
   code.if(call(isMapped, to, bytes), () => {
     code.if(or(ltS(step, 0), eqz(and(load(1, to, STORE_MAP), MAP_HOOKED))), () => code.return(0));
     code.return(offer);

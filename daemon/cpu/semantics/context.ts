@@ -3,6 +3,7 @@ import type { Code } from "../wasm/code.ts";
 import { call, type Val } from "../wasm/expr.ts";
 import { add, and, load, ltU, merge, type Size, sub } from "../wasm/i32.ts";
 import type { Flags } from "./flags.ts";
+import { readHooked } from "./direct_hook.ts";
 import { host } from "./host_calls.ts";
 import { state } from "./state.ts";
 
@@ -91,11 +92,15 @@ export abstract class Context {
     this.storeAt(this.locate(segment, offset, size, "write"), size, value);
   }
 
+  writePort(port: Val, size: Size, value: Val): void {
+    this.code.call(host.writePort, port, size, value);
+  }
+
   /** `loadAt` for a machine in which a device may have hooked memory. */
   protected loadThroughHooks(address: Val, size: Size): Val {
     const value = this.code.variable(load(size, address, GUEST));
     this.code.ifRarely(ltU(sub(address, state(State.HOOK_START)), state(State.HOOK_LENGTH)), () => {
-      this.code.set(value, call(host.readHooked, address, size));
+      this.code.set(value, call(readHooked, address, size));
     });
     return value;
   }

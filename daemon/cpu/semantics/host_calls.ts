@@ -28,3 +28,6 @@ export const host = {
   isValidInstruction: hostCall("isValidInstruction", 1, Type.I32),
   timeStamp: hostCall("timeStamp", 0, Type.F64),
 } as const;
+
+/** What a port access counts as against the budget: it takes far longer than other instructions. */
+export const PORT_COST = 10;

@@ -30,6 +30,8 @@ export interface Traits {
   readonly lockable?: boolean;
   /** Rare, or it calls the host with all registers in place: the JIT leaves it to the interpreter. */
   readonly interpreted?: boolean;
+  /** But it is compiled while memory is hooked, since a `DirectHook` may take it. */
+  readonly direct?: boolean;
 }
 
 export type Meaning = (x: Context, ...operands: Operand[]) => void;
@@ -65,6 +67,7 @@ export function row(opcode: number, syntax: string, meaning: Meaning, traits: Tr
     attends: traits.attends,
     lockable: traits.lockable,
     interpreted: traits.interpreted,
+    direct: traits.direct,
     hasModRm: traits.reg !== undefined || operands.some((spec) => /^[EGMr]/.test(spec)),
   };
 }

@@ -139,8 +139,7 @@ function stringRows(opcode: number, name: string, operation: StringOperation, tr
 
 const input: Meaning = (x, target, port) =>
   target.write(truncate(x.code.let(call(host.readPort, port.read(), target.size)), target.size));
-const output: Meaning = (x, port, source) =>
-  x.code.call(host.writePort, port.read(), source.size, source.read());
+const output: Meaning = (x, port, source) => x.writePort(port.read(), source.size, source.read());
 
 const COMPARES: Traits = { writes: FlagGroup.ALL, counted: true };
 const CALLS_DEVICE: Traits = { interpreted: true };
@@ -156,5 +155,5 @@ export const stringInstructionRows: readonly Row[] = [
   ...sizes(0xe4, "in A* Ib", input, CALLS_DEVICE),
   ...sizes(0xe6, "out Ib A*", output, CALLS_DEVICE),
   ...sizes(0xec, "in A* DX", input, CALLS_DEVICE),
-  ...sizes(0xee, "out DX A*", output, CALLS_DEVICE),
+  ...sizes(0xee, "out DX A*", output, { ...CALLS_DEVICE, direct: true }),
 ];
