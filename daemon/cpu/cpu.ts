@@ -107,9 +107,12 @@ export class Cpu implements Processor {
     this.#updateMode();
   }
 
-  /** Makes `C4 C4 nn` stop the CPU; without this it is an invalid opcode. */
-  enableBops(): void {
-    this.#state[State.HAS_BOPS >> 2] = 1;
+  /**
+   * Makes real mode look like virtual-8086 mode: SMSW shows PE and IOPL stays 3, which is what sends DOS
+   * extenders to the DPMI host, LGDT needs ring 0, and `C4 C4 nn` is a BOP and not an invalid opcode.
+   */
+  virtualize(): void {
+    this.#state[State.VIRTUAL >> 2] = 1;
   }
 
   /** Instructions left to run; `run` counts it down, and may overdraw it. */

@@ -88,8 +88,8 @@ export const State = {
   DEBUG_REGISTERS: 160,
   /** Not zero while the FPU's error has been signalled, so that x87 instructions pass over it (IGNNE#). */
   IGNORE_FPU_ERROR: 192,
-  /** Zero in a bare CPU, for which `C4 C4` is an invalid opcode. */
-  HAS_BOPS: 196,
+  /** 1 where real mode passes for virtual-8086 mode: see `Cpu.virtualize`. */
+  VIRTUAL: 196,
   /** The table slot of the last region that ran. */
   LAST_REGION: 200,
   /** HOOK_LENGTH while the one hooked range has a `DirectHook`, else 0. */

@@ -73,6 +73,8 @@ export interface Vdm {
   readonly options: Readonly<Options>;
   /** The host process that made the request. */
   readonly host: Pick<Caller, "cwd" | "umask" | "env" | "environment">;
+  /** Whether the caller's standard input and output are both terminals. */
+  readonly interactive: boolean;
   /** The gate on address line 20. All guest code is slower while it is off. */
   a20: boolean;
   /** Whether the CPU is in protected mode, and then whether in 32-bit code. */

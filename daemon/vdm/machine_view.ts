@@ -1,6 +1,7 @@
 import type { Cpu } from "../cpu/cpu.ts";
 import type { Memory } from "../cpu/memory.ts";
 import type { Registers } from "../cpu/registers.ts";
+import { descriptorType } from "../host/stream_descriptors.ts";
 import type { Caller } from "../request/caller.ts";
 import type { Options, TraceCategory } from "../request/options.ts";
 import { failure } from "../request/outcome.ts";
@@ -32,6 +33,9 @@ export class MachineView implements Machine {
 
   get host(): Vdm["host"] {
     return this.caller;
+  }
+  get interactive(): boolean {
+    return this.caller.fds.slice(0, 2).every((fd) => descriptorType(fd) === "terminal");
   }
   get extended(): ExtendedMemory {
     return this.#core.extended;

@@ -5,7 +5,7 @@ import { buildRuntime } from "../cpu/runtime.ts";
 import { releasePages } from "../host/pages.ts";
 import type { Caller } from "../request/caller.ts";
 import { defaultOptions, type Options } from "../request/options.ts";
-import { type Outcome, RequestEnd } from "../request/outcome.ts";
+import { failure, type Outcome, RequestEnd } from "../request/outcome.ts";
 import type { Service } from "../vdd/machine.ts";
 import { EXTENDED_START, interruptTrap, TRAP_SEGMENT } from "../vdd/memory_map.ts";
 import { readRom } from "../vdd/rom.ts";
@@ -51,7 +51,7 @@ export class Runner {
 
   constructor() {
     const cpu = this.#cpu = new Cpu(new WebAssembly.Module(buildRuntime()));
-    cpu.enableBops();
+    cpu.virtualize();
     cpu.memory.write(linear(TRAP_SEGMENT), readRom("traps"));
     for (let vector = 0; vector < 256; vector++) {
       cpu.memory.setU32(vector * 4, farPointer(TRAP_SEGMENT, interruptTrap(vector)));
@@ -94,7 +94,11 @@ export class Runner {
   }
 
   #attach(core: Core, vdds: readonly Service[]): void {
-    for (const part of vdds.length > 0 ? [...BUILT_IN_PARTS, ...vdds] : BUILT_IN_PARTS) {
+    const parts = [...BUILT_IN_PARTS, ...vdds];
+    // States are kept by name.
+    const namesake = vdds.find((vdd) => parts.some((part) => part !== vdd && part.name === vdd.name));
+    if (namesake) throw failure(`two devices are named "${namesake.name}"; rename one`);
+    for (const part of parts) {
       try {
         part.attach(new MachineView(core, part.name));
       } catch (error) {

@@ -33,7 +33,10 @@ function raiseInvalid(code: Code): void {
 function execute(code: Code, row: Row, size: 2 | 4, modRm?: ModRm): void {
   const x = new InterpreterContext(code, size, row.flow, modRm && !modRm.address ? 1 : 0);
   row.meaning(x, ...row.operands.map((spec) => createOperand(x, spec, row.opcode, modRm)));
-  if (row.flow === "next") x.proceed();
+  if (row.flow !== "next") return;
+  // A device may have raised an interrupt.
+  if (row.interpreted) x.attendIf(state(State.ATTENTION), 0);
+  x.proceed();
 }
 
 /** Picks the row by the ModR/M byte's low six bits; `mod` stands for all memory forms, or for registers. */

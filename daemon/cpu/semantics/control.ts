@@ -97,7 +97,7 @@ function checkBounds(x: Context, index: Operand, bounds: Operand): void {
 }
 
 function bop(x: Context, code: Operand): void {
-  x.raiseIf(eqz(state(State.HAS_BOPS)), Exception.INVALID_OPCODE);
+  x.raiseIf(eqz(state(State.VIRTUAL)), Exception.INVALID_OPCODE);
   x.stop(Stop.BOP, code.read());
 }
 

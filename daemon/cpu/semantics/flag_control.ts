@@ -11,7 +11,12 @@ const AH = 4;
 const IOPL = 0x3000;
 
 export function readFlags(x: Context): Val {
-  return x.code.let(truncate(orAll(x.flags.word(), state(State.FLAG_CONTROL), 2), x.size));
+  return x.code.let(
+    truncate(
+      orAll(x.flags.word(), state(State.FLAG_CONTROL), select(state(State.VIRTUAL), IOPL | 2, 2)),
+      x.size,
+    ),
+  );
 }
 
 /** As POPF and IRET do. In protected mode IF is the virtual flag, and so always writable. */

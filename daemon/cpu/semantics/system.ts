@@ -44,6 +44,7 @@ function storeTable(base: number, limit: number): Meaning {
 
 function loadTable(base: number, limit: number): Meaning {
   return privileged((x, source) => {
+    if (base === State.GDT_BASE) x.stopBeforeIf(state(State.VIRTUAL), Stop.RING_0);
     const newLimit = following(x, source, 0, 2).read(), newBase = following(x, source, 2, 4).read();
     setState(x.code, limit, newLimit);
     setState(x.code, base, and(newBase, x.size === 2 ? 0xff_ffff : -1));
@@ -51,7 +52,7 @@ function loadTable(base: number, limit: number): Meaning {
 }
 
 function controlRegister0(x: Context): Val {
-  return or(state(State.CR0), ne(x.inMode(Mode.PROTECTED), 0));
+  return or(or(state(State.CR0), state(State.VIRTUAL)), ne(x.inMode(Mode.PROTECTED), 0));
 }
 
 function setControlRegister0(x: Context, value: Val): void {
@@ -116,15 +117,19 @@ function readTimeStamp(x: Context): void {
   x.setReg(Reg.DX, 4, highHalf(count));
 }
 
-const readControl: Meaning = (x, target, index) => target.write(select(index.read(), 0, state(State.CR0)));
+const readControl: Meaning = (_, target, index) => target.write(select(index.read(), 0, state(State.CR0)));
 const writeControl: Meaning = (x, source, index) =>
   x.code.if(eq(index.read(), 0), () => setControlRegister0(x, source.read()));
 const readDebug: Meaning = (_, target, index) =>
   target.write(load(4, shl(index.read(), 2), State.DEBUG_REGISTERS));
 const writeDebug: Meaning = (x, source, index) =>
   x.code.store(4, shl(index.read(), 2), source.read(), State.DEBUG_REGISTERS);
+// A program that has read PE through SMSW writes it back without meaning anything by it.
 const loadStatusWord: Meaning = (x, source) =>
-  setControlRegister0(x, x.code.let(merge(and(state(State.CR0), ~CR0_PROTECTED), source.read(), 15)));
+  setControlRegister0(
+    x,
+    x.code.let(merge(state(State.CR0), source.read(), select(state(State.VIRTUAL), 14, 15))),
+  );
 
 function system(opcode: number, syntax: string, meaning: Meaning, traits?: Traits): Row {
   return row(opcode, syntax, meaning, { ...traits, interpreted: true });
