@@ -16,6 +16,14 @@ Deno.test("COPY copies bytes and times, into directories and by template", () =>
   assert.deepEqual(work.names("sub"), ["Long Name.txt", "a.txt", "keep"]);
   assert.equal(work.read("sub/Long Name.txt").length, 200_000);
   assert.match(work.line("copy a.txt .").err, /^File cannot be copied onto itself/);
+  assert.match(
+    work.shell(["--drive", "D=.", "copy", "a.txt", "d:"]).err,
+    /^File cannot be copied onto itself/,
+  );
+  assert.match(
+    work.sh("ln -s a.txt link && dos copy link a.txt").stderr,
+    /^File cannot be copied onto itself/,
+  );
   assert.equal(work.line("copy none x").status, 1);
   assert.equal(work.line("copy /-y a.txt sub\\keep", { stdin: "n" }).out, "        0 file(s) copied\n");
   assert.equal(work.read("a.txt") + work.read("sub/keep"), "a\x1a\0z");

@@ -1,18 +1,8 @@
 import { linear } from "../cpu/memory.ts";
-import { struct } from "../vdd/struct.ts";
+import { Mcb, pspAt } from "../dos/structures.ts";
 import type { DosCalls } from "./dos_calls.ts";
 import { CommandError } from "./errors.ts";
 import { bytesToText, upper } from "./text.ts";
-
-/** What the shell uses of its own PSP, and of the memory control block before a segment. */
-export const ShellPsp = struct({
-  parent: [0x16, "u16"],
-  environment: [0x2c, "u16"],
-  savedStack: [0x2e, "u32"],
-  tailLength: [0x80, "u8"],
-  tail: [0x81, 127],
-});
-const BlockHeader = struct({ paragraphs: [3, "u16"] });
 
 export const MAX_ENVIRONMENT = 0x8000;
 /** Room for programs that set variables by writing into their parent's block. */
@@ -23,14 +13,14 @@ export class Environment {
   readonly #psp;
 
   constructor(readonly dos: DosCalls) {
-    this.#psp = ShellPsp.at(dos.machine.memory, dos.address(0));
+    this.#psp = pspAt(dos.machine.memory, dos.segment);
   }
 
   get #capacity(): number {
     const segment = this.#psp.environment;
     if (segment === 0) return 0;
     return Math.min(
-      BlockHeader.at(this.dos.machine.memory, linear(segment - 1)).paragraphs * 16,
+      Mcb.at(this.dos.machine.memory, linear(segment - 1)).size * 16,
       MAX_ENVIRONMENT,
     );
   }

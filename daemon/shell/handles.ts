@@ -1,4 +1,5 @@
 import { linear } from "../cpu/memory.ts";
+import { struct } from "../vdd/struct.ts";
 import { type DosCalls, TRANSFER_SIZE, Work } from "./dos_calls.ts";
 import { CommandError, dosFailure, withCleanup } from "./errors.ts";
 import { bytesToText } from "./text.ts";
@@ -17,6 +18,7 @@ const OPEN_MODES = {
 } as const;
 export type OpenMode = keyof typeof OPEN_MODES;
 
+const FileIndex = struct({ index: [0x2c, 8] });
 const LARGE_BUFFER_SIZE = 0xf000;
 
 /** A stretch of guest memory for reads and writes. */
@@ -41,10 +43,15 @@ export class Handles {
     return this.dos.call(0x716c, { bx, dx, si: this.dos.path(path) }) ? this.dos.regs.ax : undefined;
   }
 
-  /** Runs `action` with the file open. */
-  using<T>(path: string, mode: OpenMode, action: (handle: number) => T): T {
+  open(path: string, mode: OpenMode): number {
     const handle = this.tryOpen(path, mode);
     if (handle === undefined) throw dosFailure(this.dos.regs.ax, path);
+    return handle;
+  }
+
+  /** Runs `action` with the file open. */
+  using<T>(path: string, mode: OpenMode, action: (handle: number) => T): T {
+    const handle = this.open(path, mode);
     return withCleanup(() => action(handle), () => this.close(handle));
   }
 
@@ -128,6 +135,12 @@ export class Handles {
   stamp(handle: number): number {
     const { cx, dx } = this.dos.query(0x5700, { bx: handle });
     return dx * 0x10000 + cx;
+  }
+
+  /** Tells a file from the others on its disk, under whatever name it was opened. */
+  fileIndex(handle: number): string {
+    this.dos.require(0x71a6, { bx: handle, dx: Work.RECORD });
+    return FileIndex.at(this.dos.machine.memory, this.dos.address(Work.RECORD)).index;
   }
 
   setStamp(handle: number, stamp: number): void {

@@ -1,9 +1,10 @@
-import { farPointer, linear } from "../cpu/memory.ts";
+import { farPointer } from "../cpu/memory.ts";
 import { ROOT_PSP } from "../dos/layout.ts";
+import { pspAt } from "../dos/structures.ts";
+import { Signal } from "../host/libc.ts";
 import { failure, killedBy } from "../request/outcome.ts";
 import type { Machine } from "../vdd/machine.ts";
 import { DosCalls, Work } from "./dos_calls.ts";
-import { ShellPsp } from "./environment.ts";
 import { CommandError, dosFailure, Interrupted, isShellError } from "./errors.ts";
 import { Interpreter } from "./interpreter.ts";
 import { exec, MAX_TAIL } from "./programs.ts";
@@ -14,7 +15,6 @@ import { upper } from "./text.ts";
 export const MAX_SHELLS = 32;
 const BUILT_IN_COMSPEC = "Z:\\COMMAND.COM";
 const BACK_DOOR_VECTOR = 0x2e * 4;
-const SIGINT = 2;
 const CANNOT_START = 0xffff;
 /** The extended error of critical error 0. */
 const FIRST_CRITICAL_ERROR = 0x13;
@@ -36,7 +36,7 @@ export class ShellProcesses {
       throw failure(`COMMAND.COM is nested more than ${MAX_SHELLS} deep`);
     }
     const shell = new Shell(machine, regs.cs);
-    const psp = ShellPsp.at(memory, linear(shell.psp));
+    const psp = pspAt(memory, shell.psp);
     const { parent } = psp;
     const backDoor = farPointer(shell.psp, regs.dx), oldBackDoor = memory.u32(BACK_DOOR_VECTOR);
 
@@ -68,10 +68,10 @@ export class ShellProcesses {
   }
 
   #passOnBreak(parent: number): number {
-    if (parent === ROOT_PSP) throw killedBy(SIGINT);
+    if (parent === ROOT_PSP) throw killedBy(Signal.INT);
     const outer = this.#shellAt(parent);
     if (outer) outer.dos.interrupted = true;
-    return 128 + SIGINT;
+    return 128 + Signal.INT;
   }
 
   #shellAt(psp: number): Shell | undefined {
@@ -128,7 +128,7 @@ export class ShellProcesses {
 
   #runInShell(interpreter: Interpreter, line: string): number {
     const { shell } = interpreter, { dos, failure, errorlevel } = shell;
-    const psp = ShellPsp.at(this.machine.memory, linear(shell.psp));
+    const psp = pspAt(this.machine.memory, shell.psp);
     const { savedStack } = psp, caller = this.machine.service("dos").currentPsp;
     dos.generation++;
     dos.call(0x5000, { bx: shell.psp });

@@ -1,3 +1,5 @@
+import { farToLinear } from "../cpu/memory.ts";
+import { pspAt } from "../dos/structures.ts";
 import { Work } from "./dos_calls.ts";
 import { CommandError, dosFailure, withCleanup } from "./errors.ts";
 import { type OpenMode, STDIN, STDOUT } from "./handles.ts";
@@ -5,6 +7,9 @@ import { joinPath } from "./paths.ts";
 import type { Shell } from "./shell.ts";
 import type { Stage } from "./syntax.ts";
 
+const CLOSED = 0xff;
+
+/** The present file is set aside in the handle table itself: a duplicate would cost the child a handle. */
 function withHandleOn(
   shell: Shell,
   standard: number,
@@ -12,17 +17,18 @@ function withHandleOn(
   mode: OpenMode,
   action: () => void,
 ): void {
-  const { dos, handles } = shell;
-  const saved = dos.require(0x4500, { bx: standard });
+  const { dos, handles, machine: { memory } } = shell;
+  const slot = (handle: number) => farToLinear(pspAt(memory, shell.psp).handleTable) + handle;
+  const saved = memory.u8(slot(standard));
+  const handle = handles.open(path, mode), file = memory.u8(slot(handle));
+  memory.setU8(slot(handle), CLOSED);
+  memory.setU8(slot(standard), file);
   withCleanup(() => {
-    handles.using(path, mode, (handle) => {
-      if (mode === "extend") handles.seekToAppend(handle);
-      handles.force(standard, handle);
-    });
+    if (mode === "extend") handles.seekToAppend(standard);
     action();
   }, () => {
-    handles.force(standard, saved);
-    handles.close(saved);
+    handles.close(standard);
+    memory.setU8(slot(standard), saved);
     dos.generation++;
   });
 }

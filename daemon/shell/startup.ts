@@ -1,4 +1,5 @@
-import { MAX_ENVIRONMENT, ShellPsp } from "./environment.ts";
+import { pspAt } from "../dos/structures.ts";
+import { MAX_ENVIRONMENT } from "./environment.ts";
 import type { Interpreter } from "./interpreter.ts";
 import { findProgram, LONG_TAIL } from "./programs.ts";
 import { Prompt } from "./prompt.ts";
@@ -18,11 +19,11 @@ const HELP = [
 const PLACEMENT_SWITCH = /^(MSG|LOW|D|[LU]:\d+)$/;
 
 function takeCommandTail({ machine, dos, environment }: Shell): string {
-  const { tail, tailLength } = ShellPsp.at(machine.memory, dos.address(0));
+  const { tail } = pspAt(machine.memory, dos.segment), tailLength = tail.charCodeAt(0);
   const whole = environment.get("CMDLINE");
   if (whole !== undefined) environment.set("CMDLINE", "");
   if (tailLength === LONG_TAIL && whole !== undefined) return whole.replace(/^(?:"[^"]*"|[^ \t/])*/, "");
-  return tail.slice(0, tailLength).split(/[\r\0]/)[0];
+  return tail.slice(1, 1 + tailLength).split(/\r(?!\n)|\0/)[0];
 }
 
 /** C libraries put quotes around the whole of a `system()` line. */
@@ -49,8 +50,10 @@ export function runShell(shell: Shell, interpreter: Interpreter): void {
     else if (!PLACEMENT_SWITCH.test(option)) shell.report(invalidSwitch(option));
   }
 
-  if (action) interpreter.typedLine(withoutOuterQuotes(shell, tail.slice(action.index + 2)));
-  else if (permanent && shell.directories.isFile("\\AUTOEXEC.BAT")) interpreter.typedLine("\\AUTOEXEC.BAT");
+  if (action) {
+    const lines = withoutOuterQuotes(shell, tail.slice(action.index + 2)).split(/\r?\n/);
+    for (const line of lines) if (!shell.exiting) interpreter.typedLine(line);
+  } else if (permanent && shell.directories.isFile("\\AUTOEXEC.BAT")) interpreter.typedLine("\\AUTOEXEC.BAT");
   shell.stepping = false;
   if (upper(action?.[1] ?? "") !== "C") new Prompt(shell, interpreter).run(permanent);
 }

@@ -1,4 +1,4 @@
-import { displayName, NameForm } from "../directories.ts";
+import { Attribute, displayName, NameForm } from "../directories.ts";
 import { CommandError, dosFailure } from "../errors.ts";
 import { DeviceInfo, END_OF_FILE, Seek } from "../handles.ts";
 import { fillTemplate, hasWildcards, joinPath, splitPath } from "../paths.ts";
@@ -103,11 +103,19 @@ class Copy {
     return this.#directory + fillTemplate(this.#template, file.name);
   }
 
+  /** Links, and drives that overlap, give a file several names. */
   #isSameFile(first: string, second: string): boolean {
-    const { directories } = this.shell;
-    if (!directories.isFile(first) || !directories.isFile(second)) return false;
-    const [a, b] = [first, second].map((path) => upper(directories.fullName(path, NameForm.SHORT) ?? path));
-    return a === b;
+    const { directories, handles } = this.shell;
+    const [a, b] = [first, second].map((path) =>
+      directories.list(path, Attribute.HIDDEN | Attribute.SYSTEM, 1)[0]
+    );
+    if (!a || !b || a.size !== b.size || a.stamp !== b.stamp) return false;
+    // What has no size may be a device or a pipe, which must not be opened just for a look.
+    const identify = (path: string) =>
+      a.size === 0
+        ? upper(directories.fullName(path, NameForm.SHORT) ?? path)
+        : handles.using(path, "read", (handle) => handles.fileIndex(handle));
+    return identify(first) === identify(second);
   }
 
   #mayWrite(target: string): boolean {

@@ -1,10 +1,8 @@
+import { Errno, Signal } from "../../host/libc.ts";
 import { Status } from "../../request/outcome.ts";
 import { CommandError, Interrupted } from "../errors.ts";
 import type { Command } from "../shell.ts";
 import { missingParameter } from "../syntax.ts";
-
-const ENOENT = 2;
-const ENDED_BY_SIGINT = 128 + 2;
 
 /** Blanks separate and quotes group; inside quotes, `""` is one quote. Nothing else is special. */
 function splitHostArguments(tail: string): string[] {
@@ -24,8 +22,8 @@ export const host: Command = (shell, tail) => {
   const page = shell.codePage();
   shell.dos.generation++;
   const status = machine.service("dos").runHostProgram(words.map((word) => page.toUnicode(word)));
-  if (status === -ENOENT) throw refuse("Host program not found", Status.NOT_FOUND);
+  if (status === -Errno.ENOENT) throw refuse("Host program not found", Status.NOT_FOUND);
   if (status < 0) throw refuse("Cannot run host program", Status.NOT_DOS);
   shell.errorlevel = status;
-  if (status === ENDED_BY_SIGINT) throw new Interrupted();
+  if (status === 128 + Signal.INT) throw new Interrupted();
 };
