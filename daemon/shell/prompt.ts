@@ -1,3 +1,4 @@
+import { biosData } from "../bios/data_area.ts";
 import { Work } from "./dos_calls.ts";
 import { Interrupted } from "./errors.ts";
 import { fillLineBuffer, readThroughDos, readThroughDoskey } from "./extensions.ts";
@@ -24,20 +25,24 @@ export class Prompt {
     let running = true;
     shell.machine.hookInterrupt(0x21, () => running && this.#editInPlaceOfDos());
     try {
-      for (let blankLine = false; !shell.exiting || permanent; blankLine = true) {
+      // A program that offers a DOS shell may have left the cursor anywhere.
+      if (shell.handles.isDevice(STDOUT) && biosData(shell.machine.memory).cursorPositions[0] !== "\0") {
+        shell.print();
+      }
+      while (!shell.exiting || permanent) {
         shell.exiting = false;
-        if (!this.#runOneLine(blankLine)) break;
+        if (!this.#runOneLine()) break;
       }
     } finally {
       running = false;
     }
   }
 
-  #runOneLine(blankLine: boolean): boolean {
+  #runOneLine(): boolean {
     const { shell } = this, { handles } = shell;
     try {
       shell.interactive = handles.isKeyboard(STDIN);
-      if (shell.echo) shell.write((blankLine && this.#previous !== "" ? "\r\n" : "") + promptText(shell));
+      if (shell.echo) shell.write((this.#previous !== "" ? "\r\n" : "") + promptText(shell));
       const line = shell.interactive && handles.isDevice(STDOUT) ? this.#readKeyboard() : shell.readLine();
       if (shell.interactive || shell.echo) shell.print(shell.interactive ? "" : line);
       if (line === undefined) return false;
