@@ -188,6 +188,14 @@ Deno.test("the errorlevel of COMMAND /C and of a batch file reaches the host, pa
   ]);
 });
 
+Deno.test("COMMAND.COM does not take the host's arguments apart", () => {
+  const w = workspaceWith({ "show.bat": "@echo %1", "b": "kept" });
+  assert.equal(w.dos(["show", "a>b"]).stdout, '"a>b"\r\n');
+  assert.equal(w.dos(["host", "printf", "%s", 'a|b "x"']).stdout, 'a|b "x"');
+  assert.equal(w.read("b"), "kept");
+  assertRefused(w.dos(["host", "no-such-program"]), 127, /cannot run no-such-program/);
+});
+
 Deno.test("an EXEPACK image is unpacked, and an unknown variant is loaded past 64 KiB", () => {
   const w = new Workspace();
   const packed = (message: string) =>
@@ -198,12 +206,11 @@ Deno.test("an EXEPACK image is unpacked, and an unknown variant is loaded past 6
       mov bx, cs
       sub al, bl
       add al, [cs:60]
+      add al, [cs:79]
       mov ah, 4Ch
       int 21h
-    .end: dw .end - image
-      db 0B3h, 42
-      dw 80 - (.end - image)
-      db 0B0h
+    .end: db 40, 79 - (.end - image), 0, 0B1h
+      db 2, 1, 0, 0B2h
       align 16, db 0FFh
     header: dw 0, 0, 0, finish - header, 100h, 10h, 5, "RB"
       mov ax, ds                      ; in the place of the unpacker

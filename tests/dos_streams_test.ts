@@ -23,9 +23,11 @@ Deno.test("handle 2 is the host's stderr, in order with stdout, and dosd adds no
 });
 
 Deno.test("all bytes pass unchanged, 1Ah, 00h and 0Dh too, whatever the size of a read", () => {
-  const stdin = Uint8Array.from({ length: 70_000 }, (_, i) => i * 7 + (i >> 8));
+  const data = Uint8Array.from({ length: 70_000 }, (_, i) => i * 7 + (i >> 8));
   for (const count of [1, 100, 32768]) {
-    assert.deepEqual(Uint8Array.from(withProgram(copyBy(count)).dos(["p"], { stdin }).bytes), stdin);
+    const w = withProgram(copyBy(count));
+    w.write("data", data);
+    assert.equal(w.sh("cat data | dos p | cmp - data && dos p < data > copy && cmp copy data").status, 0);
   }
 });
 

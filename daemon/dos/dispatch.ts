@@ -89,6 +89,7 @@ function recover(kernel: Kernel, call: number, error: unknown): void {
 
 export function dispatch(kernel: Kernel): void {
   const { regs } = kernel, call = regs.ah, traits = TRAITS[call];
+  kernel.addressWrap.end();
   try {
     if (traits & USES_CARRY) regs.carry = false;
     if (!(traits & KEEPS_BUFFERS)) {

@@ -11,6 +11,7 @@ import { HostFiles } from "./files/host_file.ts";
 import type { OpenFile } from "./files/open_file.ts";
 import { Paths } from "./files/paths.ts";
 import { Data, dataAddress, highAddress } from "./layout.ts";
+import { AddressWrap } from "./process/address_wrap.ts";
 import {
   KernelRom,
   KernelVariables,
@@ -45,6 +46,7 @@ export class Kernel {
   /** The code page of file names. */
   readonly page: CodePage;
   readonly console: Console;
+  readonly addressWrap: AddressWrap;
   readonly #parts = new Map<unknown, object>();
 
   constructor(
@@ -64,6 +66,7 @@ export class Kernel {
     this.page = codePage(options.codepage);
     this.drives = new Drives(machine, this.page);
     this.paths = new Paths(this.drives, options.nameCase);
+    this.addressWrap = new AddressWrap(machine);
     this.console = machine.service("console");
   }
 

@@ -104,6 +104,14 @@ function setTime(which: "modified" | "accessed" | "created") {
   };
 }
 
+/** DOS 4's calls, which never had anything to report. */
+function listNoExtendedAttributes(kernel: Kernel): void {
+  const { regs } = kernel;
+  kernel.files.get(regs.bx);
+  if (regs.cx >= 2) kernel.memory.setU16(kernel.address("es", "di"), 0);
+  regs.cx = 2;
+}
+
 function lockRegion(kernel: Kernel): void {
   const { regs } = kernel, file = kernel.files.get(regs.bx);
   const start = regs.cx * 0x10000 + regs.dx, length = regs.si * 0x10000 + regs.di;
@@ -149,6 +157,8 @@ export const HANDLE_CALLS: Rows = [
   subfunctions(0x57, "file times", [
     [0x00, "get time", getTime("modified"), "bx -> dx cx"],
     [0x01, "set time", setTime("modified"), "bx dx cx"],
+    [0x02, "get extended attributes", listNoExtendedAttributes, "bx -> cx"],
+    [0x03, "get extended attribute names", listNoExtendedAttributes, "bx -> cx"],
     [0x04, "get access date", getTime("accessed"), "bx -> dx"],
     [0x05, "set access date", setTime("accessed"), "bx dx"],
     [0x06, "get creation time", getTime("created"), "bx -> dx cx"],

@@ -50,24 +50,29 @@ export function paragraphsNeeded(image: DosImage): number {
   return PSP_PARAGRAPHS + Math.ceil(image.size / 16) + (image.kind === "exe" ? image.minExtra : 0);
 }
 
-function relocate({ machine: { cpu }, memory }: Kernel, address: number, factor: number): void {
-  memory.setU16(address, memory.u16(address) + factor);
+/** Returns whether the segment now starts below address 0, so that it works only where addresses wrap. */
+function relocate({ machine: { cpu }, memory }: Kernel, address: number, factor: number): boolean {
+  const segment = memory.u16(address) + factor;
+  memory.setU16(address, segment);
   cpu.markRelocation(address);
+  return factor < FIRST_SEGMENT_PAST_64K && segment > 0xf000 && segment <= 0xffff;
 }
 
-/** Reads the load module to `segment` and adds `factor` to each of its segment references. */
+/** Reads the load module to `segment` and adds `factor` to its segment references; returns as `relocate`. */
 export function loadImage(
   kernel: Kernel,
   { fd, image, read }: ProgramFile,
   segment: number,
   factor: number,
-): void {
+): boolean {
   must(readFileAt(fd, kernel.memory.writable(linear(segment), image.size), image.offset));
-  if (image.kind === "com" || image.relocationCount === 0) return;
+  if (image.kind === "com" || image.relocationCount === 0) return false;
+  let wraps = false;
   const table = new Uint16Array(read(image.relocationOffset, image.relocationCount * 4).buffer);
   for (let i = 0; i + 1 < table.length; i += 2) {
-    relocate(kernel, linear((segment + table[i + 1]) & 0xffff, table[i]), factor);
+    if (relocate(kernel, linear((segment + table[i + 1]) & 0xffff, table[i]), factor)) wraps = true;
   }
+  return wraps;
 }
 
 /** The program's block. With `above64k` it is placed as LOADFIX would place it. */
@@ -93,17 +98,31 @@ function allocateProgram({ arena }: Kernel, image: DosImage, limitKb: number | u
   }
 }
 
-function placeImage(kernel: Kernel, program: ProgramFile, launch: Launch, limitKb: number | undefined) {
+/** Undefined if the program turns out to need a place above 64 KiB. */
+function placeImage(
+  kernel: Kernel,
+  program: ProgramFile,
+  launch: Launch,
+  limitKb: number | undefined,
+  above64k = false,
+) {
   const { image } = program;
   const isPacked = image.kind === "exe" && isExepacked(image, program.read);
   const packed = isPacked && !launch.untouched ? readPackedImage(image, program.read) : undefined;
-  const { segment, size } = allocateProgram(kernel, image, limitKb, isPacked && !packed);
+  const { segment, size } = allocateProgram(kernel, image, limitKb, above64k || (isPacked && !packed));
   try {
     const loadsHigh = image.kind === "exe" && image.minExtra === 0 && image.maxExtra === 0;
     const base = loadsHigh ? segment + size - Math.ceil(image.size / 16) : segment + PSP_PARAGRAPHS;
-    loadImage(kernel, program, base, base);
+    let wraps = loadImage(kernel, program, base, base);
     if (packed && !unpack(kernel.machine, linear(base), packed)) throw Errors.badFormat;
-    for (const offset of packed?.relocations ?? []) relocate(kernel, linear(base) + offset, base);
+    for (const offset of packed?.relocations ?? []) {
+      if (relocate(kernel, linear(base) + offset, base)) wraps = true;
+    }
+    if (wraps && !above64k) {
+      // Microsoft's Pascal and FORTRAN put their data at the top of a segment that starts before the program.
+      kernel.arena.free(segment);
+      return undefined;
+    }
     const loaded = {
       address: linear(base),
       size: packed?.unpackedEnd ?? Math.min(image.size, program.fileSize),
@@ -133,7 +152,8 @@ export function createProcess(kernel: Kernel, program: ProgramFile, launch: Laun
   if (environment === undefined) throw Errors.outOfMemory;
   let placed;
   try {
-    placed = placeImage(kernel, program, launch, quirks.memoryKb);
+    placed = placeImage(kernel, program, launch, quirks.memoryKb) ??
+      placeImage(kernel, program, launch, quirks.memoryKb, true)!;
   } catch (error) {
     arena.free(environment);
     throw error;
@@ -156,6 +176,7 @@ export function createProcess(kernel: Kernel, program: ProgramFile, launch: Laun
   if (quirks.dosVersion) psp.version = quirks.dosVersion.major | (quirks.dosVersion.minor << 8);
   processes.enter(segment, launch.callDepth, program.dosPath);
   swapArea.dta = farPointer(segment, Psp.offsetOf("tail"));
+  if (program.image.kind === "exe" && segment < FIRST_SEGMENT_PAST_64K) kernel.addressWrap.start();
   machine.emit("programStart", { path: program.dosPath, psp: segment }, loaded);
 
   const [first, second] = launch.fcbs.map((fcb) =>

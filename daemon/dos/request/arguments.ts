@@ -44,15 +44,9 @@ function translated(kernel: Kernel, argument: string, style: NameStyle): string 
   return ([...current.slice(shared).map(() => ".."), ...names.slice(shared)].join("\\") || ".") + ending;
 }
 
-function quoted(argument: string): string {
-  return argument === "" || /[ \t]/.test(argument) ? `"${argument.replaceAll('"', '\\"')}"` : argument;
-}
-
 /** Text from the host as a DOS string; a character that the code page lacks is an error, not a wildcard. */
 export function toDosText({ page }: Kernel, text: string): string {
-  const dos = page.fromUnicode(text, "\uffff");
-  if (!dos.includes("\uffff")) return dos;
-  const raw = text.replace(/[^\0-\x7f]/gu, (character) => {
+  return text.replace(/[^\0-\x7f]/gu, (character) => {
     const code = character.codePointAt(0)!;
     const byte = code >= 0xdc80 && code <= 0xdcff ? code & 0xff : page.byteOf(character);
     if (byte !== undefined) return String.fromCharCode(byte);
@@ -60,17 +54,23 @@ export function toDosText({ page }: Kernel, text: string): string {
       `code page ${page.number} has no "${character}" (in "${text}"); choose another with --codepage`,
     );
   });
-  return raw;
 }
 
-/** The arguments as a DOS string, each after a blank. With no `style`, host paths stay as they are. */
-export function argumentText(kernel: Kernel, args: readonly string[], style?: NameStyle): string {
-  const translates = style !== undefined && !kernel.machine.options.rawArgs;
-  const words = args.map((argument) => {
-    if (kernel.machine.options.rawArgs && style !== undefined) return " " + argument;
-    return " " + quoted((translates ? translated(kernel, argument, style) : undefined) ?? argument);
+/** Which names each kind of command understands, and what makes it take an argument apart. */
+const READERS = {
+  program: { style: "short", needsQuotes: /^$|[ \t]/ },
+  batch: { style: "short", needsQuotes: /^$|[ \t<>|]/ },
+  builtIn: { style: "long", needsQuotes: /^$|[ \t<>|]/ },
+} as const;
+
+/** The arguments as a DOS string, each after a blank. */
+export function argumentText(kernel: Kernel, args: readonly string[], reader: keyof typeof READERS): string {
+  const { style, needsQuotes } = READERS[reader];
+  const words = kernel.machine.options.rawArgs ? args : args.map((argument) => {
+    const word = translated(kernel, argument, style) ?? argument;
+    return needsQuotes.test(word) ? `"${word.replaceAll('"', '\\"')}"` : word;
   });
-  return toDosText(kernel, words.join(""));
+  return toDosText(kernel, words.map((word) => " " + word).join(""));
 }
 
 /** PSP:80h onwards. The caller puts a text that is too long into CMDLINE. */

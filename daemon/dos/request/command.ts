@@ -37,9 +37,11 @@ export class Commands {
     if (command.kind === "prompt") return this.#runShell("");
     if (command.kind === "line") return this.#runShell(` /C ${toDosText(kernel, command.line)}`);
     const { name, args } = command;
+    // COMMAND.COM would take redirections and quotes out of the arguments.
+    if (/^host$/i.test(name) && args.length > 0) return this.#runOnHost(args[0], "a host program", args);
     if (isBuiltinName(name)) {
       return this.#runShell(
-        ` /C ${name}${argumentText(kernel, args, /^host$/i.test(name) ? undefined : "long")}`,
+        ` /C ${name}${argumentText(kernel, args, "builtIn")}`,
       );
     }
     const found = this.find(name);
@@ -71,7 +73,7 @@ export class Commands {
       }
     });
     if (status !== undefined) return status;
-    const tail = () => argumentText(kernel, args, "short");
+    const tail = () => argumentText(kernel, args, isBatch ? "batch" : "program");
     return isBatch ? this.#runShell(` /C ${found.dosPath}${tail()}`) : this.#start(name, found, tail);
   }
 
@@ -117,12 +119,16 @@ export class Commands {
     if (!command) {
       throw refusal(name, `${what}, not a DOS program; --windows-handler names what runs those`);
     }
+    return this.#runOnHost(name, what, [...command, ...args]);
+  }
+
+  #runOnHost(name: string, what: string, argv: string[]): number {
     if (this.kernel.machine.options.sandbox) throw refusal(name, `${what}, which --sandbox does not run`);
-    const status = runHostProgram(this.kernel, [...command, ...args]);
+    const status = runHostProgram(this.kernel, argv);
     if (status >= 0) return status;
-    const message = `${name}: ${what}; cannot run ${image.kind === "native" ? "it" : command[0]}: ${
-      describeErrno(status)
-    }`;
-    throw failure(message, status === -Errno.ENOENT ? Status.NOT_FOUND : Status.NOT_DOS);
+    throw failure(
+      `cannot run ${argv[0]}: ${describeErrno(status)}`,
+      status === -Errno.ENOENT ? Status.NOT_FOUND : Status.NOT_DOS,
+    );
   }
 }
