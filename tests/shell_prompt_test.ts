@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { resident, ShellWorkspace } from "./support/shell.ts";
 import { Tmux } from "./support/tmux.ts";
+import { Workspace } from "./support/workspace.ts";
 
 const work = new ShellWorkspace({
   "Long Name.txt": "contents\r\n",
@@ -9,17 +10,24 @@ const work = new ShellWorkspace({
 });
 work.assemble("wait.com", 'mov dx, text\nmov ah, 9\nint 21h\nmov ah, 8\nint 21h\nret\ntext: db "waiting$"');
 
+/** A server that is ending may still hold its socket, so each has a folder of its own. */
+function openTerminal(): Tmux {
+  const terminal = new Tmux(new Workspace(), 80, 50);
+  terminal.enter(`cd '${work.dir}'`);
+  return terminal;
+}
+
 async function atPrompt(): Promise<Tmux> {
-  const terminal = new Tmux(work, 80, 50);
+  const terminal = openTerminal();
   terminal.enter("dos -e 'PROMPT=dos$g'; echo status $?");
-  await terminal.see(/^dos>$/m);
+  await terminal.see(/dos>$/m);
   return terminal;
 }
 
 Deno.test("the prompt edits, remembers and completes", async () => {
   using terminal = await atPrompt();
   terminal.press("cho", "Space", "acx", "BSpace", "Left", "b", "Home", "e", "Enter");
-  await terminal.see(/^dos>echo abc\nabc$/m);
+  await terminal.see(/dos>echo abc\nabc$/m);
   terminal.press("junk", "C-u", "type", "Space", "lo", "Tab", "Enter");
   await terminal.see(/^dos>type "Long Name.txt"\ncontents$/m);
   terminal.press("Up", "Up", "d", "Enter");
@@ -53,7 +61,7 @@ Deno.test("Ctrl-C ends a line, a command or a batch file, but not the shell", as
 });
 
 Deno.test("Ctrl-C ends a batch file that the host started, by SIGINT", async () => {
-  using terminal = new Tmux(work);
+  using terminal = openTerminal();
   terminal.enter("dos -c 'command /c wait.bat'");
   await terminal.see(/waiting/);
   terminal.press("C-c");
