@@ -252,6 +252,7 @@ export class RequestConsole implements Console {
 
   #progress(): number {
     let count = this.#mouseEvents + (this.#output?.printed ?? 0) + (this.#keys?.taken ?? 0);
+    count += this.screen.bda.keyTail;
     for (const stream of this.#streams) count += stream?.transfers ?? 0;
     return count;
   }

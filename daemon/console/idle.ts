@@ -1,7 +1,8 @@
 import type { Machine } from "../vdd/machine.ts";
 
-/** Polls in a row before a program can count as waiting, and between two sleeps. */
-const POLLS_PER_SLEEP = 12;
+/** The polls from one look at a program to the next, while it runs and once it is waiting. */
+const POLLS_PER_ROUND = 11;
+const POLLS_PER_SLEEP = 4;
 /** The instructions between two polls of a bare loop, which may count its turns. */
 const BARE_LOOP = 40;
 /** The same for an event loop. Where extended memory is in use, no change in it is seen. */
@@ -10,14 +11,16 @@ const UNCHECKED_EVENT_LOOP = 1500;
 /** A loop that changes something is taken for waiting only after this long. */
 const COUNTING_GRACE_MS = 150;
 const FIRST_CHECK_MS = 2;
-const MAX_CHECK_INTERVAL_MS = 500;
-/** Conventional memory, without the vectors and the BIOS's clock. */
-const WATCHED_START = 0x500;
-const WATCHED_END = 0xa0000;
+const CHECK_INTERVAL_MS = { running: 50, waiting: 2000 } as const;
+/** An event loop polls in several places, so it may take this many rounds to be met in the same one. */
+const ROUNDS_PER_CHECK = 12;
+const SEGMENT_BYTES = 0x10000;
+/** Below this are the vectors and the BIOS's clock. */
+const FIRST_PROGRAM_ADDRESS = 0x500;
 
 /**
  * Tells a program that only polls from one that polls while it works, and lets the first sleep.
- * A program waits if its polls are close together, with no output, and leave its memory as it was.
+ * A program waits if its polls are close together, with no input or output, and its state comes round again.
  */
 export class IdleDetector {
   #polls = 0;
@@ -27,20 +30,20 @@ export class IdleDetector {
   #instructions = 0;
   #progress = 0;
   #nextCheck = 0;
-  /** The state at the start of this round of polls, if it is being checked. */
-  #digest?: number;
+  /** The states that the check under way has met. */
+  #digests: number[] = [];
 
   /** `progress` gives a number that changes whenever the program has read or written something. */
   constructor(readonly machine: Machine, readonly progress: () => number) {}
 
   /** For how long the program has done nothing but wait. */
   get waitingMs(): number {
-    return Math.max(this.machine.now() - this.#waitingSince, 0);
+    return this.#waitingSince === Infinity ? 0 : this.machine.now() - this.#waitingSince;
   }
 
   /** Notes a poll that found nothing; with `yields` the program itself says that it has nothing to do. */
   polled(yields = false): void {
-    if (++this.#polls < (yields && this.#waitingSince !== Infinity ? 3 : POLLS_PER_SLEEP)) return;
+    if (++this.#polls < (this.#waitingSince === Infinity ? POLLS_PER_ROUND : POLLS_PER_SLEEP)) return;
     const { machine } = this, now = machine.now(), progress = this.progress();
     const gap = (machine.instructions - this.#instructions) / this.#polls;
     if (progress !== this.#progress || gap > EVENT_LOOP) {
@@ -48,41 +51,43 @@ export class IdleDetector {
       this.#pollingSince = now;
       this.#waitingSince = Infinity;
       this.#nextCheck = now + FIRST_CHECK_MS;
-      this.#digest = undefined;
-    } else if (this.#digest !== undefined) this.#judge(now, gap, yields);
-    else if (now >= this.#nextCheck) this.#digest = this.#takeDigest();
+      this.#digests.length = 0;
+    } else if (now >= this.#nextCheck) this.#check(now, gap, yields);
 
     // Short sleeps at first, for a program that waits for a moment of its own choosing.
-    if (this.#waitingSince !== Infinity && this.#digest === undefined) machine.idle(1 + this.waitingMs / 4);
+    if (this.#waitingSince !== Infinity && this.#digests.length === 0) machine.idle(1 + this.waitingMs / 4);
     this.#polls = 0;
     this.#instructions = machine.instructions;
   }
 
-  #judge(now: number, gap: number, yields: boolean): void {
+  #check(now: number, gap: number, yields: boolean): void {
+    const digest = this.#takeDigest(), hasRecurred = this.#digests.includes(digest);
+    if (!hasRecurred && this.#digests.push(digest) < ROUNDS_PER_CHECK) return;
+    this.#digests.length = 0;
     const { free, total } = this.machine.extended.statistics(), pollingMs = now - this.#pollingSince;
-    const isStill = this.#takeDigest() === this.#digest &&
-      (free === total || gap < UNCHECKED_EVENT_LOOP || yields);
+    const isStill = hasRecurred && (free === total || gap < UNCHECKED_EVENT_LOOP || yields);
     const isBare = gap < (yields ? UNCHECKED_EVENT_LOOP : BARE_LOOP) && pollingMs > COUNTING_GRACE_MS;
-    const wasWaiting = this.#waitingSince !== Infinity;
-    this.#digest = undefined;
-    this.#waitingSince = isStill || isBare ? Math.min(this.#waitingSince, now) : Infinity;
-    // A timer interrupt may have spoiled the comparison, so a program that was waiting is soon tried again.
-    const limit = this.#waitingSince !== Infinity ? MAX_CHECK_INTERVAL_MS : wasWaiting ? 0 : 50;
-    this.#nextCheck = now + Math.min(pollingMs, limit);
+    const waits = isStill || isBare;
+    this.#waitingSince = waits ? Math.min(this.#waitingSince, now) : Infinity;
+    this.#nextCheck = now + Math.min(pollingMs, waits ? CHECK_INTERVAL_MS.waiting : CHECK_INTERVAL_MS.running);
   }
 
+  /** A hash of the registers and the data and stack segments, which hardly any work leaves untouched. */
   #takeDigest(): number {
-    const { memory: { bytes }, regs } = this.machine;
-    const words = new Int32Array(
-      bytes.buffer,
-      bytes.byteOffset + WATCHED_START,
-      (WATCHED_END - WATCHED_START) >> 2,
-    );
-    let digest = 0;
+    const { regs } = this.machine, data = regs.linear("ds", 0), stack = regs.linear("ss", 0);
+    let digest = this.#hashSegment(data) ^ (stack === data ? 0 : this.#hashSegment(stack) * 3);
     for (const value of [regs.ebx, regs.ecx, regs.edx, regs.esi, regs.edi, regs.ebp]) {
       digest = Math.imul(digest, 31) + value | 0;
     }
-    for (let i = 0; i < words.length; i++) digest = ((digest << 1) | (digest >>> 31)) + words[i] | 0;
     return digest;
+  }
+
+  #hashSegment(base: number): number {
+    const { bytes } = this.machine.memory;
+    const start = Math.min(Math.max(base, FIRST_PROGRAM_ADDRESS), bytes.length - SEGMENT_BYTES) & ~3;
+    const words = new Int32Array(bytes.buffer, bytes.byteOffset + start, SEGMENT_BYTES >> 2);
+    let hash = 0;
+    for (let i = 0; i < words.length; i++) hash = ((hash << 1) | (hash >>> 31)) + words[i] | 0;
+    return hash;
   }
 }
