@@ -39,7 +39,7 @@ export class RequestConsole implements Console {
   #interruptKey?: InterruptKey;
   #state: "running" | "blocked" | "lent" | "finished" = "running";
   #flushDue = false;
-  #mouseEvents = 0;
+  #work = 0;
 
   constructor(readonly machine: Machine) {
     this.screen = new TextScreen(machine.memory);
@@ -58,7 +58,7 @@ export class RequestConsole implements Console {
   }
 
   get mouse(): MouseDriver {
-    return this.#mouse ??= new MouseDriver(this.machine, this.screen, () => this.#mouseEvents++);
+    return this.#mouse ??= new MouseDriver(this.machine, this.screen, () => this.noteWork());
   }
 
   get idle(): IdleDetector {
@@ -144,6 +144,10 @@ export class RequestConsole implements Console {
 
   polledInVain(): void {
     this.keys.polledInVain();
+  }
+
+  noteWork(): void {
+    this.#work++;
   }
 
   takeBreak(): boolean {
@@ -251,8 +255,8 @@ export class RequestConsole implements Console {
   }
 
   #progress(): number {
-    let count = this.#mouseEvents + (this.#output?.printed ?? 0) + (this.#keys?.taken ?? 0);
-    count += this.screen.bda.keyTail;
+    let count = this.#work + (this.#output?.printed ?? 0) + (this.#keys?.taken ?? 0);
+    count += this.screen.bda.keyTail + (this.#session?.liveliness ?? 0);
     for (const stream of this.#streams) count += stream?.transfers ?? 0;
     return count;
   }

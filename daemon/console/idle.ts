@@ -10,6 +10,8 @@ const EVENT_LOOP = 20_000;
 const UNCHECKED_EVENT_LOOP = 1500;
 /** A loop that changes something is taken for waiting only after this long. */
 const COUNTING_GRACE_MS = 150;
+const LONG_WAIT_MS = 1500;
+const EVENT_LOOP_SLEEP_MS = 200;
 const FIRST_CHECK_MS = 2;
 const CHECK_INTERVAL_MS = { running: 50, waiting: 2000 } as const;
 /** An event loop polls in several places, so it may take this many rounds to be met in the same one. */
@@ -23,6 +25,8 @@ const FIRST_PROGRAM_ADDRESS = 0x500;
  * A program waits if its polls are close together, with no input or output, and its state comes round again.
  */
 export class IdleDetector {
+  /** Whether the program has been polling the mouse on a text screen, as only an event loop does. */
+  #isEventLoop = false;
   #polls = 0;
   /** When the present run of polls began, and when the program was found to be waiting. */
   #pollingSince = 0;
@@ -41,6 +45,11 @@ export class IdleDetector {
     return this.#waitingSince === Infinity ? 0 : this.machine.now() - this.#waitingSince;
   }
 
+  polledMouseInText(): void {
+    this.#isEventLoop = true;
+    this.polled();
+  }
+
   /** Notes a poll that found nothing; with `yields` the program itself says that it has nothing to do. */
   polled(yields = false): void {
     if (++this.#polls < (this.#waitingSince === Infinity ? POLLS_PER_ROUND : POLLS_PER_SLEEP)) return;
@@ -52,24 +61,40 @@ export class IdleDetector {
       this.#waitingSince = Infinity;
       this.#nextCheck = now + FIRST_CHECK_MS;
       this.#digests.length = 0;
+      this.#isEventLoop = false;
     } else if (now >= this.#nextCheck) this.#check(now, gap, yields);
 
-    // Short sleeps at first, for a program that waits for a moment of its own choosing.
-    if (this.#waitingSince !== Infinity && this.#digests.length === 0) machine.idle(1 + this.waitingMs / 4);
+    if (this.#waitingSince !== Infinity && this.#digests.length === 0) this.#sleep();
     this.#polls = 0;
     this.#instructions = machine.instructions;
   }
 
+  /** Briefly at first, for a program that waits for a moment of its own choosing. */
+  #sleep(): void {
+    const { machine, waitingMs } = this;
+    if (waitingMs < LONG_WAIT_MS || !this.#isEventLoop) return machine.idle(1 + waitingMs / 4);
+    // A turn of an event loop costs much more than a tick.
+    const end = machine.now() + EVENT_LOOP_SLEEP_MS;
+    machine.waitUntil(() => machine.now() >= end || this.progress() !== this.#progress);
+  }
+
   #check(now: number, gap: number, yields: boolean): void {
+    if (this.#isEventLoop && this.#waitingSince !== Infinity) {
+      this.#isEventLoop = false;
+      this.#nextCheck = now + CHECK_INTERVAL_MS.waiting;
+      return;
+    }
     const digest = this.#takeDigest(), hasRecurred = this.#digests.includes(digest);
     if (!hasRecurred && this.#digests.push(digest) < ROUNDS_PER_CHECK) return;
     this.#digests.length = 0;
     const { free, total } = this.machine.extended.statistics(), pollingMs = now - this.#pollingSince;
     const isStill = hasRecurred && (free === total || gap < UNCHECKED_EVENT_LOOP || yields);
-    const isBare = gap < (yields ? UNCHECKED_EVENT_LOOP : BARE_LOOP) && pollingMs > COUNTING_GRACE_MS;
-    const waits = isStill || isBare;
+    const isPlainlyIdle = this.#isEventLoop || gap < (yields ? UNCHECKED_EVENT_LOOP : BARE_LOOP);
+    const waits = isStill || (isPlainlyIdle && pollingMs > COUNTING_GRACE_MS);
+    this.#isEventLoop = false;
     this.#waitingSince = waits ? Math.min(this.#waitingSince, now) : Infinity;
-    this.#nextCheck = now + Math.min(pollingMs, waits ? CHECK_INTERVAL_MS.waiting : CHECK_INTERVAL_MS.running);
+    this.#nextCheck = now +
+      Math.min(pollingMs, waits ? CHECK_INTERVAL_MS.waiting : CHECK_INTERVAL_MS.running);
   }
 
   /** A hash of the registers and the data and stack segments, which hardly any work leaves untouched. */

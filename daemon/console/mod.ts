@@ -39,7 +39,9 @@ function hookMouse(machine: Machine, console: RequestConsole): void {
     mouse.followVideoMode();
     MOUSE_CALLS.dispatch(machine, code, mouse);
     mouse.calledBy(console.programDepth);
-    if (MOUSE_POLLS.includes(code)) console.idle.polled();
+    if (!MOUSE_POLLS.includes(code)) return;
+    if (console.screen.isText) console.idle.polledMouseInText();
+    else console.idle.polled();
   });
   machine.hookInterrupt(MOUSE_VECTOR, () => console.mouse.serveInterrupt());
   machine.provide("mouse", () => console.mouse);

@@ -28,6 +28,8 @@ export interface Console {
   discardKeys(): void;
   /** Says that the program looked for input and found none; a program that does little else sleeps. */
   polledInVain(): void;
+  /** Says that the program has worked on files, and so is not merely waiting between its polls. */
+  noteWork(): void;
   /** Whether Ctrl-C or Ctrl-Break has come since the last call. `readKey` returns 3 for it. */
   takeBreak(): boolean;
   flush(): void;

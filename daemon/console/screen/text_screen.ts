@@ -1,5 +1,6 @@
 import { BDA_ADDRESS, type BiosData, biosData, BiosDataArea } from "../../bios/data_area.ts";
 import type { Memory } from "../../cpu/memory.ts";
+import { sameBytes } from "../../host/bytes.ts";
 
 /** A space, grey on black. A cell has its character in the low byte and its attribute in the high one. */
 export const BLANK = 0x0720;
@@ -20,6 +21,10 @@ export function isTextMode(mode: number): boolean {
 /** Whether a cell shows nothing but a black background. */
 export function isEmptyCell(cell: number): boolean {
   return (cell & 0x70df) === 0;
+}
+
+export function looksSame(cell: number, other: number): boolean {
+  return cell === other || (isEmptyCell(cell) && isEmptyCell(other));
 }
 
 export interface Rectangle {
@@ -136,8 +141,7 @@ export class TextScreen {
   isUntouched(): boolean {
     if (this.cursor !== 0 || this.bda.pageStart !== 0) return false;
     const cells = this.cells(Math.max(this.rows, 25));
-    for (let i = 0; i < cells.length; i++) if (cells[i] !== BLANK) return false;
-    return true;
+    return cells[0] === BLANK && sameBytes(cells.subarray(1), cells.subarray(0, -1));
   }
 
   #address(index: number, page: number): number {

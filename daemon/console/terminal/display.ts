@@ -1,6 +1,6 @@
 import type { Mouse } from "../../vdd/input_services.ts";
 import type { CodePage } from "../codepage.ts";
-import { isEmptyCell, type TextScreen } from "../screen/text_screen.ts";
+import { looksSame, type TextScreen } from "../screen/text_screen.ts";
 import type { ScreenObserver } from "../screen/typewriter.ts";
 import { FullScreenView } from "./full_screen_view.ts";
 import { InlineView } from "./inline_view.ts";
@@ -162,8 +162,4 @@ export class Display implements ScreenObserver {
     }
     return rows;
   }
-}
-
-function looksSame(cell: number, other: number): boolean {
-  return cell === other || (isEmptyCell(cell) && isEmptyCell(other));
 }

@@ -1,3 +1,4 @@
+import { sameBytes } from "../../host/bytes.ts";
 import type { MousePointer } from "../../vdd/input_services.ts";
 import type { CodePage } from "../codepage.ts";
 import { BLINK_ENABLED, type TextScreen } from "../screen/text_screen.ts";
@@ -26,7 +27,9 @@ export class FullScreenView {
   top = 0;
   left = 0;
   #shown = new Int32Array(0);
+  #cells = new Uint16Array(0);
   #layout = "";
+  #placement = "";
   #cursor = "";
   #style = "";
 
@@ -56,7 +59,12 @@ export class FullScreenView {
       text = `${PLAIN}\x1b[2J`;
     }
     const pointed = pointer ? (pointer.y >> 3) * columns + (pointer.x >> (columns < 80 ? 4 : 3)) : -1;
-    text += this.#changes(screen.cells(rows), width, height, pointed, blinks);
+    const cells = screen.cells(rows), placement = `${this.top} ${this.left} ${pointed}`;
+    if (text !== "" || placement !== this.#placement || !sameBytes(cells, this.#cells)) {
+      text += this.#changes(cells, width, height, pointed, blinks);
+      this.#cells = cells.slice();
+      this.#placement = placement;
+    }
 
     const cursor = style === HIDE_CURSOR
       ? ""

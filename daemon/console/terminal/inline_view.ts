@@ -1,5 +1,6 @@
+import { sameBytes } from "../../host/bytes.ts";
 import type { CodePage } from "../codepage.ts";
-import { BLANK, isEmptyCell, MEMORY_CELLS, type TextScreen } from "../screen/text_screen.ts";
+import { BLANK, isEmptyCell, looksSame, MEMORY_CELLS, type TextScreen } from "../screen/text_screen.ts";
 import { glyph, PLAIN, rendition } from "./cell_text.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -116,12 +117,14 @@ export class InlineView {
   refresh(): boolean {
     const { screen, shadow } = this, cells = screen.cells(this.#watchedRows);
     if (cells.length !== shadow.length || !this.follow(false)) return false;
-    const limit = this.#muted ? this.#start : this.#length > 0 ? this.#end : screen.cursor;
-    for (let i = 0; i < cells.length; i++) {
-      if (cells[i] === shadow[i] || (i >= this.#start && i < limit)) continue;
-      if (!isEmptyCell(cells[i]) || !isEmptyCell(shadow[i])) return false;
+    if (!sameBytes(cells, shadow)) {
+      const limit = this.#muted ? this.#start : this.#length > 0 ? this.#end : screen.cursor;
+      for (let i = 0; i < cells.length; i++) {
+        if (looksSame(cells[i], shadow[i])) shadow[i] = cells[i];
+        else if (i < this.#start || i >= limit) return false;
+      }
+      this.#printChanges();
     }
-    this.#printChanges();
     this.#moveTo(screen.cursor);
     if (this.#clearDue) this.#write("");
     this.rest();
@@ -135,7 +138,7 @@ export class InlineView {
 
   #printChanges(): void {
     const { shadow } = this, cells = this.screen.cells(this.#watchedRows);
-    const same = (i: number) => cells[i] === shadow[i] || (isEmptyCell(cells[i]) && isEmptyCell(shadow[i]));
+    const same = (i: number) => looksSame(cells[i], shadow[i]);
     let from = Math.max(this.#start, 0), to = Math.min(this.#end, cells.length);
     while (from < to && same(from)) from++;
     while (from < to && same(to - 1)) to--;

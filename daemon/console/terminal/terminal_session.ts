@@ -23,12 +23,15 @@ export interface SessionHost extends DisplayHost {
 /** Video memory is compared this often while it changes, and less and less often while it does not. */
 const FRAME_MS = 16;
 const RESTING_FRAME_MS = 250;
+const LIVELY_MS = 300;
 /** A job that has been brought to the foreground while running gets no signal to say so. */
 const FOREGROUND_CHECK_MS = 100;
 
 /** A request's use of the caller's terminal: when it draws, listens and lets go. */
 export class TerminalSession {
   readonly display: Display;
+  /** Counts bursts of input, and changes of the screen that follow each other faster than a clock's. */
+  liveliness = 0;
   readonly #host: SessionHost;
   readonly #terminal: Terminal;
   #timer?: Cancel;
@@ -138,6 +141,7 @@ export class TerminalSession {
     }
     if (events.some((event) => event.kind !== "release")) this.display.keyPressed();
     this.#changedAt = this.#host.machine.now();
+    this.liveliness++;
     this.#host.keys.typist.add(events);
     this.#lookAt(this.#changedAt + FRAME_MS);
   }
@@ -148,7 +152,10 @@ export class TerminalSession {
     if (this.#isLent) return;
     if (this.#wantsKeys) this.listen(false);
     this.#terminal.keepModes();
-    if (this.display.refresh(programWaits)) this.#changedAt = now;
+    if (this.display.refresh(programWaits)) {
+      if (now - this.#changedAt < LIVELY_MS) this.liveliness++;
+      this.#changedAt = now;
+    }
     queue.flush();
     const interval = Math.min(FRAME_MS + (now - this.#changedAt) / 8, programWaits ? RESTING_FRAME_MS : 60);
     if (programWaits) this.#timerDue = Infinity;
