@@ -8,6 +8,10 @@ export interface StandardStream {
   readByte(): number;
   /** The next byte without consuming it: -1 at the end, undefined if none has come yet. */
   peekByte(): number | undefined;
+  /** The bytes that have been read ahead, without consuming them or waiting. */
+  buffered(): Uint8Array;
+  /** Consumes some of those. */
+  skip(count: number): void;
   /** The count or a negative errno. */
   write(data: Uint8Array): number;
   writeByte(byte: number): void;

@@ -91,6 +91,15 @@ export class CallerStream implements StandardStream, OutputTarget {
     return this.spareKeys && this.#leavesItTo(this.spareKeys) ? this.spareKeys.peek() : this.input.peekByte();
   }
 
+  buffered(): Uint8Array {
+    return this.input.buffered();
+  }
+
+  skip(count: number): void {
+    this.transfers++;
+    this.input.moveBy(count);
+  }
+
   write(data: Uint8Array): number {
     if (this.#type === "closed") return this.writeError = -Errno.EBADF;
     if (this.#encoding || this.tap) {

@@ -37,6 +37,10 @@ export class InputBuffer {
   /** Waits for bytes and shows them without consuming any; empty at the end. */
   available(): Uint8Array {
     if (this.#next === this.#end) this.#refill();
+    return this.buffered();
+  }
+
+  buffered(): Uint8Array {
     return this.#bytes.subarray(this.#next, this.#end);
   }
 
