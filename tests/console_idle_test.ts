@@ -62,7 +62,10 @@ Deno.test("a program sleeps while it waits, but not while it prints or computes 
   let turns = 0;
   const count = (memory: Uint8Array) => new DataView(memory.buffer).setUint32(0x20000, ++turns);
   assert.ok(shareAsleep(3000, () => {}) > 0.95, "an event loop");
-  assert.ok(shareAsleep(300, (memory) => void (memory[0x20000] = ++turns % 5)) > 0.95, "with five polls a turn");
+  assert.ok(
+    shareAsleep(300, (memory) => void (memory[0x20000] = ++turns % 5)) > 0.95,
+    "with five polls a turn",
+  );
   assert.ok(shareAsleep(8, count) > 0.95, "a bare loop that counts its turns");
   assert.equal(shareAsleep(8, () => 1), 0, "printing");
   assert.equal(shareAsleep(200, count), 0, "an interpreter that polls at each statement");

@@ -179,6 +179,8 @@ Deno.test("--text gives the program CR LF and the code page, whatever the host's
     assert.equal(workspace.dos(["--text", "dump.com"], { stdin }).stdout, "0081 000D 000A 00C4 000D 000A ");
   }
   assert.equal(workspace.dos(["--text", "--codepage", "866", "dump.com"], { stdin: "Я" }).stdout, "009F ");
+  const legacy = workspace.dos(["--text", "dump.com"], { stdin: Buffer.from([0xfc]) });
+  assert.match(legacy.stderr, /^dos: standard input is not UTF-8, so byte FCh/);
   const lacking = workspace.dos(["--text", "dump.com"], { stdin: "Я" });
   assert.equal(lacking.stdout, "003F ");
   assert.match(lacking.stderr, /^dos: code page 437 has no U\+042F.*--codepage\n$/);

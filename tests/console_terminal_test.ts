@@ -103,6 +103,40 @@ terminalTest(
 );
 
 terminalTest(
+  "lines printed after clearing the screen all reach the scrollback",
+  `
+        call_int 10h, 3
+        xor si, si
+  more: show si
+        say 13, 10
+        inc si
+        cmp si, 40
+        jb more`,
+  async (tmux) => {
+    tmux.enter("dos p.com");
+    await tmux.see(/0027\s+\$/);
+    const lines = Array.from({ length: 40 }, (_, i) => i.toString(16).toUpperCase().padStart(4, "0"));
+    assert.deepEqual(tmux.screen("-S", "-").split("\n").slice(2, 42).map((line) => line.trim()), lines);
+  },
+);
+
+terminalTest(
+  "a screen that is drawn as full rows of text keeps its shape on a wide terminal",
+  `
+        mov cx, 80 * 10
+  more: call_int 29h, 'x'
+        loop more
+        call_int 10h, 200h, 0, 0, 0
+        ${WAIT}`,
+  async (tmux) => {
+    tmux.enter("dos p.com");
+    await tmux.see(/^(x{80}\n){10}/);
+    tmux.press("q");
+  },
+  [100, 25],
+);
+
+terminalTest(
   "ANSI.SYS places the cursor and reports it",
   `
         say 27, '[2J', 27, '[5;10Hhere', 27, '[2D', 27, '[K', 27, '[6n'

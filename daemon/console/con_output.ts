@@ -22,6 +22,7 @@ const UNSEEN: ScreenObserver = {
   typed() {},
   wrapping() {},
   cursorMoved() {},
+  overflowing() {},
   scrolled() {},
   cleared() {},
   addressed() {},

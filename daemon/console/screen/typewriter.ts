@@ -10,6 +10,8 @@ export interface ScreenObserver {
   wrapping(): void;
   /** The cursor has moved: by a line feed or a wrap, or else because it was set. */
   cursorMoved(byText: boolean): void;
+  /** Text is about to push the top row off the screen. */
+  overflowing(): void;
   /** The whole screen has moved up one row. */
   scrolled(): void;
   /** The whole screen is blank: by CON's escape sequence, or else through the BIOS. */
@@ -83,6 +85,7 @@ export class Typewriter {
   #nextRow(row: number, column: number, page: number): void {
     const { screen } = this, shown = page === screen.page, last = screen.rows - 1;
     if (row >= last) {
+      if (shown) this.observer.overflowing();
       // The new row takes its colours from the end of the last, which coloured words seldom reach.
       screen.scroll(screen.whole, 1, screen.cell(screen.rows * screen.columns - 1, page) >> 8, page);
       if (shown) this.observer.scrolled();

@@ -1,4 +1,5 @@
 import { decodeHost } from "../../host/text.ts";
+import { hex } from "../../vdd/call_table.ts";
 import type { CodePage } from "../codepage.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import type { Source } from "./sources.ts";
@@ -105,15 +106,22 @@ export class TextSource implements Source {
 
   #toByte(character: string): string {
     const code = character.codePointAt(0)!;
-    const isRawByte = code >= 0xdc80 && code <= 0xdcff;
-    const byte = isRawByte ? code & 0xff : this.page.byteOf(character);
+    if (code >= 0xdc80 && code <= 0xdcff) {
+      const assumption = `byte ${hex(code & 0xff, 2)}h is taken to be in code page ${this.page.number}`;
+      this.#warnOnce(`standard input is not UTF-8, so ${assumption}; if it is not, convert it with iconv`);
+      return String.fromCharCode(code & 0xff);
+    }
+    const byte = this.page.byteOf(character);
     if (byte !== undefined) return String.fromCharCode(byte);
     if (character in LOOKALIKES) return LOOKALIKES[character];
-    if (!this.#warned) {
-      const name = `U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
-      this.warn(`code page ${this.page.number} has no ${name}, so the program reads "?"; try --codepage`);
-    }
-    this.#warned = true;
+    this.#warnOnce(
+      `code page ${this.page.number} has no U+${hex(code, 4)}, so the program reads "?"; try --codepage`,
+    );
     return "?";
+  }
+
+  #warnOnce(message: string): void {
+    if (!this.#warned) this.warn(message);
+    this.#warned = true;
   }
 }

@@ -68,11 +68,14 @@ export class Display implements ScreenObserver {
     if (this.#isInline) {
       if (!this.#inline.follow(byText)) this.addressed();
     } else if (!byText) this.addressed();
-    else if (this.#full && ++this.#linesSinceAddressed >= this.screen.rows - 1) {
-      // A screenful of plain lines: the next would scroll one away for good.
-      this.#dismissed = undefined;
-      this.#leaveFullScreen();
-    }
+    else this.#linesSinceAddressed++;
+  }
+
+  /** After a screenful of plain lines the program is a line-oriented one again, and none must be lost. */
+  overflowing(): void {
+    if (!this.#full || this.#linesSinceAddressed < this.screen.rows - 1) return;
+    this.#dismissed = undefined;
+    this.#leaveFullScreen(true);
   }
 
   scrolled(): void {
@@ -140,9 +143,9 @@ export class Display implements ScreenObserver {
     this.#inDoubt = !fits && !this.#full;
   }
 
-  #leaveFullScreen(): void {
+  #leaveFullScreen(inMidLine = false): void {
     this.terminal.leaveScreen();
-    this.#inline.printRows(this.screen.isText && !this.host.windowed ? this.#unreadRows() : []);
+    this.#inline.printRows(this.screen.isText && !this.host.windowed ? this.#unreadRows() : [], inMidLine);
     this.#full = this.#dismissed = undefined;
   }
 

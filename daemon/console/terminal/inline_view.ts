@@ -5,6 +5,7 @@ import { glyph, PLAIN, rendition } from "./cell_text.ts";
 import type { Terminal } from "./terminal.ts";
 
 const NORMAL = BLANK >> 8;
+const EDITED_ROWS = 4;
 const CLEAR = "\x1b[H\x1b[2J";
 
 function isLineDrawing(cell: number): boolean {
@@ -58,16 +59,18 @@ export class InlineView {
     this.#clearDue = clearTerminal;
   }
 
-  /** Prints rows of the screen as lines, and goes on at the cursor. */
-  printRows(rows: number[]): void {
+  /** Prints rows of the screen as lines, and goes on at the cursor; `inMidLine` if its row has not ended. */
+  printRows(rows: number[], inMidLine: boolean): void {
     const { screen } = this, { columns } = screen, cells = screen.cells(this.#watchedRows);
     this.#clearDue = this.#muted = false;
-    if (this.#length > 0 && rows.length > 0) this.#write(this.terminal.newline);
+    if (this.#length > 0 && (rows.length > 0 || screen.column() === 0)) this.#write(this.terminal.newline);
     for (const row of rows) {
       const line = cells.subarray(row * columns, (row + 1) * columns);
       const length = line.findLastIndex((cell) => !isEmptyCell(cell)) + 1;
-      const goesOn = row === rows.at(-1) && row === screen.row() && screen.column() >= length;
-      line.subarray(0, goesOn ? screen.column() : length).forEach((cell) => this.#printCell(cell));
+      const goesOn = row === rows.at(-1) && row === screen.row() && (inMidLine || screen.column() >= length);
+      line.subarray(0, goesOn ? Math.max(screen.column(), length) : length).forEach((cell) =>
+        this.#printCell(cell)
+      );
       this.#setAttribute(NORMAL);
       if (!goesOn) this.#write(this.terminal.newline);
     }
@@ -98,7 +101,8 @@ export class InlineView {
   /** Ends the line if the cursor has gone below it. */
   follow(byText: boolean): boolean {
     const { screen } = this, { cursor, columns } = screen;
-    if (cursor < this.#end) return cursor >= this.#start;
+    // A line editor goes back a row or two; a program that has filled many is drawing the screen.
+    if (cursor < this.#end) return cursor >= Math.max(this.#start, this.#end - EDITED_ROWS * columns);
     const rowsDown = Math.floor((cursor - this.#end) / columns) + 1;
     if (rowsDown > 2 || (!byText && screen.column() > 0)) return false;
     for (let i = 0; i < rowsDown; i++) {
