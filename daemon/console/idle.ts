@@ -5,9 +5,10 @@ const POLLS_PER_ROUND = 11;
 const POLLS_PER_SLEEP = 4;
 /** The instructions between two polls of a bare loop, which may count its turns. */
 const BARE_LOOP = 40;
-/** The same for an event loop. Where extended memory is in use, no change in it is seen. */
-const EVENT_LOOP = 20_000;
-const UNCHECKED_EVENT_LOOP = 1500;
+/** The same for an event loop, and for another. Where extended memory is in use, no change in it is seen. */
+const EVENT_LOOP = 200_000;
+const KEY_LOOP = 20_000;
+const UNCHECKED_KEY_LOOP = 1500;
 /** A loop that changes something is taken for waiting only after this long. */
 const COUNTING_GRACE_MS = 150;
 const LONG_WAIT_MS = 1500;
@@ -25,15 +26,16 @@ const FIRST_PROGRAM_ADDRESS = 0x500;
  * A program waits if its polls are close together, with no input or output, and its state comes round again.
  */
 export class IdleDetector {
-  /** Whether the program has been polling the mouse on a text screen, as only an event loop does. */
-  #isEventLoop = false;
   #polls = 0;
+  #pollsSinceMouse = Infinity;
   /** When the present run of polls began, and when the program was found to be waiting. */
   #pollingSince = 0;
   #waitingSince = Infinity;
   #instructions = 0;
   #progress = 0;
   #nextCheck = 0;
+  /** Short after a single interruption of a long wait, such as a key or a clock's new second. */
+  #graceMs = COUNTING_GRACE_MS;
   /** The states that the check under way has met. */
   #digests: number[] = [];
 
@@ -45,23 +47,29 @@ export class IdleDetector {
     return this.#waitingSince === Infinity ? 0 : this.machine.now() - this.#waitingSince;
   }
 
+  /** Work is broken off by a key; only an event loop keeps polling the mouse on a text screen. */
+  get #isEventLoop(): boolean {
+    return this.#pollsSinceMouse <= POLLS_PER_ROUND;
+  }
+
   polledMouseInText(): void {
-    this.#isEventLoop = true;
+    this.#pollsSinceMouse = 0;
     this.polled();
   }
 
   /** Notes a poll that found nothing; with `yields` the program itself says that it has nothing to do. */
   polled(yields = false): void {
+    this.#pollsSinceMouse++;
     if (++this.#polls < (this.#waitingSince === Infinity ? POLLS_PER_ROUND : POLLS_PER_SLEEP)) return;
     const { machine } = this, now = machine.now(), progress = this.progress();
     const gap = (machine.instructions - this.#instructions) / this.#polls;
-    if (progress !== this.#progress || gap > EVENT_LOOP) {
+    if (progress !== this.#progress || gap > (this.#isEventLoop ? EVENT_LOOP : KEY_LOOP)) {
       this.#progress = progress;
+      this.#graceMs = this.waitingMs > COUNTING_GRACE_MS ? FIRST_CHECK_MS : COUNTING_GRACE_MS;
       this.#pollingSince = now;
       this.#waitingSince = Infinity;
       this.#nextCheck = now + FIRST_CHECK_MS;
       this.#digests.length = 0;
-      this.#isEventLoop = false;
     } else if (now >= this.#nextCheck) this.#check(now, gap, yields);
 
     if (this.#waitingSince !== Infinity && this.#digests.length === 0) this.#sleep();
@@ -80,7 +88,6 @@ export class IdleDetector {
 
   #check(now: number, gap: number, yields: boolean): void {
     if (this.#isEventLoop && this.#waitingSince !== Infinity) {
-      this.#isEventLoop = false;
       this.#nextCheck = now + CHECK_INTERVAL_MS.waiting;
       return;
     }
@@ -88,10 +95,9 @@ export class IdleDetector {
     if (!hasRecurred && this.#digests.push(digest) < ROUNDS_PER_CHECK) return;
     this.#digests.length = 0;
     const { free, total } = this.machine.extended.statistics(), pollingMs = now - this.#pollingSince;
-    const isStill = hasRecurred && (free === total || gap < UNCHECKED_EVENT_LOOP || yields);
-    const isPlainlyIdle = this.#isEventLoop || gap < (yields ? UNCHECKED_EVENT_LOOP : BARE_LOOP);
-    const waits = isStill || (isPlainlyIdle && pollingMs > COUNTING_GRACE_MS);
-    this.#isEventLoop = false;
+    const isStill = hasRecurred && (free === total || gap < UNCHECKED_KEY_LOOP || yields);
+    const isPlainlyIdle = this.#isEventLoop || gap < (yields ? UNCHECKED_KEY_LOOP : BARE_LOOP);
+    const waits = isStill || (isPlainlyIdle && pollingMs > this.#graceMs);
     this.#waitingSince = waits ? Math.min(this.#waitingSince, now) : Infinity;
     this.#nextCheck = now +
       Math.min(pollingMs, waits ? CHECK_INTERVAL_MS.waiting : CHECK_INTERVAL_MS.running);
