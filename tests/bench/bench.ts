@@ -1,0 +1,100 @@
+/** What all parts of the benchmark share: a folder, an installed dosd with its own daemon, and timing. */
+import { spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
+export const PROGRAMS = `${ROOT}tests/bench/programs/`;
+
+/** One line of the report. */
+export interface Figure {
+  readonly work: string;
+  readonly dosd: string;
+  readonly peers: string;
+  readonly result: string;
+}
+
+export function seconds(value: number): string {
+  return value < 0.1 ? `${(value * 1000).toPrecision(3)} ms` : `${value.toPrecision(3)} s`;
+}
+
+export function times(ratio: number): string {
+  return `${ratio.toFixed(ratio < 10 ? 2 : 1)}x`;
+}
+
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+export class Bench {
+  readonly dir: string = Deno.makeTempDirSync({ prefix: "dosd-bench-" });
+  readonly #env: Record<string, string> = {
+    ...Deno.env.toObject(),
+    PATH: `${this.dir}/bin:${Deno.env.get("PATH")}`,
+    DOSD_SOCKET: `${this.dir}/socket`,
+    DOSD_OPTIONS: "",
+    XDG_CONFIG_HOME: this.dir,
+    SDL_VIDEODRIVER: "dummy",
+    SDL_AUDIODRIVER: "dummy",
+  };
+
+  constructor() {
+    this.sh(`'${ROOT}launcher/dosd' install --prefix . && cp '${ROOT}examples/hello.com' .`);
+  }
+
+  close(): void {
+    this.sh("dosd stop");
+    Deno.removeSync(this.dir, { recursive: true });
+  }
+
+  /** Runs a shell line in the folder and gives its output. */
+  sh(line: string): string {
+    const options = { cwd: this.dir, env: this.#env, stdio: ["ignore", "pipe", "pipe"] as const };
+    const { status, stdout, stderr } = spawnSync("sh", ["-c", line], {
+      ...options,
+      stdio: [...options.stdio],
+    });
+    if (status !== 0) throw new Error(`${line}: status ${status}: ${stderr}`);
+    return stdout.toString();
+  }
+
+  has(command: string): boolean {
+    return this.sh(`command -v ${command} || true`) !== "";
+  }
+
+  /** The least wall time of some runs, each of which must print `expected`. */
+  time(line: string, expected: string, runs = 1): number {
+    return Math.min(...Array.from({ length: runs }, () => {
+      const start = performance.now();
+      const output = this.sh(line).trim();
+      if (output !== expected) throw new Error(`${line} printed "${output}", not "${expected}"`);
+      return (performance.now() - start) / 1000;
+    }));
+  }
+
+  /** As `time`, on a daemon that is running but has never seen the program. */
+  timeDosd(args: string, expected: string, runs = 3): number {
+    return Math.min(...Array.from({ length: runs }, () => {
+      this.sh("dosd stop; dos hello.com; sleep 0.3");
+      return this.time(`dos ${args}`, expected);
+    }));
+  }
+
+  /** DOSBox with its dynamic core and no limit on cycles; its start-up is part of the time. */
+  timeDosbox(program: string, expected: string): number {
+    const line = `${program.replaceAll("/", "\\")} > out.txt`;
+    Deno.writeTextFileSync(
+      `${this.dir}/dosbox.conf`,
+      `[cpu]\ncore=dynamic\ncycles=max\n[mixer]\nnosound=true\n[autoexec]\nmount c .\nc:\n${line}\nexit\n`,
+    );
+    return this.time("dosbox -conf dosbox.conf >/dev/null 2>&1; cat OUT.TXT; rm OUT.TXT", expected);
+  }
+
+  /** The median times of short commands, which run with no shell. */
+  medians(commands: readonly string[], options: string): number[] {
+    this.sh(
+      `hyperfine -N ${options} --export-json times.json ${commands.map((line) => `'${line}'`).join(" ")}`,
+    );
+    const { results } = JSON.parse(Deno.readTextFileSync(`${this.dir}/times.json`));
+    return results.map((result: { median: number }) => result.median);
+  }
+}

@@ -1,0 +1,81 @@
+/** The C workloads beside the checkout, as 8086, 386 and 32-bit DPMI code. */
+import { existsSync } from "node:fs";
+import { type Bench, type Figure, geometricMean, PROGRAMS, ROOT, seconds, times } from "./bench.ts";
+
+const WORKLOADS = Deno.env.get("DOSD_WORKLOADS") ?? `${ROOT}../shared/workloads`;
+const FREESTANDING = "-march=i386 -O2 -w -ffreestanding -fno-pic -fno-stack-protector -fcf-protection=none";
+
+function build(bench: Bench): string[] {
+  if (!existsSync(`${WORKLOADS}/build`)) {
+    console.error(`no workloads in ${WORKLOADS}; set DOSD_WORKLOADS`);
+    return [];
+  }
+  bench.sh(`'${WORKLOADS}/build' .`);
+  return [...Deno.readDirSync(WORKLOADS)].flatMap(({ name }) => name.match(/^(.*)\.c$/)?.[1] ?? []).sort();
+}
+
+function timeQemu(bench: Bench, program: string, expected: string): number {
+  bench.sh(`nasm -DPROGRAM='"${program}"' -o bare.rom '${WORKLOADS}/bare_rom.asm'`);
+  const devices = "-nodefaults -display none -serial stdio -device isa-debug-exit";
+  return bench.time(`qemu-system-i386 -bios bare.rom ${devices} || true`, expected);
+}
+
+export function* realMode(bench: Bench): Generator<Figure> {
+  const ratios: number[] = [];
+  for (const name of build(bench)) {
+    const expected = bench.sh(`./${name}`), host = bench.time(`./${name}`, expected, 3);
+    for (const cpu of ["8086", "386"]) {
+      const program = `${cpu}/${name.toUpperCase()}.COM`;
+      const dosd = bench.timeDosd(program, expected);
+      const dosbox = bench.timeDosbox(program, expected), qemu = timeQemu(bench, program, expected);
+      ratios.push(Math.min(dosbox, qemu) / dosd);
+      yield {
+        work: `${name}, ${cpu}`,
+        dosd: seconds(dosd),
+        peers: `DOSBox ${seconds(dosbox)}, QEMU ${seconds(qemu)}, host ${seconds(host)}`,
+        result: `${times(ratios.at(-1)!)} the fastest emulator`,
+      };
+    }
+  }
+  if (ratios.length === 0) return;
+  yield {
+    work: "geometric mean",
+    dosd: "",
+    peers: "",
+    result: `${times(geometricMean(ratios))} the fastest emulator`,
+  };
+}
+
+export function* flat(bench: Bench): Generator<Figure> {
+  for (const name of build(bench)) {
+    bench.sh(`mkdir -p flat && echo 'int write(int, const void *, int);' > flat/unistd.h &&
+      nasm -f elf32 -o start.o '${PROGRAMS}flat_start.asm' &&
+      gcc -m32 ${FREESTANDING} -Iflat -c -o flat.o '${WORKLOADS}/${name}.c' &&
+      ld -m elf_i386 -T com.ld --oformat binary -o flat/${name}.com start.o flat.o`);
+    const expected = bench.sh(`./${name}`), host = bench.time(`./${name}`, expected, 3);
+    const dosd = bench.timeDosd(`flat/${name}.com`, expected);
+    yield {
+      work: `${name}, 32-bit DPMI`,
+      dosd: seconds(dosd),
+      peers: `host ${seconds(host)}`,
+      result: `${times(dosd / host)} the host's time`,
+    };
+  }
+}
+
+export function* floatingPoint(bench: Bench): Generator<Figure> {
+  bench.sh(`gcc -O2 -w -o float '${PROGRAMS}float.c' -lm &&
+    echo 'SECTIONS { . = 0x100; .all : { *(.start) *(.text*) *(.*data*) *(.bss*) } /DISCARD/ : { *(*) } }' > float.ld &&
+    gcc -m16 ${FREESTANDING} -mfpmath=387 -DREAL_MODE_386 -c -o float.o '${PROGRAMS}float.c' &&
+    ld -m elf_i386 -T float.ld --oformat binary -o float.com float.o`);
+  const expected = bench.sh("./float"), dosbox = bench.timeDosbox("float.com", expected);
+  for (const mode of ["fast", "exact"]) {
+    const dosd = bench.timeDosd(`--fpu ${mode} float.com`, expected);
+    yield {
+      work: `floating point, ${mode}`,
+      dosd: seconds(dosd),
+      peers: `DOSBox ${seconds(dosbox)}`,
+      result: `${times(dosbox / dosd)} DOSBox`,
+    };
+  }
+}
