@@ -2,6 +2,7 @@ import type { Vdm } from "../vdd.ts";
 import { Beam } from "./beam.ts";
 import { isTextMode, MODE_CONTROL_BLINK, type VideoData, videoData } from "./data_area.ts";
 import { loadMode } from "./mode_table.ts";
+import { Planes } from "./planar.ts";
 import {
   Attribute,
   AttributeMode,
@@ -13,7 +14,7 @@ import {
 } from "./registers.ts";
 import { matchCodePage, romFont } from "./rom.ts";
 import { noAgreement, type TextAgreement, TextCursor } from "./text_cursor.ts";
-import { type Mapping, mappingOf, PLANE_SIZE, sameMapping, VideoMemory } from "./video_memory.ts";
+import { BANK_SIZE, type Mapping, mappingOf, sameMapping, VideoMemory } from "./video_memory.ts";
 
 interface CardState {
   /** Missing until a program first needs the card; the BIOS data area says enough until then. */
@@ -63,11 +64,6 @@ export class Card {
     return this.#memory ??= this.#createMemory();
   }
 
-  /** The planes, if the request has needed them. */
-  get activeMemory(): VideoMemory | undefined {
-    return this.#memory;
-  }
-
   /** Whether the VDM has planes, so that a font in them can be out of date. */
   get hasPlanes(): boolean {
     return this.#state.hasPlanes;
@@ -82,7 +78,6 @@ export class Card {
   /** Follows a change to any number of registers. */
   reconfigure(): void {
     this.remap();
-    this.#memory?.access.load(this.registers);
     this.beam.retime();
     this.changed = true;
     this.onModeChange();
@@ -124,6 +119,17 @@ export class Card {
     return start;
   }
 
+  /** Leaves the planes, and so the fonts, for the session's next request. */
+  release(): void {
+    const planes = this.#memory?.planes;
+    planes?.release();
+    if (planes) this.#keptPlanes().set(planes.dwords.subarray(0, BANK_SIZE));
+  }
+
+  #keptPlanes(): Int32Array {
+    return this.vdm.state(() => new Int32Array(BANK_SIZE), "planes");
+  }
+
   #showsBiosText(): boolean {
     return !isGraphics(this.registers) && isTextMode(this.data.videoMode);
   }
@@ -136,10 +142,9 @@ export class Card {
 
   #createMemory(): VideoMemory {
     const { vdm } = this;
-    const planes = vdm.state(() => new Int32Array(PLANE_SIZE), "planes");
-    const memory = new VideoMemory(vdm, planes, this.#firstMapping);
-    memory.access.load(this.registers);
-    if (!this.#state.hasPlanes) {
+    const memory = new VideoMemory(vdm, new Planes(this.registers), this.#firstMapping);
+    if (this.#state.hasPlanes) memory.planes.dwords.set(this.#keptPlanes());
+    else {
       const { height, glyphs } = romFont(vdm.memory, this.data.characterHeight);
       memory.storeFont(0, 0, height, glyphs);
       this.#state.hasPlanes = true;

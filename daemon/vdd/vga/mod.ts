@@ -5,7 +5,7 @@ import { Adapter } from "./adapter.ts";
 import { videoInterrupt } from "./bios/mod.ts";
 import { leaveGraphics } from "./bios/modes.ts";
 import { DIRECT_CALLS } from "./bios/vbe.ts";
-import { readPort, writePort, writePortWord } from "./ports.ts";
+import { readPort, writePort } from "./ports.ts";
 import { installRom, Vector } from "./rom.ts";
 
 function attach(vdm: Vdm): void {
@@ -16,7 +16,6 @@ function attach(vdm: Vdm): void {
   const ports: PortHook = {
     readByte: (port) => readPort(use().card, port),
     writeByte: (port, value) => writePort(use().card, port, value),
-    writeWord: (port, value) => writePortWord(use().card, port, value),
   };
   // 3BCh to 3BFh belong to a printer port.
   vdm.hookPorts(0x3b0, 0x3bb, ports);
@@ -34,6 +33,7 @@ function attach(vdm: Vdm): void {
       if (vdm.options.screenshot !== undefined) use().screenshot!.write();
     } finally {
       if (adapter) leaveGraphics(adapter);
+      adapter?.cardInUse?.release();
     }
   });
 }

@@ -1,132 +1,194 @@
-import type { AccessSize } from "../../cpu/processor.ts";
-import type { MemoryHook } from "../vdd.ts";
-import { Graphics, Sequencer, type VgaRegisters } from "./registers.ts";
+/**
+ * The CPU's path to the planes: latches, read modes and write modes. It is WebAssembly, which compiled
+ * guest code calls for a fraction of the cost of JavaScript. One dword holds the four planes' bytes at one
+ * address, so that each step works on all of them at once.
+ */
+import type { Code } from "../../cpu/wasm/code.ts";
+import { select, Type, type Val } from "../../cpu/wasm/expr.ts";
+import {
+  add,
+  and,
+  eq,
+  eqz,
+  gtU,
+  load,
+  merge,
+  mul,
+  ne,
+  not,
+  or,
+  orAll,
+  shl,
+  shrU,
+  sub,
+  truncate,
+  xor,
+} from "../../cpu/wasm/i32.ts";
+import { IMPORTS, ModuleBuilder, routine } from "../../cpu/wasm/module.ts";
+import type { DirectHook } from "../vdd.ts";
+import { Graphics, Index, Port, Sequencer, type VgaRegisters } from "./registers.ts";
+
+/** Four times a VGA's, for the 16-colour VBE modes. */
+export const PLANE_SIZE = 0x4_0000;
+
+/** The module's memory. The register files are the card's own, so there is nothing to keep in step. */
+const At = {
+  BIAS: 0,
+  LATCHES: 4,
+  TAKES_PORTS: 8,
+  sequencer: 16,
+  graphics: 32,
+  indices: 48,
+  PLANES: 64,
+} as const;
+const SHARED_FILES = ["sequencer", "graphics", "indices"] as const;
+/** The least that the emitter's modules import; untouched pages cost nothing. */
+const PAGES = 64;
+
+const { I32 } = Type;
+const COMPARE_ON_READ = 8;
+
+function graphics(index: number): Val {
+  return load(1, 0, At.graphics + index);
+}
+
+function inAllPlanes(byte: Val): Val {
+  return mul(byte, 0x0101_0101);
+}
 
 /** A byte of ones for each of the four low bits. */
-function planesOf(bits: number): number {
-  return Math.imul(Math.imul(bits & 15, 0x0020_4081) & 0x0101_0101, 0xff);
+function planesOf(bits: Val): Val {
+  return mul(and(mul(and(bits, 15), 0x0020_4081), 0x0101_0101), 0xff);
 }
 
-function inAllPlanes(byte: number): number {
-  return Math.imul(byte, 0x0101_0101);
+/** Runs `body` for each byte of an access, with its place in the planes and its shift in the value. */
+function forBytes(code: Code, address: Val, size: Val, body: (at: Val, shift: Val) => void): void {
+  const at = code.variable(shl(add(address, load(4, 0, At.BIAS)), 2)), shift = code.variable(0);
+  code.loop((next) => {
+    body(at, shift);
+    code.set(at, add(at, 4));
+    code.set(shift, add(shift, 8));
+    code.brIf(ne(shift, shl(size, 3)), next);
+  });
 }
 
-const Operation = { COPY: 0, AND: 1, OR: 2, XOR: 3 } as const;
+const read = routine("read", [I32, I32], [I32], (code, address, size) => {
+  const value = code.variable(0);
+  forBytes(code, address, size, (at, shift) => {
+    const latches = code.let(load(4, at, At.PLANES));
+    const deliver = (byte: Val) => code.set(value, or(value, shl(truncate(byte, 1), shift)));
+    code.store(4, 0, latches, At.LATCHES);
+    code.ifRarely(and(graphics(Graphics.MODE), COMPARE_ON_READ), () => {
+      const differences = code.let(
+        and(
+          xor(latches, planesOf(graphics(Graphics.COLOUR_COMPARE))),
+          planesOf(graphics(Graphics.COLOUR_CARE)),
+        ),
+      );
+      deliver(not(orAll(...[0, 8, 16, 24].map((bits) => shrU(differences, bits)))));
+    }, () => deliver(shrU(latches, shl(graphics(Graphics.READ_MAP), 3))));
+  });
+  code.return(value);
+});
 
-/**
- * The CPU's path to the planes: latches, read modes and write modes. One element of `planes` holds the
- * four planes' bytes at one address, so that each step works on all of them at once.
- */
-export class PlanarAccess implements MemoryHook {
-  /** Added to a guest address, this gives the index in `planes`. */
-  bias = 0;
-  latches = 0;
-  readonly #planes: Int32Array;
-  #mapMask = 0;
-  #bitMask = 0;
-  #setReset = 0;
-  #enableSetReset = 0;
-  #rotation = 0;
-  #operation = 0;
-  #writeMode = 0;
-  #readShift = 0;
-  #comparing = false;
-  #compare = 0;
-  #care = 0;
+const write = routine("write", [I32, I32, I32], [], (code, address, size, value) => {
+  const mapMask = code.let(planesOf(load(1, 0, At.sequencer + Sequencer.MAP_MASK)));
+  const latches = code.let(load(4, 0, At.LATCHES)), rotate = code.let(graphics(Graphics.ROTATE));
+  const bitMask = inAllPlanes(graphics(Graphics.BIT_MASK)), setReset = planesOf(graphics(Graphics.SET_RESET));
+  const rotated = (byte: Val) => inAllPlanes(truncate(shrU(mul(byte, 0x101), and(rotate, 7)), 1));
+  const withLatches = (source: Val, mask: Val) => {
+    const data = code.variable(source);
+    code.ifRarely(and(rotate, 0x18), () => {
+      code.switch(and(shrU(rotate, 3), 3), [
+        undefined,
+        ...[and, or, xor].map((logic) => () => code.set(data, logic(data, latches))),
+      ]);
+    });
+    return xor(latches, and(xor(latches, data), mask));
+  };
+  const storing = (dataFor: (byte: Val) => Val) => () => {
+    forBytes(code, address, size, (at, shift) => {
+      const data = dataFor(truncate(shrU(value, shift), 1));
+      code.store(4, at, merge(load(4, at, At.PLANES), data, mapMask), At.PLANES);
+    });
+    code.return();
+  };
 
-  constructor(planes: Int32Array) {
-    this.#planes = planes;
-  }
+  const mode = code.let(and(graphics(Graphics.MODE), 3)), enabled = graphics(Graphics.ENABLE_SET_RESET);
+  code.if(eqz(orAll(mode, rotate, enabled, xor(graphics(Graphics.BIT_MASK), 0xff))), storing(inAllPlanes));
+  code.if(eq(mode, 1), storing(() => latches));
+  code.if(eq(mode, 2), storing((byte) => withLatches(planesOf(byte), bitMask)));
+  code.if(eq(mode, 3), storing((byte) => withLatches(setReset, and(rotated(byte), bitMask))));
+  storing((byte) => withLatches(merge(rotated(byte), setReset, code.let(planesOf(enabled))), bitMask))();
+});
 
-  load({ sequencer, graphics }: VgaRegisters): void {
-    this.setMapMask(sequencer[Sequencer.MAP_MASK]);
-    graphics.forEach((value, index) => this.setGraphicsRegister(index, value));
-  }
+/** Takes the writes that drawing loops make, which change nothing but a register of this module's. */
+const writePort = routine("writePort", [I32, I32, I32], [I32], (code, port, size, value) => {
+  const serve = (
+    indexPort: number,
+    slot: number,
+    indexMask: number,
+    file: number,
+    refuses: (index: Val) => Val,
+  ) =>
+    code.if(eq(and(port, ~1), indexPort), () => {
+      const isData = code.let(sub(port, indexPort)), reach = code.let(add(isData, size));
+      const index = code.let(select(isData, load(1, 0, At.indices + slot), and(value, indexMask)));
+      code.if(gtU(reach, 1), () => {
+        code.if(or(gtU(reach, 2), refuses(index)), () => code.return(0));
+        code.store(1, index, select(isData, value, shrU(value, 8)), file);
+      });
+      code.store(1, 0, index, At.indices + slot);
+      code.return(1);
+    });
+  code.if(load(1, 0, At.TAKES_PORTS), () => {
+    serve(
+      Port.GRAPHICS_INDEX,
+      Index.GRAPHICS,
+      15,
+      At.graphics,
+      (index) => or(gtU(index, Graphics.BIT_MASK), eq(index, Graphics.MISCELLANEOUS)),
+    );
+    serve(Port.SEQUENCER_INDEX, Index.SEQUENCER, 7, At.sequencer, (index) => ne(index, Sequencer.MAP_MASK));
+  });
+  code.return(0);
+});
 
-  setMapMask(value: number): void {
-    this.#mapMask = planesOf(value);
-  }
+let compiled: WebAssembly.Module | undefined;
 
-  setGraphicsRegister(index: number, value: number): void {
-    if (index === Graphics.BIT_MASK) this.#bitMask = inAllPlanes(value);
-    else if (index === Graphics.SET_RESET) this.#setReset = planesOf(value);
-    else if (index === Graphics.READ_MAP) this.#readShift = (value & 3) * 8;
-    else if (index === Graphics.ENABLE_SET_RESET) this.#enableSetReset = planesOf(value);
-    else if (index === Graphics.COLOUR_COMPARE) this.#compare = planesOf(value);
-    else if (index === Graphics.COLOUR_CARE) this.#care = planesOf(value);
-    else if (index === Graphics.ROTATE) {
-      this.#rotation = value & 7;
-      this.#operation = (value >> 3) & 3;
-    } else if (index === Graphics.MODE) {
-      this.#writeMode = value & 3;
-      this.#comparing = (value & 8) !== 0;
+export class Planes {
+  readonly dwords: Int32Array;
+  /** Plane `p`'s byte at address `a` is `bytes[a * 4 + p]`. */
+  readonly bytes: Uint8Array;
+  readonly #memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
+  readonly #fields = new Int32Array(this.#memory.buffer, 0, 3);
+  #access?: DirectHook;
+
+  /** The register files that the module reads live in its memory until `release`. */
+  constructor(readonly registers: VgaRegisters) {
+    const { buffer } = this.#memory;
+    this.dwords = new Int32Array(buffer, At.PLANES, PLANE_SIZE);
+    this.bytes = new Uint8Array(buffer, At.PLANES, PLANE_SIZE * 4);
+    for (const name of SHARED_FILES) {
+      const file = new Uint8Array(buffer, At[name], registers[name].length);
+      file.set(registers[name]);
+      registers[name] = file;
     }
   }
 
-  read(address: number, size: AccessSize): number {
-    const at = address + this.bias;
-    if (size === 1) return this.#readByte(at);
-    let value = 0;
-    for (let i = 0; i < size; i++) value |= this.#readByte(at + i) << (i * 8);
-    return value >>> 0;
+  get access(): DirectHook {
+    compiled ??= new WebAssembly.Module(new ModuleBuilder([]).build([read, write, writePort]));
+    return this.#access ??= new WebAssembly.Instance(compiled, { [IMPORTS]: { memory: this.#memory } })
+      .exports as unknown as DirectHook;
   }
 
-  write(address: number, size: AccessSize, value: number): void {
-    const at = address + this.bias;
-    this.#store(at, this.#combine(value & 0xff));
-    for (let i = 1; i < size; i++) this.#store(at + i, this.#combine((value >> (i * 8)) & 0xff));
+  /** `bias`, added to a guest address, gives the address in the planes. */
+  configure(bias: number, takesPorts: boolean): void {
+    this.#fields[At.BIAS >> 2] = bias;
+    this.#fields[At.TAKES_PORTS >> 2] = Number(takesPorts);
   }
 
-  writeBlock(address: number, data: Uint8Array): void {
-    const planes = this.#planes, start = address + this.bias, mask = this.#mapMask;
-    if (this.#passesDataUnchanged()) {
-      for (let i = 0; i < data.length; i++) {
-        planes[start + i] = (planes[start + i] & ~mask) | (inAllPlanes(data[i]) & mask);
-      }
-      return;
-    }
-    // The latches cannot change here, so equal bytes give equal results.
-    let byte = -1, result = 0;
-    for (let i = 0; i < data.length; i++) {
-      if (data[i] !== byte) result = this.#combine(byte = data[i]) & mask;
-      planes[start + i] = (planes[start + i] & ~mask) | result;
-    }
-  }
-
-  #passesDataUnchanged(): boolean {
-    return (this.#writeMode | this.#rotation | this.#operation | this.#enableSetReset | ~this.#bitMask) === 0;
-  }
-
-  #readByte(at: number): number {
-    const latches = this.latches = this.#planes[at] | 0;
-    if (!this.#comparing) return (latches >> this.#readShift) & 0xff;
-    const different = (latches ^ this.#compare) & this.#care;
-    return ~(different | (different >> 8) | (different >> 16) | (different >> 24)) & 0xff;
-  }
-
-  #store(at: number, data: number): void {
-    this.#planes[at] = (this.#planes[at] & ~this.#mapMask) | (data & this.#mapMask);
-  }
-
-  /** What the write logic makes of a byte from the CPU. */
-  #combine(byte: number): number {
-    const latches = this.latches, mode = this.#writeMode;
-    if (mode === 1) return latches;
-    let data: number, mask = this.#bitMask;
-    if (mode === 2) data = planesOf(byte);
-    else {
-      const rotated = inAllPlanes(((byte | (byte << 8)) >> this.#rotation) & 0xff);
-      if (mode === 0) data = (rotated & ~this.#enableSetReset) | (this.#setReset & this.#enableSetReset);
-      else {
-        data = this.#setReset;
-        mask &= rotated;
-      }
-    }
-    const operation = this.#operation;
-    if (operation !== Operation.COPY) {
-      if (operation === Operation.XOR) data ^= latches;
-      else data = operation === Operation.AND ? data & latches : data | latches;
-    }
-    return (data & mask) | (latches & ~mask);
+  release(): void {
+    for (const name of SHARED_FILES) this.registers[name] = this.registers[name].slice();
   }
 }

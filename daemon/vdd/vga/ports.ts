@@ -1,27 +1,5 @@
 import type { Card } from "./card.ts";
-import { Attribute, Crtc, Graphics, Sequencer, type VgaRegisters } from "./registers.ts";
-import { COLOUR_WINDOW } from "./video_memory.ts";
-
-/** The CRTC and status ports are at 3Bxh in a monochrome mode. */
-const Port = {
-  ATTRIBUTE: 0x3c0,
-  ATTRIBUTE_READ: 0x3c1,
-  MISCELLANEOUS: 0x3c2,
-  ENABLE: 0x3c3,
-  SEQUENCER_INDEX: 0x3c4,
-  SEQUENCER_DATA: 0x3c5,
-  PIXEL_MASK: 0x3c6,
-  DAC_READ_INDEX: 0x3c7,
-  DAC_WRITE_INDEX: 0x3c8,
-  DAC_DATA: 0x3c9,
-  FEATURE_READ: 0x3ca,
-  MISCELLANEOUS_READ: 0x3cc,
-  GRAPHICS_INDEX: 0x3ce,
-  GRAPHICS_DATA: 0x3cf,
-  CRTC_INDEX: 0x3d4,
-  CRTC_DATA: 0x3d5,
-  STATUS: 0x3da,
-} as const;
+import { Attribute, Crtc, Graphics, Index, Port, Sequencer, type VgaRegisters } from "./registers.ts";
 
 const OPEN_BUS = 0xff;
 const SWITCH_SENSE = 0x10;
@@ -48,9 +26,9 @@ export function readPort(card: Card, port: number): number {
     case Port.ENABLE:
       return 1;
     case Port.SEQUENCER_INDEX:
-      return registers.sequencerIndex;
+      return registers.indices[Index.SEQUENCER];
     case Port.SEQUENCER_DATA:
-      return registers.sequencer[registers.sequencerIndex] ?? OPEN_BUS;
+      return registers.sequencer[registers.indices[Index.SEQUENCER]] ?? OPEN_BUS;
     case Port.PIXEL_MASK:
       return registers.pixelMask;
     case Port.DAC_READ_INDEX:
@@ -67,9 +45,9 @@ export function readPort(card: Card, port: number): number {
     case Port.MISCELLANEOUS_READ:
       return registers.miscellaneous;
     case Port.GRAPHICS_INDEX:
-      return registers.graphicsIndex;
+      return registers.indices[Index.GRAPHICS];
     case Port.GRAPHICS_DATA:
-      return registers.graphics[registers.graphicsIndex] ?? OPEN_BUS;
+      return registers.graphics[registers.indices[Index.GRAPHICS]] ?? OPEN_BUS;
     case Port.CRTC_INDEX:
       return registers.crtcIndex;
     case Port.CRTC_DATA:
@@ -85,15 +63,15 @@ export function writePort(card: Card, port: number, value: number): void {
   card.beam.noteWork();
   switch (decode(registers, port)) {
     case Port.GRAPHICS_INDEX:
-      registers.graphicsIndex = value & 0x0f;
+      registers.indices[Index.GRAPHICS] = value & 0x0f;
       return;
     case Port.GRAPHICS_DATA:
-      return writeGraphics(card, registers.graphicsIndex, value);
+      return writeGraphics(card, registers.indices[Index.GRAPHICS], value);
     case Port.SEQUENCER_INDEX:
-      registers.sequencerIndex = value & 0x07;
+      registers.indices[Index.SEQUENCER] = value & 0x07;
       return;
     case Port.SEQUENCER_DATA:
-      return writeSequencer(card, registers.sequencerIndex, value);
+      return writeSequencer(card, registers.indices[Index.SEQUENCER], value);
     case Port.CRTC_INDEX:
       registers.crtcIndex = value & 0x3f;
       return;
@@ -127,37 +105,19 @@ export function writePort(card: Card, port: number, value: number): void {
   }
 }
 
-/** Drawing loops send an index and its value as one word, for every few pixels. */
-export function writePortWord(card: Card, port: number, value: number): void {
-  if (port === Port.GRAPHICS_INDEX) {
-    writeGraphics(card, card.registers.graphicsIndex = value & 0x0f, value >> 8);
-  } else if (port === Port.SEQUENCER_INDEX) {
-    writeSequencer(card, card.registers.sequencerIndex = value & 0x07, value >> 8);
-  } else {
-    writePort(card, port, value & 0xff);
-    writePort(card, port + 1, value >> 8);
-  }
-}
-
 function writeGraphics(card: Card, index: number, value: number): void {
   if (index > Graphics.BIT_MASK) return;
   card.registers.graphics[index] = value;
-  card.activeMemory?.access.setGraphicsRegister(index, value);
   if (index === Graphics.MISCELLANEOUS) card.remap();
   if (index === Graphics.MODE) card.changed = true;
 }
 
 function writeSequencer(card: Card, index: number, value: number): void {
   const { sequencer } = card.registers;
-  if (index === Sequencer.MAP_MASK) {
-    sequencer[index] = value & 0x0f;
-    const memory = card.activeMemory;
-    memory?.access.setMapMask(value);
-    if (memory?.mapping.address === COLOUR_WINDOW) card.remap();
-  } else if (index < sequencer.length && sequencer[index] !== value) {
-    sequencer[index] = value;
-    card.reconfigure();
-  }
+  if (index >= sequencer.length || sequencer[index] === value) return;
+  sequencer[index] = value;
+  if (index === Sequencer.MAP_MASK) card.remap();
+  else card.reconfigure();
 }
 
 function writeCrtc(card: Card, index: number, value: number): void {

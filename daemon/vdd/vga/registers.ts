@@ -1,5 +1,28 @@
 /** The card's registers as plain data, and what they say about the picture. */
 
+/** The CRTC and status ports are at 3Bxh in a monochrome mode. */
+export const Port = {
+  ATTRIBUTE: 0x3c0,
+  ATTRIBUTE_READ: 0x3c1,
+  MISCELLANEOUS: 0x3c2,
+  ENABLE: 0x3c3,
+  SEQUENCER_INDEX: 0x3c4,
+  SEQUENCER_DATA: 0x3c5,
+  PIXEL_MASK: 0x3c6,
+  DAC_READ_INDEX: 0x3c7,
+  DAC_WRITE_INDEX: 0x3c8,
+  DAC_DATA: 0x3c9,
+  FEATURE_READ: 0x3ca,
+  MISCELLANEOUS_READ: 0x3cc,
+  GRAPHICS_INDEX: 0x3ce,
+  GRAPHICS_DATA: 0x3cf,
+  CRTC_INDEX: 0x3d4,
+  CRTC_DATA: 0x3d5,
+  STATUS: 0x3da,
+} as const;
+
+export const Index = { SEQUENCER: 0, GRAPHICS: 1 } as const;
+
 export const Sequencer = { CLOCKING: 1, MAP_MASK: 2, FONT_SELECT: 3, MEMORY_MODE: 4 } as const;
 
 export const Graphics = {
@@ -70,9 +93,9 @@ export interface VgaRegisters {
   miscellaneous: number;
   feature: number;
   sequencer: Uint8Array;
-  sequencerIndex: number;
   graphics: Uint8Array;
-  graphicsIndex: number;
+  /** The selected register of each of those two. */
+  indices: Uint8Array;
   crtc: Uint8Array;
   crtcIndex: number;
   attribute: Uint8Array;
@@ -94,9 +117,8 @@ export function blankRegisters(): VgaRegisters {
     miscellaneous: 0,
     feature: 0,
     sequencer: new Uint8Array(5),
-    sequencerIndex: 0,
     graphics: new Uint8Array(9),
-    graphicsIndex: 0,
+    indices: new Uint8Array(2),
     crtc: new Uint8Array(25),
     crtcIndex: 0,
     attribute: new Uint8Array(21),

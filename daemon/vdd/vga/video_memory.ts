@@ -1,12 +1,10 @@
 import { LINEAR_FRAME_BUFFER } from "../memory_map.ts";
 import type { Cancel, Vdm } from "../vdd.ts";
-import { PlanarAccess } from "./planar.ts";
+import type { Planes } from "./planar.ts";
 import { fontOffset, Graphics, Sequencer, type VgaRegisters } from "./registers.ts";
 
 export const BANK_SIZE = 0x1_0000;
 export const FRAME_BUFFER_SIZE = 0x100_0000;
-/** Four times a VGA's, for the 16-colour VBE modes. */
-export const PLANE_SIZE = 4 * BANK_SIZE;
 export const GRAPHICS_WINDOW = 0xa_0000;
 export const COLOUR_WINDOW = 0xb_8000;
 const MONO_WINDOW = 0xb_0000;
@@ -49,28 +47,21 @@ function windowSize({ address }: Mapping): number {
 
 /** The planes, and the window through which the CPU reaches them or the frame buffer. */
 export class VideoMemory {
-  /** Plane `p`'s byte at address `a` is `bytes[a * 4 + p]`. */
-  readonly bytes: Uint8Array;
-  readonly access: PlanarAccess;
   #unhook?: Cancel;
 
   /** `mapping` is what the guest sees now, and is not planar. */
-  constructor(readonly vdm: Vdm, readonly planes: Int32Array, public mapping: Mapping) {
-    this.bytes = new Uint8Array(planes.buffer);
-    this.access = new PlanarAccess(planes);
-  }
+  constructor(readonly vdm: Vdm, readonly planes: Planes, public mapping: Mapping) {}
 
   map(mapping: Mapping): void {
     const old = this.mapping;
     if (sameMapping(old, mapping)) return;
     this.flush();
     this.mapping = mapping;
-    this.access.bias = mapping.bank * BANK_SIZE - mapping.address;
+    // At B800h a new map mask can mean a new mapping, so there the ports take the long way.
+    this.planes.configure(mapping.bank * BANK_SIZE - mapping.address, mapping.address === GRAPHICS_WINDOW);
     if (old.kind !== mapping.kind || old.address !== mapping.address) {
       this.#unhook?.();
-      this.#unhook = mapping.kind === "planar"
-        ? this.vdm.hookMemory(mapping.address, windowSize(mapping), this.access)
-        : undefined;
+      this.#unhook = mapping.kind === "planar" ? this.#hook(mapping) : undefined;
     }
     this.reload();
   }
@@ -89,9 +80,16 @@ export class VideoMemory {
     this.flush();
     for (let i = 0; i * height < glyphs.length; i++) {
       const start = fontOffset(block) + ((firstCharacter + i) & 0xff) * 32;
-      for (let y = 0; y < 32; y++) this.bytes[(start + y) * 4 + 2] = y < height ? glyphs[i * height + y] : 0;
+      for (let y = 0; y < 32; y++) {
+        this.planes.bytes[(start + y) * 4 + 2] = y < height ? glyphs[i * height + y] : 0;
+      }
     }
     this.reload();
+  }
+
+  #hook(mapping: Mapping): Cancel {
+    const direct = this.planes.access, { read, write } = direct;
+    return this.vdm.hookMemory(mapping.address, windowSize(mapping), { read, write, direct });
   }
 
   #transfer(toWindow: boolean): void {
@@ -108,7 +106,7 @@ export class VideoMemory {
     // In each of these mappings, element i of the window is element 4i of the planes.
     const View = kind === "chained" ? Int32Array : kind === "oddEven" ? Uint16Array : Uint8Array;
     const window = new View(buffer as ArrayBuffer, byteOffset, size / View.BYTES_PER_ELEMENT);
-    const planes = new View(this.planes.buffer as ArrayBuffer);
+    const planes = new View(this.planes.bytes.buffer as ArrayBuffer, this.planes.bytes.byteOffset);
     if (toWindow) { for (let i = 0; i < window.length; i++) window[i] = planes[i * 4]; }
     else for (let i = 0; i < window.length; i++) planes[i * 4] = window[i];
   }

@@ -56,7 +56,7 @@ function enterGraphics(bios: Adapter, mode: number, clear: boolean, extension?: 
     data.lastRow = Math.floor(extension.height / data.characterHeight) - 1;
   }
   if (clear) {
-    card.memory.planes.fill(0, 0, extension ? undefined : BANK_SIZE);
+    card.memory.planes.dwords.fill(0, 0, extension ? undefined : BANK_SIZE);
     if (extension) clearFrameBuffer(bios);
     card.memory.reload();
   }

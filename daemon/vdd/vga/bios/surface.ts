@@ -99,12 +99,12 @@ export function onSurface<T>(
     card.memory.reload();
     return result;
   }
-  if (extension) return draw(new PlanarSurface(card.memory.bytes, 0, extension.pitch));
+  if (extension) return draw(new PlanarSurface(card.memory.planes.bytes, 0, extension.pitch));
   if (mode <= 6) {
     return draw(new CgaSurface(memory.writable(COLOUR_WINDOW, 2 * CGA_ODD_ROWS), mode === 6 ? 1 : 2));
   }
   if (mode === 0x13) return draw(new PackedSurface(memory.writable(GRAPHICS_WINDOW, BANK_SIZE), 320, 8));
   // Programs leave anything in BH where a mode has one page.
   const start = (page + 1) * data.pageSize <= BANK_SIZE ? page * data.pageSize : 0;
-  return draw(new PlanarSurface(card.memory.bytes, start, data.columns));
+  return draw(new PlanarSurface(card.memory.planes.bytes, start, data.columns));
 }

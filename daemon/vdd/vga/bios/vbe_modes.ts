@@ -1,5 +1,6 @@
+import { PLANE_SIZE } from "../planar.ts";
 import type { Extension } from "../registers.ts";
-import { BANK_SIZE, FRAME_BUFFER_SIZE, PLANE_SIZE } from "../video_memory.ts";
+import { BANK_SIZE, FRAME_BUFFER_SIZE } from "../video_memory.ts";
 
 export type VbeMode = Pick<Extension, "mode" | "width" | "height" | "depth">;
 

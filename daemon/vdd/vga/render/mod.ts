@@ -15,7 +15,7 @@ export function pictureSize(registers: VgaRegisters): Size {
 }
 
 function sourceOf({ registers: { extension }, memory, vdm }: Card): Int32Array {
-  if (!extension || extension.depth === 4) return memory.planes;
+  if (!extension || extension.depth === 4) return memory.planes.dwords;
   const { buffer, byteOffset } = vdm.memory.view(LINEAR_FRAME_BUFFER, FRAME_BUFFER_SIZE);
   return new Int32Array(buffer, byteOffset, FRAME_BUFFER_SIZE / 4);
 }
@@ -37,7 +37,7 @@ export function render(card: Card, moment: Omit<Frame, "registers" | "planes">, 
   if (registers.sequencer[Sequencer.CLOCKING] & SCREEN_OFF) pixels.fill(0, 0, width * height);
   else if (registers.extension) scanExtended(registers, registers.extension, sourceOf(card), pixels);
   else {
-    const frame = { ...moment, registers, planes: card.memory.planes };
+    const frame = { ...moment, registers, planes: card.memory.planes.dwords };
     scanRaster(frame, painterFor(frame), pixels);
   }
   const pointer = card.vdm.service("mouse").pointer();
