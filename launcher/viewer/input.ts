@@ -12,7 +12,7 @@ const EventType = {
   BUTTON_DOWN: 0x401,
   BUTTON_UP: 0x402,
 } as const;
-const WindowEvent = { EXPOSED: 3, SIZE_CHANGED: 6, FOCUS_LOST: 13, CLOSE: 14 } as const;
+const WindowEvent = { HIDDEN: 2, EXPOSED: 3, SIZE_CHANGED: 6, FOCUS_LOST: 13, CLOSE: 14 } as const;
 /** Offsets in an `SDL_Event`. */
 const Field = {
   WINDOW_EVENT: 12,
@@ -77,7 +77,9 @@ export class Input {
     const event = this.#event.getUint8(Field.WINDOW_EVENT);
     if (event === WindowEvent.CLOSE) this.report({ type: "closedByUser" });
     if (event === WindowEvent.FOCUS_LOST) this.release();
-    return event === WindowEvent.EXPOSED || event === WindowEvent.SIZE_CHANGED;
+    // SDL does not tell when a window is destroyed from outside; drawing in it does.
+    return event === WindowEvent.HIDDEN || event === WindowEvent.EXPOSED ||
+      event === WindowEvent.SIZE_CHANGED;
   }
 
   #key(pressed: boolean): void {
