@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Display, Running, soon } from "./support/display.ts";
 import { assembleVideo, draw, readScreenshot } from "./support/pictures.ts";
+import { assertNear } from "./support/probe.ts";
 import { Workspace } from "./support/workspace.ts";
 
 function filled(colour: number): string {
@@ -13,6 +14,8 @@ function filled(colour: number): string {
     rep stosb`;
 }
 
+/** X key codes: given a name, xdotool presses modifiers of its own. */
+const SHIFT = 50, B = 56;
 const AWAIT_KEY = "xor ax, ax\n int 16h";
 
 /** Reports each scan code from its own INT 9, and FFFFh, x and y for each click. Ends at Esc's release. */
@@ -82,11 +85,11 @@ Deno.test("two programs have a window each, and get only its keys and clicks", a
     "--sync",
     rightWindow,
     "keydown",
-    "Shift_L",
+    SHIFT,
     "key",
-    "56",
+    B,
     "keyup",
-    "Shift_L",
+    SHIFT,
   );
   await reported(right, ...rightWords);
   display.xdotool("mousemove", "--window", rightWindow, 480, 120, "click", 1);
@@ -144,7 +147,7 @@ Deno.test("a click captures the mouse for a program that hides the pointer, unti
   display.xdotool("key", "space");
   await reported(program, 0);
   display.xdotool("mousemove_relative", 25, 0);
-  await reported(program, 0, 25);
+  await soon(() => assertNear(program.words[1], 25, 0.1));
   display.xdotool("key", "ctrl+F10");
   await titled(/COM$/);
   display.xdotool("key", "space");

@@ -91,6 +91,8 @@ export class Input {
       if (this.#event.getUint8(Field.REPEAT)) return;
       return togglesScreen ? this.window.toggleFullScreen() : this.#capture(!this.#captured);
     }
+    // On gaining the focus SDL makes up a press for a modifier that is down, which may double a real one.
+    if (pressed && key >= Key.FIRST_MODIFIER && this.#heldKeys.has(key)) return;
     if (pressed) this.#heldKeys.add(key);
     else if (!this.#heldKeys.delete(key)) return;
     this.report({ type: "keys", bytes: scanCodes(key, pressed, withControl) });

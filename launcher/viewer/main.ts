@@ -22,6 +22,8 @@ import { Window } from "./window.ts";
 const POLL_MS = 12;
 /** What the device still holds when its queue is empty. */
 const DEVICE_DELAY_MS = 50;
+/** How long the notes that a program leaves sounding are played. */
+const LAST_NOTES_MS = 300;
 
 const channel = new Channel<Report, Command>(VIEWER_SOCKET_FD);
 const canvas = canvasIn(mapSharedMemory(VIEWER_CANVAS_FD, CANVAS_BYTES)!.buffer);
@@ -105,6 +107,7 @@ while (!channel.ended) {
 }
 
 closeWindow();
+synthesizer?.fill(LAST_NOTES_MS);
 const speakers = [speaker, synthesizer?.speaker].flatMap((one) => one ?? []);
 if (speakers.length > 0) {
   pollOne(

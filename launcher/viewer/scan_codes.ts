@@ -1,6 +1,6 @@
 /** From SDL's key positions, which are USB usage numbers, to the PC's scan codes (set 1). */
 
-export const Key = { RETURN: 40, F10: 67, PAUSE: 72 } as const;
+export const Key = { RETURN: 40, F10: 67, PAUSE: 72, FIRST_MODIFIER: 224 } as const;
 
 const BREAK = 0x80;
 

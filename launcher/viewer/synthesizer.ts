@@ -85,8 +85,8 @@ export class Synthesizer {
   }
 
   /** Keeps a little sound ready; to be called often. */
-  fill(): void {
-    const missingMs = LEAD_MS - this.speaker.queuedMs;
+  fill(leadMs = LEAD_MS): void {
+    const missingMs = leadMs - this.speaker.queuedMs;
     if (missingMs <= 0) return;
     const samples = this.speaker.silence(missingMs);
     this.fluid.fluid_synth_write_s16(this.synth, samples.length / 2, samples, 0, 2, samples, 1, 2);

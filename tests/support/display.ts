@@ -6,7 +6,7 @@ import { cString } from "../../daemon/host/text.ts";
 import { Picture, wordsOf } from "./pictures.ts";
 import { ROOT, TEST_ENV, Workspace } from "./workspace.ts";
 
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 30_000;
 
 /** Repeats `attempt` until it does not throw. */
 export async function soon<T>(attempt: () => T): Promise<T> {

@@ -24,7 +24,7 @@ export class Screenshot {
   beforeModeSet(): void {
     if (!needsWindow(this.card.registers)) return;
     const picture = takePicture(this.card);
-    if (!isBlank(picture)) this.#lastGraphics = picture;
+    if (picture.pixels.some((pixel) => pixel !== 0)) this.#lastGraphics = picture;
   }
 
   write(): void {
