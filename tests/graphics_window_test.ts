@@ -94,7 +94,7 @@ Deno.test("two programs have a window each, and get only its keys and clicks", a
   await reported(right, ...rightWords);
   display.xdotool("mousemove", "--window", rightWindow, 480, 120, "click", 1);
   await reported(right, ...rightWords, 0xffff, 480, 50);
-  await soon(() => assert.match(display.picture(rightWindow).row(476, 135, 20), /^2+0+F+0+2+$/));
+  await soon(() => assert.match(display.picture(rightWindow).row(476, 135, 40), /^2+0+F+0+2+$/));
   display.xdotool("mousemove", "--window", leftWindow, 100, 360, "click", 1);
   await reported(left, ...leftWords, 0xffff, 100, 150);
 
