@@ -64,7 +64,7 @@ Deno.test("a program can change its parent's environment", () => {
 
 Deno.test("a program gets its tail and both FCBs", () => {
   work.assemble("psp.com", "mov ah, 40h\nmov bx, 1\nmov cx, 38h\nmov dx, 5Ch\nint 21h\nret");
-  const { out } = work.line("psp c:one.a two*/x");
+  const { out } = work.line("psp c:one.a two*/x <nul");
   assert.deepEqual([out.slice(0, 12), out.slice(16, 28), out.slice(36, 53)], [
     "\x03ONE     A  ",
     "\0TWO?????   ",

@@ -1,4 +1,5 @@
 import type { CodePage } from "../console/codepage.ts";
+import { bytesOf } from "../dos/devices/console_file.ts";
 import { TRANSFER_SIZE } from "./dos_calls.ts";
 import { BatchError, withCleanup } from "./errors.ts";
 import { END_OF_FILE, type Handles, Seek } from "./handles.ts";
@@ -21,7 +22,7 @@ function detectEncoding(head: string): [encoding: Encoding, start: number] {
 }
 
 function decodeUtf8(bytes: string): string {
-  return new TextDecoder().decode(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)));
+  return new TextDecoder().decode(bytesOf(bytes));
 }
 
 export interface BatchLine {

@@ -1,16 +1,9 @@
+import { Attribute } from "../dos/structures.ts";
 import { struct } from "../vdd/struct.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
 import { withCleanup } from "./errors.ts";
 import { upper } from "./text.ts";
 
-export const Attribute = {
-  READ_ONLY: 0x01,
-  HIDDEN: 0x02,
-  SYSTEM: 0x04,
-  VOLUME: 0x08,
-  DIRECTORY: 0x10,
-  ARCHIVE: 0x20,
-} as const;
 export const ALL_ENTRIES = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.DIRECTORY;
 
 /** CL of 21h/7160h. */

@@ -1,6 +1,6 @@
+import { MAX_TAIL } from "../dos/request/arguments.ts";
 import { struct } from "../vdd/struct.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
-import { MAX_TAIL } from "./programs.ts";
 import { upper } from "./text.ts";
 
 /** The hooks by which resident programs extend the shell. */

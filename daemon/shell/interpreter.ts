@@ -17,6 +17,7 @@ import {
   skipSeparators,
   unquote,
 } from "./syntax.ts";
+import { trimBlanks } from "./text.ts";
 
 export const MAX_BATCH_DEPTH = 128;
 /** Of lines within lines: batch files, IF, FOR and CALL together. */
@@ -113,7 +114,8 @@ export class Interpreter implements Runner {
       throw new CommandError(`Bad command or file name - ${word || line}`, Status.NOT_FOUND);
     }
 
-    const tail = line.slice(word.length);
+    // The blanks before a redirection are no argument, but some programs would take them for one.
+    const tail = (this.#redirected ? trimBlanks(line) : line).slice(word.length);
     if (!/\.bat$/i.test(path)) return runProgram(shell, path, word, tail);
     this.#startBatch(new Batch(new BatchText(shell.handles, path, () => shell.codePage()), word, tail));
   }

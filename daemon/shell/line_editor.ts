@@ -1,4 +1,5 @@
-import { Attribute, displayName, isDirectoryEntry, isDotEntry } from "./directories.ts";
+import { Attribute } from "../dos/structures.ts";
+import { displayName, isDirectoryEntry, isDotEntry } from "./directories.ts";
 import { MAX_PATH } from "./dos_calls.ts";
 import { splitPath } from "./paths.ts";
 import type { Shell } from "./shell.ts";

@@ -1,5 +1,7 @@
 import { farPointer } from "../cpu/memory.ts";
+import { bytesOf } from "../dos/devices/console_file.ts";
 import { ROOT_PSP } from "../dos/layout.ts";
+import { MAX_TAIL } from "../dos/request/arguments.ts";
 import { pspAt } from "../dos/structures.ts";
 import { Signal } from "../host/libc.ts";
 import { failure, killedBy } from "../request/outcome.ts";
@@ -7,7 +9,7 @@ import type { Machine } from "../vdd/machine.ts";
 import { DosCalls, Work } from "./dos_calls.ts";
 import { CommandError, dosFailure, Interrupted, isShellError } from "./errors.ts";
 import { Interpreter } from "./interpreter.ts";
-import { exec, MAX_TAIL } from "./programs.ts";
+import { exec } from "./programs.ts";
 import { Shell } from "./shell.ts";
 import { runShell } from "./startup.ts";
 import { upper } from "./text.ts";
@@ -103,8 +105,7 @@ export class ShellProcesses {
     } ${place}`;
     // DOS is in the middle of a call, and the program's handles may be redirected.
     const screen = machine.service("console");
-    const say = (text: string) =>
-      screen.write(Uint8Array.from(text, (character) => character.charCodeAt(0)), 2);
+    const say = (text: string) => screen.write(bytesOf(text), 2);
     say(`\r\n${problem}\r\nAbort, Retry, Fail?`);
     let answer;
     do answer = upper(String.fromCharCode(machine.preserving(() => screen.readKey()))); while (

@@ -1,4 +1,6 @@
 import { farPointer } from "../cpu/memory.ts";
+import { LONG_TAIL } from "../dos/process/exec.ts";
+import { MAX_TAIL } from "../dos/request/arguments.ts";
 import { Status } from "../request/outcome.ts";
 import { struct } from "../vdd/struct.ts";
 import { NameForm } from "./directories.ts";
@@ -9,9 +11,6 @@ import type { Shell } from "./shell.ts";
 import { unquote } from "./syntax.ts";
 import { trimBlanks } from "./text.ts";
 
-export const MAX_TAIL = 126;
-/** The tail length which says that the whole line is in CMDLINE. */
-export const LONG_TAIL = 0x7f;
 export const EXECUTABLE = /\.(com|exe|bat)$/i;
 
 const EXTENSIONS = [".COM", ".EXE", ".BAT"];

@@ -1,11 +1,11 @@
 import { biosData } from "../bios/data_area.ts";
+import { MAX_TAIL } from "../dos/request/arguments.ts";
 import { Work } from "./dos_calls.ts";
 import { Interrupted } from "./errors.ts";
 import { fillLineBuffer, readThroughDos, readThroughDoskey } from "./extensions.ts";
 import { STDIN, STDOUT } from "./handles.ts";
 import type { Interpreter } from "./interpreter.ts";
 import { LineEditor } from "./line_editor.ts";
-import { MAX_TAIL } from "./programs.ts";
 import { promptText } from "./prompt_text.ts";
 import type { Shell } from "./shell.ts";
 

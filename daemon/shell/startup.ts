@@ -1,7 +1,8 @@
+import { LONG_TAIL } from "../dos/process/exec.ts";
 import { pspAt } from "../dos/structures.ts";
 import { MAX_ENVIRONMENT } from "./environment.ts";
 import type { Interpreter } from "./interpreter.ts";
-import { findProgram, LONG_TAIL } from "./programs.ts";
+import { findProgram } from "./programs.ts";
 import { Prompt } from "./prompt.ts";
 import type { Shell } from "./shell.ts";
 import { invalidSwitch } from "./syntax.ts";

@@ -1,4 +1,5 @@
-import { Attribute, displayName, NameForm } from "../directories.ts";
+import { Attribute } from "../../dos/structures.ts";
+import { displayName, NameForm } from "../directories.ts";
 import { CommandError, dosFailure } from "../errors.ts";
 import { DeviceInfo, END_OF_FILE, Seek } from "../handles.ts";
 import { fillTemplate, hasWildcards, joinPath, splitPath } from "../paths.ts";

@@ -1,8 +1,8 @@
+import { Attribute } from "../../dos/structures.ts";
 import { biosData } from "../../bios/data_area.ts";
 import { Country } from "../country.ts";
 import {
   ALL_ENTRIES,
-  Attribute,
   displayName,
   driveNumber,
   type Entry,

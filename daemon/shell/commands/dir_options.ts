@@ -1,4 +1,5 @@
-import { Attribute, type Entry, isDirectoryEntry } from "../directories.ts";
+import { Attribute } from "../../dos/structures.ts";
+import { type Entry, isDirectoryEntry } from "../directories.ts";
 import { CommandError } from "../errors.ts";
 import { splitName } from "../paths.ts";
 import { invalidSwitch, tokenize } from "../syntax.ts";

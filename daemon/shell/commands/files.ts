@@ -1,4 +1,5 @@
-import { Attribute, displayName, type Entry, isDotEntry } from "../directories.ts";
+import { Attribute } from "../../dos/structures.ts";
+import { displayName, type Entry, isDotEntry } from "../directories.ts";
 import { Work } from "../dos_calls.ts";
 import { CommandError, dosFailure } from "../errors.ts";
 import { STDOUT } from "../handles.ts";

@@ -1,4 +1,4 @@
-import { Attribute } from "../directories.ts";
+import { Attribute } from "../../dos/structures.ts";
 import { BatchError, CommandError } from "../errors.ts";
 import { hasWildcards, splitPath } from "../paths.ts";
 import { promptText } from "../prompt_text.ts";
