@@ -133,6 +133,30 @@ Deno.test("the alarm, the event wait and the block move work", () => {
     table: times 48 db 0`);
 });
 
+Deno.test("the PS/2 mouse's handler gets packets, a long move in parts", () => {
+  const device = `vdm.hookBop(0xf0, () => vdm.service("pointingDevice").report(-130, 2, 1));`;
+  const packets = probe(
+    `invoke 15h, 0C205h, bh, 3
+    invoke 15h, 0C200h, bh, 1
+    expect ah, 5
+    invoke 15h, 0C207h, bx, handler
+    invoke 15h, 0C200h, bh, 1
+    expect_flag nc
+    db 0C4h, 0C4h, 0F0h
+    await count, 2
+    ---
+    handler: mov bp, sp
+    emit [bp + 10]
+    emit [bp + 8]
+    emit [bp + 6]
+    inc word [cs:count]
+    retf
+    count: dw 0`,
+    { device },
+  );
+  assert.deepEqual(packets, [0x39, 0x81, 0xfe, 0x19, 0xfd, 0]);
+});
+
 Deno.test("the printer and the serial port go to their file and command, or report a fault", () => {
   const source = `
     invoke 17h, 'p', dx, 0
@@ -187,6 +211,28 @@ Deno.test("Turbo Pascal 7's start-up does not overflow, and its Delay keeps time
     emit [es:6Ch]`,
   );
   eventually(() => assertNear(probe(source)[1], 10, 0.11));
+});
+
+Deno.test("older Turbo Pascal loops, which count in CX, measure a rate that fits", () => {
+  for (
+    const loop of [
+      "cmp al, [es:di]\njne back\nloop turn",
+      "mov bx, 4\ndec bx\njnz $ - 1\ncmp al, [es:di]\nloope turn",
+    ]
+  ) {
+    const [turns] = probe(`
+      set ax, 40h, es, ax, di, 6Ch, al, [es:di]
+      sync: cmp al, [es:di]
+      je sync
+      set al, [es:di], cx, -1
+      call turn
+      not cx
+      emit cx
+      ---
+      turn: ${loop}
+      back: ret`);
+    assertNear(turns, TICK_MS * 1000, 0.001);
+  }
 });
 
 Deno.test("another loop that counts through a tick runs slowly enough to divide", () => {

@@ -104,6 +104,22 @@ Deno.test("the real-time clock interrupts 1,024 times a second", () => {
   assertRate("hook 70h, handler, old\noutb 70h, 0Bh\noutb 71h, 42h", "jmp far [cs:old]", 1024);
 });
 
+Deno.test("a dozing timer sends its ticks in bursts, and loses none", () => {
+  const source = `
+    hook 1Ch, tick
+    await count, 5
+    ---
+    tick: emit_time
+    inc word [cs:count]
+    iret
+    count: dw 0`;
+  eventually(() => {
+    const times = probe(source, { device: `${STOPWATCH} vdm.service("systemTimer").doze();` });
+    assert.ok(elapsedMs(times[0], times[3]) < 40);
+    assertNear(elapsedMs(times[0], times[4]), 4 * 54.925, 0.1);
+  });
+});
+
 Deno.test("the PIC holds masked requests, serves by priority and waits for EOI", () => {
   const device = `vdm.hookPorts(0x300, 0x300, { writeByte: (_, irq) => vdm.raiseIrq(irq) });`;
   const order = probe(

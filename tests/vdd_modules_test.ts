@@ -139,6 +139,11 @@ Deno.test("a guest cannot name a module that the user has not", () => {
   assert.throws(() => workspace.read("imported"), Deno.errors.NotFound);
 });
 
+Deno.test("a sandboxed guest gets no module from a directory", () => {
+  const source = `${CALLS}\nregister 'FOO.DLL', 'Next'\nexpect_flag c`;
+  probe(source, { workspace: withCounter("drivers/foo"), args: ["--sandbox", "--vdd-directory", "drivers"] });
+});
+
 Deno.test("a changed module is loaded anew, and one that cannot load is named", () => {
   const workspace = new Workspace();
   for (const value of [1, 2]) {

@@ -9,6 +9,7 @@ import { clockInterrupt } from "./clock.ts";
 import { biosData } from "./data_area.ts";
 import { DELAY_BOP, DelayLoops } from "./delay_loops.ts";
 import { diskInterrupt } from "./disk.ts";
+import { Ps2Mouse } from "./pointing_device.ts";
 import { SpooledOutput } from "./port_output.ts";
 import { printerInterrupt, serialInterrupt } from "./ports.ts";
 import { systemInterrupt } from "./system.ts";
@@ -34,7 +35,7 @@ function attachTime(machine: Machine): void {
 export const bios: Service = {
   name: "bios",
   attach(machine) {
-    const { regs, memory } = machine, system = { machine };
+    const { regs, memory } = machine, system = { machine, mouse: lazy(() => new Ps2Mouse(machine)) };
     machine.on("boot", () => bootBios(memory));
     attachTime(machine);
     for (let irq = 0; irq < IRQ_LINES; irq++) {
@@ -49,6 +50,7 @@ export const bios: Service = {
     machine.hookInterrupt(0x14, () => serialInterrupt(machine));
     machine.hookInterrupt(0x15, () => systemInterrupt(system));
     machine.hookInterrupt(0x17, () => printerInterrupt(machine));
+    machine.provide("pointingDevice", system.mouse);
     machine.provide("printer", () => new SpooledOutput(machine, "printer"));
     machine.provide("serial", () => new SpooledOutput(machine, "serial"));
   },

@@ -31,6 +31,7 @@ const ROM_VECTORS = [
 /** Pointers to tables that do not exist, and the vectors among which programs look for a free one. */
 const NULL_VECTORS = [[0x1d, 0x1d], [0x1f, 0x1f], [0x41, 0x41], [0x46, 0x46], [0x60, 0x66], [0x78, 0xff]];
 
+const POINTING_DEVICE = 1 << 2;
 const ONE_SERIAL_PORT = 1 << 9;
 const ONE_PRINTER = 1 << 14;
 const GAME_PORT = 1 << 12;
@@ -42,7 +43,7 @@ export function bootBios(memory: Memory): void {
   Object.assign(biosData(memory), {
     com1Port: 0x3f8,
     lpt1Port: 0x378,
-    equipment: EQUIPMENT_BYTE | ONE_SERIAL_PORT | ONE_PRINTER | GAME_PORT,
+    equipment: EQUIPMENT_BYTE | POINTING_DEVICE | ONE_SERIAL_PORT | ONE_PRINTER | GAME_PORT,
     memoryKb: CONVENTIONAL_END_SEGMENT / 64,
     lpt1Timeout: 20,
     com1Timeout: 1,

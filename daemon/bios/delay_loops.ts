@@ -27,10 +27,12 @@ const DELAY_LOOPS = [
   [0x2d, 0x01, 0x00, 0x83, 0xda, 0x00, 0x72, 0x05, 0x26, 0x3a, 0x1d, 0x74, 0xf3, 0xc3],
   // The same, with the shorter form of SUB.
   [0x83, 0xe8, 0x01, 0x83, 0xda, 0x00, 0x72, 0x05, 0x26, 0x3a, 0x1d, 0x74, 0xf3, 0xc3],
-  // Versions 4 to 6: cmp al,[es:di]; jne done; loop again; ret
+  // Older versions: cmp al,[es:di]; jne done; loop again; ret
   [0x26, 0x3a, 0x05, 0x75, 0x02, 0xe2, 0xf9, 0xc3],
+  // mov bx,4; dec bx; jnz $-1; cmp al,[es:di]; loope again; ret
+  [0xbb, 0x04, 0x00, 0x4b, 0x75, 0xfd, 0x26, 0x3a, 0x05, 0xe1, 0xf5, 0xc3],
 ];
-const COUNTS_IN_CX = 2;
+const FIRST_COUNTING_IN_CX = 2;
 
 const PREFIXES: Record<number, SegmentRegister> = {
   0x26: "es",
@@ -94,7 +96,7 @@ export class DelayLoops {
   /** Runs a replaced loop. The byte after the BOP says which. */
   run(): void {
     const machine = this.#machine, { regs, memory } = machine;
-    const inCx = memory.u8(regs.linear("cs", regs.eip++)) === COUNTS_IN_CX;
+    const inCx = memory.u8(regs.linear("cs", regs.eip++)) >= FIRST_COUNTING_IN_CX;
     const turns = inCx ? regs.cx || 0x10000 : regs.dx * 0x10000 + regs.ax + 1;
     const watched = regs.linear("es", regs.di), expected = inCx ? regs.al : regs.bl;
     const changed = () => memory.u8(watched) !== expected;

@@ -12,7 +12,8 @@ export class SpooledOutput implements PortOutput {
   constructor(readonly machine: Machine, readonly name: "printer" | "serial") {}
 
   get configured(): boolean {
-    return this.machine.options[this.name] !== undefined;
+    const { options } = this.machine, target = options[this.name];
+    return target !== undefined && !(options.sandbox && "command" in target);
   }
 
   write(data: Uint8Array): boolean {

@@ -7,6 +7,7 @@ import { struct } from "../vdd/struct.ts";
 import type { Cancel } from "../vdd/vdd.ts";
 import { BIOS_SEGMENT, RomAddress } from "./boot.ts";
 import { biosData } from "./data_area.ts";
+import type { Ps2Mouse } from "./pointing_device.ts";
 
 const UNSUPPORTED = 0x86;
 const MOVE_FAULTED = 0x02;
@@ -24,6 +25,7 @@ const MEMORY_RANGE_SIZE = 20;
 
 export interface SystemContext {
   readonly machine: Machine;
+  readonly mouse: () => Ps2Mouse;
   cancelEventWait?: Cancel;
 }
 
@@ -146,6 +148,7 @@ const CALLS = new CallTable<SystemContext>("bios", "15", [
   [0x90, "deviceBusy", succeed],
   [0x91, "deviceReady", succeed],
   [0xc0, "configuration", configuration, "-> es bx"],
+  [0xc2, "pointingDevice", ({ mouse }) => mouse().call(), "al -> ah"],
   [0xe8, "installedMemory", installedMemory, "al -> ax bx"],
 ]);
 

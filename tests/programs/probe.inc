@@ -40,13 +40,12 @@
         int %1
 %endmacro
 
-; Writes bytes to a port, with the customary pause. Changes AL and DX.
+; Writes bytes to a port. Changes AL and DX.
 %macro outb 2-*
         mov dx, %1
 %rep %0 - 1
         mov al, %2
         out dx, al
-        jmp short $ + 2
 %rotate 1
 %endrep
 %endmacro
@@ -105,7 +104,6 @@
         push ax
         mov al, 20h
         out 20h, al
-        jmp short $ + 2
         pop ax
 %endmacro
 

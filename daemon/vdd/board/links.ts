@@ -1,4 +1,5 @@
 /** The services that join the board's chips to the BIOS. */
+import type { Cancel } from "../vdd.ts";
 
 export interface KeyboardController {
   /** As a read of port 60h. */
@@ -10,6 +11,11 @@ export interface KeyboardController {
 export interface SystemTimer {
   /** Called between two instructions, just before a timer interrupt is requested. */
   onTick(listener: () => void): void;
+  /**
+   * Until cancelled, ticks come in bursts of four, so that a waiting program wakes the host less often.
+   * None is lost. It has no effect while the timer is reprogrammed or the speaker is on.
+   */
+  doze(): Cancel;
 }
 
 export interface RealTimeClock {

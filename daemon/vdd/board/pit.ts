@@ -22,12 +22,19 @@ export const MAX_TICK_LAG_MS = 250;
 
 const CONTROL_PORT = 0x43;
 const PORT_B = 0x61;
+const DEFAULT_COUNT = 0x10000;
+const TICKS_PER_BURST = 4;
+/** How soon a burst looks again whether its last tick has been served. */
+const BURST_GAP_CYCLES = 24;
 const REFRESH_CYCLES = 18;
 const PortB = { GATE: 1, SPEAKER: 2, WRITABLE: 0x0f, REFRESH: 0x10, OUTPUT: 0x20 } as const;
 
 function powerOn(): { counters: Counter[]; portB: number } {
   const refresh = newCounter(0x14, REFRESH_CYCLES, true);
-  return { counters: [newCounter(0x36, 0x10000, true), refresh, newCounter(0x36, 1331, false)], portB: 0 };
+  return {
+    counters: [newCounter(0x36, DEFAULT_COUNT, true), refresh, newCounter(0x36, 1331, false)],
+    portB: 0,
+  };
 }
 
 class Pit implements SystemTimer, SpeakerLine {
@@ -39,6 +46,9 @@ class Pit implements SystemTimer, SpeakerLine {
   #nextTick = Infinity;
   #due = Infinity;
   #cancel?: Cancel;
+  #dozing = false;
+  /** Whether the ticks that are behind were held back on purpose. */
+  #bursting = false;
 
   constructor(vdm: Vdm) {
     this.#vdm = vdm;
@@ -53,9 +63,17 @@ class Pit implements SystemTimer, SpeakerLine {
     this.#speakerListeners.push(listener);
   }
 
+  doze(): Cancel {
+    this.#dozing = true;
+    return () => {
+      this.#dozing = false;
+      this.#schedule(this.#nextTick);
+    };
+  }
+
   restartTicks(now = this.#cycles()): void {
     this.#nextTick = nextRise(this.#state.counters[0], now);
-    this.#schedule(this.#nextTick);
+    this.#scheduleNext(now);
   }
 
   readByte(port: number): number {
@@ -102,9 +120,20 @@ class Pit implements SystemTimer, SpeakerLine {
   #tick(now: number): void {
     const counter = this.#state.counters[0];
     const givenUp = now - this.#nextTick > MAX_TICK_LAG_MS * PIT_CYCLES_PER_MS;
-    this.#vdm.raiseIrq(0);
-    this.#nextTick = nextRise(counter, givenUp ? now : this.#nextTick);
-    this.#schedule(this.#nextTick > now ? this.#nextTick : now + Math.ceil(counter.count / 2));
+    if (givenUp || !this.#bursting || !this.#vdm.service("interruptController").isBusy(0)) {
+      this.#vdm.raiseIrq(0);
+      this.#nextTick = nextRise(counter, givenUp ? now : this.#nextTick);
+    }
+    this.#scheduleNext(now);
+  }
+
+  #scheduleNext(now: number): void {
+    const { counters: [{ count }], portB } = this.#state;
+    if (this.#nextTick <= now) {
+      return this.#schedule(now + (this.#bursting ? BURST_GAP_CYCLES : Math.ceil(count / 2)));
+    }
+    this.#bursting = this.#dozing && count === DEFAULT_COUNT && !(portB & PortB.SPEAKER);
+    this.#schedule(this.#nextTick + (this.#bursting ? (TICKS_PER_BURST - 1) * count : 0));
   }
 
   #readBack(command: number, now: number): void {

@@ -48,12 +48,16 @@ function modulesIn(directory: string): string[] {
 }
 
 /** A file that has changed is loaded anew. Of two modules with one file name, the first counts. */
-export async function loadVddModules(options: Pick<Options, "vddFiles" | "vddDirectories">): Promise<Vdd[]> {
+export async function loadVddModules(
+  options: Pick<Options, "vddFiles" | "vddDirectories" | "sandbox">,
+): Promise<Vdd[]> {
   const vdds: Vdd[] = [], ids = new Set<string>();
   for (const path of new Set(options.vddFiles)) {
     vdds.push(attachedAlways(idOf(path), await importVdd(path)));
     ids.add(idOf(path));
   }
+  // A sandboxed guest gets only the modules that were named one by one.
+  if (options.sandbox) return vdds;
   for (const path of options.vddDirectories.flatMap(modulesIn)) {
     const id = idOf(path);
     if (ids.has(id)) continue;

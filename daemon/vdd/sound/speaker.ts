@@ -28,7 +28,7 @@ class Speaker implements AudioSource {
   }
 
   get onlyBeeping(): boolean {
-    return this.#soundedMs < BEEP_MS;
+    return this.#soundedMs < (this.#vdm.interactive ? 1 : BEEP_MS);
   }
 
   change(signal: SpeakerSignal): void {
