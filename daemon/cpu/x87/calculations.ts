@@ -10,6 +10,7 @@ import { evaluate, type Extended, INTEGER_BIT, isNan, isUnsupported, packed } fr
 import { SPECIAL_EXPONENT, Variable } from "./extended.ts";
 import { powerOfTwoLessOne, timesLogarithm, timesLogarithmOfSuccessor } from "./logarithms.ts";
 import { exponentOf, remainder, roundToInteger, scale, significandOf } from "./scaling.ts";
+import { quickProduct, quickSum, type Shortcut } from "./shortcuts.ts";
 import { BIAS, Head, Status } from "./state.ts";
 import { source } from "./transfers.ts";
 import { arctangent, Circular, circular } from "./trigonometry.ts";
@@ -31,19 +32,21 @@ function finish(unit: Unit, index: Val, result: Extended, pops: Val, replaced?: 
 /** The kind is ModR/M's reg field: add, multiply, -, -, subtract, the reverse, divide, the reverse. */
 export const calculate = action("Calculate", {
   exact(unit, args) {
-    const { code } = unit, top = packed(unit.read(0)), other = packed(source(unit, args));
+    const { code } = unit, top = unit.read(0), other = source(unit, args);
+    const by = (callee: Routine, a: Extended, b: Extended, shortcut?: Shortcut, ...more: Val[]) => () =>
+      result.set(unit.compute(() => evaluate(code, callee, ...packed(a), ...packed(b), ...more), shortcut));
+    const adding = (a: Extended, b: Extended, negation: number) =>
+      by(sum, a, b, quickSum(a, b, negation), negation);
     const result = new Variable(code);
-    const by = (callee: Routine, ...params: Parameters<typeof call>[1][]) => () =>
-      result.set(evaluate(code, callee, ...params));
     code.switch(args.kind, [
-      by(sum, ...top, ...other, 0),
-      by(multiply, ...top, ...other),
+      adding(top, other, 0),
+      by(multiply, top, other, quickProduct(top, other)),
       undefined,
       undefined,
-      by(sum, ...top, ...other, Head.SIGN),
-      by(sum, ...other, ...top, Head.SIGN),
-      by(divide, ...top, ...other),
-      by(divide, ...other, ...top),
+      adding(top, other, Head.SIGN),
+      adding(other, top, Head.SIGN),
+      by(divide, top, other),
+      by(divide, other, top),
     ]);
     finish(unit, select(args.reversed, args.index, 0), result, args.pops);
   },

@@ -5,9 +5,9 @@ import { type Local, select, Type, type Val, type Val64 } from "../wasm/expr.ts"
 import { add, and, eqz, gtS, ltU, not, or, shl, signExtend, sub } from "../wasm/i32.ts";
 import { type Routine, routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
-import { evaluate, type Extended, give, giveIf, indefinite, INTEGER_BIT, isNormal } from "./extended.ts";
+import { evaluate, type Extended, give, giveIf, indefinite, INTEGER_BIT } from "./extended.ts";
 import { packed, SPECIAL_EXPONENT, unaryOperation, unpack, VALUE, Variable, zero } from "./extended.ts";
-import { dropBits, nearestIsAbove, round, roundingFlags, roundingMode } from "./rounding.ts";
+import { dropBits, round } from "./rounding.ts";
 import { BIAS, Fpu, Head, Status } from "./state.ts";
 
 const { I32, I64 } = Type;
@@ -20,8 +20,8 @@ interface FloatLayout {
   readonly fractionBits: number;
   readonly bias: number;
 }
-const SINGLE: FloatLayout = { width: 32, fractionBits: 23, bias: 127 };
-const DOUBLE: FloatLayout = { width: 64, fractionBits: 52, bias: 1023 };
+export const SINGLE: FloatLayout = { width: 32, fractionBits: 23, bias: 127 };
+export const DOUBLE: FloatLayout = { width: 64, fractionBits: 52, bias: 1023 };
 
 export function fromMagnitude(code: Code, sign: Val, magnitude: Val64): Extended {
   const count = code.let(i64.clz(magnitude));
@@ -129,14 +129,6 @@ function toFloat({ width, fractionBits, bias }: FloatLayout): Routine {
       giveFields(head, field, kept(i64.and(significand, INTEGER_BIT - 1n)), flags);
 
     const [significand, head] = params;
-    const below = code.let(sub(and(head, Head.EXPONENT), BIAS - bias + 1));
-    code.if(and(and(isNormal(significand, head), ltU(below, 2 * bias - 1)), eqz(roundingMode())), () => {
-      const fraction = i64.shl(significand, BigInt(64 - dropped));
-      const increments = code.let(nearestIsAbove(kept(significand), fraction));
-      // The integer bit, and any carry, add to the exponent field.
-      const whole = i64.add(kept(significand), i64.fromU(increments));
-      giveFields(head, below, whole, roundingFlags(fraction, increments));
-    });
     code.if(and(i64.eqz(significand), eqz(and(head, ~Head.SIGN))), () => giveFields(head, 0, 0n, 0));
     const { a } = unpack(code, params, {
       notNumbers: (nan) => giveValue(nan, 2 * bias + 1),

@@ -7,7 +7,7 @@ import { i64 } from "../wasm/wide.ts";
 import { evaluate, type Extended, give, giveIf, hasIntegerBit, infinity } from "./extended.ts";
 import { INTEGER_BIT, SPECIAL_EXPONENT, VALUE, zero } from "./extended.ts";
 import { shiftRight } from "./int128.ts";
-import { BIAS, Control, Fpu, Head, Rounding, Status } from "./state.ts";
+import { BIAS, Control, Fpu, Head, Precision, Rounding, Status } from "./state.ts";
 
 const { I32, I64 } = Type;
 
@@ -115,14 +115,13 @@ export function giveRounded(code: Code, value: Unrounded, flags: Val): void {
     const significand = i64.or(shifted, INTEGER_BIT);
     give(code, { significand, head, flags: roundingFlags(fraction, increments) }, flags);
   };
-  const precision = { single: 0, double: 0x200, extended: 0x300 };
   code.if(ltU(sub(exponent, 1), SPECIAL_EXPONENT - 2), () => {
-    code.if(eq(settings, precision.extended), () => giveNearest(0n, high, low));
-    code.if(eq(settings, precision.double), () => {
+    code.if(eq(settings, Precision.EXTENDED), () => giveNearest(0n, high, low));
+    code.if(eq(settings, Precision.DOUBLE), () => {
       giveNearest(11n, i64.shrU(high, 11n), code.let(i64.or(i64.shl(high, 53n), i64.fromU(i64.ne(low, 0n)))));
     });
   });
   const chosen = and(settings, Control.PRECISION);
-  const dropped = select(eq(chosen, precision.double), 11, select(ne(chosen, precision.single), 0, 40));
+  const dropped = select(eq(chosen, Precision.DOUBLE), 11, select(ne(chosen, Precision.SINGLE), 0, 40));
   give(code, round(code, value, dropped), flags);
 }

@@ -68,6 +68,7 @@ export const Control = {
   INITIAL: 0x37f,
 } as const;
 
+export const Precision = { SINGLE: 0, DOUBLE: 0x200, EXTENDED: 0x300 } as const;
 export const Rounding = { NEAREST: 0, DOWN: 0x400, UP: 0x800, CHOP: 0xc00 } as const;
 
 /** The 32 bits that go with a significand. Between routines, the high half holds `Status` bits. */

@@ -6,6 +6,7 @@ import { action, type Arguments } from "./action.ts";
 import { type Extended, isNan, QUIET_BIT, Variable } from "./extended.ts";
 import { Format, narrow, widen } from "./formats.ts";
 import { roundingMode } from "./rounding.ts";
+import { quickFloat } from "./shortcuts.ts";
 import { Head, Rounding, Status } from "./state.ts";
 import { BEFORE_RESULT, type Unit } from "./unit.ts";
 
@@ -65,7 +66,8 @@ export const loadConstant = action("LoadConstant", {
 
 export const store = action("Store", {
   exact(unit, { format, pops }) {
-    const stored = narrow(unit.code, format, unit.read(0));
+    const value = unit.read(0);
+    const stored = unit.compute(() => narrow(unit.code, format, value), quickFloat(format, value));
     unit.signal(stored.flags, Status.C1, BEFORE_RESULT | Status.OVERFLOW | Status.UNDERFLOW);
     unit.output(stored.significand, stored.head);
     unit.stack.pop(pops);

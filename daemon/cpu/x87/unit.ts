@@ -13,6 +13,7 @@ import { evaluate, type Extended, give, giveIf, indefinite, isNormal, VALUE, Var
 import { Format, widen } from "./formats.ts";
 import { RegisterStack } from "./register_stack.ts";
 import { nearestIsAbove } from "./rounding.ts";
+import type { Shortcut } from "./shortcuts.ts";
 import { BIAS, Fpu, Head, Slot, STACK_OVERFLOW, STACK_UNDERFLOW, Status } from "./state.ts";
 
 const { I32, I64 } = Type;
@@ -26,6 +27,8 @@ export interface Unit {
   /** An empty register gives the indefinite NaN, with the flags of a stack underflow. */
   read(index: Val): Extended;
   write(index: Val, value: Extended): void;
+  /** What `general` gives. Compiled code tries the shortcut first. */
+  compute(general: () => Extended, shortcut: Shortcut | undefined): Extended;
   /** `value`, or the indefinite NaN with the flags of a stack overflow if a push finds no room. */
   pushable(value: Extended): Extended;
   /**
@@ -115,6 +118,10 @@ export class FullUnit implements Unit {
     this.code.call(writeSlot, this.stack.slot(index), significand, head);
   }
 
+  compute(general: () => Extended): Extended {
+    return general();
+  }
+
   pushable(value: Extended): Extended {
     const pushed = new Variable(this.code, value);
     const overflows = eqz(or(this.stack.isEmpty(-1), and(value.flags, Status.STACK_FAULT)));
@@ -150,6 +157,8 @@ export function expectTag(around: Surroundings, index: number, empty: boolean): 
 export class InlineUnit implements Unit {
   readonly code: Code;
   readonly stack: RegisterStack;
+  /** The instruction's flags are known to hold no unmasked exception. */
+  #checked = false;
 
   constructor(readonly around: Surroundings, readonly fast: boolean) {
     this.stack = around.stack;
@@ -186,6 +195,21 @@ export class InlineUnit implements Unit {
     this.stack.learn(index, { empty: false, held: true });
   }
 
+  compute(general: () => Extended, shortcut: Shortcut | undefined): Extended {
+    if (!shortcut) return general();
+    const { code } = this, result = new Variable(code);
+    code.block((done) => {
+      code.block((miss) => {
+        result.set(shortcut(code, (condition) => code.ifRarely(condition, () => code.br(miss))));
+        code.br(done);
+      });
+      result.set(general());
+      this.around.giveUpIf(unmasked(result.flags));
+    });
+    this.#checked = true;
+    return result;
+  }
+
   pushable(value: Extended): Extended {
     expectTag(this.around, -1, true);
     return value;
@@ -193,7 +217,7 @@ export class InlineUnit implements Unit {
 
   signal(flags: Val, replaced: number = Status.C1): void {
     if (flags === 0 && replaced === Status.C1 && this.stack.c1IsClear) return;
-    this.around.giveUpIf(unmasked(flags));
+    if (!this.#checked) this.around.giveUpIf(unmasked(flags));
     setState(this.code, Fpu.STATUS, or(and(state(Fpu.STATUS), ~replaced), flags));
     this.stack.c1IsClear = flags === 0 && (replaced & Status.C1) !== 0;
   }
