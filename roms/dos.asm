@@ -10,6 +10,7 @@ BOP_ABORT       equ BOP_DOS + 3
 ; The directory, as `KernelRom` declares it.
         dw con, clock, last_device, strategy, interrupt
         dw break_handler, error_handler, raw_disk, cpm_entry, case_map, ask_about_break
+        dw dos_entry, input, output
 
 ; Next header, attributes, name. The segment of each link is filled in at boot.
 %macro device 3
@@ -36,6 +37,100 @@ interrupt:
         bop BOP_DEVICE
 strategy:
         retf
+
+; INT 21h. Calls that move one byte are served here, from windows that daemon/dos/byte_windows.ts opens.
+struc window
+.handle: resw 1
+.next:  resw 1
+.end:   resw 1
+endstruc
+input:  dw -1, 0, 0
+output: dw -1, 0, 0
+
+; Goes to the host unless a window is open on a handle and has room. Leaves SI pushed, and at the byte.
+%macro enter_window 2
+        cmp word [cs:%1 + window.handle], %2
+        jne to_host
+        push si
+        mov si, [cs:%1 + window.next]
+        cmp si, [cs:%1 + window.end]
+        je restore_to_host
+%endmacro
+
+; Counts the byte and returns, perhaps with some of the caller's flags cleared.
+%macro leave_window 1-2
+        inc si
+        mov [cs:%1 + window.next], si
+%if %0 = 2
+        mov si, sp
+        and byte [ss:si + 6], ~%2
+%endif
+        pop si
+        iret
+%endmacro
+CARRY   equ 01h
+ZERO    equ 40h
+
+dos_entry:
+        cmp ah, 3Fh
+        je read
+        cmp ah, 40h
+        je write
+        cmp ah, 0Bh
+        jbe character_call
+to_host:
+        host_interrupt 21h
+restore_to_host:
+        pop si
+        jmp to_host
+
+read:   cmp cx, 1
+        jne to_host
+        enter_window input, bx
+        mov al, [cs:si]
+        xchg bx, dx
+        mov [bx], al
+        xchg bx, dx
+        mov ax, cx
+        leave_window input, CARRY
+
+write:  cmp cx, 1
+        jne to_host
+        enter_window output, bx
+        xchg bx, dx
+        mov al, [bx]
+        xchg bx, dx
+        mov [cs:si], al
+        mov ax, cx
+        leave_window output, CARRY
+
+character_call:
+        je .status
+        cmp ah, 02h
+        je .put
+        cmp ah, 06h
+        jb to_host
+        je .direct
+        cmp ah, 08h
+        ja to_host
+        enter_window input, 0
+        mov al, [cs:si]
+        leave_window input
+.direct:
+        cmp dl, 0FFh
+        jne .put
+        enter_window input, 0
+        mov al, [cs:si]
+        leave_window input, ZERO
+.put:   enter_window output, 1
+        mov [cs:si], dl
+        mov al, dl
+        leave_window output
+.status:
+        enter_window input, 0
+        mov al, 0FFh
+        pop si
+        iret
 
 ; Ctrl-C has come during a call, whose frame is on the stack. INT 23h ends the program by RETF with carry.
 ask_about_break:

@@ -31,6 +31,33 @@ Deno.test("all bytes pass unchanged, 1Ah, 00h and 0Dh too, whatever the size of 
   }
 });
 
+Deno.test("long runs of single-byte calls keep their results, their flags and their order", () => {
+  const w = withProgram(`
+    .more: dos_al 0FFh, 0B00h
+    invoke 21h, 0800h
+    mov dl, al
+    dos_al dl, 0200h
+    cmp ax, ax
+    invoke 21h, 0600h, dl, 0FFh
+    expect_flag nz
+    mov dl, al
+    invoke 21h, 0600h
+    dos 3F00h, bx, 0, cx, 1, dx, scratch
+    expect ax, 1
+    dos 4000h, bx, 1
+    expect ax, 1
+    cmp byte [scratch], "!"
+    jb .more
+    int 29h
+    cmp byte [scratch], "!"
+    je .more`);
+  const line = "ab ".repeat(3000);
+  w.write("data", `${line}cd!${line}ef?left for the host`);
+  for (const command of ["(dos p; cat) < data", "cat data | (dos p; cat)"]) {
+    assert.ok(w.sh(command).stdout === `${line}cd!\x01${line}ef?\x01left for the host`, command);
+  }
+});
+
 Deno.test("a prompt with no line end is out before a read waits, and before a child writes", () => {
   const w = withProgram('shrink\nmov bx, 1\nput "name?"\ninvoke 21h, 0100h\nrun "\\bin\\echo", " child"');
   const line =

@@ -37,6 +37,7 @@ function linkDevices({ memory, rom, lists }: Kernel): void {
 }
 
 function setVectors({ memory, rom }: Kernel): void {
+  memory.setU32(0x21 * 4, inRom(rom.dosEntry));
   memory.setU32(0x23 * 4, inRom(rom.breakHandler));
   memory.setU32(0x24 * 4, inRom(rom.errorHandler));
   memory.setU32(0x25 * 4, inRom(rom.rawDisk));

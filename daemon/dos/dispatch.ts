@@ -90,6 +90,7 @@ function recover(kernel: Kernel, call: number, error: unknown): void {
 export function dispatch(kernel: Kernel): void {
   const { regs } = kernel, call = regs.ah, traits = TRAITS[call];
   kernel.addressWrap.end();
+  const movesByte = kernel.byteWindows.beforeCall(call);
   try {
     if (traits & USES_CARRY) regs.carry = false;
     if (!(traits & KEEPS_BUFFERS)) {
@@ -98,9 +99,10 @@ export function dispatch(kernel: Kernel): void {
         checkBreak(kernel);
       }
     }
-    if (CALLS.dispatch(kernel.machine, call, kernel)) return;
-    if (traits & USES_CARRY) throw Errors.invalidFunction;
-    regs.al = 0;
+    if (!CALLS.dispatch(kernel.machine, call, kernel)) {
+      if (traits & USES_CARRY) throw Errors.invalidFunction;
+      regs.al = 0;
+    } else if (movesByte) kernel.byteWindows.afterByteCall();
   } catch (error) {
     recover(kernel, call, error);
   }

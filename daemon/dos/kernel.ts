@@ -4,6 +4,7 @@ import type { Memory } from "../cpu/memory.ts";
 import type { Registers, SegmentRegister, WordRegister } from "../cpu/registers.ts";
 import type { Machine } from "../vdd/machine.ts";
 import { Arena } from "./arena.ts";
+import { ByteWindows } from "./byte_windows.ts";
 import type { DosError } from "./errors.ts";
 import { Drives } from "./files/drives.ts";
 import { FileTable } from "./files/file_table.ts";
@@ -47,6 +48,7 @@ export class Kernel {
   readonly page: CodePage;
   readonly console: Console;
   readonly addressWrap: AddressWrap;
+  readonly byteWindows: ByteWindows;
   readonly #parts = new Map<unknown, object>();
 
   constructor(
@@ -66,6 +68,7 @@ export class Kernel {
     this.page = codePage(options.codepage);
     this.drives = new Drives(machine, this.page);
     this.paths = new Paths(this.drives, options.nameCase);
+    this.byteWindows = new ByteWindows(machine, this.files);
     this.addressWrap = new AddressWrap(machine);
     this.console = machine.service("console");
   }
@@ -110,9 +113,19 @@ export class Kernel {
     }
   }
 
+  /** Brings the host's files and streams up to date. */
+  settle(): void {
+    this.byteWindows.close();
+    this.hostFiles.settle();
+  }
+
   finish(): void {
-    this.hostFiles.closeAll();
-    for (const part of this.#parts.values()) (part as Part).finish?.();
-    this.drives.close();
+    try {
+      this.byteWindows.close();
+    } finally {
+      this.hostFiles.closeAll();
+      for (const part of this.#parts.values()) (part as Part).finish?.();
+      this.drives.close();
+    }
   }
 }

@@ -21,8 +21,10 @@ export const High = {
   FCB_DEVICE: 0x11a0,
   DRIVER_ARGUMENTS: 0x1200,
   SFT: 0x1400,
+  DPB: 0x4f00,
   ROOT_STACK_TOP: 0x6000,
-  DPB: 0x6000,
+  INPUT_BYTES: 0x6000,
+  OUTPUT_BYTES: 0x7000,
 } as const;
 
 export const DRIVE_COUNT = 26;

@@ -27,7 +27,7 @@ function runCommand(kernel: Kernel): number {
   enterRoot(kernel, environmentText(variables));
   runStartup(kernel, commands);
   const errorlevel = withMemoryLimit(kernel, () => commands.run(kernel.machine.options.command));
-  kernel.hostFiles.settle();
+  kernel.settle();
   keepOpenFiles(kernel);
   return errorlevel;
 }
@@ -53,7 +53,7 @@ function attach(machine: Machine): void {
     runHostProgram: (argv) => runHostProgram(kernel(), argv),
   }));
   machine.on("boot", () => boot(kernel()));
-  machine.on("wait", () => made?.hostFiles.settle());
+  machine.on("wait", () => made?.settle());
   machine.on("finish", () => made?.finish());
   machine.hookInterrupt(0x20, () => terminate(kernel(), Ending.NORMAL, 0));
   machine.hookInterrupt(0x21, () => dispatch(made ?? kernel()));

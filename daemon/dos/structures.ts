@@ -15,6 +15,9 @@ export const KernelRom = struct({
   cpmEntry: [16, "u16"],
   caseMap: [18, "u16"],
   askAboutBreak: [20, "u16"],
+  dosEntry: [22, "u16"],
+  inputWindow: [24, "u16"],
+  outputWindow: [26, "u16"],
 });
 
 /** From the start of DOS's data segment. */

@@ -1,5 +1,5 @@
 import type { StandardStream } from "../../console/services.ts";
-import { Errno } from "../../host/libc.ts";
+import { describeErrno, Errno } from "../../host/libc.ts";
 import { Errors, must, writtenCount } from "../errors.ts";
 import { OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
@@ -44,6 +44,26 @@ export class StreamFile extends OpenFile {
 
   override peekKey(): number | undefined {
     return this.#stream.peekByte();
+  }
+
+  override readAhead(): Uint8Array | undefined {
+    return this.index === 0 ? this.#stream.buffered() : undefined;
+  }
+
+  override skip(count: number): void {
+    this.#stream.skip(count);
+  }
+
+  override get takesBatches(): boolean {
+    return true;
+  }
+
+  override writeBatch(data: Uint8Array): void {
+    const result = this.#stream.write(data);
+    if (result === data.length) return;
+    this.kernel.machine.fail(
+      `cannot write the program's output: ${describeErrno(result < 0 ? result : Errno.ENOSPC)}`,
+    );
   }
 
   write(data: Uint8Array): number {

@@ -48,6 +48,23 @@ export class DiskFile extends OpenFile {
     return byte;
   }
 
+  override readAhead(): Uint8Array | undefined {
+    return this.file.buffered(this.#position);
+  }
+
+  override skip(count: number): void {
+    this.#position += count;
+  }
+
+  override get takesBatches(): boolean {
+    return this.file.isCollecting;
+  }
+
+  override writeBatch(data: Uint8Array): void {
+    this.file.writePromised(this.#position, data);
+    this.#advanceTo(this.#position + data.length);
+  }
+
   override peekKey(): number {
     const byte = this.readByte();
     if (byte >= 0) this.#position--;

@@ -83,6 +83,18 @@ export class HostFile {
     return this.#holds === "read" && offset >= 0 && offset < this.#length ? this.#buffer![offset] : -1;
   }
 
+  /** All that has been read ahead of a position. */
+  buffered(position: number): Uint8Array | undefined {
+    return this.bufferedByte(position) < 0
+      ? undefined
+      : this.#buffer!.subarray(position - this.#start, this.#length);
+  }
+
+  /** Whether small writes are being collected. */
+  get isCollecting(): boolean {
+    return this.#holds === "written" && this.#start + 2 * BUFFER_SIZE < MAX_FILE_SIZE;
+  }
+
   /** Adds a byte to the buffer if that needs nothing more. */
   bufferByte(position: number, byte: number): boolean {
     const fits = this.#holds === "written" && position === this.#start + this.#length &&
@@ -126,6 +138,20 @@ export class HostFile {
     this.#buffer!.set(data, this.#length);
     this.#length += count;
     return count;
+  }
+
+  /** Writes bytes that the program believes written already. */
+  writePromised(position: number, data: Uint8Array): void {
+    const follows = this.#holds === "written" && position === this.#start + this.#length;
+    if (!follows || this.#length + data.length > BUFFER_SIZE) {
+      this.#emptyBuffer();
+      if (!this.files.active.includes(this)) this.files.active.push(this);
+      this.files.settleSoon();
+      this.#holds = "written";
+      this.#start = position;
+    }
+    this.#buffer!.set(data, this.#length);
+    this.#length += data.length;
   }
 
   currentStatus(): FileStatus {

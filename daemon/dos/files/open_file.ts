@@ -42,6 +42,23 @@ export abstract class OpenFile {
 
   discardInput(): void {}
 
+  /** Bytes that the next reads are sure to get, not consumed yet. `skip` consumes some of them. */
+  readAhead(): Uint8Array | undefined {
+    return undefined;
+  }
+
+  skip(_count: number): void {}
+
+  /** Whether single bytes may be held back for a moment, and then written together. */
+  get takesBatches(): boolean {
+    return false;
+  }
+
+  /** Writes such bytes. The program was told that they were written, so a failure ends the request. */
+  writeBatch(data: Uint8Array): void {
+    for (const byte of data) this.writeByte(byte);
+  }
+
   /** `whence` is as for `lseek`. Returns the new position. */
   seek(_offset: number, _whence: number): number {
     return 0;

@@ -10,7 +10,7 @@ import type { ProgramFile } from "./program_file.ts";
 export function runHostProgram(kernel: Kernel, argv: string[]): number {
   const { machine: { caller, options }, drives: { current }, files } = kernel;
   if (options.sandbox) return -Errno.EPERM;
-  kernel.hostFiles.settle();
+  kernel.settle();
   const cwd = current.volume.root === undefined
     ? caller.cwd
     : current.volume.hostPath(volumePath(current.directory));

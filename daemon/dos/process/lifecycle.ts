@@ -50,6 +50,7 @@ export function terminate(kernel: Kernel, ending: number, errorlevel: number, ke
   const segment = swapArea.psp, { births } = kernel.part(Processes), birth = births.get(segment);
   if (segment === ROOT_PSP) machine.crash("a driver tried to end the program that loads it");
   kernel.addressWrap.end();
+  kernel.settle();
   const target = psp.terminateAddress;
   // A command interpreter is its own parent, and stays as long as it also catches its own end.
   const parent = psp.parent === segment && birth?.terminateAddress === target ? birth.parent : psp.parent;
