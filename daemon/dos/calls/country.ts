@@ -9,7 +9,7 @@ import type { Kernel } from "../kernel.ts";
 import { High, highAddress } from "../layout.ts";
 import { type Rows, subfunctions } from "./rows.ts";
 
-const CountryInfo = struct({
+export const CountryInfo = struct({
   dateOrder: [0x00, "u16"],
   currency: [0x02, 5],
   thousands: [0x07, 2],

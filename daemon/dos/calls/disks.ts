@@ -36,7 +36,12 @@ const Dpb = struct({
 });
 const DPB_SIZE = 0x40;
 
-const MediaId = struct({ level: [0, "u16"], serial: [2, "u32"], label: [6, 11], fileSystem: [0x11, 8] });
+export const MediaId = struct({
+  level: [0, "u16"],
+  serial: [2, "u32"],
+  label: [6, 11],
+  fileSystem: [0x11, 8],
+});
 
 const ExtendedSpace = struct({
   size: [0x00, "u32"],

@@ -26,14 +26,16 @@ const CASE_IS_PRESERVED = 0x0002, HAS_LONG_NAMES = 0x4000;
 
 /** Each time is a quadword. */
 const TIMES = { created: 0x04, accessed: 0x0c, modified: 0x14 } as const;
-const FindRecord = struct({
+export const FindRecord = struct({
+  /** Where the times are asked for as DOS stamps. */
+  stamp: [TIMES.modified, "u32"],
   attributes: [0x00, "u32"],
   sizeHigh: [0x1c, "u32"],
   size: [0x20, "u32"],
   longName: [0x2c, MAX_PATH],
   shortName: [0x130, 14],
 });
-const FileInformation = struct({
+export const FileInformation = struct({
   attributes: [0x00, "u32"],
   serial: [0x1c, "u32"],
   sizeHigh: [0x20, "u32"],

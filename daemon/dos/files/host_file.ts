@@ -26,6 +26,11 @@ export class HostFiles {
 
   constructor(private readonly vdm: Vdm) {}
 
+  /** A program that polls the keyboard while it works on files is not idle. */
+  noteWork(): void {
+    this.vdm.service("console").noteWork();
+  }
+
   settle(): void {
     while (this.active.length > 0) this.active.pop()!.settle();
   }
@@ -75,6 +80,7 @@ export class HostFile {
       other.mayBuffer = this.mayBuffer = false;
     }
     files.open.add(this);
+    files.noteWork();
   }
 
   /** The next byte if it is in the buffer, else -1. */
@@ -108,7 +114,7 @@ export class HostFile {
     if (count === 0) return 0;
     if (this.#holds !== "read" || position < this.#start || position + count > this.#start + this.#length) {
       if (!this.#startBuffer(position, count)) {
-        this.#checkLocks(position, count);
+        this.#beforeTransfer(position, count);
         return must(host.readFileAt(this.fd, into, position));
       }
       this.#length = must(host.readFileAt(this.fd, this.#buffer!, position));
@@ -128,7 +134,7 @@ export class HostFile {
     const follows = this.#holds === "written" && position === this.#start + this.#length;
     if (!follows || this.#length + count > BUFFER_SIZE) {
       if (!this.#startBuffer(position, count)) {
-        this.#checkLocks(position, count);
+        this.#beforeTransfer(position, count);
         const written = writtenCount(host.writeFileAt(this.fd, data, position));
         if (written < count) this.mayBuffer = false;
         return written;
@@ -204,8 +210,9 @@ export class HostFile {
     if (this.#fixedTime !== undefined) host.setFileTimes(this.fd, { modified: this.#fixedTime });
   }
 
-  /** DOS's locks are mandatory. */
-  #checkLocks(position: number, count: number): void {
+  #beforeTransfer(position: number, count: number): void {
+    this.files.noteWork();
+    // DOS's locks are mandatory.
     if (isLockedByOthers(this.fd, position, count)) throw Errors.lockViolation;
   }
 
@@ -224,6 +231,7 @@ export class HostFile {
     this.#buffer ??= new Uint8Array(BUFFER_SIZE);
     this.#start = position;
     this.files.settleSoon();
+    this.files.noteWork();
     return true;
   }
 

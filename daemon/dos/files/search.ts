@@ -72,6 +72,7 @@ export class Searches {
 
   next(search: Search): DirectoryEntry | undefined {
     const slots = this.#slots[search.directory - 1], { page } = this.kernel;
+    this.kernel.console.noteWork();
     while (slots && search.position < slots.names.length) {
       const name = slots.names[search.position++], isDots = name === "." || name === "..";
       if (!isDots && !slots.listing.names.has(name)) continue;

@@ -12,7 +12,7 @@ import { createProcess, type EntryPoint, loadImage, startProcess } from "./loade
 import { isDosProgram, type ProgramFile, withProgramFile } from "./program_file.ts";
 import { saveFrame } from "./psp.ts";
 
-const ExecBlock = struct({
+export const ExecBlock = struct({
   environment: [0x00, "u16"],
   tail: [0x02, "u32"],
   firstFcb: [0x06, "u32"],
