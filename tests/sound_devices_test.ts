@@ -226,6 +226,24 @@ Deno.test("16-bit stereo auto-init plays its samples, and interrupts at each blo
   });
 });
 
+Deno.test("a stall of the host costs no interrupt and leaves no gap", () => {
+  const stall = "vdm.hookBop(0xf0, () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 70));";
+  const source = `${DSP}
+    ${dmaOf(SINE_8, 1, 0x58)}
+    dsp 40h, 156, 48h, 199, 0, 1Ch
+    await irqs, 1
+    db 0C4h, 0C4h, 0F0h
+    await irqs, 9
+    dsp 0DAh
+    await irqs, 10
+    sleep_ms 10`;
+  eventually(() => {
+    const sound = loudPart(record(source, stall).left);
+    assertNear(sound.length, 0.2 * OUTPUT_RATE, 0.01);
+    assert.ok(worstGlitch(sound, 500) < 0.005);
+  });
+});
+
 Deno.test("the Pro's stereo switch and volumes apply to the older commands", () => {
   const { left, right } = record(`${DSP}
     ${dmaOf(Uint8Array.from({ length: 800 }, (_, i) => SINE_8[i >> 1]), 1, 0x58)}

@@ -1,7 +1,7 @@
 /**
  * The Sound Blaster's transfers: bytes leave the DMA controller at the sample rate, and each block ends
- * with an interrupt. When a busy host is late, the transfer waits at the block's end for the guest to
- * refill, and then makes up the time at double pace, so the sound has neither a gap nor a repeat.
+ * with an interrupt. When a busy host is late, the transfer waits for the guest to refill its buffer, and
+ * then makes up the time at double pace, so the sound has neither a gap nor a repeat.
  */
 import type { Cancel, Vdm } from "../vdd.ts";
 import { holdBusUntil } from "./bus.ts";
@@ -23,6 +23,8 @@ const CATCH_UP_PACE = 2;
 const JOIN_MS = 15;
 /** A transfer this short is a test of the IRQ line, by a program that will not wait long. */
 const PROBE_MS = 0.5;
+/** The mixer asks more often than this, unless the host has stalled. */
+const STALL_MS = 25;
 const MIN_TIMER_MS = 0.1;
 
 export class DmaPlayer implements AudioSource {
@@ -36,9 +38,10 @@ export class DmaPlayer implements AudioSource {
   #bytesLeft = 0;
   /** The time in the sound that has been reached. */
   #time = 0;
-  /** The last block's end: its time in the sound, and when its interrupt was really raised. */
-  #blockEnd = 0;
-  #raisedAt = -Infinity;
+  /** Where the pace is measured from, in the sound and on the clock: the last block's end, or a stall. */
+  #markInSound = 0;
+  #markOnClock = -Infinity;
+  #askedAt = 0;
   #cancelTimer?: Cancel;
   #stopListening?: Cancel;
 
@@ -54,7 +57,7 @@ export class DmaPlayer implements AudioSource {
       return void (this.#queued = transfer);
     }
     const now = this.#vdm.now();
-    if (this.#transfer || now - this.#raisedAt > JOIN_MS) this.#resumeAt(now);
+    if (this.#transfer || now - this.#markOnClock > JOIN_MS) this.#resumeAt(now);
     this.#begin(transfer);
     const durationMs = transfer.blockBytes / this.#bytesPerMs();
     if (durationMs < PROBE_MS && !transfer.autoInit) {
@@ -67,7 +70,7 @@ export class DmaPlayer implements AudioSource {
   stop(): void {
     if (this.#transfer) this.sync();
     this.#transfer = this.#queued = undefined;
-    this.#raisedAt = -Infinity;
+    this.#markOnClock = -Infinity;
     this.decoder.reset();
     this.#schedule();
   }
@@ -96,10 +99,12 @@ export class DmaPlayer implements AudioSource {
 
   catchUp(time: number): number | undefined {
     const now = this.#vdm.now();
-    if (!this.#transfer) return now - this.#raisedAt > JOIN_MS ? undefined : this.#time;
+    if (!this.#transfer) return now - this.#markOnClock > JOIN_MS ? undefined : this.#time;
     if (this.#paused) return void this.#resumeAt(time);
+    if (now - Math.max(this.#askedAt, this.#markOnClock) > STALL_MS) this.#mark(now);
+    this.#askedAt = now;
     if (time - this.#time > MAX_LAG_MS) this.#resumeAt(time);
-    const limit = Math.min(time, this.#blockEnd + (now - this.#raisedAt) * CATCH_UP_PACE);
+    const limit = Math.min(time, this.#markInSound + (now - this.#markOnClock) * CATCH_UP_PACE);
     const unit = Math.ceil(bytesPerFrame(this.#transfer));
     const due = Math.min(
       this.#bytesLeft,
@@ -114,7 +119,12 @@ export class DmaPlayer implements AudioSource {
   }
 
   #resumeAt(time: number): void {
-    this.#time = this.#blockEnd = this.#raisedAt = time;
+    this.#time = this.#markInSound = this.#markOnClock = time;
+  }
+
+  #mark(now: number): void {
+    this.#markInSound = this.#time;
+    this.#markOnClock = now;
   }
 
   #bytesPerMs(): number {
@@ -148,8 +158,7 @@ export class DmaPlayer implements AudioSource {
   }
 
   #endBlock(transfer: Transfer, now: number): void {
-    this.#blockEnd = this.#time;
-    this.#raisedAt = now;
+    this.#mark(now);
     if (this.#queued) this.#begin(this.#queued);
     else if (transfer.autoInit) this.#bytesLeft = transfer.blockBytes;
     else this.#transfer = undefined;
@@ -161,7 +170,7 @@ export class DmaPlayer implements AudioSource {
     this.#cancelTimer?.();
     if (!this.#transfer || this.#paused) return;
     const end = this.#time + this.#bytesLeft / this.#bytesPerMs();
-    const paced = this.#raisedAt + (end - this.#blockEnd) / CATCH_UP_PACE;
+    const paced = this.#markOnClock + (end - this.#markInSound) / CATCH_UP_PACE;
     this.#cancelTimer = this.#vdm.at(Math.max(end, paced, this.#vdm.now() + MIN_TIMER_MS), () => {
       this.sync();
       this.#schedule();
