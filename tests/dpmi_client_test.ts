@@ -18,7 +18,7 @@ function run(workspace: Workspace, ...args: string[]) {
   return { status, stdout, stderr };
 }
 
-for (const name of ["descriptors", "memory", "switches", "exceptions", "irq", "translation"]) {
+for (const name of ["descriptors", "memory", "switches", "exceptions", "irq", "translation", "watchpoints"]) {
   for (const width of WIDTHS) {
     Deno.test(`DPMI ${name}, ${width}-bit client`, () => {
       const workspace = new Workspace();
@@ -95,6 +95,13 @@ Deno.test("programs that need ring 0 or VCPI are told so", () => {
   match(run(workspace, "needs.com").stderr, /asked for VCPI/);
   workspace.assemble("asks.com", ask(0));
   equal(run(workspace, "asks.com").stderr, "");
+});
+
+Deno.test("a client may jump to the host's INT 21h handler to end, with no frame", () => {
+  const workspace = new Workspace();
+  const code = "save_handler 0204h, 21h, regs\npush -1\npush -1\nmov ax, 4C07h\njmp far [regs]";
+  workspace.assemble("t.com", client(32, code));
+  deepEqual(run(workspace, "t.com"), { status: 7, stdout: "", stderr: "" });
 });
 
 Deno.test("a resident client serves later commands of its session", () => {

@@ -1,7 +1,7 @@
 import { linear } from "../cpu/memory.ts";
 import type {} from "../dos/services.ts";
+import { Psp } from "../dos/structures.ts";
 import type { Machine } from "../vdd/machine.ts";
-import { struct } from "../vdd/struct.ts";
 import { GDT_SIZE, LDT_ENTRIES, LDT_SIZE, Rights } from "./descriptors.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import type { Host } from "./host.ts";
@@ -9,7 +9,6 @@ import { type Client, type HostState, LOCKED_STACK_SIZE, PrivateArea } from "./s
 import { MAX_CLIENTS } from "./stubs.ts";
 import { releaseRealVector, unhookCallback, VECTOR_TABLE_SIZE } from "./vectors.ts";
 
-const Psp = struct({ environment: [0x2c, "u16"] });
 const ENVIRONMENT_LIMIT = 0x7fff;
 
 export const Cr0 = { MONITOR: 0x02, EMULATE: 0x04, TASK_SWITCHED: 0x08, NATIVE_ERRORS: 0x20 } as const;
@@ -147,6 +146,9 @@ export function endClients(host: Host, psp: number, stayResident: boolean): void
   if (ended.length === 0) return;
   for (const client of ended.reverse()) {
     host.abandonCalls(client);
+    for (const [handle, point] of host.watchpoints.points) {
+      if (point.clientId === client.id) host.watchpoints.remove(handle);
+    }
     showEnvironmentAs(host, client, "segment");
     if (stayResident) client.resident = true;
     else removeClient(host, client);

@@ -110,39 +110,59 @@ export function stubIdentity(host: Pick<Host, "regs" | "memory">): [kind: number
   return [host.memory.u8(at), host.memory.u8(at + 1)];
 }
 
+/** Ends each visit to the host. */
+function resumeWatching(host: Host): void {
+  if (host.watchpoints.points.size === 0 || !host.cpu.protectedMode) return;
+  try {
+    if (host.watchpoints.hitsNextInstruction()) raiseException(host, Exception.DEBUG, 0);
+  } catch (error) {
+    recover(host, error, false);
+  }
+  if (host.cpu.protectedMode) host.watchpoints.startStep();
+}
+
 export function handleStub(host: Host, kind: number, index: number): void {
+  host.watchpoints.suspend();
   try {
     runStub(host, kind, index);
   } catch (error) {
     // After a failed switch there is no sound place for a handler to return to.
     recover(host, error, kind === Stub.INTERRUPT);
   }
+  resumeWatching(host);
 }
 
 export function protectedModeHost(host: Host): ProtectedModeHost {
   return {
     softwareInterrupt(vector) {
+      host.watchpoints.suspend();
       try {
         softwareInterrupt(host, vector);
       } catch (error) {
         recover(host, error, true);
       }
+      resumeWatching(host);
     },
     hardwareInterrupt(vector) {
+      host.watchpoints.suspend();
+      let taken = true;
       try {
-        return hardwareInterrupt(host, vector);
+        taken = hardwareInterrupt(host, vector);
       } catch (error) {
         recover(host, error, false);
-        return true;
       }
+      resumeWatching(host);
+      return taken;
     },
     exception(vector, errorCode) {
+      const isStep = vector === Exception.DEBUG, reportsStep = host.watchpoints.suspend(isStep);
       try {
-        if (vector === Exception.PROTECTION && errorCode === 0 && emulatePrivileged(host)) return;
-        raiseException(host, vector, errorCode);
+        const emulated = vector === Exception.PROTECTION && errorCode === 0 && emulatePrivileged(host);
+        if (isStep ? reportsStep : !emulated) raiseException(host, vector, errorCode);
       } catch (error) {
         recover(host, error, false);
       }
+      resumeWatching(host);
     },
   };
 }

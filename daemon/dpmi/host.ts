@@ -9,6 +9,7 @@ import { handlerFlags, type Place, savePlace } from "./context.ts";
 import { Descriptors, HOST_CODE } from "./descriptors.ts";
 import { type Client, type FarAddress, type HostState, LOCKED_STACK_SIZE, PrivateArea } from "./state.ts";
 import { RETURN_SLOTS, Stub, stubOffset } from "./stubs.ts";
+import { Watchpoints } from "./watchpoints.ts";
 
 /** What each user of one of the host's stacks may count on, even if it moves to a stack of its own. */
 const REAL_STACK_SHARE = 0x200;
@@ -33,6 +34,7 @@ export class Host {
   readonly regs: Registers;
   readonly memory: Memory;
   readonly descriptors: Descriptors;
+  readonly watchpoints: Watchpoints;
   /** The client whose code runs, or whose real-mode call is under way. */
   current: Client | undefined;
   /** The client that was current before another one took over by a raw switch. */
@@ -45,6 +47,7 @@ export class Host {
     this.regs = machine.regs;
     this.memory = machine.memory;
     this.descriptors = new Descriptors(this.cpu, state);
+    this.watchpoints = new Watchpoints(machine);
   }
 
   get client(): Client {

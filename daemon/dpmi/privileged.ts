@@ -1,11 +1,8 @@
 /** The privileged instructions that DPMI hosts carry out for their clients. */
-import { GUEST_SIZE } from "../cpu/layout.ts";
 import { Cr0 } from "./clients.ts";
 import type { Host } from "./host.ts";
+import { decodeInstruction } from "./instruction.ts";
 
-const REGISTERS = ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi"] as const;
-const PREFIXES = new Set([0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0x67]);
-const MAX_LENGTH = 15;
 const CLIENT_CR0_BITS = Cr0.MONITOR | Cr0.EMULATE | Cr0.TASK_SWITCHED | Cr0.NATIVE_ERRORS;
 
 const Opcode = {
@@ -23,21 +20,9 @@ const Opcode = {
   RDMSR: 0x0f32,
 } as const;
 
-/** The instruction at CS:EIP. `length` counts up to the ModRM byte. */
-function decode({ regs, memory }: Host) {
-  const start = regs.linear("cs", regs.eip);
-  if (start + MAX_LENGTH + 3 > GUEST_SIZE) return undefined;
-  let at = start;
-  while (at < start + MAX_LENGTH && PREFIXES.has(memory.u8(at))) at++;
-  let opcode = memory.u8(at++);
-  if (opcode === 0x0f) opcode = 0x0f00 | memory.u8(at++);
-  const modrm = memory.u8(at);
-  return { opcode, length: at - start, field: (modrm >> 3) & 7, register: REGISTERS[modrm & 7] };
-}
-
 /** Carries out the instruction that raised a protection fault, if it is one of those. */
 export function emulatePrivileged(host: Host): boolean {
-  const instruction = decode(host);
+  const instruction = decodeInstruction(host.machine);
   if (!instruction) return false;
   const { regs, cpu } = host, { opcode, field, register } = instruction;
   let length = instruction.length;
@@ -73,7 +58,7 @@ export function emulatePrivileged(host: Host): boolean {
 
 /** The name of the instruction at CS:EIP, if only ring 0 may run it. */
 export function ring0Instruction(host: Host): string | undefined {
-  const { opcode, field = 0 } = decode(host) ?? {};
+  const { opcode, field = 0 } = decodeInstruction(host.machine) ?? {};
   switch (opcode) {
     case Opcode.GROUP_6:
       return ({ 2: "LLDT", 3: "LTR" } as Record<number, string>)[field];

@@ -26,21 +26,36 @@ const cacheHome = Deno.env.get("XDG_CACHE_HOME") ?? join(Deno.env.get("HOME") ??
 const toolchain = new Toolchain(join(cacheHome, "dosd-conformance"));
 const testsRoot = join(toolchain.source, "tests");
 
-/** The test as a job, or undefined if it does not compile. Either result is kept for the next run. */
-async function compile(target: Target, test: Test): Promise<Job | undefined> {
-  const stem = join(toolchain.cache, target.os, "tests", test.name), executable = `${stem}.exe`;
-  const cwd = dirname(join(testsRoot, test.name)), name = basename(test.name);
+/** The executable, or undefined if the program does not compile. Either result is kept for the next run. */
+async function compile(
+  target: Target,
+  path: string,
+  options: readonly string[],
+): Promise<string | undefined> {
+  const stem = join(toolchain.cache, target.os, "tests", path),
+    executable = `${stem}.exe`,
+    name = basename(path);
   if (!existsSync(`${stem}.log`)) {
-    Deno.mkdirSync(stem, { recursive: true });
-    const argv = [...toolchain.compiler(target), `-FE${stem}`, ...test.compilerOptions, `${name}.pp`];
-    const { status, output } = await run(["timeout", "300", ...argv], { cwd });
-    const built = join(stem, `${name}.exe`);
+    Deno.mkdirSync(dirname(stem), { recursive: true });
+    const folder = Deno.makeTempDirSync({ dir: toolchain.cache }), built = join(folder, `${name}.exe`);
+    const argv = [...toolchain.compiler(target), `-FE${folder}`, ...options, `${name}.pp`];
+    const { status, output } = await run(["timeout", "300", ...argv], {
+      cwd: dirname(join(testsRoot, path)),
+    });
     if (status === 0 && existsSync(built)) Deno.renameSync(built, executable);
-    Deno.removeSync(stem, { recursive: true });
+    Deno.removeSync(folder, { recursive: true });
     Deno.writeTextFileSync(`${stem}.log`, output);
   }
-  const files = test.files.map((file) => join(cwd, file));
-  return existsSync(executable) ? { executable, files, expectedStatus: test.expectedStatus } : undefined;
+  return existsSync(executable) ? executable : undefined;
+}
+
+async function prepare(target: Target, test: Test): Promise<Job | undefined> {
+  const executable = await compile(target, test.name, test.compilerOptions);
+  if (!executable) return undefined;
+  const helpers = await Promise.all(test.helpers.map((helper) => compile(target, helper, [])));
+  const data = test.files.map((file) => join(testsRoot, dirname(test.name), file));
+  const files = [...data, ...helpers.filter((helper) => helper !== undefined)];
+  return { executable, files, expectedStatus: test.expectedStatus };
 }
 
 async function compareWithDosbox(runners: Runners, target: Target, job: Job): Promise<string> {
@@ -58,7 +73,7 @@ async function runTarget(runners: Runners, target: Target): Promise<boolean> {
     );
   let compiled = 0, passed = 0, unexplained = 0;
   await inParallel(tests, Number(flags.jobs), async (test) => {
-    const job = await compile(target, test);
+    const job = await prepare(target, test);
     if (!job) return;
     compiled++;
     if (flags["compile-only"]) return;

@@ -6,6 +6,8 @@ import { type Finished, run } from "./process.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const TIMEOUT_SECONDS = 120;
+/** The tests of the file units want two folders above theirs. */
+const FOLDER = "TESTS/RUN";
 
 export interface Job {
   readonly executable: string;
@@ -13,15 +15,20 @@ export interface Job {
   readonly expectedStatus: number;
 }
 
-async function inFolder<T>(scratch: string, job: Job, work: (cwd: string, program: string) => Promise<T>) {
-  const cwd = Deno.makeTempDirSync({ dir: scratch });
+async function inFolder<T>(
+  scratch: string,
+  job: Job,
+  work: (cwd: string, program: string, drive: string) => Promise<T>,
+) {
+  const drive = Deno.makeTempDirSync({ dir: scratch }), cwd = join(drive, FOLDER);
+  Deno.mkdirSync(cwd, { recursive: true });
   const program = `${basename(job.executable, ".exe").slice(0, 8)}.exe`;
   Deno.copyFileSync(job.executable, join(cwd, program));
   for (const file of job.files.filter(existsSync)) Deno.copyFileSync(file, join(cwd, basename(file)));
   try {
-    return await work(cwd, program);
+    return await work(cwd, program, drive);
   } finally {
-    Deno.removeSync(cwd, { recursive: true });
+    Deno.removeSync(drive, { recursive: true });
   }
 }
 
@@ -32,32 +39,39 @@ export class Runners {
 
   dosd(job: Job, options: readonly string[]): Promise<Finished> {
     const dos = [join(ROOT, "shim/dos"), "--separate", "--timeout", `${TIMEOUT_SECONDS}`, ...options];
-    // The tests of the file units make and remove files in the root of the current drive.
     return inFolder(
       this.#scratch,
       job,
-      (cwd, program) => run([...dos, "--sandbox", program], { cwd, env: this.#env }),
+      (cwd, program, drive) =>
+        run([...dos, "--case", "keep", "--drive", `C=${drive}`, program], { cwd, env: this.#env }),
     );
   }
 
   /** Whether DOSBox gives the expected status. `extraFiles` go beside the program. */
   dosboxPasses(job: Job, extraFiles: readonly string[]): Promise<boolean> {
-    return inFolder(this.#scratch, { ...job, files: [...job.files, ...extraFiles] }, async (cwd, program) => {
-      const status = job.expectedStatus;
-      // DOSBox makes the file of a redirection even when the IF before it is false.
-      const batch = [
-        program,
-        `if errorlevel ${status + 1} exit`,
-        `if not errorlevel ${status} exit`,
-        "echo>passed",
-        "exit",
-      ];
-      Deno.writeTextFileSync(join(cwd, "run.bat"), batch.map((line) => `${line}\r\n`).join(""));
-      Deno.writeTextFileSync(join(cwd, "dosbox.conf"), "[cpu]\ncycles=max\n[dosbox]\nmemsize=63\n");
-      const env = { SDL_VIDEODRIVER: "dummy", SDL_AUDIODRIVER: "dummy" };
-      await run(["timeout", "-s", "KILL", "30", "dosbox", "-conf", "dosbox.conf", "run.bat"], { cwd, env });
-      return existsSync(join(cwd, "PASSED"));
-    });
+    return inFolder(
+      this.#scratch,
+      { ...job, files: [...job.files, ...extraFiles] },
+      async (cwd, program, drive) => {
+        const status = job.expectedStatus;
+        const batch = [
+          program,
+          `if errorlevel ${status + 1} exit`,
+          `if not errorlevel ${status} exit`,
+          "echo>passed",
+          "exit",
+        ];
+        Deno.writeTextFileSync(join(cwd, "run.bat"), batch.map((line) => `${line}\r\n`).join(""));
+        const start = `mount c ${drive}\nc:\ncd ${FOLDER.replace("/", "\\")}\nrun.bat\n`;
+        Deno.writeTextFileSync(
+          join(cwd, "dosbox.conf"),
+          `[cpu]\ncycles=max\n[dosbox]\nmemsize=63\n[autoexec]\n${start}`,
+        );
+        const env = { SDL_VIDEODRIVER: "dummy", SDL_AUDIODRIVER: "dummy" };
+        await run(["timeout", "-s", "KILL", "30", "dosbox", "-conf", "dosbox.conf"], { cwd, env });
+        return existsSync(join(cwd, "PASSED"));
+      },
+    );
   }
 
   async close(): Promise<void> {

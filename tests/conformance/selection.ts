@@ -1,6 +1,6 @@
 /** Chooses Free Pascal's test programs by their folder, their own directives and their place in name order. */
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { Target } from "./toolchain.ts";
 
 export interface Test {
@@ -10,6 +10,8 @@ export interface Test {
   /** The files that it needs beside it when it runs. */
   readonly files: readonly string[];
   readonly expectedStatus: number;
+  /** The test programs that it starts. */
+  readonly helpers: readonly string[];
 }
 
 /** These test the compiler, mostly, so a sample is enough. */
@@ -20,6 +22,8 @@ const WHOLE = [
   "test/cpu16/i8086",
   ...["dos", "system", "sysutils", "math"].map((unit) => `test/units/${unit}`),
 ];
+
+const HELPERS = ["test/targ1a", "test/units/dos/hello", "test/units/sysutils/texec1"];
 
 /** The directives of a test that is not meant to run unattended, or is known not to pass anywhere. */
 const NOT_FOR_RUNNING = [
@@ -44,6 +48,8 @@ function words(text = ""): string[] {
 }
 
 function applies(directives: Map<string, string>, { os, cpu }: Target): boolean {
+  // "$nothread" stands for all the systems that have no threads, and DOS is one.
+  if (directives.get("SKIPTARGET")?.includes("$nothread")) return false;
   const allows = (directive: string, name: string) => {
     const [only, skip] = [directive, `SKIP${directive}`].map((key) =>
       words(directives.get(key)?.toLowerCase())
@@ -61,6 +67,7 @@ function testsIn(root: string, folder: string, target: Target): Test[] {
       name: `${folder}/${file.slice(0, -3)}`,
       compilerOptions: directives.get("OPT")?.split(/\s+/) ?? [],
       files: words(directives.get("FILES")),
+      helpers: HELPERS.filter((helper) => new RegExp(`\\b${basename(helper)}\\b`).test(source)),
       expectedStatus: Number(directives.get("RESULT") ?? 0),
     }];
   });

@@ -1,6 +1,7 @@
 import { CallTable } from "../../vdd/call_table.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { Host } from "../host.ts";
+import { debuggingCalls } from "./debugging.ts";
 import { descriptorCalls } from "./descriptors.ts";
 import { dosMemoryCalls } from "./dos_memory.ts";
 import { hostInfoCalls } from "./host_info.ts";
@@ -17,6 +18,7 @@ const CALLS = new CallTable<Host>("dos", "31", [
   ...hostInfoCalls,
   ...linearMemoryCalls,
   ...vendorCalls,
+  ...debuggingCalls,
 ]);
 
 export function int31(host: Host): boolean {

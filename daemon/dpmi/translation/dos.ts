@@ -17,6 +17,7 @@ import {
 import { getDta, printString, setDta, transfer, withDta } from "./dos_files.ts";
 import {
   allocateMemory,
+  closeChildPsp,
   exec,
   freeMemory,
   getPsp,
@@ -135,7 +136,10 @@ const BY_AX = new Map<number, Translation>([
 
 export function translateDos(host: Host): boolean {
   const regs = host.regs;
-  // Function 0 finds its PSP through CS, which is the host's after a switch.
-  if (regs.ah === 0) regs.ax = 0x4c00;
+  if (regs.ah === 0) {
+    if (closeChildPsp(host)) return true;
+    // DOS would look for the PSP at CS, which is the host's after a switch.
+    regs.ax = 0x4c00;
+  }
   return translate(host, BY_AX.get(regs.ax) ?? BY_AH.get(regs.ah));
 }

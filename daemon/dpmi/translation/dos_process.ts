@@ -1,5 +1,6 @@
 /** The INT 21h calls about memory, vectors and processes, whose meaning changes in protected mode. */
 import { farPointer, linear } from "../../cpu/memory.ts";
+import { Psp } from "../../dos/structures.ts";
 import { struct } from "../../vdd/struct.ts";
 import { allocateBlock, blockOf, freeBlock, resizeBlock } from "../blocks.ts";
 import { freeDosBlock, resizeDosBlock } from "../calls/dos_memory.ts";
@@ -50,6 +51,30 @@ export function withPspIn(register: "bx" | "dx"): Translation {
     host.inRealMode(() => host.machine.callInterrupt(0x21));
     regs[register] = selector;
   };
+}
+
+/**
+ * Function 0 while a PSP that the client has made is current: as under Windows, its files are closed, its
+ * parent becomes current, and the call returns.
+ */
+export function closeChildPsp(host: Host): boolean {
+  const { regs, machine, descriptors } = host, segment = machine.service("dos").currentPsp;
+  if (host.programs.some((program) => program.psp === segment)) return false;
+  const { parent, handleCount } = Psp.at(host.memory, linear(segment));
+  host.inRealMode(() =>
+    machine.preserving(() => {
+      for (let handle = 0; handle < handleCount; handle++) {
+        regs.ah = 0x3e;
+        regs.bx = handle;
+        machine.callInterrupt(0x21);
+      }
+      const isSelector = !host.programs.some(({ psp }) => psp === parent) && descriptors.ownerOf(parent) >= 0;
+      regs.ah = 0x50;
+      regs.bx = isSelector ? descriptors.base(parent) >> 4 : parent;
+      machine.callInterrupt(0x21);
+    })
+  );
+  return true;
 }
 
 /** Gives a memory call the error codes of DOS, and after a lack of memory the largest size in (E)BX. */
@@ -131,8 +156,9 @@ export function exec(host: Host): void {
   const { regs, memory, descriptors, client } = host;
   if (regs.al !== 0) throw new DpmiError(DosError.BAD_FUNCTION);
   const general = saveGeneral(regs), { environment, selector, offset } = execArguments(host);
-  const length = Math.min(memory.u8(descriptors.resolve(selector, offset, 1)), 0x7e) + 1;
-  memory.copy(bufferAddress(host, Exec.TAIL), descriptors.resolve(selector, offset, length), length);
+  const tail = selector < 4 ? undefined : descriptors.resolve(selector, offset, 1);
+  const length = tail === undefined ? 1 : Math.min(memory.u8(tail), 0x7e) + 1;
+  memory.write(bufferAddress(host, Exec.TAIL), tail === undefined ? [0] : memory.view(tail, length));
   memory.setU8(bufferAddress(host, Exec.TAIL + length), 0x0d);
   parseDefaultFcbs(host);
   const block = ExecBlock.at(memory, bufferAddress(host, Exec.BLOCK));

@@ -77,6 +77,12 @@ main:   mov xsi, vendor
 
         dos 6200h
         expect bx, [psp_selector]
+        mov bx, 10h
+        dpmi 0100h
+        dos 5500h
+        dos 0000h                       ; ends the new PSP, not the client
+        dos 6200h
+        expect bx, [psp_selector]
         mov ax, 3400h
         int 21h
         expect byte [es:xbx], 0
