@@ -9,6 +9,8 @@ export { DosCommand, type DosCommandOptions, type DosSettings, type Drive } from
 export type * from "./daemon/vdd/vdd.ts";
 export type * from "./daemon/vdd/services.ts";
 export type * from "./daemon/vdd/board/services.ts";
+export type * from "./daemon/vdd/board/links.ts";
+export type * from "./daemon/vdd/sound/services.ts";
 export type * from "./daemon/vdd/input_services.ts";
 export type * from "./daemon/vdd/viewer/services.ts";
 export type { Memory } from "./daemon/cpu/memory.ts";

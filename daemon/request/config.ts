@@ -146,18 +146,26 @@ function parseToml(path: string, source: string): Table {
   }
 }
 
-function readSource(path: string): string {
+function readBytes(path: string): Uint8Array {
   try {
     const { isFile, isCharDevice, size } = Deno.statSync(path);
-    if (isCharDevice) return "";
+    if (isCharDevice) return new Uint8Array();
     if (!isFile || size > MAX_CONFIG_BYTES) throw new Error("it must be a file of at most 1 MiB");
-    const bytes = Deno.readFileSync(path);
-    const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
-    // deno-lint-ignore no-control-regex
-    return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, "\n").replace(/\x1a\s*$/, "");
+    return Deno.readFileSync(path);
   } catch (error) {
     throw failure(`cannot read ${path}: ${(error as Error).message}`);
   }
+}
+
+/** Takes what editors for DOS and Windows save, too. A legacy code page cannot be guessed, but is harmless in comments. */
+function readSource(path: string): string {
+  const bytes = readBytes(path);
+  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
+  // deno-lint-ignore no-control-regex
+  const lines = new TextDecoder(encoding).decode(bytes).replace(/\x1a\s*$/, "").split(/\r\n?|\n/);
+  const garbled = lines.findIndex((line) => /^[^#]*[\ufffd\0]/.test(line));
+  if (garbled >= 0) throw failure(`${path}:${garbled + 1}: this is not UTF-8; save the file as UTF-8`);
+  return lines.join("\n");
 }
 
 /** Where a user's configuration is, going by their environment. It is never in the current directory. */

@@ -2,7 +2,7 @@
 function _dosd_define_programs --on-variable DOSPATH
     set -q _dosd_programs[1]; and functions --erase $_dosd_programs
     set -g _dosd_programs
-    for file in (DOSPATH="$DOSPATH" $_dosd_find)
+    for file in (env DOSPATH="$DOSPATH" $_dosd_find)
         set -l name (string replace -r '.*/' '' -- $file)
         set -l stem (string replace -r '\.[^.]*$' '' -- $name)
         for command in (string lower -- $stem $name) (string upper -- $stem $name)
@@ -23,7 +23,7 @@ if functions -q fish_command_not_found; and not functions fish_command_not_found
 end
 
 function fish_command_not_found
-    if set -l program (DOSPATH="$DOSPATH" $_dosd_find $argv[1])
+    if set -l program (env DOSPATH="$DOSPATH" $_dosd_find $argv[1])
         _dosd_define_programs
         $_dosd_dos -- $program $argv[2..]
     else if functions -q _dosd_earlier_handler

@@ -1,9 +1,11 @@
 import { spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
+const SMALL_INPUT = 16384;
 const home = Deno.makeTempDirSync({ prefix: "dosd-test-" });
 
 /** The environment of this test file's own daemon, which stops when the file's tests are over. */
@@ -62,10 +64,19 @@ export class Workspace {
 
   /** Runs a command in a session of its own, so that it has no terminal and a fresh VDM. */
   run(command: string, args: string[], options: RunOptions = {}): RunResult {
-    const { status, signal, stdout, stderr } = spawnSync("setsid", ["--wait", command, ...args], {
+    const words = ["setsid", "--wait", command, ...args];
+    let input = options.stdin ?? "";
+    // spawnSync reads nothing until it has written everything, which a filter's full pipe would prevent.
+    if (input.length > SMALL_INPUT) {
+      const file = Deno.makeTempFileSync({ dir: home });
+      writeFileSync(file, input);
+      words.unshift("sh", "-c", 'cat "$0" | "$@"', file);
+      input = "";
+    }
+    const { status, signal, stdout, stderr } = spawnSync(words[0], words.slice(1), {
       cwd: this.dir,
       env: { ...TEST_ENV, ...options.env },
-      input: options.stdin ?? "",
+      input,
       timeout: 120_000,
       maxBuffer: 1 << 28,
     });
