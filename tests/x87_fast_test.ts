@@ -38,6 +38,47 @@ Deno.test("fast mode computes as doubles do", () => {
   }
 });
 
+/** By second byte: the result from ST(0) and ST(1), where it is left, and the range of ST(0). */
+const FUNCTIONS: [
+  byte: number,
+  expected: (x: number, y: number) => number,
+  at: number,
+  from: number,
+  to: number,
+][] = [
+  [0xf0, (x) => Math.expm1(x * Math.LN2), 0, -1, 1],
+  [0xf1, (x, y) => y * Math.log2(x), 0, 0.001, 5],
+  [0xf2, Math.tan, 1, -20, 20],
+  [0xf3, (x, y) => Math.atan2(y, x), 0, -9, 9],
+  [0xf9, (x, y) => y * Math.log1p(x) / Math.LN2, 0, -0.29, 0.29],
+  [0xfb, Math.cos, 0, -20, 20],
+  [0xfb, Math.sin, 1, -20, 20],
+  [0xfd, (x, y) => x * 2 ** Math.trunc(y), 0, -9, 9],
+  [0xfe, Math.sin, 0, -20, 20],
+  [0xff, Math.cos, 0, -20, 20],
+];
+
+Deno.test("fast mode's transcendentals are good to the last bits of a double", () => {
+  const dice = new Dice(8),
+    between = (from: number, to: number) => from + (to - from) * dice.below(1e9) / 1e9;
+  for (const [byte, expected, at, from, to] of FUNCTIONS) {
+    // fld [bx+8]; fld [bx]; the function; fxch st(at); fstp [bx]
+    const given = emptyStack([0xdd, 0x47, 8, 0xdd, 7, 0xd9, byte, 0xd9, 0xc8 + at, 0xdd, 0x1f]);
+    for (let run = 0; run < 200; run++) {
+      const x = between(from, to), y = between(-9, 9);
+      given.view.setFloat64(At.DATA, x, true);
+      given.view.setFloat64(At.DATA + 8, y, true);
+      for (const cpu of cpus) {
+        const result = onGuest(cpu, given).view.getFloat64(At.DATA, true);
+        assert.ok(
+          Math.abs(result / expected(x, y) - 1) < 1e-15,
+          `D9 ${byte.toString(16)} of ${x}, ${y}: ${result}`,
+        );
+      }
+    }
+  }
+});
+
 Deno.test("fast mode copies 64-bit integers and 80-bit values without loss", () => {
   const dice = new Dice(7);
   // fild qword [bx]; fld tword [bx+8]; fxch; fld st0; fistp qword [bx+24]; fstp st0; fstp tword [bx+32]

@@ -35,7 +35,7 @@ export interface Meanings {
   exact(unit: Unit, args: Arguments): void;
   /** For fast mode, with registers and the `SHORT_FORMATS`. */
   quick?(doubles: Doubles, args: Arguments): void;
-  /** Compiled code calls the routine: the action is rare, or its effect on the stack depends on values. */
+  /** Compiled code has `exact` as a call: it is rare, or its effect on the stack depends on values. */
   readonly called?: boolean;
 }
 

@@ -1,21 +1,31 @@
 /** The four operations, square root and comparison, bit for bit as the hardware has them. */
+import { state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, type Local, select, Type } from "../wasm/expr.ts";
 import { add, and, eq, eqz, geU, ne, or, shrS, sub, xor } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { f64, i64 } from "../wasm/wide.ts";
-import { binaryOperation, giveIf, indefinite, infinity, INTEGER_BIT } from "./extended.ts";
+import { binaryOperation, giveIf, indefinite, infinity, INTEGER_BIT, isNormal, isZero } from "./extended.ts";
 import { type Operands, unaryOperation, unpack, VALUE, zero } from "./extended.ts";
 import { difference, type Int128, longDivision, normalize, product } from "./int128.ts";
 import { shiftedOut, shiftRight, sticky } from "./int128.ts";
 import { giveRounded, roundingMode } from "./rounding.ts";
-import { BIAS, Head, Rounding, Status } from "./state.ts";
+import { BIAS, Control, Fpu, Head, Precision, Rounding, Status } from "./state.ts";
 
 const { I32 } = Type;
 
 /** Adds, after `negation` (`Head.SIGN` or 0) has been applied to the second number; a NaN keeps its sign. */
 export const sum = routine("fpuAdd", [...VALUE, ...VALUE, I32], VALUE, (code, ...params) => {
   const negation = params.pop()!;
+  // Sums start from zero so often that it gets a way of its own.
+  const [first, firstHead, second, secondHead] = params;
+  code.if(eq(and(state(Fpu.CONTROL), Control.PRECISION), Precision.EXTENDED), () => {
+    code.if(and(isZero(second, secondHead), isNormal(first, firstHead)), () => code.return(first, firstHead));
+    code.if(
+      and(isZero(first, firstHead), isNormal(second, secondHead)),
+      () => code.return(second, xor(secondHead, negation)),
+    );
+  });
   const cancelled = select(eq(roundingMode(), Rounding.DOWN), Head.SIGN, 0);
   const { a, b, flags } = unpack(code, params, {
     special({ a, b, flags }) {
@@ -62,6 +72,14 @@ export const sum = routine("fpuAdd", [...VALUE, ...VALUE, I32], VALUE, (code, ..
 const signOfBoth = ({ a, b }: Operands) => xor(a.sign, b.sign);
 
 export const multiply = binaryOperation("fpuMultiply", (code, params) => {
+  const [first, firstHead, second, secondHead] = params;
+  const firstIsZero = isZero(first, firstHead), secondIsZero = isZero(second, secondHead);
+  const vanishes = select(
+    firstIsZero,
+    or(secondIsZero, isNormal(second, secondHead)),
+    and(secondIsZero, isNormal(first, firstHead)),
+  );
+  giveIf(code, vanishes, zero(and(xor(firstHead, secondHead), Head.SIGN), 0));
   const operands = unpack(code, params, {
     special(operands) {
       const { a, b, flags } = operands;

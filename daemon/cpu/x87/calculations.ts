@@ -5,12 +5,13 @@ import type { Routine } from "../wasm/module.ts";
 import { f64, i64 } from "../wasm/wide.ts";
 import { type Action, action, type Arguments, type Meanings } from "./action.ts";
 import { compare, divide, multiply, squareRoot, sum } from "./arithmetic.ts";
+import * as functions from "./double_functions.ts";
 import type { Doubles } from "./doubles.ts";
 import { evaluate, type Extended, INTEGER_BIT, isNan, isUnsupported, packed } from "./extended.ts";
-import { SPECIAL_EXPONENT, Variable } from "./extended.ts";
+import { SPECIAL_EXPONENT, Variable, zero } from "./extended.ts";
 import { powerOfTwoLessOne, timesLogarithm, timesLogarithmOfSuccessor } from "./logarithms.ts";
 import { exponentOf, remainder, roundToInteger, scale, significandOf } from "./scaling.ts";
-import { quickProduct, quickSum, type Shortcut } from "./shortcuts.ts";
+import { quickOrder, quickProduct, quickSum, type Shortcut } from "./shortcuts.ts";
 import { BIAS, Head, Status } from "./state.ts";
 import { source } from "./transfers.ts";
 import { arctangent, Circular, circular } from "./trigonometry.ts";
@@ -77,8 +78,12 @@ export const Comparison = { QUIET: 1, TO_EFLAGS: 2 } as const;
 /** With `TO_EFLAGS`, the output is the condition bits, whose places match those of CF, PF and ZF. */
 export const comparison = action("Compare", {
   exact(unit, args) {
-    const { code } = unit, operands = [...packed(unit.read(0)), ...packed(source(unit, args))];
-    const flags = code.let(call(compare, ...operands, and(args.kind, Comparison.QUIET)));
+    const { code } = unit,
+      top = unit.read(0),
+      other = source(unit, args),
+      quiet = and(args.kind, Comparison.QUIET);
+    const general = () => zero(0, code.let(call(compare, ...packed(top), ...packed(other), quiet)));
+    const { flags } = unit.compute(general, quickOrder(top, other));
     code.if(and(args.kind, Comparison.TO_EFLAGS), () => {
       unit.output(i64.fromU(shrU(flags, 8)), 0);
       unit.signal(and(flags, 0xff), 0);
@@ -128,7 +133,9 @@ export const takeRoot = onTop("SquareRoot", squareRoot, (doubles) => {
 export const makeInteger = onTop("Round", roundToInteger, (doubles) => {
   doubles.write(0, doubles.rounded(doubles.readFinite(0)));
 });
-export const exponentiate = onTop("Exponentiate", powerOfTwoLessOne);
+export const exponentiate = onTop("Exponentiate", powerOfTwoLessOne, (doubles) => {
+  doubles.write(0, doubles.finite(call(functions.doublePowerLessOne, doubles.read(0))));
+});
 
 function ofTopTwo(unit: Unit, callee: Routine, ...more: Val[]): Extended {
   return evaluate(unit.code, callee, ...packed(unit.read(0)), ...packed(unit.read(1)), ...more);
@@ -146,9 +153,24 @@ export const combine = action("Combine", {
     );
     finish(unit, 1, result, 1);
   },
+  quick(doubles, { kind }) {
+    const { code } = doubles, x = doubles.read(0), y = doubles.read(1), result = code.variable(x);
+    const callees = [
+      functions.doubleTimesLogarithm,
+      functions.doubleTimesLogarithmOfSuccessor,
+      functions.doubleArctangent,
+    ];
+    code.switch(kind, callees.map((callee) => () => code.set(result, call(callee, x, y))));
+    doubles.write(1, doubles.finite(result));
+    doubles.stack.pop(1);
+  },
 });
 
-export const scaleByPower = action("Scale", { exact: (unit) => finish(unit, 0, ofTopTwo(unit, scale), 0) });
+export const scaleByPower = action("Scale", {
+  exact: (unit) => finish(unit, 0, ofTopTwo(unit, scale), 0),
+  quick: (doubles) =>
+    doubles.write(0, doubles.finite(call(functions.doubleScale, doubles.read(0), doubles.read(1)))),
+});
 
 /** FPREM, and with a kind of 1 FPREM1. */
 export const takeRemainder = action("Remainder", {
@@ -201,6 +223,10 @@ export const sineOrCosine = action("SineOrCosine", {
   exact(unit, { kind }) {
     finish(unit, 0, evaluate(unit.code, circular, ...packed(unit.read(0)), kind), 0, ANGLE_CONDITION);
   },
+  quick(doubles, { kind }) {
+    doubles.write(0, doubles.finite(call(functions.doubleSine, doubles.read(0), kind)));
+    doubles.setCondition(0);
+  },
 });
 
 /** FSINCOS with the kind `Circular.SINE`, and FPTAN, which pushes 1, with `Circular.TANGENT`. */
@@ -216,5 +242,16 @@ export const circularPair = action("CircularPair", {
       });
       finishWithTwo(unit, first, second, ANGLE_CONDITION);
     });
+  },
+  quick(doubles, { kind }) {
+    doubles.expectRoom();
+    const angle = doubles.read(0), isTangent = eq(kind, Circular.TANGENT);
+    const [sine, cosine] = [0, 1].map((quarters) =>
+      doubles.code.let(call(functions.doubleSine, angle, quarters))
+    );
+    doubles.write(0, doubles.finite(select(isTangent, f64.div(sine, cosine), sine)));
+    doubles.write(-1, select(isTangent, f64.constant(1), cosine));
+    doubles.stack.rotate(-1);
+    doubles.setCondition(0);
   },
 });

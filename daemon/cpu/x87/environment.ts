@@ -3,10 +3,10 @@ import { GUEST, GUEST_SIZE } from "../layout.ts";
 import { setState, setStateBits, state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, type Local, select, Type, type Val } from "../wasm/expr.ts";
-import { add, and, eq, eqz, load, ltU, mul, ne, or, shl, shrU } from "../wasm/i32.ts";
+import { add, and, eq, load, ltU, mul, ne, or, shl, shrU } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
-import { evaluate, isNormal } from "./extended.ts";
+import { evaluate, isNormal, isZero } from "./extended.ts";
 import { RegisterStack } from "./register_stack.ts";
 import { Control, Fpu, Head, OPCODE_IS_STORED, Slot, SLOT_MASK, Status } from "./state.ts";
 import { readSlot, setStatus, statusWord, writeSlot } from "./unit.ts";
@@ -59,8 +59,12 @@ function tagWord(code: Code): Val {
   const word = code.variable(0);
   forEachRegister(code, (number) => {
     const slot = mul(number, Slot.SIZE), { significand, head } = evaluate(code, readSlot, slot);
-    const isZero = and(i64.eqz(significand), eqz(and(head, Head.EXPONENT)));
-    const tag = select(isNormal(significand, head), Tag.VALID, select(isZero, Tag.ZERO, Tag.SPECIAL));
+
+    const tag = select(
+      isNormal(significand, head),
+      Tag.VALID,
+      select(isZero(significand, head), Tag.ZERO, Tag.SPECIAL),
+    );
     const empty = load(1, slot, Fpu.SLOTS + Slot.VACANCY);
     code.set(word, or(word, shl(select(empty, Tag.EMPTY, tag), shl(number, 1))));
   });

@@ -46,18 +46,11 @@ export function requireFpu(x: Context): void {
   once(x, Known.PRESENT, () => x.raiseIf(absent, Exception.NO_FPU));
 }
 
-function hasError(): Val {
-  return and(eqz(eqz(and(state(Fpu.STATUS), Status.PENDING))), eqz(state(State.IGNORE_FPU_ERROR)));
-}
-
-const hasErrorRoutine = routine("fpuHasError", [], [I32], (code) => code.return(hasError()));
-
 export function reportError(x: Context): void {
-  once(
-    x,
-    Known.NO_ERROR,
-    () => x.stopBeforeIf(isCompiled(x) ? hasError() : call(hasErrorRoutine), Stop.FPU_ERROR),
-  );
+  once(x, Known.NO_ERROR, () =>
+    x.code.ifRarely(and(state(Fpu.STATUS), Status.PENDING), () => {
+      x.stopBeforeIf(eqz(state(State.IGNORE_FPU_ERROR)), Stop.FPU_ERROR);
+    }));
 }
 
 export function wait(x: Context): void {
@@ -160,8 +153,10 @@ export function perform(x: Context, action: Action, instruction: Instruction): v
   const memory = address && new Memory(x, address, FORMAT_BYTES[format], source ? "read" : "write");
   const [bits, index] = source ? memory!.read() : [instruction.bits ?? 0n, instruction.index ?? 0];
   const variant = encodeVariant(instruction);
+  const fast = x.inMode(Mode.FAST_FPU) !== 0;
+  const quick = fast && (!format || SHORT_FORMATS.includes(format)) ? action.quick : undefined;
 
-  if (!isCompiled(x) || action.called) {
+  if (!isCompiled(x) || (action.called && !quick)) {
     notePointers(x, address);
     const completes = x.code.let(call(action.routine, variant, index, bits));
     const output = i64.load(0, Fpu.OUTPUT);
@@ -174,10 +169,8 @@ export function perform(x: Context, action: Action, instruction: Instruction): v
     giveUpIf: (condition: Val) => x.interpretIf(condition),
     output: receive ?? ((low: Val64, high: Val) => memory!.write(low, high)),
   };
-  const fast = x.inMode(Mode.FAST_FPU) !== 0, args = decodeArguments(variant, index, bits);
-  if (fast && action.quick && (!format || SHORT_FORMATS.includes(format))) {
-    return action.quick(new Doubles(around, true), args);
-  }
+  const args = decodeArguments(variant, index, bits);
+  if (quick) return quick(new Doubles(around, true), args);
   action.exact(new InlineUnit(around, fast), args);
   if (!fast) notePointers(x, address);
 }

@@ -96,6 +96,11 @@ export function isNormal(significand: Val64, head: Val): Val {
   return and(ltU(sub(and(head, ~Head.SIGN), 1), SPECIAL_EXPONENT - 1), hasIntegerBit(significand));
 }
 
+/** False also for a head with flags. */
+export function isZero(significand: Val64, head: Val): Val {
+  return and(i64.eqz(significand), eqz(and(head, ~Head.SIGN)));
+}
+
 /** Unnormals, pseudo-infinities and pseudo-NaNs, which the 387 no longer accepts. */
 export function isUnsupported(significand: Val64, head: Val): Val {
   return and(ne(and(head, Head.EXPONENT), 0), i64.geS(significand, 0n));

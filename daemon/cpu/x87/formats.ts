@@ -2,10 +2,10 @@
 import { state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { type Local, select, Type, type Val, type Val64 } from "../wasm/expr.ts";
-import { add, and, eqz, gtS, ltU, not, or, shl, signExtend, sub } from "../wasm/i32.ts";
+import { add, and, eqz, geU, gtS, not, or, shl, signExtend, sub } from "../wasm/i32.ts";
 import { type Routine, routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
-import { evaluate, type Extended, give, giveIf, indefinite, INTEGER_BIT } from "./extended.ts";
+import { evaluate, type Extended, give, giveIf, indefinite, INTEGER_BIT, isZero } from "./extended.ts";
 import { packed, SPECIAL_EXPONENT, unaryOperation, unpack, VALUE, Variable, zero } from "./extended.ts";
 import { dropBits, round } from "./rounding.ts";
 import { BIAS, Fpu, Head, Status } from "./state.ts";
@@ -20,8 +20,13 @@ interface FloatLayout {
   readonly fractionBits: number;
   readonly bias: number;
 }
-export const SINGLE: FloatLayout = { width: 32, fractionBits: 23, bias: 127 };
-export const DOUBLE: FloatLayout = { width: 64, fractionBits: 52, bias: 1023 };
+const SINGLE: FloatLayout = { width: 32, fractionBits: 23, bias: 127 };
+const DOUBLE: FloatLayout = { width: 64, fractionBits: 52, bias: 1023 };
+
+/** Undefined unless the format is known, and is one of the two floats. */
+export function floatLayout(format: Val): FloatLayout | undefined {
+  return format === Format.F32 ? SINGLE : format === Format.F64 ? DOUBLE : undefined;
+}
 
 export function fromMagnitude(code: Code, sign: Val, magnitude: Val64): Extended {
   const count = code.let(i64.clz(magnitude));
@@ -53,19 +58,19 @@ const fromOddFloat = routine(
   },
 );
 
-function fromFloat(code: Code, { width, fractionBits, bias }: FloatLayout, bits: Val64): Extended {
-  const sign = code.let(and(i64.low(i64.shrU(bits, BigInt(width - 16))), Head.SIGN));
+/** A float's value if `isOdd` does not hold: zeros, denormals, infinities and NaNs are odd. */
+export function splitFloat(code: Code, { width, fractionBits, bias }: FloatLayout, bits: Val64) {
+  const sign = and(i64.low(i64.shrU(bits, BigInt(width - 16))), Head.SIGN);
   const field = code.let(and(i64.low(i64.shrU(bits, BigInt(fractionBits))), 2 * bias + 1));
-  const aligned = i64.shl(bits, BigInt(63 - fractionBits));
-  const normal = {
-    significand: i64.or(aligned, INTEGER_BIT),
-    head: or(sign, add(field, BIAS - bias)),
-    flags: 0,
-  };
-  const value = new Variable(code, normal);
-  code.ifRarely(eqz(ltU(sub(field, 1), 2 * bias)), () => {
-    value.set(evaluate(code, fromOddFloat, sign, field, i64.and(aligned, INTEGER_BIT - 1n), bias));
-  });
+  const significand = i64.or(i64.shl(bits, BigInt(63 - fractionBits)), INTEGER_BIT);
+  const normal: Extended = { significand, head: or(sign, add(field, BIAS - bias)), flags: 0 };
+  return { sign, field, normal, isOdd: geU(sub(field, 1), 2 * bias) };
+}
+
+function fromFloat(code: Code, layout: FloatLayout, bits: Val64): Extended {
+  const { sign, field, normal, isOdd } = splitFloat(code, layout, bits), value = new Variable(code, normal);
+  const fraction = i64.and(value.significand, INTEGER_BIT - 1n);
+  code.ifRarely(isOdd, () => value.set(evaluate(code, fromOddFloat, sign, field, fraction, layout.bias)));
   return value;
 }
 
@@ -129,7 +134,7 @@ function toFloat({ width, fractionBits, bias }: FloatLayout): Routine {
       giveFields(head, field, kept(i64.and(significand, INTEGER_BIT - 1n)), flags);
 
     const [significand, head] = params;
-    code.if(and(i64.eqz(significand), eqz(and(head, ~Head.SIGN))), () => giveFields(head, 0, 0n, 0));
+    code.if(isZero(significand, head), () => giveFields(head, 0, 0n, 0));
     const { a } = unpack(code, params, {
       notNumbers: (nan) => giveValue(nan, 2 * bias + 1),
       special: ({ a }) => code.if(a.isInfinite, () => giveFields(a.sign, 2 * bias + 1, 0n, 0)),

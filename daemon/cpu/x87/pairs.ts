@@ -30,7 +30,7 @@ export function either(code: Code, condition: Val, ifSet: Pair, ifZero: Pair): P
   return ifSet.map((part, index) => code.let(select(condition, part, ifZero[index])));
 }
 
-function powerOfTwo(exponent: Val): Expr {
+export function powerOfTwo(exponent: Val): Expr {
   return f64.fromBits(i64.shl(i64.fromU(add(exponent, 1023)), 52n));
 }
 

@@ -5,10 +5,11 @@
 import { state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { select, type Val, type Val64 } from "../wasm/expr.ts";
-import { add, and, eq, gtU, ltS, ne, or, shl, sub, xor } from "../wasm/i32.ts";
+import { add, and, eq, gtU, ltS, ne, or, shl, shrU, sub, xor } from "../wasm/i32.ts";
 import { i64 } from "../wasm/wide.ts";
-import { type Extended, packed, Variable } from "./extended.ts";
-import { DOUBLE, Format, SINGLE } from "./formats.ts";
+import { Order } from "./arithmetic.ts";
+import { type Extended, packed, Variable, zero } from "./extended.ts";
+import { floatLayout, splitFloat } from "./formats.ts";
 import { carriedOut, product } from "./int128.ts";
 import { nearestIsAbove, roundingFlags } from "./rounding.ts";
 import { BIAS, Control, Fpu, Head, Precision, Status } from "./state.ts";
@@ -87,10 +88,21 @@ export function quickSum(a: Extended, b: Extended, negation: number): Shortcut {
   };
 }
 
+/** Loads a float; undefined for other formats. */
+export function quickWidening(format: Val, bits: Val64): Shortcut | undefined {
+  const layout = floatLayout(format);
+  return layout && ((code, missIf) => {
+    const { normal, isOdd } = splitFloat(code, layout, bits);
+    missIf(isOdd);
+    return normal;
+  });
+}
+
 /** Stores a value as a float; undefined for other formats. */
-export function quickFloat(format: Val, { significand, head }: Extended): Shortcut | undefined {
-  if (format !== Format.F32 && format !== Format.F64) return undefined;
-  const { width, fractionBits, bias } = format === Format.F32 ? SINGLE : DOUBLE;
+export function quickNarrowing(format: Val, { significand, head }: Extended): Shortcut | undefined {
+  const layout = floatLayout(format);
+  if (!layout) return undefined;
+  const { width, fractionBits, bias } = layout;
   return (code, missIf) => {
     const below = code.let(sub(and(head, Head.EXPONENT), BIAS - bias + 1));
     missIf(gtU(below, 2 * bias - 2));
@@ -106,5 +118,21 @@ export function quickFloat(format: Val, { significand, head }: Extended): Shortc
       i64.fromU(increments),
     );
     return { significand: bits, head: 0, flags: roundingFlags(fraction, increments) };
+  };
+}
+
+/** Gives the `Order` as the flags of a value. */
+export function quickOrder(a: Extended, b: Extended): Shortcut {
+  return (code, missIf) => {
+    expectModerate(missIf, a, b);
+    const lead = code.let(
+      sub(
+        add(shl(sub(a.head, b.head), 1), i64.gtU(a.significand, b.significand)),
+        i64.ltU(a.significand, b.significand),
+      ),
+    );
+    // Heads compare as magnitudes do, and a negative one is the larger; either sign reverses the order.
+    const less = xor(ltS(lead, 0), shrU(or(a.head, b.head), 15));
+    return zero(0, select(lead, select(less, Order.LESS, Order.GREATER), Order.EQUAL));
   };
 }

@@ -6,7 +6,7 @@ import { action, type Arguments } from "./action.ts";
 import { type Extended, isNan, QUIET_BIT, Variable } from "./extended.ts";
 import { Format, narrow, widen } from "./formats.ts";
 import { roundingMode } from "./rounding.ts";
-import { quickFloat } from "./shortcuts.ts";
+import { quickNarrowing, quickWidening } from "./shortcuts.ts";
 import { Head, Rounding, Status } from "./state.ts";
 import { BEFORE_RESULT, type Unit } from "./unit.ts";
 
@@ -30,17 +30,21 @@ function push(unit: Unit, value: Extended): void {
   unit.stack.rotate(-1);
 }
 
+/** Converting a float also makes a signalling NaN quiet. */
+function loaded(unit: Unit, args: Arguments): Extended {
+  const { code } = unit, converts = or(eq(args.format, Format.F32), eq(args.format, Format.F64));
+  if (converts === 0) return source(unit, args);
+  const value = new Variable(code, source(unit, args));
+  code.ifRarely(and(converts, isNan(value.significand, value.head)), () => {
+    code.set(value.flags, i64.eqz(i64.and(value.significand, QUIET_BIT)));
+    code.set(value.significand, i64.or(value.significand, QUIET_BIT));
+  });
+  return value;
+}
+
 export const load = action("Load", {
-  exact(unit, args) {
-    const { code } = unit, converts = or(eq(args.format, Format.F32), eq(args.format, Format.F64));
-    if (converts === 0) return push(unit, source(unit, args));
-    const value = new Variable(code, source(unit, args));
-    code.ifRarely(and(converts, isNan(value.significand, value.head)), () => {
-      code.set(value.flags, i64.eqz(i64.and(value.significand, QUIET_BIT)));
-      code.set(value.significand, i64.or(value.significand, QUIET_BIT));
-    });
-    push(unit, value);
-  },
+  exact: (unit, args) =>
+    push(unit, unit.compute(() => loaded(unit, args), quickWidening(args.format, args.bits))),
   quick(doubles, { format, index, bits }) {
     doubles.expectRoom();
     doubles.code.if(
@@ -67,7 +71,7 @@ export const loadConstant = action("LoadConstant", {
 export const store = action("Store", {
   exact(unit, { format, pops }) {
     const value = unit.read(0);
-    const stored = unit.compute(() => narrow(unit.code, format, value), quickFloat(format, value));
+    const stored = unit.compute(() => narrow(unit.code, format, value), quickNarrowing(format, value));
     unit.signal(stored.flags, Status.C1, BEFORE_RESULT | Status.OVERFLOW | Status.UNDERFLOW);
     unit.output(stored.significand, stored.head);
     unit.stack.pop(pops);

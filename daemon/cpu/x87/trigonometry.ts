@@ -14,10 +14,10 @@ import { BIAS, Head, Status } from "./state.ts";
 const { I32, I64, F64 } = Type;
 
 /** π/2 in units of 2^-65. The hardware knows only these 66 bits, and programs see that in sin(π). */
-const QUARTER_TURN = 0x3_243f_6a88_85a3_08d3n;
+export const QUARTER_TURN = 0x3_243f_6a88_85a3_08d3n;
 
 /** The arctangents of 0, 1/4, 1/2, 3/4 and 1. */
-const ARCTANGENTS = [
+export const ARCTANGENTS = [
   [0, 0],
   [0.24497866312686414, 1.0698755618734451e-17],
   [0.4636476090008061, 2.2698777452961687e-17],

@@ -9,7 +9,17 @@ import { call, select, Type, type Val, type Val64 } from "../wasm/expr.ts";
 import { and, eqz, load, ltU, not, or, shl, sub } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { f64, i64 } from "../wasm/wide.ts";
-import { evaluate, type Extended, give, giveIf, indefinite, isNormal, VALUE, Variable } from "./extended.ts";
+import {
+  evaluate,
+  type Extended,
+  give,
+  giveIf,
+  indefinite,
+  isNormal,
+  isZero,
+  VALUE,
+  Variable,
+} from "./extended.ts";
 import { Format, widen } from "./formats.ts";
 import { RegisterStack } from "./register_stack.ts";
 import { nearestIsAbove } from "./rounding.ts";
@@ -81,8 +91,8 @@ export const writeSlot = routine("fpuWriteSlot", [I32, ...VALUE], [], (code, slo
   const whole = i64.shrU(significand, 11n);
   const rounded = i64.add(whole, i64.fromU(nearestIsAbove(whole, i64.shl(significand, 53n))));
   const normal = i64.add(i64.shl(i64.fromU(below), 52n), rounded);
-  const isZero = and(i64.eqz(significand), eqz(and(head, Head.EXPONENT)));
-  const other = select(isZero, 0n, f64.bits(f64.constant(NaN)));
+
+  const other = select(isZero(significand, head), 0n, f64.bits(f64.constant(NaN)));
   const magnitude = select(and(isNormal(significand, head), ltU(below, 2045)), normal, other);
   const sign = i64.shl(i64.fromU(and(head, Head.SIGN)), 48n);
   code.storeValue(slot, i64.or(sign, magnitude), Fpu.SLOTS + Slot.DOUBLE);
