@@ -1,14 +1,5 @@
-import { struct } from "../vdd/struct.ts";
+import { CountryInfo } from "../dos/calls/country.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
-
-const CountryInfo = struct({
-  dateOrder: [0x00, "u16"],
-  thousands: [0x07, 1],
-  decimal: [0x09, 1],
-  dateSeparator: [0x0b, 1],
-  timeSeparator: [0x0d, 1],
-  clock24: [0x11, "u8"],
-});
 
 export interface CalendarDate {
   year: number;
@@ -30,12 +21,18 @@ export class Country {
 
   constructor(readonly dos: DosCalls) {
     dos.call(0x3800, { dx: Work.RECORD });
-    const { dateOrder, thousands, decimal, dateSeparator, timeSeparator, clock24 } = CountryInfo.at(
+    const { dateOrder, thousands, decimal, dateSeparator, timeSeparator, has24Hours } = CountryInfo.at(
       dos.machine.memory,
       dos.address(Work.RECORD),
     );
     this.dateOrder = DATE_ORDERS[dateOrder] ?? DATE_ORDERS[0];
-    this.#info = { thousands, decimal, dateSeparator, timeSeparator, clock24: (clock24 & 1) === 1 };
+    this.#info = {
+      thousands: thousands[0],
+      decimal: decimal[0],
+      dateSeparator: dateSeparator[0],
+      timeSeparator: timeSeparator[0],
+      clock24: (has24Hours & 1) === 1,
+    };
   }
 
   number(value: number): string {

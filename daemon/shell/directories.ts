@@ -1,5 +1,5 @@
+import { FindRecord } from "../dos/calls/long_names.ts";
 import { Attribute } from "../dos/structures.ts";
-import { struct } from "../vdd/struct.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
 import { withCleanup } from "./errors.ts";
 import { upper } from "./text.ts";
@@ -8,15 +8,6 @@ export const ALL_ENTRIES = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.DIREC
 
 /** CL of 21h/7160h. */
 export const NameForm = { CANONICAL: 0, SHORT: 1, LONG: 2 } as const;
-
-const FindData = struct({
-  attributes: [0x00, "u32"],
-  stamp: [0x14, "u32"],
-  sizeHigh: [0x1c, "u32"],
-  size: [0x20, "u32"],
-  longName: [0x2c, 260],
-  shortName: [0x130, 14],
-});
 
 export interface Entry {
   longName: string;
@@ -61,9 +52,9 @@ export class Directories {
 
   #foundEntry(): Entry {
     const { dos } = this;
-    const { attributes, stamp, size, sizeHigh } = FindData.at(dos.machine.memory, dos.address(Work.RECORD));
-    const longName = dos.text(Work.RECORD + FindData.offsetOf("longName"));
-    const shortName = dos.text(Work.RECORD + FindData.offsetOf("shortName")) || upper(longName);
+    const { attributes, stamp, size, sizeHigh } = FindRecord.at(dos.machine.memory, dos.address(Work.RECORD));
+    const longName = dos.text(Work.RECORD + FindRecord.offsetOf("longName"));
+    const shortName = dos.text(Work.RECORD + FindRecord.offsetOf("shortName")) || upper(longName);
     return { longName, shortName, attributes, stamp, size: sizeHigh * 2 ** 32 + size };
   }
 

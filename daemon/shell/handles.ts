@@ -1,5 +1,5 @@
+import { FileInformation } from "../dos/calls/long_names.ts";
 import { linear } from "../cpu/memory.ts";
-import { struct } from "../vdd/struct.ts";
 import { type DosCalls, TRANSFER_SIZE, Work } from "./dos_calls.ts";
 import { CommandError, dosFailure, withCleanup } from "./errors.ts";
 import { bytesToText } from "./text.ts";
@@ -18,7 +18,6 @@ const OPEN_MODES = {
 } as const;
 export type OpenMode = keyof typeof OPEN_MODES;
 
-const FileIndex = struct({ index: [0x2c, 8] });
 const LARGE_BUFFER_SIZE = 0xf000;
 
 /** A stretch of guest memory for reads and writes. */
@@ -138,9 +137,9 @@ export class Handles {
   }
 
   /** Tells a file from the others on its disk, under whatever name it was opened. */
-  fileIndex(handle: number): string {
+  fileIndex(handle: number): number {
     this.dos.require(0x71a6, { bx: handle, dx: Work.RECORD });
-    return FileIndex.at(this.dos.machine.memory, this.dos.address(Work.RECORD)).index;
+    return FileInformation.at(this.dos.machine.memory, this.dos.address(Work.RECORD)).index;
   }
 
   setStamp(handle: number, stamp: number): void {

@@ -1,8 +1,7 @@
 import { farPointer } from "../cpu/memory.ts";
-import { LONG_TAIL } from "../dos/process/exec.ts";
+import { ExecBlock, LONG_TAIL } from "../dos/process/exec.ts";
 import { MAX_TAIL } from "../dos/request/arguments.ts";
 import { Status } from "../request/outcome.ts";
-import { struct } from "../vdd/struct.ts";
 import { NameForm } from "./directories.ts";
 import { type DosCalls, MAX_PATH, Work } from "./dos_calls.ts";
 import { CommandError, dosFailure, Interrupted, withCleanup } from "./errors.ts";
@@ -17,12 +16,6 @@ const EXTENSIONS = [".COM", ".EXE", ".BAT"];
 const ENDED_BY_BREAK = 1;
 const OUT_OF_MEMORY = 8;
 
-const ExecBlock = struct({
-  environment: [0, "u16"],
-  tail: [2, "u32"],
-  firstFcb: [6, "u32"],
-  secondFcb: [10, "u32"],
-});
 const FIRST_FCB = Work.RECORD + 0x20, SECOND_FCB = Work.RECORD + 0x40;
 
 function isHostExecutable({ directories, handles }: Shell, path: string): boolean {

@@ -1,5 +1,5 @@
+import { MediaId } from "../../dos/calls/disks.ts";
 import { hex } from "../../vdd/call_table.ts";
-import { struct } from "../../vdd/struct.ts";
 import { driveNumber } from "../directories.ts";
 import { Work } from "../dos_calls.ts";
 import { CommandError, dosFailure } from "../errors.ts";
@@ -8,7 +8,6 @@ import { parseArguments, skipSeparators, unquote } from "../syntax.ts";
 import { trimBlanks, upper } from "../text.ts";
 
 const REMOVING_CURRENT = 0x10;
-const MediaId = struct({ serial: [2, "u32"], label: [6, 11] });
 
 export function changeDrive({ dos, directories }: Shell, letter: string): void {
   const drive = upper(letter);
