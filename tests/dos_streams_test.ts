@@ -52,8 +52,9 @@ Deno.test("long runs of single-byte calls keep their results, their flags and th
     cmp byte [scratch], "!"
     je .more`);
   const line = "ab ".repeat(3000);
-  w.write("data", `${line}cd!${line}ef?left for the host`);
-  for (const command of ["(dos p; cat) < data", "cat data | (dos p; cat)"]) {
+  w.write("data", `\n${line}cd!${line}ef?left for the host`);
+  // The shell's own read makes sure that the data have come before the program polls.
+  for (const command of ["(read; dos p; cat) < data", "cat data | (read; dos p; cat)"]) {
     assert.ok(w.sh(command).stdout === `${line}cd!\x01${line}ef?\x01left for the host`, command);
   }
 });
