@@ -1,3 +1,4 @@
+import { failure } from "../request/outcome.ts";
 import type { Machine, Service } from "../vdd/machine.ts";
 import { Bop } from "../vdd/memory_map.ts";
 import { boot } from "./boot.ts";
@@ -5,7 +6,7 @@ import { mapCase } from "./calls/country.ts";
 import { multiplex } from "./calls/multiplex.ts";
 import { serveDriverRequest } from "./devices/built_in.ts";
 import { dispatch } from "./dispatch.ts";
-import { attempt } from "./errors.ts";
+import { attempt, DosError } from "./errors.ts";
 import { keepOpenFiles, reviveEntry } from "./files/lasting_entries.ts";
 import { Kernel } from "./kernel.ts";
 import { runHostProgram } from "./process/host_programs.ts";
@@ -24,7 +25,14 @@ const NO_RAW_DISK = 0x8001;
 function runCommand(kernel: Kernel): number {
   kernel.drives.enterCallerDirectory();
   const variables = requestVariables(kernel), commands = new Commands(kernel, variables);
-  enterRoot(kernel, environmentText(variables));
+  try {
+    enterRoot(kernel, environmentText(variables));
+  } catch (error) {
+    if (!(error instanceof DosError)) throw error;
+    throw failure(
+      `a resident program has left DOS's memory unusable (${error.message}); \`dosd reset\` removes it`,
+    );
+  }
   runStartup(kernel, commands);
   const errorlevel = withMemoryLimit(kernel, () => commands.run(kernel.machine.options.command));
   kernel.settle();

@@ -45,7 +45,7 @@ const COUNTRIES = new Map<number, Country>([
 ]);
 
 /** Each table's offset in the area for them. */
-const Table = { UPPER: 0, FILE_NAME: 0x90, COLLATING: 0xb0, DOUBLE_BYTE: 0x1c0 } as const;
+const Table = { UPPER: 0, FILE_NAME: 0x90, COLLATING: 0xb0, DOUBLE_BYTE: 0x1c0, LOWER: 0x1d0 } as const;
 const FILE_NAME_RULES = '\x01\x00\xff\x00\x00\x20\x02\x0e."/\\[]:|<>+=;,';
 const CURRENT = 0xffff;
 
@@ -96,6 +96,12 @@ function getExtendedCountry(kernel: Kernel): void {
   Object.assign(ExtendedHeader.at(memory, scratch), { id: 1, size: COUNTRY_INFO_SIZE + 4, country, page });
   regs.cx = Math.min(regs.cx, EXTENDED_HEADER_SIZE + COUNTRY_INFO_SIZE);
   memory.copy(kernel.address("es", "di"), scratch, regs.cx);
+}
+
+function lowerCaseTable(page: CodePage): string {
+  return String.fromCharCode(
+    ...[...page.characters].map((one, byte) => page.byteOf(one.toLowerCase()) ?? byte),
+  );
 }
 
 /** Letters sort with their plain capitals. */
@@ -176,6 +182,7 @@ export const COUNTRY_CALLS: Rows = [
   subfunctions(0x65, "extended country", [
     [0x01, "get information", getExtendedCountry, "bx dx"],
     [0x02, "get upper-case table", upperTable],
+    [0x03, "get lower-case table", returnTable(Table.LOWER, lowerCaseTable)],
     [0x04, "get upper-case table for file names", upperTable],
     [0x05, "get file name rules", returnTable(Table.FILE_NAME, () => FILE_NAME_RULES)],
     [0x06, "get collating table", returnTable(Table.COLLATING, collatingOrder)],

@@ -11,14 +11,16 @@ export const MAX_TAIL = 126;
 
 /** A descriptor's name means the caller's, as in `<(command)`, not the daemon's. */
 function inCallerProcess(path: string, pid: number): string {
-  const match = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path === "/dev/stdin" ? "/dev/fd/0" : path);
-  return match ? `/proc/${pid}/fd/${match[1]}` : path;
+  const standard = ["/dev/stdin", "/dev/stdout", "/dev/stderr"].indexOf(path);
+  const fd = standard >= 0 ? standard : /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path)?.[1];
+  return fd === undefined ? path : `/proc/${pid}/fd/${fd}`;
 }
 
 /** The DOS path for an argument that is the host path of an existing file; relative if it was. */
 function translated(kernel: Kernel, argument: string, style: NameStyle): string | undefined {
   const { drives, page, machine: { caller } } = kernel;
   if (argument === "/dev/null") return "NUL";
+  if (argument === "/dev/tty") return "CON";
   const isPlain = style === "short" ? isShortName(argument, page) : isLongName(argument, page);
   if (isPlain || /^(\.{0,2}|\/)$/.test(argument)) return undefined;
   const path = inCallerProcess(argument, caller.pid), isAbsolute = path.startsWith("/");

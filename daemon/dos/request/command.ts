@@ -59,22 +59,24 @@ export class Commands {
   #runShell(tail: string): number {
     const name = this.kernel.page.toUnicode(this.variables.get("COMSPEC") ?? ""), shell = this.find(name);
     if (!shell) throw failure(`COMSPEC names "${name}", which does not exist`, Status.NOT_FOUND);
-    return this.#start(name, shell, () => tail);
+    return this.#open(name, shell, (program) => {
+      if (!isDosProgram(program)) throw refusal(name, "COMSPEC is not a DOS program");
+      return this.#start(name, program, tail);
+    });
   }
 
   #runProgram(name: string, found: FoundProgram, args: string[]): number {
-    const { kernel } = this, isBatch = /\.bat$/i.test(found.place.path);
-    const status = this.#open(name, found, (program) => {
-      if (!isDosProgram(program)) {
-        return isBatch && program.fileSize === 0 ? 0 : this.#runForeign(name, program, args);
+    const { kernel } = this, { path } = found.place;
+    return this.#open(name, found, (program) => {
+      if (/\.bat$/i.test(path) && (program.image.kind === "com" || program.fileSize === 0)) {
+        return this.#runShell(` /C ${found.dosPath}${argumentText(kernel, args, "batch")}`);
       }
-      if (program.image.kind === "com" && !/\.(com|exe|bat)$/i.test(found.place.path)) {
+      if (!isDosProgram(program)) return this.#runForeign(name, program, args);
+      if (program.image.kind === "com" && !/\.(com|exe)$/i.test(path)) {
         throw refusal(name, "not a DOS program: it has no MZ header, and is not named .COM or .BAT");
       }
+      return this.#start(name, program, argumentText(kernel, args, "program"));
     });
-    if (status !== undefined) return status;
-    const tail = () => argumentText(kernel, args, isBatch ? "batch" : "program");
-    return isBatch ? this.#runShell(` /C ${found.dosPath}${tail()}`) : this.#start(name, found, tail);
   }
 
   #open<T>(name: string, { place, dosPath }: FoundProgram, action: (program: ProgramFile<Image>) => T): T {
@@ -85,28 +87,24 @@ export class Commands {
     }
   }
 
-  #start(name: string, found: FoundProgram, tailText: () => string): number {
-    const { kernel } = this, text = tailText();
-    const cmdline = text.length > MAX_TAIL ? [["CMDLINE", found.dosPath + text] as const] : [];
+  #start(name: string, program: ProgramFile, tail: string): number {
+    const { kernel } = this, { image } = program;
+    if (image.kind === "com" && image.size > MAX_COM_SIZE) {
+      throw refusal(name, `too large for a .COM program: ${image.size} bytes, of ${MAX_COM_SIZE} at most`);
+    }
     const variables = environmentText(
-      cmdline.length > 0 ? new Map([...this.variables, ...cmdline]) : this.variables,
+      tail.length > MAX_TAIL
+        ? new Map(this.variables).set("CMDLINE", program.dosPath + tail)
+        : this.variables,
     );
-    const launch = { variables, tail: commandTail(text), fcbs: defaultFcbs(kernel, text) };
-    const result = runChild(kernel, (link) =>
-      this.#open(name, found, (program) => {
-        if (!isDosProgram(program)) throw refusal(name, "not a DOS program");
-        if (program.image.kind === "com" && program.image.size > MAX_COM_SIZE) {
-          throw refusal(
-            name,
-            `too large for a .COM program: ${program.image.size} bytes, of ${MAX_COM_SIZE} at most`,
-          );
-        }
-        try {
-          return createProcess(kernel, program, { ...launch, ...link });
-        } catch (error) {
-          throw explain(kernel, name, error, program);
-        }
-      }));
+    const launch = { variables, tail: commandTail(tail), fcbs: defaultFcbs(kernel, tail) };
+    const result = runChild(kernel, (link) => {
+      try {
+        return createProcess(kernel, program, { ...launch, ...link });
+      } catch (error) {
+        throw explain(kernel, name, error, program);
+      }
+    });
     if (result >> 8 === Ending.BREAK) throw killedBy(Signal.INT);
     if (result >> 8 === Ending.CRITICAL_ERROR) throw failure(`${name}: aborted after a device error`);
     return result & 0xff;

@@ -1,9 +1,9 @@
 /** The process that starts each request's program, as the first COMMAND.COM would. */
 import { Flag } from "../../cpu/layout.ts";
 import { farPointer } from "../../cpu/memory.ts";
-import { failure } from "../../request/outcome.ts";
 import { CONVENTIONAL_END_SEGMENT, DOS_ROM_SEGMENT, TRAP_SEGMENT } from "../../vdd/memory_map.ts";
 import { Strategy, SYSTEM_OWNER } from "../arena.ts";
+import { attempt, Errors } from "../errors.ts";
 import { StandardEntry } from "../files/file_table.ts";
 import { Info } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
@@ -55,9 +55,7 @@ export function enterRoot(kernel: Kernel, environment: string): void {
   if (psp.environment !== 0) arena.free(psp.environment);
   const block = environmentBlock(environment, ""), size = paddedParagraphs(block);
   const segment = arena.allocateIn(true, size, ROOT_PSP, Strategy.LAST) ?? arena.allocate(size, ROOT_PSP);
-  if (segment === undefined) {
-    throw failure("resident programs have taken all memory; `dosd reset` removes them");
-  }
+  if (segment === undefined) throw Errors.outOfMemory;
   writeEnvironment(kernel.memory, psp.environment = segment, block);
 }
 
@@ -67,7 +65,7 @@ export function withMemoryLimit<T>({ arena, machine }: Kernel, action: () => T):
   const excess = limit === undefined ? 0 : arena.largest() - limit * 64;
   const filler = excess > 0 ? arena.allocateIn(false, excess, SYSTEM_OWNER, Strategy.LAST) : undefined;
   const result = action();
-  if (filler !== undefined) arena.free(filler);
+  if (filler !== undefined) attempt(() => arena.free(filler));
   return result;
 }
 
