@@ -40,10 +40,11 @@ for (const [client, dos] of Object.entries(CLIENTS)) {
   });
 
   Deno.test(`${client}: a host program is the caller's child, with its environment`, () => {
-    work.write("show", '#!/bin/sh\necho "$SECRET $1 $(umask)"\nls /proc/self/fd\nexit 5\n');
+    work.write("show", '#!/bin/sh\necho "$SECRET $1 $(umask)"\nls /proc/self/fd > fds\nexit 5\n');
     work.expect(
-      `chmod +x show; umask 027; SECRET=s ${dos} host ./show '$HOME'; echo $?`,
-      "s $HOME 0027\n0\n1\n2\n3\n5",
+      `chmod +x show; umask 027; SECRET=s ${dos} host ./show '$HOME'; echo $?
+      mv fds inherited; ./show >/dev/null; diff fds inherited`,
+      "s $HOME 0027\n5",
     );
   });
 
@@ -100,9 +101,10 @@ Deno.test("a stopped job really stops, and goes on when continued", () => {
   }
 });
 
-Deno.test("examples/hello.com is built from its source", () => {
+Deno.test("the example programs are built from their sources", () => {
   work.expect(
-    `nasm -f bin -o hello.com "$ROOT/examples/hello.asm"; cmp hello.com "$ROOT/examples/hello.com"; dos hello`,
-    "Hello from DOS!",
+    `for name in hello upper; do nasm -o $name.com "$ROOT/examples/$name.asm"; cmp $name.com "$ROOT/examples/$name.com"; done
+    dos hello | dos upper`,
+    "HELLO FROM DOS!",
   );
 });
