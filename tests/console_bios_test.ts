@@ -7,7 +7,7 @@ workspace.assemble("keys.com", `%include "show_keys.asm"`);
 /** Runs a program with no terminal, and gives what it prints. */
 function run(source: string, ...options: string[]): string {
   workspace.assemble("test.com", `%include "console.inc"\n${source}\nexit`);
-  const { status, stdout, stderr } = workspace.dos([...options, "test.com"]);
+  const { status, stdout, stderr } = workspace.dos(["--timeout", "30", ...options, "test.com"]);
   assert.deepEqual([status, stderr], [0, ""]);
   return stdout.trim();
 }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Doze } from "../daemon/console/doze.ts";
 import { IdleDetector } from "../daemon/console/idle.ts";
 import type { Machine } from "../daemon/vdd/machine.ts";
 import { Workspace } from "./support/workspace.ts";
@@ -44,12 +45,13 @@ function shareAsleep(gap: number, turn: (memory: Uint8Array) => number | void): 
     regs: { ebx: 0, ecx: 0, edx: 0, esi: 0, edi: 0, ebp: 0, linear: () => 0x20000 },
     extended: { statistics: () => ({ free: 1, total: 1 }) },
     now: () => now,
-    idle(limitMs: number) {
+    idle(limitMs = Infinity) {
       asleep += Math.min(limitMs, 55);
       now += Math.min(limitMs, 55);
     },
   };
-  const detector = new IdleDetector(machine as unknown as Machine, () => progress);
+  const simulated = machine as unknown as Machine;
+  const detector = new IdleDetector(simulated, () => progress, new Doze(simulated, () => false));
   for (; now < 10_000; now += 0.01 + gap / 100_000) {
     machine.instructions += gap;
     progress += turn(bytes) ?? 0;

@@ -201,5 +201,5 @@ Deno.test("--keys answers DOS's own input calls when standard input has nothing"
     "again: call_int 21h, 600h, 0, 0, 0FFh\n jz again\n show ax\n call_int 21h, 800h\n show ax\n exit",
   );
   assert.equal(workspace.sh("dos --keys '<Up>' getch.com </dev/null").stdout, "0600 0848 ");
-  assert.equal(workspace.dos(["--keys", "ab<Enter>c", copier(1000)]).stdout, "ab\r\nc");
+  assert.equal(workspace.dos(["--keys", "ab<Enter>", firstLine()]).stdout, "ab\r\nab\r\n", "echo, and copy");
 });

@@ -288,3 +288,30 @@ terminalTest("a time-out and a signal both restore the terminal", SCREEN, async 
   tmux.command("run-shell", `kill $(cat ${tmux.format("#{pane_current_path}")}/pid)`);
   await tmux.see(/ended 143/);
 });
+
+terminalTest("two programs of one pipeline leave the terminal as it was", KEYS, async (tmux, workspace) => {
+  workspace.assemble("wait.com", "mov ah, 0\n int 16h\n ret");
+  tmux.enter("dos wait.com | dos p.com; echo ended $?");
+  await tmux.see(/ready/);
+  await tmux.until(() => (tmux.press("q"), /ended 0/.test(tmux.screen())));
+  tmux.press("C-u");
+});
+
+terminalTest("the terminal is restored when the daemon dies", SCREEN, async (tmux, workspace) => {
+  tmux.enter("dos p.com; echo ended $?");
+  await tmux.see(/picture/);
+  Deno.kill(Number(/pid (\d+)/.exec(workspace.sh("dosd status").stdout)![1]), "SIGKILL");
+  await tmux.see(/ended 125/);
+});
+
+Deno.test("a hang-up ends the program", async () => {
+  const workspace = new Workspace();
+  workspace.assemble("p.com", `%include "console.inc"\n${SCREEN}`);
+  using tmux = new Tmux(workspace);
+  tmux.enter("dos p.com");
+  await tmux.see(/picture/);
+  const programs = () => /programs +(\d+)/.exec(workspace.sh("dosd status").stdout)![1];
+  assert.equal(programs(), "1");
+  tmux.command("new-window", "cat", ";", "kill-window", "-a");
+  await tmux.until(() => programs() === "0");
+});

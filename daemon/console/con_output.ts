@@ -13,6 +13,7 @@ export interface OutputHost {
   readonly screen: TextScreen;
   readonly conKeys: ConKeys;
   readonly windowed: boolean;
+  readonly display: Display | undefined;
   stream(index: 1): CallerStream;
 }
 
@@ -33,22 +34,26 @@ const UNSEEN: ScreenObserver = {
 export class ConOutput implements VideoContext {
   readonly machine: Machine;
   readonly screen: TextScreen;
-  readonly typewriter: Typewriter;
   /** Counts what has been printed. */
   printed = 0;
+  #typewriter?: Typewriter;
   #ansi?: AnsiDriver;
   #transcript?: Transcript;
   #inGuest = false;
 
-  constructor(readonly host: OutputHost, readonly display: Display | undefined) {
+  constructor(readonly host: OutputHost) {
     this.machine = host.machine;
     this.screen = host.screen;
-    this.typewriter = new Typewriter(host.screen, display ?? UNSEEN);
+  }
+
+  /** Made late, so that a program which only asks about the screen does not open the terminal. */
+  get typewriter(): Typewriter {
+    return this.#typewriter ??= new Typewriter(this.screen, this.host.display ?? UNSEEN);
   }
 
   /** Whether standard output, and not the screen alone, is where a user looks for the BIOS's text. */
   get #isRedirected(): boolean {
-    return this.host.stream(1).kind !== "terminal" && !this.host.windowed && !this.display?.isPicture;
+    return this.host.stream(1).kind !== "terminal" && !this.host.windowed && !this.host.display?.isPicture;
   }
 
   beginBiosText(): Transcript | undefined {
@@ -63,13 +68,13 @@ export class ConOutput implements VideoContext {
 
   beginAddressing(): boolean {
     const isRedirected = this.#isRedirected;
-    this.display?.beginText(isRedirected);
+    this.host.display?.beginText(isRedirected);
     return isRedirected;
   }
 
   /** Shows CON's text on the screen. */
   show(data: ArrayLike<number>): void {
-    const { display, screen } = this;
+    const { display, screen } = this.host;
     this.printed++;
     if (!screen.isText) return this.#showInGraphics(data);
     const ansi = this.#ansi ??= new AnsiDriver(this.typewriter, {

@@ -4,6 +4,7 @@ import type { Outcome } from "../request/outcome.ts";
 import type { Mouse } from "../vdd/input_services.ts";
 import type { Machine } from "../vdd/machine.ts";
 import { ConOutput } from "./con_output.ts";
+import { Doze } from "./doze.ts";
 import { IdleDetector } from "./idle.ts";
 import { InterruptKey } from "./interrupt_key.ts";
 import { ConKeys } from "./keyboard/con_keys.ts";
@@ -14,11 +15,12 @@ import { TextScreen } from "./screen/text_screen.ts";
 import type { Console } from "./services.ts";
 import { CallerStream } from "./streams/caller_stream.ts";
 import { OutputQueue, writeFailure } from "./streams/output_queue.ts";
+import type { Display } from "./terminal/display.ts";
 import { TerminalSession } from "./terminal/terminal_session.ts";
 
 const FLUSH_MS = 4;
 /** How often to look for a first write to video memory, or a first keyboard handler. */
-const WATCH_MS = 50;
+const WATCH_MS = { first: 30, last: 500 } as const;
 const KEY_VECTOR_ADDRESS = 9 * 4;
 const ROW_LIMITS = [10, 60] as const;
 
@@ -54,7 +56,11 @@ export class RequestConsole implements Console {
   }
 
   get output(): ConOutput {
-    return this.#output ??= new ConOutput(this, this.#terminal?.display);
+    return this.#output ??= new ConOutput(this);
+  }
+
+  get display(): Display | undefined {
+    return this.#terminal?.display;
   }
 
   get mouse(): MouseDriver {
@@ -62,7 +68,12 @@ export class RequestConsole implements Console {
   }
 
   get idle(): IdleDetector {
-    return this.#idle ??= new IdleDetector(this.machine, () => this.#progress());
+    const isStill = () => this.screen.isText && !this.windowed && !this.#session?.isLively;
+    return this.#idle ??= new IdleDetector(
+      this.machine,
+      () => this.#progress(),
+      new Doze(this.machine, isStill),
+    );
   }
 
   get hasUser(): boolean {
@@ -80,7 +91,7 @@ export class RequestConsole implements Console {
     if (screen.bda.videoMode !== 3 || !screen.isUntouched()) screen.setMode(3, 80, 25, 16, true);
     this.#fitScreen();
     if (keys !== undefined) this.keys.typist.play(parseKeyScript(keys));
-    this.#watchProgram(machine.memory.u32(KEY_VECTOR_ADDRESS));
+    this.#watchProgram(machine.memory.u32(KEY_VECTOR_ADDRESS), WATCH_MS.first);
   }
 
   programEnded(staysResident: boolean): void {
@@ -132,6 +143,10 @@ export class RequestConsole implements Console {
 
   readKey(whileWaiting?: () => void): number {
     return this.conKeys.read(whileWaiting);
+  }
+
+  get keysHaveEnded(): boolean {
+    return this.#keys?.hasEnded ?? false;
   }
 
   peekKey(): number | undefined {
@@ -191,13 +206,13 @@ export class RequestConsole implements Console {
 
   setWindowed(windowed: boolean): void {
     this.windowed = windowed;
-    if (windowed) this.stream(0).spareKeys = this.conKeys;
+    this.stream(0).windowKeys = windowed ? this.conKeys : undefined;
     if (windowed) this.#session?.lend();
     else this.#session?.takeBack();
   }
 
   mouseInUse(): Mouse | undefined {
-    return this.#mouse?.inUse ? this.#mouse : undefined;
+    return this.mouse.inUse ? this.mouse : undefined;
   }
 
   pointAt(column: number, row: number): void {
@@ -219,7 +234,6 @@ export class RequestConsole implements Console {
     if (index > 0 && this.machine.options.screenshot !== undefined) {
       stream.tap = (byte) => this.hasUser || !this.screen.isText || this.output.show([byte]);
     }
-    if (index === 0 && this.machine.options.keys !== undefined) stream.spareKeys = this.conKeys;
     return stream;
   }
 
@@ -236,12 +250,13 @@ export class RequestConsole implements Console {
   }
 
   /** A program can draw, and take keys, without any call. */
-  #watchProgram(keyHandler: number): void {
+  #watchProgram(keyHandler: number, intervalMs: number): void {
     const { machine } = this;
-    machine.at(machine.now() + WATCH_MS, () => {
+    machine.at(machine.now() + intervalMs, () => {
       this.#noticeDrawing();
       if (machine.memory.u32(KEY_VECTOR_ADDRESS) !== keyHandler) this.listen(false);
-      if (this.#session !== null && !this.#session?.hasKeyboard) this.#watchProgram(keyHandler);
+      if (this.#session === null || this.#session?.hasKeyboard) return;
+      this.#watchProgram(keyHandler, Math.min(intervalMs * 1.25, WATCH_MS.last));
     });
   }
 

@@ -1,4 +1,5 @@
 import type { Machine } from "../vdd/machine.ts";
+import type { Doze } from "./doze.ts";
 
 /** The polls from one look at a program to the next, while it runs and once it is waiting. */
 const POLLS_PER_ROUND = 11;
@@ -11,8 +12,8 @@ const KEY_LOOP = 20_000;
 const UNCHECKED_KEY_LOOP = 1500;
 /** A loop that changes something is taken for waiting only after this long. */
 const COUNTING_GRACE_MS = 150;
-const LONG_WAIT_MS = 1500;
-const EVENT_LOOP_SLEEP_MS = 200;
+export const LONG_WAIT_MS = 1500;
+const EVENT_LOOP_SLEEP_MS = 150;
 const FIRST_CHECK_MS = 2;
 const CHECK_INTERVAL_MS = { running: 50, waiting: 2000 } as const;
 /** An event loop polls in several places, so it may take this many rounds to be met in the same one. */
@@ -40,7 +41,11 @@ export class IdleDetector {
   #digests: number[] = [];
 
   /** `progress` gives a number that changes whenever the program has read or written something. */
-  constructor(readonly machine: Machine, readonly progress: () => number) {}
+  constructor(
+    readonly machine: Machine,
+    readonly progress: () => number,
+    readonly doze: Doze,
+  ) {}
 
   /** For how long the program has done nothing but wait. */
   get waitingMs(): number {
@@ -65,6 +70,7 @@ export class IdleDetector {
     const gap = (machine.instructions - this.#instructions) / this.#polls;
     if (progress !== this.#progress || gap > (this.#isEventLoop ? EVENT_LOOP : KEY_LOOP)) {
       this.#progress = progress;
+      this.doze.end();
       this.#graceMs = this.waitingMs > COUNTING_GRACE_MS ? FIRST_CHECK_MS : COUNTING_GRACE_MS;
       this.#pollingSince = now;
       this.#waitingSince = Infinity;
@@ -80,7 +86,9 @@ export class IdleDetector {
   /** Briefly at first, for a program that waits for a moment of its own choosing. */
   #sleep(): void {
     const { machine, waitingMs } = this;
-    if (waitingMs < LONG_WAIT_MS || !this.#isEventLoop) return machine.idle(1 + waitingMs / 4);
+    if (waitingMs < LONG_WAIT_MS) return machine.idle(1 + waitingMs / 4);
+    this.doze.renew();
+    if (!this.#isEventLoop) return machine.idle();
     // A turn of an event loop costs much more than a tick.
     const end = machine.now() + EVENT_LOOP_SLEEP_MS;
     machine.waitUntil(() => machine.now() >= end || this.progress() !== this.#progress);

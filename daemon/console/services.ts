@@ -28,6 +28,8 @@ export interface Console {
   write(data: Uint8Array, fallback?: 1 | 2): void;
   /** Waits for CON's next byte, without echo. An extended key is 0, then its scan code. */
   readKey(whileWaiting?: () => void): number;
+  /** Whether the Ctrl-Z that stands for the end of the input has been given; one more read is an error. */
+  readonly keysHaveEnded: boolean;
   peekKey(): number | undefined;
   discardKeys(): void;
   /** Says that the program looked for input and found none; a program that does little else sleeps. */

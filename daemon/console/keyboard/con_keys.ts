@@ -1,6 +1,4 @@
 import type { Machine } from "../../vdd/machine.ts";
-import { Ascii } from "../screen/typewriter.ts";
-import type { SpareKeys } from "../streams/caller_stream.ts";
 import { CTRL_C } from "./key_interrupt.ts";
 import { isHooked, type KeySupply } from "./key_supply.ts";
 
@@ -10,7 +8,7 @@ const CHECK_KEY = 0x11;
 const BREAK_CHARACTER = 3;
 
 /** CON's input side: the BIOS's keys as bytes, and Ctrl-C. */
-export class ConKeys implements SpareKeys {
+export class ConKeys {
   /** Whether a Ctrl-C may be in the buffer, so that `takeBreak` must look. */
   mayBreak = false;
   /** Whether the program is inside DOS's own wait, where INT 28h is not a poll of its own. */
@@ -22,22 +20,6 @@ export class ConKeys implements SpareKeys {
 
   constructor(readonly supply: KeySupply) {
     this.#machine = supply.machine;
-  }
-
-  get hasMore(): boolean {
-    return this.#bytes.length > 0 || this.supply.hasOtherKeys;
-  }
-
-  readScript(into: Uint8Array): number {
-    const { supply } = this;
-    let count = 0;
-    while (count < into.length && into[count - 1] !== Ascii.LF && this.#machine.options.keys !== undefined) {
-      this.#machine.waitUntil(() => this.peek() !== undefined || !supply.hasScriptKeys);
-      if (this.peek() === undefined) break;
-      into[count] = this.read();
-      if (into[count++] === Ascii.CR) this.#bytes.unshift(Ascii.LF);
-    }
-    return count;
   }
 
   noteCtrlBreak(): void {

@@ -1,7 +1,9 @@
 import { interruptTrap, TRAP_SEGMENT } from "../../vdd/memory_map.ts";
 import { farPointer } from "../../cpu/memory.ts";
 import type { Machine } from "../../vdd/machine.ts";
-import type { IdleDetector } from "../idle.ts";
+import type { Cancel } from "../../vdd/vdd.ts";
+import { type IdleDetector, LONG_WAIT_MS } from "../idle.ts";
+import { isTextMode } from "../screen/text_screen.ts";
 import { Ascii } from "../screen/typewriter.ts";
 import type { CallerStream } from "../streams/caller_stream.ts";
 import { KeyBuffer } from "./key_buffer.ts";
@@ -14,7 +16,6 @@ export interface KeySupplyHost {
   readonly idle: IdleDetector;
   /** Whether a terminal or a window has the keyboard. */
   readonly hasUser: boolean;
-  readonly windowed: boolean;
   /** Starts listening to the user; `waits` if the program can do nothing else. */
   listen(waits: boolean): void;
   stream(index: 0): CallerStream;
@@ -39,9 +40,9 @@ export class KeySupply implements KeyboardContext, TypistHost {
   readonly buffer: KeyBuffer;
   /** Counts the keys that have been taken. */
   taken = 0;
+  hasEnded = false;
   #typist?: Typist;
   #afterReturn = false;
-  #endReported = false;
 
   constructor(readonly host: KeySupplyHost) {
     this.machine = host.machine;
@@ -53,17 +54,7 @@ export class KeySupply implements KeyboardContext, TypistHost {
   }
 
   get readsScanCodes(): boolean {
-    return isHooked(this.machine, 9) || this.machine.cpuMode !== "real";
-  }
-
-  /** Whether a script has keys that the program has not taken. */
-  get hasScriptKeys(): boolean {
-    return !this.buffer.isEmpty || (this.#typist?.isBusy ?? false);
-  }
-
-  /** Whether it makes sense to wait for a key that does not come from standard input. */
-  get hasOtherKeys(): boolean {
-    return this.host.windowed || this.hasScriptKeys || this.#runsUntilTimeOut;
+    return isHooked(this.machine, 9) || !isTextMode(this.buffer.bda.videoMode);
   }
 
   pointAt(column: number, row: number): void {
@@ -89,11 +80,13 @@ export class KeySupply implements KeyboardContext, TypistHost {
 
   awaitKey(whileWaiting?: () => void): void {
     const { machine, buffer } = this;
-    let stopWatching: (() => void) | undefined;
+    const dozeFrom = machine.now() + LONG_WAIT_MS;
+    let stopWatching: Cancel | undefined;
     try {
       machine.waitUntil(() => {
         if (buffer.isEmpty) whileWaiting?.();
         if (!buffer.isEmpty) return true;
+        if (machine.now() > dozeFrom) this.host.idle.doze.renew();
         this.host.listen(true);
         this.#typist?.asked();
         if (!this.#usesStream) return false;
@@ -107,6 +100,7 @@ export class KeySupply implements KeyboardContext, TypistHost {
         return !buffer.isEmpty;
       });
     } finally {
+      this.host.idle.doze.end();
       stopWatching?.();
     }
   }
@@ -131,8 +125,8 @@ export class KeySupply implements KeyboardContext, TypistHost {
   }
 
   #reportEnd(): void {
-    if (this.#endReported) this.machine.fail(ENDED);
-    this.#endReported = true;
+    if (this.hasEnded) this.machine.fail(ENDED);
+    this.hasEnded = true;
     this.buffer.add(CTRL_Z);
   }
 

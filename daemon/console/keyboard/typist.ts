@@ -8,7 +8,7 @@ import { type Chord, EXTENDED, Key, Modifier } from "./layout.ts";
 export interface TypistHost {
   readonly machine: Machine;
   readonly buffer: KeyBuffer;
-  /** Whether the program has a keyboard handler of its own. */
+  /** Whether the program may have a keyboard handler of its own. */
   readonly readsScanCodes: boolean;
   pointAt(column: number, row: number): void;
 }

@@ -1,3 +1,4 @@
+import type {} from "../../bios/services.ts";
 import type { Mouse, MousePointer } from "../../vdd/input_services.ts";
 import type { Machine } from "../../vdd/machine.ts";
 import type { TextScreen } from "../screen/text_screen.ts";
@@ -95,7 +96,7 @@ export class MouseDriver implements Mouse {
   }
 
   get inUse(): boolean {
-    return this.state.enabled;
+    return this.state.enabled || this.machine.service("pointingDevice").enabled;
   }
 
   /** The position as programs are told it: in text modes, the corner of a cell. */
@@ -179,6 +180,7 @@ export class MouseDriver implements Mouse {
     if (!record || pressed === ((this.buttons & bit) !== 0)) return;
     this.buttons ^= bit;
     Object.assign(record, { count: record.count + 1, x: this.x, y: this.y });
+    this.machine.service("pointingDevice").report(0, 0, this.buttons);
     this.#report((pressed ? 2 : 4) << (button * 2));
   }
 
@@ -217,6 +219,7 @@ export class MouseDriver implements Mouse {
     state.x.mickeys += dx;
     state.y.mickeys += dy;
     this.place(x, y);
+    if (dx || dy) this.machine.service("pointingDevice").report(dx, dy, this.buttons);
     if (dx || dy || before[0] !== state.x.position || before[1] !== state.y.position) this.#report(MOVED);
   }
 

@@ -26,15 +26,6 @@ export interface StreamHost {
   flush(): void;
 }
 
-/** The keys of a window or a script, which a program gets when its standard input has nothing for it. */
-export interface SpareKeys {
-  readonly hasMore: boolean;
-  peek(): number | undefined;
-  read(): number;
-  /** As a read of a text file that holds what is left of a script. */
-  readScript(into: Uint8Array): number;
-}
-
 export class CallerStream implements StandardStream, OutputTarget {
   readonly kind: StandardStream["kind"];
   readonly name: string;
@@ -45,7 +36,8 @@ export class CallerStream implements StandardStream, OutputTarget {
   writeError = 0;
   /** Sees every byte that is written. */
   tap?: (byte: number) => void;
-  spareKeys?: SpareKeys;
+  /** A window's keys, which calls for single characters get while the stream has nothing for them. */
+  windowKeys?: { peek(): number | undefined; read(): number };
   readonly #host: StreamHost;
   readonly #type: DescriptorType;
   readonly #encoding?: TextEncoding;
@@ -74,11 +66,11 @@ export class CallerStream implements StandardStream, OutputTarget {
   read(into: Uint8Array): number {
     this.transfers++;
     if (this.#type === "closed") return -Errno.EBADF;
-    return this.input.read(into) || (this.spareKeys?.readScript(into) ?? 0);
+    return this.input.read(into);
   }
 
   readByte(): number {
-    if (this.spareKeys && this.#leavesItTo(this.spareKeys)) return this.spareKeys.read();
+    if (this.windowKeys && this.#isDry) return this.windowKeys.read();
     this.transfers++;
     const input = this.input, byte = input.readByte();
     if (byte < 0 && input.error) {
@@ -88,7 +80,7 @@ export class CallerStream implements StandardStream, OutputTarget {
   }
 
   peekByte(): number | undefined {
-    return this.spareKeys && this.#leavesItTo(this.spareKeys) ? this.spareKeys.peek() : this.input.peekByte();
+    return this.windowKeys && this.#isDry ? this.windowKeys.peek() : this.input.peekByte();
   }
 
   buffered(): Uint8Array {
@@ -154,8 +146,8 @@ export class CallerStream implements StandardStream, OutputTarget {
     this.#input?.giveBack();
   }
 
-  #leavesItTo(keys: SpareKeys): boolean {
-    return (this.input.peekByte() ?? -1) < 0 && keys.hasMore;
+  get #isDry(): boolean {
+    return (this.input.peekByte() ?? -1) < 0;
   }
 
   #dropInput(): void {

@@ -115,8 +115,9 @@ export class Display implements ScreenObserver {
       return false;
     }
     this.#refreshInline(programWaits);
+    if (!this.#full) return false;
     const mouse = this.host.mouseInUse();
-    return this.#full !== undefined && this.terminal.takeScreen(mouse !== undefined) &&
+    return this.terminal.takeScreen(mouse !== undefined) &&
       this.#full.draw(mouse?.pointer());
   }
 

@@ -22,8 +22,9 @@ export interface SessionHost extends DisplayHost {
 
 /** Video memory is compared this often while it changes, and less and less often while it does not. */
 const FRAME_MS = 16;
+const SLOW_FRAME_MS = 60;
 const RESTING_FRAME_MS = 250;
-const LIVELY_MS = 300;
+const LIVELY_MS = 400;
 /** A job that has been brought to the foreground while running gets no signal to say so. */
 const FOREGROUND_CHECK_MS = 100;
 
@@ -36,10 +37,10 @@ export class TerminalSession {
   readonly #terminal: Terminal;
   #timer?: Cancel;
   #timerDue = Infinity;
-  #lookedAt = -Infinity;
-  #lookedAtInstruction = 0;
+  #drawnAt = -Infinity;
   #changedAt: number;
   #nextForegroundCheck = 0;
+  #livelyUntil = 0;
   #wantsKeys = false;
   #isLent = false;
 
@@ -70,6 +71,10 @@ export class TerminalSession {
     this.#lookAt(this.#changedAt + FRAME_MS);
   }
 
+  get isLively(): boolean {
+    return this.#host.machine.now() < this.#livelyUntil;
+  }
+
   get hasKeyboard(): boolean {
     return this.#terminal.hasKeyboard;
   }
@@ -89,9 +94,9 @@ export class TerminalSession {
 
   /** The machine is about to sleep, so the screen is as the program wants it seen. */
   beforeSleep(): void {
-    const { machine } = this.#host, due = this.#lookedAt + FRAME_MS;
-    if (machine.now() >= due || !this.#terminal.hasScreen) this.#look(true);
-    else if (machine.instructions !== this.#lookedAtInstruction) this.#lookAt(due);
+    const due = this.#drawnAt + FRAME_MS;
+    if (this.#host.machine.now() >= due) this.#look(true);
+    else this.#lookAt(due);
   }
 
   handle(event: Exclude<CallerEvent, "interrupt">): void {
@@ -141,25 +146,32 @@ export class TerminalSession {
     }
     if (events.some((event) => event.kind !== "release")) this.display.keyPressed();
     this.#changedAt = this.#host.machine.now();
-    this.liveliness++;
+    this.#liven(this.#changedAt);
     this.#host.keys.typist.add(events);
     this.#lookAt(this.#changedAt + FRAME_MS);
   }
 
+  #liven(now: number): void {
+    this.liveliness++;
+    this.#livelyUntil = now + LIVELY_MS;
+  }
+
   #look(programWaits: boolean): void {
-    const { machine, queue } = this.#host, now = this.#lookedAt = machine.now();
-    this.#lookedAtInstruction = machine.instructions;
+    const { machine, queue } = this.#host, now = machine.now();
     if (this.#isLent) return;
     if (this.#wantsKeys) this.listen(false);
     this.#terminal.keepModes();
     if (this.display.refresh(programWaits)) {
-      if (now - this.#changedAt < LIVELY_MS) this.liveliness++;
-      this.#changedAt = now;
+      if (now - this.#changedAt < LIVELY_MS) this.#liven(now);
+      this.#changedAt = this.#drawnAt = now;
     }
     queue.flush();
-    const interval = Math.min(FRAME_MS + (now - this.#changedAt) / 8, programWaits ? RESTING_FRAME_MS : 60);
+    // A sleeping program draws nothing, and is looked at again before its next sleep.
     if (programWaits) this.#timerDue = Infinity;
-    this.#lookAt(now + interval);
+    this.#lookAt(
+      now +
+        (programWaits ? RESTING_FRAME_MS : Math.min(FRAME_MS + (now - this.#changedAt) / 8, SLOW_FRAME_MS)),
+    );
   }
 
   #lookAt(time: number): void {
