@@ -24,8 +24,8 @@ const CONTROL_PORT = 0x43;
 const PORT_B = 0x61;
 const DEFAULT_COUNT = 0x10000;
 const TICKS_PER_BURST = 4;
-/** How soon a burst looks again whether its last tick has been served. */
-const BURST_GAP_CYCLES = 24;
+/** How soon a tick that is behind looks again whether the last one has been served. */
+const RETRY_CYCLES = 24;
 const REFRESH_CYCLES = 18;
 const PortB = { GATE: 1, SPEAKER: 2, WRITABLE: 0x0f, REFRESH: 0x10, OUTPUT: 0x20 } as const;
 
@@ -47,7 +47,9 @@ class Pit implements SystemTimer, SpeakerLine {
   #due = Infinity;
   #cancel?: Cancel;
   #dozing = false;
-  /** Whether the ticks that are behind were held back on purpose. */
+  /** While ticks are behind: the cycle from which the next one may be delivered. */
+  #pacedTo?: number;
+  /** Whether those ticks were held back on purpose, and so need no pacing. */
   #bursting = false;
 
   constructor(vdm: Vdm) {
@@ -120,7 +122,9 @@ class Pit implements SystemTimer, SpeakerLine {
   #tick(now: number): void {
     const counter = this.#state.counters[0];
     const givenUp = now - this.#nextTick > MAX_TICK_LAG_MS * PIT_CYCLES_PER_MS;
-    if (givenUp || !this.#bursting || !this.#vdm.service("interruptController").isBusy(0)) {
+    const behind = this.#pacedTo !== undefined && !givenUp;
+    if (!behind || !this.#vdm.service("interruptController").isBusy(0)) {
+      this.#pacedTo = (this.#pacedTo ?? now) + (this.#bursting ? 0 : Math.ceil(counter.count / 2));
       this.#vdm.raiseIrq(0);
       this.#nextTick = nextRise(counter, givenUp ? now : this.#nextTick);
     }
@@ -129,9 +133,8 @@ class Pit implements SystemTimer, SpeakerLine {
 
   #scheduleNext(now: number): void {
     const { counters: [{ count }], portB } = this.#state;
-    if (this.#nextTick <= now) {
-      return this.#schedule(now + (this.#bursting ? BURST_GAP_CYCLES : Math.ceil(count / 2)));
-    }
+    if (this.#nextTick <= now) return this.#schedule(Math.max(this.#pacedTo ?? now, now + RETRY_CYCLES));
+    this.#pacedTo = undefined;
     this.#bursting = this.#dozing && count === DEFAULT_COUNT && !(portB & PortB.SPEAKER);
     this.#schedule(this.#nextTick + (this.#bursting ? (TICKS_PER_BURST - 1) * count : 0));
   }

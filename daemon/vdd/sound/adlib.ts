@@ -12,6 +12,8 @@ const RESET_FLAGS = 0x80;
 const ANY_TIMER = 0x80;
 /** A timer that is this close to its end is waited for: detection code may allow it only a few reads. */
 const DETECTION_MS = 0.1;
+/** Balances music against sampled sound, which uses far more of its range. */
+const AMPLIFICATION = 2;
 
 function keyBitsOf(register: number): number {
   return register === OplRegister.RHYTHM ? 0x1f : (register & 0xf0) === 0xb0 ? KEY_ON : 0;
@@ -58,7 +60,8 @@ class Adlib implements AudioSource {
     const frames = Math.floor((time - this.#time) * OPL_RATE / 1000);
     if (frames <= 0) return time;
     const samples = new Float32Array(frames * 2);
-    chip.render(samples, ...this.#vdm.service("cardLevels").gains("fm"));
+    const [left, right] = this.#vdm.service("cardLevels").gains("fm");
+    chip.render(samples, left * AMPLIFICATION, right * AMPLIFICATION);
     this.#vdm.service("audioMixer").addFrames(samples, OPL_RATE, this.#time);
     this.#time += frames * 1000 / OPL_RATE;
     return time;

@@ -101,7 +101,9 @@ export class DmaPlayer implements AudioSource {
     const now = this.#vdm.now();
     if (!this.#transfer) return now - this.#markOnClock > JOIN_MS ? undefined : this.#time;
     if (this.#paused) return void this.#resumeAt(time);
-    if (now - Math.max(this.#askedAt, this.#markOnClock) > STALL_MS) this.#mark(now);
+    const stalled = now - Math.max(this.#askedAt, this.#markOnClock) > STALL_MS;
+    // Far behind, the risk of old data is better than a certain gap.
+    if (stalled && now - this.#time < MAX_LAG_MS / 2) this.#mark(now);
     this.#askedAt = now;
     if (time - this.#time > MAX_LAG_MS) this.#resumeAt(time);
     const limit = Math.min(time, this.#markInSound + (now - this.#markOnClock) * CATCH_UP_PACE);
