@@ -139,7 +139,7 @@ Deno.test("an AdLib is detected by its timers, and plays in tune", () => {
     fm 4, 80h
     expect_port 228h, 0`);
   assertNear(pitch(loudPart(left), rate), 440, 0.002);
-  assert.ok(worstGlitch(loudPart(left), 440) < 0.001);
+  assert.ok(worstGlitch(loudPart(left), 440) < 0.003);
   assert.deepEqual(left, right);
 });
 

@@ -1,9 +1,9 @@
 /** The MC146818: the caller's local time, its three interrupts on IRQ 8, and the set-up memory. */
 import { timeZone } from "../../host/time_zone.ts";
 import type { Cancel, Vdd, Vdm } from "../vdd.ts";
+import { Backlog } from "./backlog.ts";
 import { fromBcd, toBcd } from "./bcd.ts";
 import type { RealTimeClock } from "./links.ts";
-import { MAX_TICK_LAG_MS } from "./pit.ts";
 
 export const Cmos = {
   SECOND: 0x00,
@@ -80,6 +80,7 @@ class Clock implements RealTimeClock {
   readonly #setListeners: (() => void)[] = [];
   /** Its own state, so that the start of a request need not copy the memory. */
   readonly #lasting: { interrupting: boolean };
+  readonly #backlog: Backlog;
   #memory?: Uint8Array;
   #index = 0;
   #shiftMs = 0;
@@ -93,6 +94,7 @@ class Clock implements RealTimeClock {
 
   constructor(vdm: Vdm) {
     this.#vdm = vdm;
+    this.#backlog = new Backlog(vdm, IRQ);
     this.#lasting = vdm.state(() => ({ interrupting: false }));
   }
 
@@ -213,14 +215,15 @@ class Clock implements RealTimeClock {
     this.#cancel?.();
     const now = this.#vdm.now(), periodMs = this.#periodMs();
     if (!(this.#ram[Cmos.CONTROL] & Control.PERIODIC)) this.#nextPeriodic = Infinity;
-    else if (now >= this.#nextPeriodic) {
+    else if (now < this.#nextPeriodic) this.#nextPeriodic = Math.min(this.#nextPeriodic, now + periodMs);
+    else if (this.#backlog.admit(this.#nextPeriodic, now, periodMs / 2)) {
       this.#ram[Cmos.EVENTS] |= Control.PERIODIC;
-      this.#nextPeriodic = (now - this.#nextPeriodic > MAX_TICK_LAG_MS ? now : this.#nextPeriodic) + periodMs;
-    } else this.#nextPeriodic = Math.min(this.#nextPeriodic, now + periodMs);
+      this.#nextPeriodic = this.#backlog.resumeFrom(this.#nextPeriodic, now) + periodMs;
+    }
     this.#noteEvents();
     if (!this.#lasting.interrupting) return;
     const nextSecond = now + 1000 - this.localMs % 1000;
-    const nextPeriod = this.#nextPeriodic > now ? this.#nextPeriodic : now + periodMs / 2;
+    const nextPeriod = this.#backlog.nextTry(this.#nextPeriodic, now);
     this.#cancel = this.#vdm.at(Math.min(nextSecond, nextPeriod), () => this.#run());
   }
 }

@@ -1,5 +1,6 @@
 /** The 8254 timer: IRQ 0 from counter 0, and with port 61h the speaker's signal from counter 2. */
 import type { Cancel, Vdd, Vdm } from "../vdd.ts";
+import { Backlog } from "./backlog.ts";
 import type { SystemTimer } from "./links.ts";
 import {
   type Counter,
@@ -17,15 +18,10 @@ import {
 } from "./pit_counter.ts";
 import type { SpeakerLine, SpeakerSignal } from "./services.ts";
 
-/** Ticks that a busy host has delayed are made up at double pace, unless they are later than this. */
-export const MAX_TICK_LAG_MS = 250;
-
 const CONTROL_PORT = 0x43;
 const PORT_B = 0x61;
 const DEFAULT_COUNT = 0x10000;
 const TICKS_PER_BURST = 4;
-/** How soon a tick that is behind looks again whether the last one has been served. */
-const RETRY_CYCLES = 24;
 const REFRESH_CYCLES = 18;
 const PortB = { GATE: 1, SPEAKER: 2, WRITABLE: 0x0f, REFRESH: 0x10, OUTPUT: 0x20 } as const;
 
@@ -40,6 +36,7 @@ function powerOn(): { counters: Counter[]; portB: number } {
 class Pit implements SystemTimer, SpeakerLine {
   readonly #vdm: Vdm;
   readonly #state: ReturnType<typeof powerOn>;
+  readonly #backlog: Backlog;
   readonly #tickListeners: (() => void)[] = [];
   readonly #speakerListeners: ((signal: SpeakerSignal) => void)[] = [];
   /** The cycle of the next tick, and the one, perhaps later, at which it is delivered. */
@@ -47,14 +44,13 @@ class Pit implements SystemTimer, SpeakerLine {
   #due = Infinity;
   #cancel?: Cancel;
   #dozing = false;
-  /** While ticks are behind: the cycle from which the next one may be delivered. */
-  #pacedTo?: number;
-  /** Whether those ticks were held back on purpose, and so need no pacing. */
+  /** Whether the ticks that are behind were held back on purpose, and so need no pacing. */
   #bursting = false;
 
   constructor(vdm: Vdm) {
     this.#vdm = vdm;
     this.#state = vdm.state(powerOn);
+    this.#backlog = new Backlog(vdm, 0, PIT_CYCLES_PER_MS);
   }
 
   onTick(listener: () => void): void {
@@ -121,22 +117,19 @@ class Pit implements SystemTimer, SpeakerLine {
 
   #tick(now: number): void {
     const counter = this.#state.counters[0];
-    const givenUp = now - this.#nextTick > MAX_TICK_LAG_MS * PIT_CYCLES_PER_MS;
-    const behind = this.#pacedTo !== undefined && !givenUp;
-    if (!behind || !this.#vdm.service("interruptController").isBusy(0)) {
-      this.#pacedTo = (this.#pacedTo ?? now) + (this.#bursting ? 0 : Math.ceil(counter.count / 2));
+    if (this.#backlog.admit(this.#nextTick, now, this.#bursting ? 0 : counter.count / 2)) {
       this.#vdm.raiseIrq(0);
-      this.#nextTick = nextRise(counter, givenUp ? now : this.#nextTick);
+      this.#nextTick = nextRise(counter, this.#backlog.resumeFrom(this.#nextTick, now));
     }
     this.#scheduleNext(now);
   }
 
   #scheduleNext(now: number): void {
     const { counters: [{ count }], portB } = this.#state;
-    if (this.#nextTick <= now) return this.#schedule(Math.max(this.#pacedTo ?? now, now + RETRY_CYCLES));
-    this.#pacedTo = undefined;
+    const due = Math.ceil(this.#backlog.nextTry(this.#nextTick, now));
+    if (this.#nextTick <= now) return this.#schedule(due);
     this.#bursting = this.#dozing && count === DEFAULT_COUNT && !(portB & PortB.SPEAKER);
-    this.#schedule(this.#nextTick + (this.#bursting ? (TICKS_PER_BURST - 1) * count : 0));
+    this.#schedule(due + (this.#bursting ? (TICKS_PER_BURST - 1) * count : 0));
   }
 
   #readBack(command: number, now: number): void {
