@@ -121,6 +121,11 @@ Deno.test("CON reads an edited line, and the keys of --keys reach handle 0", () 
   assert.deepEqual([status, stderr], [0, ""]);
 });
 
+Deno.test("with no terminal, CON reads the lines of standard input, without echo, to their end", () => {
+  const { status, stdout } = new Workspace().dos(["-c", "type con"], { stdin: "a\r\nb\n" });
+  assert.deepEqual([status, stdout], [0, "a\r\nb\r\n"]);
+});
+
 Deno.test("Ctrl-C goes through INT 23h, which repeats the call or ends the program", () => {
   const keys = ["--keys", "<Ctrl-C>x"];
   const w = withProgram(

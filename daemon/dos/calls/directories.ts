@@ -90,6 +90,7 @@ export function rename(kernel: Kernel, style: NameStyle): void {
 export function getAttributes(kernel: Kernel, style: NameStyle): void {
   if (deviceNamed(kernel, kernel.string(), style) !== undefined) throw Errors.fileNotFound;
   const { drive, path, status } = kernel.paths.existing(kernel.string(), style);
+  if (/[^\\/:][\\/]$/.test(kernel.string())) throw Errors.pathNotFound;
   kernel.regs.ax = kernel.regs.cx = attributesOf(drive.volume, path, status);
 }
 
@@ -115,6 +116,7 @@ export function returnPath(kernel: Kernel, path: string, room: number): void {
 
 /** A search pattern that ends in a separator names nothing. */
 export function searchPath({ paths }: Kernel, text: string): ParsedPath {
+  if (text === "") throw Errors.pathNotFound;
   const { drive, names } = paths.parse(text);
   return { drive, names: /(^|[\\/:])$/.test(text) ? [...names, ""] : names };
 }

@@ -6,6 +6,7 @@ import type { SftView } from "../structures.ts";
 import { editLine } from "./line_editor.ts";
 
 export const CTRL_C = 3, CTRL_Z = 0x1a;
+const CR = 13;
 const LINE_LIMIT = 127;
 const FAST_OUTPUT = 0x29, IDLE = 0x28;
 
@@ -125,11 +126,32 @@ export class ConsoleFile extends OpenFile {
     return isOwn ? caller.fds[handle] : caller.terminal();
   }
 
+  /** With no terminal, window or `--keys`, CON's keys are the bytes of standard input. */
+  get #isTyped(): boolean {
+    const { machine: { caller, options }, console } = this.kernel;
+    return console.stream(0).kind === "terminal" || options.window || options.keys !== undefined ||
+      caller.terminal() >= 0;
+  }
+
+  #readTypedLine(template: string): string {
+    const line = this.editLine(LINE_LIMIT, template, this.terminal);
+    this.terminal.write(bytesOf("\n"));
+    return line;
+  }
+
+  /** Nobody is there to edit it or to see an echo, and Ctrl-Z needs no Enter. */
+  #readSuppliedLine(): string {
+    let line = "";
+    for (let key = 0; key !== CTRL_Z && (key = this.readCheckedKey()) !== CR;) {
+      if (line.length < LINE_LIMIT || key === CTRL_Z) line += String.fromCharCode(key);
+    }
+    return line;
+  }
+
   #readCooked(count: number): Uint8Array {
     const line = this.kernel.part(TypedLine);
     if (line.unread === "") {
-      line.previous = this.editLine(LINE_LIMIT, line.previous, this.terminal);
-      this.terminal.write(bytesOf("\n"));
+      line.previous = this.#isTyped ? this.#readTypedLine(line.previous) : this.#readSuppliedLine();
       const end = line.previous.indexOf(String.fromCharCode(CTRL_Z));
       if (end === 0) return new Uint8Array(0);
       line.unread = end < 0 ? line.previous + "\r\n" : line.previous.slice(0, end + 1);

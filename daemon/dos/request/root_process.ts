@@ -85,12 +85,15 @@ export function runChild(
 
 /** The names of the programs and drivers that hold memory while none is running. */
 export function residentNames({ arena }: Kernel): string[] {
-  const names = new Set<string>();
+  const names = new Map<number, string>();
   for (const block of arena.blocks()) {
     const { owner } = block;
     if (owner === 0 || owner === ROOT_PSP || block.address === (CONVENTIONAL_END_SEGMENT - 1) * 16) continue;
     const name = (owner === SYSTEM_OWNER ? block : arena.header(owner)).name.split("\0")[0].trimEnd();
-    names.add(/^[!-~]+$/.test(name) ? name : "(unnamed)");
+    names.set(
+      owner === SYSTEM_OWNER ? block.address : owner * 16,
+      /^[!-~]+$/.test(name) ? name : "(unnamed)",
+    );
   }
-  return [...names];
+  return [...names.values()];
 }
