@@ -203,3 +203,19 @@ Deno.test("--keys answers DOS's own input calls when standard input has nothing"
   assert.equal(workspace.sh("dos --keys '<Up>' getch.com </dev/null").stdout, "0600 0848 ");
   assert.equal(workspace.dos(["--keys", "ab<Enter>", firstLine()]).stdout, "ab\r\nab\r\n", "echo, and copy");
 });
+
+Deno.test("timer handlers run while a program waits for piped input", () => {
+  program(
+    "ticks.com",
+    `
+          call_int 21h, 251Ch, 0, 0, tick
+          call_int 21h, 3F00h, 0, 1, 8000h
+          exit
+    tick: push ax
+          call_int 29h, 't'
+          pop ax
+          iret`,
+  );
+  const line = "coproc dos --timeout 60 ticks.com; read -rN3 got <&$COPROC; echo $got; echo >&${COPROC[1]}";
+  assert.equal(workspace.sh(line).stdout, "ttt\n");
+});

@@ -5,7 +5,7 @@ import type { Mouse } from "../vdd/input_services.ts";
 import type { Machine } from "../vdd/machine.ts";
 import { ConOutput } from "./con_output.ts";
 import { Doze } from "./doze.ts";
-import { IdleDetector } from "./idle.ts";
+import { IdleDetector, LONG_WAIT_MS } from "./idle.ts";
 import { InterruptKey } from "./interrupt_key.ts";
 import { ConKeys } from "./keyboard/con_keys.ts";
 import { KeySupply } from "./keyboard/key_supply.ts";
@@ -195,6 +195,21 @@ export class RequestConsole implements Console {
       return action();
     } finally {
       this.#state = "running";
+    }
+  }
+
+  sleepUntilReadable(fd: number): void {
+    const { machine, idle: { doze } } = this, dozeFrom = machine.now() + LONG_WAIT_MS;
+    let isReady = false;
+    const stopWatching = machine.watch(fd, () => isReady = true);
+    try {
+      machine.waitUntil(() => {
+        if (machine.now() > dozeFrom) doze.renew();
+        return isReady;
+      });
+    } finally {
+      doze.end();
+      stopWatching();
     }
   }
 

@@ -1,10 +1,9 @@
+import { resizeFile, seekFile } from "./files.ts";
 import { bindLibc, checked, Errno } from "./libc.ts";
 
 const libc = bindLibc({
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
   isatty: { parameters: ["i32"], result: "i32" },
-  lseek: { parameters: ["i32", "i64", "i32"], result: "i64" },
-  ftruncate: { parameters: ["i32", "i64"], result: "i32" },
   pipe2: { parameters: ["buffer", "i32"], result: "i32" },
   tee: { parameters: ["i32", "i32", "u32", "u32"], result: "i32" },
   recv: { parameters: ["i32", "buffer", "u32", "i32"], result: "i32" },
@@ -43,12 +42,12 @@ export function descriptorType(fd: number): DescriptorType {
 }
 
 export function seekDescriptor(fd: number, offset: number, whence: number): number {
-  return checked(libc.lseek(fd, BigInt(offset), whence));
+  return seekFile(fd, offset, whence);
 }
 
 export function truncateHere(fd: number): number {
-  const position = seekDescriptor(fd, 0, Whence.CURRENT);
-  return position < 0 ? position : checked(libc.ftruncate(fd, BigInt(position)));
+  const position = seekFile(fd, 0, Whence.CURRENT);
+  return position < 0 ? position : resizeFile(fd, position);
 }
 
 /** Copies what a pipe or socket holds and leaves it there: the count, 0 at the end, or a negative errno. */

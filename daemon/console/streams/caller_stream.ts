@@ -1,11 +1,6 @@
+import { seekFile } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
-import {
-  type DescriptorType,
-  descriptorType,
-  seekDescriptor,
-  truncateHere,
-  Whence,
-} from "../../host/stream_descriptors.ts";
+import { type DescriptorType, descriptorType, truncateHere, Whence } from "../../host/stream_descriptors.ts";
 import type { Machine } from "../../vdd/machine.ts";
 import { codePage } from "../codepage.ts";
 import type { StandardStream } from "../services.ts";
@@ -16,6 +11,8 @@ import { TextSource } from "./text_input.ts";
 import { TextEncoding } from "./text_output.ts";
 
 const NAMES = ["standard input", "standard output", "standard error"];
+/** A busy pipeline's waits are shorter than this, and are not worth a turn of the machine. */
+const SHORT_WAIT_MS = 10;
 
 /** What a stream needs of the console. */
 export interface StreamHost {
@@ -23,6 +20,8 @@ export interface StreamHost {
   readonly queue: OutputQueue;
   /** Runs a host call that may block for good, during which the guest cannot answer Ctrl-C. */
   blocking<T>(action: () => T): T;
+  /** Waits with the guest's timers and interrupt handlers running. */
+  sleepUntilReadable(fd: number): void;
   flush(): void;
 }
 
@@ -126,7 +125,7 @@ export class CallerStream implements StandardStream, OutputTarget {
     if (this.kind === "pipe") return this.#seekInPipe(offset, whence);
     this.#host.queue.flush();
     this.#dropInput();
-    return seekDescriptor(this.fd, offset, whence);
+    return seekFile(this.fd, offset, whence);
   }
 
   truncate(): number {
@@ -182,14 +181,14 @@ export class CallerStream implements StandardStream, OutputTarget {
     };
     const awaitReady = () => {
       host.flush();
-      host.blocking(() => waitFor(60_000));
+      host.blocking(() => waitFor(SHORT_WAIT_MS) || host.sleepUntilReadable(fd));
     };
     const input: InputDescriptor = {
       fd,
       isReady: () => waitFor(0),
       awaitReady,
       read(into) {
-        if (type !== "file") host.flush();
+        if (type !== "file" && !waitFor(0)) awaitReady();
         return host.blocking(() => caller.read(fd, into));
       },
     };

@@ -1,5 +1,6 @@
+import { seekFile } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
-import { peekDescriptor, seekDescriptor, Whence } from "../../host/stream_descriptors.ts";
+import { peekDescriptor, Whence } from "../../host/stream_descriptors.ts";
 
 /** The caller's standard input, as a source sees it. */
 export interface InputDescriptor {
@@ -35,7 +36,7 @@ export function seekingSource(input: InputDescriptor, isFile: boolean): Source {
     isReady: () => isFile || input.isReady(),
     readAhead: (into) => input.read(into),
     read: (into) => input.read(into),
-    giveBack: (unread) => unread > 0 && seekDescriptor(input.fd, -unread, Whence.CURRENT) >= 0 ? unread : 0,
+    giveBack: (unread) => unread > 0 && seekFile(input.fd, -unread, Whence.CURRENT) >= 0 ? unread : 0,
   };
 }
 
