@@ -381,3 +381,45 @@ Deno.test("the status register shows horizontal blanks, and the blank before a r
     report bx`;
   for (const mode of [3, 0x13]) assert.deepEqual(draw(`video ${mode}\n${waits}`).words, [5]);
 });
+
+Deno.test("compiled code draws in the planes as the interpreter does", () => {
+  const source = `
+    video 12h
+    window 0A000h
+    mov ebp, 1
+    mov cx, 20000
+  step: imul ebp, 69069
+    inc ebp
+    mov eax, ebp
+    shr eax, 16
+    mov bx, ax
+    and bx, 7
+    mov al, [registers + bx]
+    mov dx, 3CEh
+    out dx, ax
+    mov dx, 3C4h
+    mov al, 2
+    out dx, al
+    inc dx
+    mov al, bl
+    xor al, ah
+    out dx, al
+    imul di, bp, 3
+    and di, 7FFFh
+    add si, [es:di + 100]
+    mov [es:di], ebp
+    test cl, cl
+    jnz short_
+    push cx
+    mov cx, 300
+    rep stosw
+    pop cx
+  short_: loop step
+    report si
+    graphics 5, 0
+    quit
+  registers: db 0, 1, 2, 3, 4, 5, 7, 8`;
+  const compiled = draw(source), interpreted = draw(source, "--cpu", "interpreter");
+  assert.ok(compiled.picture.lit > 50_000);
+  assert.deepEqual(compiled, interpreted);
+});

@@ -168,3 +168,32 @@ Deno.test("a mode set clears memory unless told not to, and the BIOS writes text
   assert.deepEqual([picture.at(7, 15), picture.lit], [0xffff52, 128]);
   assert.equal(draw(`${source("3")}\n window 0B800h\n mov byte [es:0], "x"`).picture.size, "720x400");
 });
+
+Deno.test("a program that switches banks for every pixel, and then stops doing so, loses none", () => {
+  const { picture, words } = draw(`
+    video 4F02h, 101h
+    window 0A000h
+    xor si, si
+  pixel: mov dx, si
+    and dx, 3
+    video 4F05h, 0
+    inc byte [es:si]
+    inc si
+    jnz pixel
+    await_retrace
+    await_retrace
+    report [es:2]
+    inc byte [es:0]`);
+  assert.deepEqual([picture.lit, picture.row(0, 0, 5), words], [0x1_0001, "10001", [0x0100]]);
+});
+
+Deno.test("BIOS text scrolls across banks", () => {
+  const { picture } = draw(`
+    video 4F02h, 101h
+    video 0200h, 0, 0, 074Fh
+    video 09DBh, 2, 1
+    video 0601h, 0, 0, 0FFFFh
+    video 0701h, 0, 0, 0FFFFh
+    video 0601h, 0, 0, 0FFFFh`);
+  assert.deepEqual([picture.lit, picture.row(631, 96, 2), picture.row(631, 111, 2)], [128, "02", "02"]);
+});

@@ -17,9 +17,12 @@ function passOn(code: Code, name: typeof DIRECT_FUNCTIONS[number], signature: Ca
   code.callIndirect(DIRECT_TABLE, signature, DIRECT_FUNCTIONS.indexOf(name), code.params, true);
 }
 
+/** A longer string goes to `writeBlock`, for which a call into JavaScript is worth its cost. */
+const LONGEST_DIRECT = 256;
+
 export function isDirect(code: Code, address: Val, bytes: Val): Val {
   const offset = code.let(sub(address, state(State.HOOK_START))), length = state(State.DIRECT_LENGTH);
-  return and(ltU(offset, length), leU(add(offset, bytes), length));
+  return and(and(ltU(offset, length), leU(add(offset, bytes), length)), leU(bytes, LONGEST_DIRECT));
 }
 
 /** (address, size) */

@@ -1,4 +1,5 @@
 import type { Vdm } from "../vdd.ts";
+import { BANK_SIZE } from "./bank_window.ts";
 import { Beam } from "./beam.ts";
 import { isTextMode, MODE_CONTROL_BLINK, type VideoData, videoData } from "./data_area.ts";
 import { loadMode } from "./mode_table.ts";
@@ -14,7 +15,7 @@ import {
 } from "./registers.ts";
 import { matchCodePage, romFont } from "./rom.ts";
 import { noAgreement, type TextAgreement, TextCursor } from "./text_cursor.ts";
-import { BANK_SIZE, type Mapping, mappingOf, sameMapping, VideoMemory } from "./video_memory.ts";
+import { type Mapping, mappingOf, sameMapping, VideoMemory } from "./video_memory.ts";
 
 interface CardState {
   /** Missing until a program first needs the card; the BIOS data area says enough until then. */

@@ -30,7 +30,7 @@ function attach(vdm: Vdm): void {
   });
   vdm.on("finish", () => {
     try {
-      if (vdm.options.screenshot !== undefined) use().screenshot!.write();
+      if (vdm.options.screenshot !== undefined && program) use().screenshot!.write();
     } finally {
       if (adapter) leaveGraphics(adapter);
       adapter?.cardInUse?.release();

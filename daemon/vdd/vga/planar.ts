@@ -25,11 +25,12 @@ import {
   xor,
 } from "../../cpu/wasm/i32.ts";
 import { IMPORTS, ModuleBuilder, routine } from "../../cpu/wasm/module.ts";
-import type { DirectHook } from "../vdd.ts";
+import type { DirectHook, MemoryHook } from "../vdd.ts";
+import { BANK_SIZE } from "./bank_window.ts";
 import { Graphics, Index, Port, Sequencer, type VgaRegisters } from "./registers.ts";
 
 /** Four times a VGA's, for the 16-colour VBE modes. */
-export const PLANE_SIZE = 0x4_0000;
+export const PLANE_SIZE = 4 * BANK_SIZE;
 
 /** The module's memory. The register files are the card's own, so there is nothing to keep in step. */
 const At = {
@@ -39,7 +40,8 @@ const At = {
   sequencer: 16,
   graphics: 32,
   indices: 48,
-  PLANES: 64,
+  BLOCK: 64,
+  PLANES: 64 + BANK_SIZE,
 } as const;
 const SHARED_FILES = ["sequencer", "graphics", "indices"] as const;
 /** The least that the emitter's modules import; untouched pages cost nothing. */
@@ -91,7 +93,8 @@ const read = routine("read", [I32, I32], [I32], (code, address, size) => {
   code.return(value);
 });
 
-const write = routine("write", [I32, I32, I32], [], (code, address, size, value) => {
+/** `byteAt` takes 0, 8, 16 and so on. */
+function emitWrite(code: Code, address: Val, size: Val, byteAt: (shift: Val) => Val): void {
   const mapMask = code.let(planesOf(load(1, 0, At.sequencer + Sequencer.MAP_MASK)));
   const latches = code.let(load(4, 0, At.LATCHES)), rotate = code.let(graphics(Graphics.ROTATE));
   const bitMask = inAllPlanes(graphics(Graphics.BIT_MASK)), setReset = planesOf(graphics(Graphics.SET_RESET));
@@ -108,7 +111,7 @@ const write = routine("write", [I32, I32, I32], [], (code, address, size, value)
   };
   const storing = (dataFor: (byte: Val) => Val) => () => {
     forBytes(code, address, size, (at, shift) => {
-      const data = dataFor(truncate(shrU(value, shift), 1));
+      const data = dataFor(byteAt(shift));
       code.store(4, at, merge(load(4, at, At.PLANES), data, mapMask), At.PLANES);
     });
     code.return();
@@ -120,6 +123,14 @@ const write = routine("write", [I32, I32, I32], [], (code, address, size, value)
   code.if(eq(mode, 2), storing((byte) => withLatches(planesOf(byte), bitMask)));
   code.if(eq(mode, 3), storing((byte) => withLatches(setReset, and(rotated(byte), bitMask))));
   storing((byte) => withLatches(merge(rotated(byte), setReset, code.let(planesOf(enabled))), bitMask))();
+}
+
+const write = routine("write", [I32, I32, I32], [], (code, address, size, value) => {
+  emitWrite(code, address, size, (shift) => truncate(shrU(value, shift), 1));
+});
+
+const writeBlock = routine("writeBlock", [I32, I32], [], (code, address, length) => {
+  emitWrite(code, address, length, (shift) => load(1, shrU(shift, 3), At.BLOCK));
 });
 
 /** Takes the writes that drawing loops make, which change nothing but a register of this module's. */
@@ -154,6 +165,8 @@ const writePort = routine("writePort", [I32, I32, I32], [I32], (code, port, size
   code.return(0);
 });
 
+type Exports = DirectHook & { writeBlock(address: number, length: number): void };
+
 let compiled: WebAssembly.Module | undefined;
 
 export class Planes {
@@ -162,7 +175,7 @@ export class Planes {
   readonly bytes: Uint8Array;
   readonly #memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
   readonly #fields = new Int32Array(this.#memory.buffer, 0, 3);
-  #access?: DirectHook;
+  #hook?: MemoryHook;
 
   /** The register files that the module reads live in its memory until `release`. */
   constructor(readonly registers: VgaRegisters) {
@@ -176,10 +189,8 @@ export class Planes {
     }
   }
 
-  get access(): DirectHook {
-    compiled ??= new WebAssembly.Module(new ModuleBuilder([]).build([read, write, writePort]));
-    return this.#access ??= new WebAssembly.Instance(compiled, { [IMPORTS]: { memory: this.#memory } })
-      .exports as unknown as DirectHook;
+  get hook(): MemoryHook {
+    return this.#hook ??= this.#instantiate();
   }
 
   /** `bias`, added to a guest address, gives the address in the planes. */
@@ -190,5 +201,21 @@ export class Planes {
 
   release(): void {
     for (const name of SHARED_FILES) this.registers[name] = this.registers[name].slice();
+  }
+
+  #instantiate(): MemoryHook {
+    compiled ??= new WebAssembly.Module(new ModuleBuilder([]).build([read, write, writeBlock, writePort]));
+    const memory = this.#memory, block = new Uint8Array(memory.buffer, At.BLOCK, BANK_SIZE);
+    const direct = new WebAssembly.Instance(compiled, { [IMPORTS]: { memory } })
+      .exports as unknown as Exports;
+    return {
+      direct,
+      read: direct.read,
+      write: direct.write,
+      writeBlock(address, data) {
+        block.set(data);
+        if (data.length > 0) direct.writeBlock(address, data.length);
+      },
+    };
   }
 }

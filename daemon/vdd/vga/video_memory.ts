@@ -1,16 +1,15 @@
 import { LINEAR_FRAME_BUFFER } from "../memory_map.ts";
 import type { Cancel, Vdm } from "../vdd.ts";
+import { BANK_SIZE, BankWindow, GRAPHICS_WINDOW } from "./bank_window.ts";
 import type { Planes } from "./planar.ts";
 import { fontOffset, Graphics, Sequencer, type VgaRegisters } from "./registers.ts";
 
-export const BANK_SIZE = 0x1_0000;
 export const FRAME_BUFFER_SIZE = 0x100_0000;
-export const GRAPHICS_WINDOW = 0xa_0000;
 export const COLOUR_WINDOW = 0xb_8000;
 const MONO_WINDOW = 0xb_0000;
 
 /**
- * How the CPU sees the card's memory. Only "planar" needs a hook. In the others the window is plain
+ * How the CPU sees the card's memory. Only "planar" needs a hook. In the others the window can be plain
  * guest memory, and holds the truth until `flush` copies it to the planes or the frame buffer.
  */
 export interface Mapping {
@@ -48,6 +47,7 @@ function windowSize({ address }: Mapping): number {
 /** The planes, and the window through which the CPU reaches them or the frame buffer. */
 export class VideoMemory {
   #unhook?: Cancel;
+  #bankWindow?: BankWindow;
 
   /** `mapping` is what the guest sees now, and is not planar. */
   constructor(readonly vdm: Vdm, readonly planes: Planes, public mapping: Mapping) {}
@@ -55,15 +55,28 @@ export class VideoMemory {
   map(mapping: Mapping): void {
     const old = this.mapping;
     if (sameMapping(old, mapping)) return;
+    if (this.#bankWindow && mapping.kind === "banked") {
+      this.mapping = mapping;
+      return this.#bankWindow.select(mapping.bank);
+    }
     this.flush();
     this.mapping = mapping;
     // At B800h a new map mask can mean a new mapping, so there the ports take the long way.
     this.planes.configure(mapping.bank * BANK_SIZE - mapping.address, mapping.address === GRAPHICS_WINDOW);
     if (old.kind !== mapping.kind || old.address !== mapping.address) {
       this.#unhook?.();
-      this.#unhook = mapping.kind === "planar" ? this.#hook(mapping) : undefined;
+      this.#bankWindow?.close();
+      this.#bankWindow = mapping.kind === "banked" ? new BankWindow(this.vdm, mapping.bank) : undefined;
+      this.#unhook = mapping.kind === "planar"
+        ? this.vdm.hookMemory(mapping.address, windowSize(mapping), this.planes.hook)
+        : undefined;
     }
     this.reload();
+  }
+
+  /** The guest address at which a byte of the frame buffer is up to date. */
+  locate(offset: number): number {
+    return this.#bankWindow?.locate(offset) ?? LINEAR_FRAME_BUFFER + offset;
   }
 
   flush(): void {
@@ -87,27 +100,17 @@ export class VideoMemory {
     this.reload();
   }
 
-  #hook(mapping: Mapping): Cancel {
-    const direct = this.planes.access, { read, write } = direct;
-    return this.vdm.hookMemory(mapping.address, windowSize(mapping), { read, write, direct });
-  }
-
   #transfer(toWindow: boolean): void {
-    const { kind, address, bank } = this.mapping, { memory } = this.vdm;
+    const { kind, address } = this.mapping, { memory } = this.vdm;
+    if (this.#bankWindow) return toWindow ? this.#bankWindow.reload() : this.#bankWindow.flush();
     if (kind === "planar" || kind === "linear") return;
-    if (kind === "banked") {
-      const bankAddress = LINEAR_FRAME_BUFFER + bank * BANK_SIZE;
-      if (toWindow) memory.copy(address, bankAddress, BANK_SIZE);
-      else memory.copy(bankAddress, address, BANK_SIZE);
-      return;
-    }
     const size = windowSize(this.mapping);
     const { buffer, byteOffset } = toWindow ? memory.writable(address, size) : memory.view(address, size);
     // In each of these mappings, element i of the window is element 4i of the planes.
     const View = kind === "chained" ? Int32Array : kind === "oddEven" ? Uint16Array : Uint8Array;
     const window = new View(buffer as ArrayBuffer, byteOffset, size / View.BYTES_PER_ELEMENT);
     const planes = new View(this.planes.bytes.buffer as ArrayBuffer, this.planes.bytes.byteOffset);
-    if (toWindow) { for (let i = 0; i < window.length; i++) window[i] = planes[i * 4]; }
-    else for (let i = 0; i < window.length; i++) planes[i * 4] = window[i];
+    const [to, toStep, from, fromStep] = toWindow ? [window, 1, planes, 4] : [planes, 4, window, 1];
+    for (let i = 0; i < window.length; i++) to[i * toStep] = from[i * fromStep];
   }
 }

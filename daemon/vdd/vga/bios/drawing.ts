@@ -6,7 +6,7 @@ import { cursorAddress } from "../data_area.ts";
 import { STANDARD_MODES } from "../mode_table.ts";
 import { Crtc, setCrtcWord } from "../registers.ts";
 import { Vector } from "../rom.ts";
-import { onSurface, type Surface } from "./surface.ts";
+import { type Surface, surfaceOf } from "./surface.ts";
 
 const XOR = 0x80;
 const Ascii = { BELL: 7, BACKSPACE: 8, LINE_FEED: 10, RETURN: 13 } as const;
@@ -72,19 +72,19 @@ function scroll(bios: Adapter, page: number, area: Area, rows: number, fill: num
   const top = area.top * height, lines = (Math.min(area.bottom, data.lastRow) + 1) * height - top;
   const distance = rows === 0 ? lines : Math.abs(rows) * height;
   if (cells <= 0) return;
-  onSurface(bios, page, (surface) => {
-    const { bytes, cellBytes } = surface, length = cells * cellBytes;
-    const yOf = (i: number) => rows < 0 ? top + lines - 1 - i : top + i;
-    const startOf = (i: number) => surface.rowStart(yOf(i)) + area.left * cellBytes;
-    const copyLine = (to: number, from: number) =>
-      bytes.copyWithin(startOf(to), startOf(from), startOf(from) + length);
-    const kept = Math.max(lines - distance, 0);
-    for (let i = 0; i < lines; i++) {
-      if (i !== kept) copyLine(i, i < kept ? i + distance : kept);
-      else if (data.videoMode <= 6) bytes.fill(fill, startOf(i), startOf(i) + length);
-      else for (let x = 0; x < cells * 8; x++) surface.set(area.left * 8 + x, yOf(i), fill);
-    }
-  });
+  const surface = surfaceOf(bios, page);
+  const { bytes, cellBytes } = surface, length = cells * cellBytes;
+  const yOf = (i: number) => rows < 0 ? top + lines - 1 - i : top + i;
+  const startOf = (i: number) => surface.rowStart(yOf(i)) + area.left * cellBytes;
+  const fillBytes = (start: number) => {
+    for (let at = start; at < start + length; at++) bytes.set(at, fill);
+  };
+  const kept = Math.max(lines - distance, 0);
+  for (let i = 0; i < lines; i++) {
+    if (i !== kept) bytes.copy(startOf(i), startOf(i < kept ? i + distance : kept), length);
+    else if (data.videoMode <= 6) fillBytes(startOf(i));
+    else for (let x = 0; x < cells * 8; x++) surface.set(area.left * 8 + x, yOf(i), fill);
+  }
 }
 
 function scrollWindow(bios: Adapter, direction: 1 | -1): void {
@@ -99,7 +99,7 @@ function type(bios: Adapter, page: number, character: number, colour: number): v
   else if (character === Ascii.RETURN) cell.column = 0;
   else if (character === Ascii.LINE_FEED) cell.row++;
   else {
-    onSurface(bios, page, (surface) => drawGlyph(surface, glyphOf(bios, character), cell, colour));
+    drawGlyph(surfaceOf(bios, page), glyphOf(bios, character), cell, colour);
     if (++cell.column >= columns) {
       cell.column = 0;
       cell.row++;
@@ -116,22 +116,20 @@ function writeCharacters(bios: Adapter): void {
   const { regs, data: { columns, lastRow } } = bios, page = requestedPage(bios);
   const glyph = glyphOf(bios, regs.al), { row, column } = cursorOf(bios, page);
   const first = row * columns + column, end = Math.min(first + regs.cx, (lastRow + 1) * columns);
-  onSurface(bios, page, (surface) => {
-    for (let i = first; i < end; i++) {
-      drawGlyph(surface, glyph, { row: Math.floor(i / columns), column: i % columns }, regs.bl);
-    }
-  });
+  const surface = surfaceOf(bios, page);
+  for (let i = first; i < end; i++) {
+    drawGlyph(surface, glyph, { row: Math.floor(i / columns), column: i % columns }, regs.bl);
+  }
 }
 
 /** Finds the glyph that the cell's lit pixels make; 0 where there is none. */
 function readCharacter(bios: Adapter): void {
   const page = requestedPage(bios), { row, column } = cursorOf(bios, page);
   const seen = new Uint8Array(characterHeight(bios));
-  onSurface(bios, page, (surface) => {
-    for (let i = 0; i < seen.length * 8; i++) {
-      if (surface.get(column * 8 + (i & 7), row * seen.length + (i >> 3))) seen[i >> 3] |= 0x80 >> (i & 7);
-    }
-  });
+  const surface = surfaceOf(bios, page);
+  for (let i = 0; i < seen.length * 8; i++) {
+    if (surface.get(column * 8 + (i & 7), row * seen.length + (i >> 3))) seen[i >> 3] |= 0x80 >> (i & 7);
+  }
   let character = 0;
   while (character < 256 && !glyphOf(bios, character).every((dots, line) => dots === seen[line])) character++;
   bios.regs.ax = character & 0xff;
@@ -157,12 +155,12 @@ function selectPage({ regs, data, card }: Adapter): void {
 
 function writePixel(bios: Adapter): void {
   const { cx, dx, al } = bios.regs;
-  onSurface(bios, requestedPage(bios), (surface) => plot(surface, cx, dx, al));
+  plot(surfaceOf(bios, requestedPage(bios)), cx, dx, al);
 }
 
 function readPixel(bios: Adapter): void {
   const { regs } = bios;
-  regs.al = onSurface(bios, requestedPage(bios), (surface) => surface.get(regs.cx, regs.dx));
+  regs.al = surfaceOf(bios, requestedPage(bios)).get(regs.cx, regs.dx);
 }
 
 export const DRAWING_CALLS = new CallTable<Adapter>("bios", "10", [

@@ -2,11 +2,12 @@ import { releasePages } from "../../../host/pages.ts";
 import { hex } from "../../call_table.ts";
 import { LINEAR_FRAME_BUFFER } from "../../memory_map.ts";
 import type { Adapter } from "../adapter.ts";
+import { BANK_SIZE } from "../bank_window.ts";
 import { isTextMode, VideoControl, VideoFlag } from "../data_area.ts";
 import { loadMode, type ModeEntry, STANDARD_MODES } from "../mode_table.ts";
 import { type Extension, needsWindow } from "../registers.ts";
 import { romFont, Vector } from "../rom.ts";
-import { BANK_SIZE, COLOUR_WINDOW, FRAME_BUFFER_SIZE } from "../video_memory.ts";
+import { COLOUR_WINDOW, FRAME_BUFFER_SIZE } from "../video_memory.ts";
 import { extensionFor, VBE_MODES } from "./vbe_modes.ts";
 
 const KEEP_MEMORY = 0x80;

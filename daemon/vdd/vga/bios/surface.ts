@@ -1,15 +1,53 @@
 /** Video memory as the BIOS draws in it: by the mode in the data area, whatever the registers say. */
-import { LINEAR_FRAME_BUFFER } from "../../memory_map.ts";
+import type { Memory } from "../../../cpu/memory.ts";
 import type { Adapter } from "../adapter.ts";
-import { BANK_SIZE, COLOUR_WINDOW, FRAME_BUFFER_SIZE, GRAPHICS_WINDOW } from "../video_memory.ts";
+import { BANK_SIZE, GRAPHICS_WINDOW } from "../bank_window.ts";
+import { COLOUR_WINDOW, FRAME_BUFFER_SIZE } from "../video_memory.ts";
 import { bytesPerPixel } from "./vbe_modes.ts";
 
 const CGA_ROW_BYTES = 80;
 const CGA_ODD_ROWS = 0x2000;
 
+/** Accesses beyond its end are lost, as they are on a card. */
+interface Bytes {
+  get(at: number): number;
+  set(at: number, value: number): void;
+  copy(to: number, from: number, length: number): void;
+}
+
+class PlaneBytes implements Bytes {
+  constructor(readonly array: Uint8Array) {}
+
+  get(at: number): number {
+    return this.array[at] ?? 0;
+  }
+  set(at: number, value: number): void {
+    this.array[at] = value;
+  }
+  copy(to: number, from: number, length: number): void {
+    this.array.copyWithin(to, from, from + length);
+  }
+}
+
+class GuestBytes implements Bytes {
+  constructor(readonly memory: Memory, readonly size: number, readonly locate: (at: number) => number) {}
+
+  get(at: number): number {
+    return at < this.size ? this.memory.u8(this.locate(at)) : 0;
+  }
+  set(at: number, value: number): void {
+    if (at < this.size) this.memory.setU8(this.locate(at), value);
+  }
+  copy(to: number, from: number, length: number): void {
+    const isWhole = (at: number) =>
+      at + length <= this.size && this.locate(at + length) - this.locate(at) === length;
+    if (isWhole(to) && isWhole(from)) return this.memory.copy(this.locate(to), this.locate(from), length);
+    for (let i = 0; i < length; i++) this.set(to + i, this.get(from + i));
+  }
+}
+
 export interface Surface {
-  /** Writes beyond its end are lost, as they are on a card. */
-  readonly bytes: Uint8Array;
+  readonly bytes: Bytes;
   /** The bytes that eight pixels take. */
   readonly cellBytes: number;
   /** Whether bit 7 of a colour means exclusive or. */
@@ -22,26 +60,27 @@ export interface Surface {
 class CgaSurface implements Surface {
   readonly hasXor = true;
   /** `cellBytes` is also the number of bits in a pixel. */
-  constructor(readonly bytes: Uint8Array, readonly cellBytes: 1 | 2) {}
+  constructor(readonly bytes: Bytes, readonly cellBytes: 1 | 2) {}
 
   rowStart(y: number): number {
     return (y & 1) * CGA_ODD_ROWS + (y >> 1) * CGA_ROW_BYTES;
   }
   get(x: number, y: number): number {
     const bits = this.cellBytes;
-    return (this.bytes[this.rowStart(y) + ((x * bits) >> 3)] >> (8 - bits - ((x * bits) & 7))) &
+    return (this.bytes.get(this.rowStart(y) + ((x * bits) >> 3)) >> (8 - bits - ((x * bits) & 7))) &
       ((1 << bits) - 1);
   }
   set(x: number, y: number, colour: number): void {
     const bits = this.cellBytes, change = (this.get(x, y) ^ colour) & ((1 << bits) - 1);
-    this.bytes[this.rowStart(y) + ((x * bits) >> 3)] ^= change << (8 - bits - ((x * bits) & 7));
+    const at = this.rowStart(y) + ((x * bits) >> 3);
+    this.bytes.set(at, this.bytes.get(at) ^ (change << (8 - bits - ((x * bits) & 7))));
   }
 }
 
 class PlanarSurface implements Surface {
   readonly hasXor = true;
   readonly cellBytes = 4;
-  constructor(readonly bytes: Uint8Array, readonly start: number, readonly pitch: number) {}
+  constructor(readonly bytes: Bytes, readonly start: number, readonly pitch: number) {}
 
   rowStart(y: number): number {
     return (this.start + y * this.pitch) * 4;
@@ -49,19 +88,21 @@ class PlanarSurface implements Surface {
   get(x: number, y: number): number {
     const at = this.rowStart(y) + (x >> 3) * 4;
     let colour = 0;
-    for (let plane = 0; plane < 4; plane++) colour |= ((this.bytes[at + plane] >> (~x & 7)) & 1) << plane;
+    for (let plane = 0; plane < 4; plane++) colour |= ((this.bytes.get(at + plane) >> (~x & 7)) & 1) << plane;
     return colour;
   }
   set(x: number, y: number, colour: number): void {
     const at = this.rowStart(y) + (x >> 3) * 4, change = this.get(x, y) ^ colour;
-    for (let plane = 0; plane < 4; plane++) this.bytes[at + plane] ^= ((change >> plane) & 1) << (~x & 7);
+    for (let plane = 0; plane < 4; plane++) {
+      this.bytes.set(at + plane, this.bytes.get(at + plane) ^ (((change >> plane) & 1) << (~x & 7)));
+    }
   }
 }
 
 class PackedSurface implements Surface {
   readonly hasXor = false;
   readonly cellBytes: number;
-  constructor(readonly bytes: Uint8Array, readonly pitch: number, readonly depth: number) {
+  constructor(readonly bytes: Bytes, readonly pitch: number, readonly depth: number) {
     this.cellBytes = bytesPerPixel(depth) * 8;
   }
 
@@ -69,11 +110,11 @@ class PackedSurface implements Surface {
     return y * this.pitch;
   }
   get(x: number, y: number): number {
-    return this.bytes[y * this.pitch + x * (this.cellBytes >> 3)] ?? 0;
+    return this.bytes.get(y * this.pitch + x * (this.cellBytes >> 3));
   }
   set(x: number, y: number, colour: number): void {
     const size = this.cellBytes >> 3, value = this.depth === 8 ? colour : this.#direct(colour);
-    for (let i = 0; i < size; i++) this.bytes[y * this.pitch + x * size + i] = value >> (i * 8);
+    for (let i = 0; i < size; i++) this.bytes.set(y * this.pitch + x * size + i, value >> (i * 8));
   }
 
   /** The BIOS has only a byte for a colour, so in direct-colour modes it means one of the usual sixteen. */
@@ -85,26 +126,17 @@ class PackedSurface implements Surface {
   }
 }
 
-export function onSurface<T>(
-  { vdm: { memory }, data, card }: Adapter,
-  page: number,
-  draw: (surface: Surface) => T,
-): T {
-  const { extension } = card.registers, mode = data.videoMode;
-  if (extension && extension.depth > 4) {
-    const { pitch, depth, height } = extension;
-    card.memory.flush();
-    const bytes = memory.writable(LINEAR_FRAME_BUFFER, Math.min(pitch * height, FRAME_BUFFER_SIZE));
-    const result = draw(new PackedSurface(bytes, pitch, depth));
-    card.memory.reload();
-    return result;
+export function surfaceOf({ vdm: { memory }, data, card }: Adapter, page: number): Surface {
+  const { extension } = card.registers, mode = data.videoMode, video = card.memory;
+  const window = (address: number, size: number) => new GuestBytes(memory, size, (at) => address + at);
+  if (extension?.depth === 4) {
+    return new PlanarSurface(new PlaneBytes(video.planes.bytes), 0, extension.pitch);
   }
-  if (extension) return draw(new PlanarSurface(card.memory.planes.bytes, 0, extension.pitch));
-  if (mode <= 6) {
-    return draw(new CgaSurface(memory.writable(COLOUR_WINDOW, 2 * CGA_ODD_ROWS), mode === 6 ? 1 : 2));
+  if (extension) {
+    const bytes = new GuestBytes(memory, FRAME_BUFFER_SIZE, (at) => video.locate(at));
+    return new PackedSurface(bytes, extension.pitch, extension.depth);
   }
-  if (mode === 0x13) return draw(new PackedSurface(memory.writable(GRAPHICS_WINDOW, BANK_SIZE), 320, 8));
-  // Programs leave anything in BH where a mode has one page.
-  const start = (page + 1) * data.pageSize <= BANK_SIZE ? page * data.pageSize : 0;
-  return draw(new PlanarSurface(card.memory.planes.bytes, start, data.columns));
+  if (mode <= 6) return new CgaSurface(window(COLOUR_WINDOW, 2 * CGA_ODD_ROWS), mode === 6 ? 1 : 2);
+  if (mode === 0x13) return new PackedSurface(window(GRAPHICS_WINDOW, BANK_SIZE), 320, 8);
+  return new PlanarSurface(new PlaneBytes(video.planes.bytes), page * data.pageSize, data.columns);
 }

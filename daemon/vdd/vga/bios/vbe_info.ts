@@ -3,8 +3,9 @@ import { farPointer, linear } from "../../../cpu/memory.ts";
 import { LINEAR_FRAME_BUFFER, VIDEO_ROM_SEGMENT } from "../../memory_map.ts";
 import { struct } from "../../struct.ts";
 import type { Adapter } from "../adapter.ts";
+import { BANK_SIZE, GRAPHICS_WINDOW } from "../bank_window.ts";
 import { romDirectory, romPointer } from "../rom.ts";
-import { BANK_SIZE, FRAME_BUFFER_SIZE, GRAPHICS_WINDOW } from "../video_memory.ts";
+import { FRAME_BUFFER_SIZE } from "../video_memory.ts";
 import { addressSpace, extensionFor, VBE_MODES } from "./vbe_modes.ts";
 
 const BLOCK_SIZE = 256;

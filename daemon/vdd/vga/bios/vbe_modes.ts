@@ -1,6 +1,7 @@
+import { BANK_SIZE } from "../bank_window.ts";
 import { PLANE_SIZE } from "../planar.ts";
 import type { Extension } from "../registers.ts";
-import { BANK_SIZE, FRAME_BUFFER_SIZE } from "../video_memory.ts";
+import { FRAME_BUFFER_SIZE } from "../video_memory.ts";
 
 export type VbeMode = Pick<Extension, "mode" | "width" | "height" | "depth">;
 

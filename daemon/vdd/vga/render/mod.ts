@@ -1,7 +1,8 @@
 import { LINEAR_FRAME_BUFFER } from "../../memory_map.ts";
+import { BANK_SIZE } from "../bank_window.ts";
 import type { Card } from "../card.ts";
 import { Sequencer, type VgaRegisters } from "../registers.ts";
-import { BANK_SIZE, FRAME_BUFFER_SIZE } from "../video_memory.ts";
+import { FRAME_BUFFER_SIZE } from "../video_memory.ts";
 import { scanExtended } from "./extended.ts";
 import { painterFor } from "./painters.ts";
 import type { Frame, Picture, Size } from "./picture.ts";
