@@ -1,8 +1,12 @@
+import { ABSOLUTE, closeFile, createMemoryFile, Open, openAt, seekFile } from "../host/files.ts";
 import { describeErrno } from "../host/libc.ts";
-import { closeSpool, openSpoolFile, openSpoolInMemory } from "../host/spool.ts";
-import { seekDescriptor, Whence } from "../host/stream_descriptors.ts";
+import { Whence } from "../host/stream_descriptors.ts";
 import type { Machine } from "../vdd/machine.ts";
 import type { PortOutput } from "./services.ts";
+
+const O_APPEND = 0o2000;
+/** The target may be a FIFO or a modem, whose reader or carrier must not be waited for. */
+const FILE_FLAGS = Open.WRITE | Open.CREATE | O_APPEND | Open.NO_TERMINAL | Open.NON_BLOCKING;
 
 /** Appends to a file at once; a command gets the request's whole output, as one job, at its end. */
 export class SpooledOutput implements PortOutput {
@@ -29,13 +33,15 @@ export class SpooledOutput implements PortOutput {
 
   #open(): number {
     const { machine } = this, target = machine.options[this.name]!;
-    const fd = "file" in target ? openSpoolFile(target.file, machine.caller.umask) : openSpoolInMemory();
+    const fd = "file" in target
+      ? openAt(ABSOLUTE, target.file, FILE_FLAGS, 0o666)
+      : createMemoryFile("dosd-spool");
     if (fd < 0) return fd;
     machine.on("finish", (outcome) => {
       try {
         if ("command" in target && outcome.signal === undefined) this.#submit(fd, target.command);
       } finally {
-        closeSpool(fd);
+        closeFile(fd);
       }
     });
     return fd;
@@ -43,7 +49,7 @@ export class SpooledOutput implements PortOutput {
 
   #submit(fd: number, argv: string[]): void {
     const { caller } = this.machine;
-    seekDescriptor(fd, 0, Whence.SET);
+    seekFile(fd, 0, Whence.SET);
     const status = caller.run({ argv, cwd: caller.cwd, fds: [fd, caller.fds[2], caller.fds[2]] });
     if (status === 0) return;
     const cause = status < 0 ? `did not start: ${describeErrno(status)}` : `ended with status ${status}`;
