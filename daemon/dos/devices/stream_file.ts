@@ -1,5 +1,6 @@
 import type { StandardStream } from "../../console/services.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
+import { Whence } from "../../host/stream_descriptors.ts";
 import { Errors, must, writtenCount } from "../errors.ts";
 import { OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
@@ -77,9 +78,9 @@ export class StreamFile extends OpenFile {
 
   /** DOS has no pipes, so no program expects a seek to fail: one that goes nowhere in a pipe succeeds. */
   override seek(offset: number, whence: number): number {
-    const position = this.#stream.seek(whence === 0 ? offset : offset | 0, whence);
+    const position = this.#stream.seek(whence === Whence.SET ? offset : offset | 0, whence);
     if (position >= 0) return position >>> 0;
-    if (position !== -Errno.ESPIPE || offset === 0 || whence === 2) return 0;
+    if (position !== -Errno.ESPIPE || offset === 0 || whence === Whence.END) return 0;
     throw Errors.seekError;
   }
 

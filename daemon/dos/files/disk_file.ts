@@ -1,5 +1,5 @@
 import type { Memory } from "../../cpu/memory.ts";
-import { seekFile } from "../../host/files.ts";
+import { seekDescriptor, Whence } from "../../host/stream_descriptors.ts";
 import { Errors } from "../errors.ts";
 import { SftEntry, type SftView } from "../structures.ts";
 import type { HostFile } from "./host_file.ts";
@@ -88,9 +88,9 @@ export class DiskFile extends OpenFile {
 
   /** As in DOS, a position before the start is no error; it wraps around. */
   override seek(offset: number, whence: number): number {
-    if (whence === 2) this.entry.size = Math.min(this.file.currentStatus().size, 0xffff_ffff);
-    return this.#position =
-      (offset + (whence === 0 ? 0 : whence === 1 ? this.#position : this.entry.size)) >>> 0;
+    if (whence === Whence.END) this.entry.size = Math.min(this.file.currentStatus().size, 0xffff_ffff);
+    return this.#position = (offset +
+      (whence === Whence.SET ? 0 : whence === Whence.CURRENT ? this.#position : this.entry.size)) >>> 0;
   }
 
   override truncate(): void {
@@ -108,12 +108,12 @@ export class DiskFile extends OpenFile {
   }
 
   override lend(): number {
-    seekFile(this.file.fd, this.#position, 0);
+    seekDescriptor(this.file.fd, this.#position, Whence.SET);
     return this.file.fd;
   }
 
   override takeBack(): void {
-    this.#advanceTo(Math.max(0, seekFile(this.file.fd, 0, 1)));
+    this.#advanceTo(Math.max(0, seekDescriptor(this.file.fd, 0, Whence.CURRENT)));
   }
 
   #startWriting(): void {

@@ -19,7 +19,7 @@ import { toStamp } from "./stamps.ts";
 
 /** The action word of INT 21h/6Ch. */
 export const Action = { OPEN: 0x01, REPLACE: 0x02, CREATE: 0x10 } as const;
-export const Taken = { OPENED: 1, CREATED: 2, REPLACED: 3 } as const;
+const Taken = { OPENED: 1, CREATED: 2, REPLACED: 3 } as const;
 const COMMIT_EVERY_WRITE = 0x4000;
 const ALWAYS = Open.NON_BLOCKING | Open.NO_TERMINAL;
 

@@ -2,8 +2,6 @@ import type { SftView } from "../structures.ts";
 
 /** Bits of the device information word, as IOCTL 00h and the SFT have it. */
 export const Info = {
-  CONSOLE: 0x13,
-  NUL: 0x04,
   RAW: 0x20,
   /** Of a device: not at its end. Of a file: not written yet. */
   FRESH: 0x40,
