@@ -9,6 +9,7 @@ const libc = bindLibc({
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
   pread: { parameters: ["i32", "buffer", "usize", "i64"], result: "i32" },
   pwrite: { parameters: ["i32", "buffer", "usize", "i64"], result: "i32" },
+  lseek: { parameters: ["i32", "i64", "i32"], result: "i64" },
   ftruncate: { parameters: ["i32", "i64"], result: "i32" },
   fdatasync: { parameters: ["i32"], result: "i32" },
   fchmod: { parameters: ["i32", "u32"], result: "i32" },
@@ -22,6 +23,7 @@ const libc = bindLibc({
   fgetxattr: { parameters: ["i32", "buffer", "buffer", "usize"], result: "i32" },
   fsetxattr: { parameters: ["i32", "buffer", "buffer", "usize", "i32"], result: "i32" },
   fremovexattr: { parameters: ["i32", "buffer"], result: "i32" },
+  memfd_create: { parameters: ["buffer", "u32"], result: "i32" },
 });
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -133,6 +135,11 @@ export function closeFile(fd: number): number {
   return checked(libc.close(fd));
 }
 
+/** A file that exists only in memory. */
+export function createMemoryFile(name: string): number {
+  return checked(libc.memfd_create(borrowed(name), 1));
+}
+
 export function readFileAt(fd: number, into: Uint8Array, position: number): number {
   for (;;) {
     const count = checked(libc.pread(fd, into as Bytes, BigInt(into.length), BigInt(position)));
@@ -149,6 +156,10 @@ export function writeFileAt(fd: number, data: Uint8Array, position: number): num
     if (count <= 0) return done || count;
     if ((done += count) === data.length) return done;
   }
+}
+
+export function seekFile(fd: number, offset: number, whence: number): number {
+  return checked(libc.lseek(fd, BigInt(offset), whence));
 }
 
 export function resizeFile(fd: number, size: number): number {

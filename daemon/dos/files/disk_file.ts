@@ -1,5 +1,6 @@
 import type { Memory } from "../../cpu/memory.ts";
-import { seekDescriptor, Whence } from "../../host/stream_descriptors.ts";
+import { seekFile } from "../../host/files.ts";
+import { Whence } from "../../host/stream_descriptors.ts";
 import { Errors } from "../errors.ts";
 import { SftEntry, type SftView } from "../structures.ts";
 import type { HostFile } from "./host_file.ts";
@@ -108,12 +109,12 @@ export class DiskFile extends OpenFile {
   }
 
   override lend(): number {
-    seekDescriptor(this.file.fd, this.#position, Whence.SET);
+    seekFile(this.file.fd, this.#position, Whence.SET);
     return this.file.fd;
   }
 
   override takeBack(): void {
-    this.#advanceTo(Math.max(0, seekDescriptor(this.file.fd, 0, Whence.CURRENT)));
+    this.#advanceTo(Math.max(0, seekFile(this.file.fd, 0, Whence.CURRENT)));
   }
 
   #startWriting(): void {
