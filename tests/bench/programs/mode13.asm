@@ -1,7 +1,12 @@
 ; Frames of a mode 13h game: a computed background and masked sprites in a buffer, a copy of that to the
 ; screen, columns drawn on the screen itself, and a palette.
+; With -DPACED=N it draws N frames, one for each retrace, and prints the timer ticks that they took.
         org 100h
+%ifdef PACED
+FRAMES  equ PACED
+%else
 FRAMES  equ 1500
+%endif
 SCREEN  equ 0A000h
 
         mov ax, 13h
@@ -9,6 +14,9 @@ SCREEN  equ 0A000h
         mov ax, cs
         add ax, 1000h
         mov [buffer], ax
+        push 40h
+        pop fs
+        push word [fs:6Ch]
 frame:  mov es, [buffer]
         call background
         mov bp, 40
@@ -16,6 +24,12 @@ frame:  mov es, [buffer]
         call sprite
         dec bp
         jnz .sprite
+%ifdef PACED
+        mov dx, 3DAh
+.wait:  in al, dx
+        test al, 8
+        jz .wait
+%endif
         call blit
         mov bp, 80
 .column:
@@ -30,6 +44,12 @@ frame:  mov es, [buffer]
 .next:  inc word [count]
         cmp word [count], FRAMES
         jb frame
+        pop bx
+%ifdef PACED
+        mov ax, [fs:6Ch]
+        sub ax, bx
+        mov [checksum], ax
+%endif
         jmp finish
 
 background:
