@@ -88,6 +88,13 @@ Deno.test("at the end of input a key is Ctrl-Z, and a program that keeps asking 
   }
 });
 
+Deno.test("each program of a batch file is told of the end of input anew", () => {
+  const w = withProgram("dos_al 1Ah, 0800h");
+  w.write("many.bat", "@p\r\n".repeat(50));
+  const { status, stderr } = w.dos(["many"]);
+  assert.deepEqual([status, stderr], [0, ""]);
+});
+
 Deno.test("a read that a signal interrupts is retried", () => {
   const w = withProgram(`mov bx, 1\nput 10\n${copyBy(100)}`);
   const line = `coproc exec dos p; exec 5<&\${COPROC[0]}; read -u 5
@@ -116,7 +123,9 @@ Deno.test("IOCTL tells files from devices, and redirected streams are files", ()
 });
 
 Deno.test("CON reads an edited line, and the keys of --keys reach handle 0", () => {
-  const w = withProgram('mov bx, 0\nexpect_rest "ac", 13, 10\nexpect_rest "ac!", 13, 10');
+  const w = withProgram(
+    'mov bx, 0\nexpect_rest "ac", 13, 10\nexpect_rest "ac!", 13, 10\ndos 3F00h\nexpect ax, 0',
+  );
   const { status, stderr } = w.dos(["--keys", "ab<Backspace>c<Enter><F3>!<Enter>", "p"]);
   assert.deepEqual([status, stderr], [0, ""]);
 });

@@ -8,13 +8,17 @@ import type { Rows } from "./rows.ts";
 const Handle = { INPUT: 0, OUTPUT: 1, AUX: 3, PRINTER: 4 } as const;
 const CR = 13, LF = 10, DOLLAR = 0x24;
 /** So often a program is told of the end of its input by Ctrl-Z, with no real input between. */
-const MAX_READS_PAST_END = 8;
+const MAX_READS_PAST_END = 20;
 
 /** Redirected input, as the character calls see it. */
 class RedirectedInput {
   /** The file whose last line ended in CR, so that an LF may still belong to it. */
   afterCr?: OpenFile;
   readsPastEnd = 0;
+
+  constructor({ machine }: Kernel) {
+    machine.on("programStart", () => this.readsPastEnd = 0);
+  }
 }
 
 /** A handle that is closed reads nothing and swallows output. */

@@ -111,10 +111,13 @@ export class ConsoleFile extends OpenFile {
   }
 
   editLine(limit: number, template: string, echo: Pick<OpenFile, "write">): string {
-    let afterZero = false;
+    let afterZero = false, hasEnded = false;
     const readKey = () => {
+      // No Enter will follow the Ctrl-Z that stands for the end of all keys.
+      if (hasEnded) return CR;
       const key = afterZero ? this.readKey() : this.readCheckedKey();
       afterZero = key === 0 && !afterZero;
+      hasEnded = key === CTRL_Z && this.kernel.console.keysHaveEnded;
       return key;
     };
     return editLine({ readKey, echo: (text) => echo.write(bytesOf(text)) }, limit, template);

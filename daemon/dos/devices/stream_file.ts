@@ -20,6 +20,7 @@ export class StreamFile extends OpenFile {
   constructor(entry: SftView, private readonly kernel: Kernel, private readonly index: 0 | 1 | 2) {
     super(entry);
     this.#stream = kernel.console.stream(index);
+    if (index === 0) kernel.machine.on("programStart", () => this.#readsPastEnd = 0);
   }
 
   read(into: Uint8Array): number {
