@@ -108,15 +108,69 @@ Deno.test("a 16-colour mode is planar across banks, switched by the window funct
   assert.deepEqual([picture.size, picture.row(8, 512, 3), picture.lit], ["1024x768", "AA0", 2]);
 });
 
-Deno.test("a DPMI client draws in the linear frame buffer", () => {
+Deno.test("a DPMI client draws in the linear frame buffer, whether or not it has asked for it", () => {
+  for (const mode of ["4115h", "115h"]) {
+    const { picture } = draw(`
+      mov di, 8000h
+      video 4F01h, 0, 115h
+      video 4F02h, ${mode}
+      ${MAP_FRAME_BUFFER}
+      mov byte [fs:0], 1
+      mov edi, (800 * 599 + 799) * 4
+      mov dword [fs:edi], 0ABCDEFh`);
+    assert.deepEqual([picture.size, picture.at(799, 599), picture.lit], ["800x600", 0xabcdef, 2]);
+  }
+});
+
+Deno.test("a 32-bit client calls the protected-mode interface", () => {
   const { picture } = draw(`
+    video 4F0Ah, 0
+    push ds
+    push es
+    pop ds
+    pop es
+    mov si, di
+    mov di, 9000h
+    rep movsb
+    push es
+    pop ds
     mov di, 8000h
-    video 4F01h, 0, 115h
-    video 4F02h, 4115h
+    video 4F01h, 0, 101h
+    video 4F02h, 101h
     ${MAP_FRAME_BUFFER}
-    mov edi, (800 * 599 + 799) * 4
-    mov dword [fs:edi], 0ABCDEFh`);
-  assert.deepEqual([picture.size, picture.at(799, 599), picture.lit], ["800x600", 0xabcdef, 1]);
+    mov bx, 0A000h
+    mov ax, 2
+    int 31h
+    mov gs, ax
+    mov bx, cs
+    mov ax, 0Ah
+    int 31h
+    mov bx, ax
+    mov cx, 40FBh
+    mov ax, 9
+    int 31h
+    push bx
+    push wide
+    retf
+    bits 32
+  %macro interface 4
+    movzx eax, word [9000h + %1 * 2]
+    add eax, 9000h
+    mov bx, %2
+    mov cx, %3
+    mov dx, %4
+    call eax
+  %endmacro
+  wide: interface 0, 0, 0, 2
+    mov byte [gs:5], 200
+    interface 1, 80h, 8000h, 0
+    push ds
+    pop es
+    mov edi, colour
+    interface 2, 0, 1, 200
+    quit
+  colour: db 0, 63, 0, 0`);
+  assert.deepEqual([picture.at(5, 0), picture.lit], [0x00ff00, 1]);
 });
 
 Deno.test("line length, display start, an 8-bit DAC and its palette", () => {

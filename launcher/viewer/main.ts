@@ -1,5 +1,5 @@
 /** The viewer process: one request's window, sound and game controller. The daemon starts it. */
-import { POLLIN, pollOne } from "../../daemon/host/polling.ts";
+import { POLLIN, pollOne, PollSet } from "../../daemon/host/polling.ts";
 import { mapSharedMemory } from "../../daemon/host/shared_memory.ts";
 import {
   CANVAS_BYTES,
@@ -18,8 +18,10 @@ import { Speaker } from "./speaker.ts";
 import { Synthesizer } from "./synthesizer.ts";
 import { Window } from "./window.ts";
 
-/** SDL's events cannot be waited for together with a socket. */
+/** For what has no descriptor to wait on: a controller, the synthesizer, and a window that is not on X11. */
 const POLL_MS = 12;
+/** SDL makes some events itself, after a delay. */
+const WINDOW_POLL_MS = 200;
 /** What the device still holds when its queue is empty. */
 const DEVICE_DELAY_MS = 50;
 /** How long the notes that a program leaves sounding are played. */
@@ -92,15 +94,21 @@ function obey(command: Command): void {
   }
 }
 
-while (!channel.ended) {
-  pollOne(
-    channel.socket,
-    POLLIN,
-    input || synthesizer || controller || channel.hasBacklog ? POLL_MS : Infinity,
+const sources = new PollSet();
+
+function sleep(): void {
+  const events = input?.window.eventDescriptor ?? -1;
+  const mustPoll = synthesizer || controller || channel.hasBacklog || (input && events < 0);
+  sources.clear().add(channel.socket, POLLIN).add(events, POLLIN).wait(
+    mustPoll ? POLL_MS : input ? WINDOW_POLL_MS : Infinity,
   );
+}
+
+while (!channel.ended) {
+  sleep();
   for (let command = channel.receive(); command; command = channel.receive()) obey(command);
-  if (input?.poll() || damaged) input?.window.draw();
-  damaged = false;
+  // Drawing may take events off the connection, so the last thing before sleep is a look at those.
+  for (; input?.poll() || damaged; damaged = false) input?.window.draw();
   synthesizer?.fill();
   if (controller) reportJoystick();
   channel.flush();

@@ -12,6 +12,7 @@ const SYMBOLS = {
   SDL_CreateWindow: { parameters: ["buffer", "i32", "i32", "i32", "i32", "u32"], result: "pointer" },
   SDL_DestroyWindow: { parameters: ["pointer"], result: "void" },
   SDL_GetWindowSize: { parameters: ["pointer", "buffer", "buffer"], result: "void" },
+  SDL_GetWindowWMInfo: { parameters: ["pointer", "buffer"], result: "i32" },
   SDL_SetWindowSize: { parameters: ["pointer", "i32", "i32"], result: "void" },
   SDL_SetWindowTitle: { parameters: ["pointer", "buffer"], result: "void" },
   SDL_SetWindowFullscreen: { parameters: ["pointer", "u32"], result: "i32" },

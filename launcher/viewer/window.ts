@@ -10,6 +10,9 @@ const FULL_DESKTOP = 0x1001;
 const RENDERER_SOFTWARE = 1;
 const FORMAT_XRGB = 0x1616_1804;
 const TEXTURE_STREAMING = 1;
+const WINDOW_SYSTEM_X11 = 2;
+/** Where Xlib's `ConnectionNumber` macro looks in a `Display`. */
+const X11_DESCRIPTOR_OFFSET = 16;
 const SOME_DESKTOP = [0, 0, 1024, 768];
 
 function exists(path: string): boolean {
@@ -43,8 +46,20 @@ function startVideo(sdl: Sdl): void {
   throw new Error(`the display ${display} cannot be opened`);
 }
 
+function connectionOf(sdl: Sdl, window: Deno.PointerObject): number {
+  // An `SDL_SysWMinfo`: the version that we know, the window system, and then the display.
+  const info = new DataView(new ArrayBuffer(72));
+  info.setUint8(0, 2);
+  info.setUint8(2, 6);
+  if (!sdl.SDL_GetWindowWMInfo(window, info) || info.getInt32(4, true) !== WINDOW_SYSTEM_X11) return -1;
+  const display = Deno.UnsafePointer.create(info.getBigUint64(8, true))!;
+  return new Deno.UnsafePointerView(display).getInt32(X11_DESCRIPTOR_OFFSET);
+}
+
 /** The SDL window, which shows the latest frame at the monitor's aspect. */
 export class Window {
+  /** Readable when there may be events; -1 where the window system does not tell. */
+  readonly eventDescriptor: number;
   readonly #handle: Deno.PointerObject;
   readonly #renderer: Deno.PointerObject;
   #texture: Deno.PointerValue = null;
@@ -68,6 +83,7 @@ export class Window {
     if (plain) setHint(sdl, "SDL_FRAMEBUFFER_ACCELERATION", "0");
     this.#renderer = this.#made(sdl.SDL_CreateRenderer(this.#handle, -1, plain ? RENDERER_SOFTWARE : 0));
     sdl.SDL_StopTextInput();
+    this.eventDescriptor = connectionOf(sdl, this.#handle);
   }
 
   /** Copies a frame; `draw` shows it. */

@@ -16,6 +16,7 @@ export class BankWindow {
   /** Added to an address in the window, this gives the one in the frame buffer. */
   #distance: number;
   #switches = 0;
+  #inUse = false;
   #unhook?: Cancel;
   #cancelReview?: Cancel;
 
@@ -25,6 +26,7 @@ export class BankWindow {
 
   select(bank: number): void {
     this.flush();
+    this.#inUse = true;
     this.#distance = LINEAR_FRAME_BUFFER + bank * BANK_SIZE - GRAPHICS_WINDOW;
     this.reload();
     if (++this.#switches === BUSY_SWITCHES && !this.#unhook) {
@@ -39,17 +41,27 @@ export class BankWindow {
     return !this.#unhook && (inWindow - GRAPHICS_WINDOW) >>> 0 < BANK_SIZE ? inWindow : address;
   }
 
+  /** Some programs use the linear frame buffer without asking for it; an empty window must not cover that. */
   flush(): void {
-    if (!this.#unhook) this.vdm.memory.copy(GRAPHICS_WINDOW + this.#distance, GRAPHICS_WINDOW, BANK_SIZE);
+    this.#inUse ||= !this.#isEmpty();
+    if (this.#inUse && !this.#unhook) {
+      this.vdm.memory.copy(GRAPHICS_WINDOW + this.#distance, GRAPHICS_WINDOW, BANK_SIZE);
+    }
   }
 
   reload(): void {
     if (!this.#unhook) this.vdm.memory.copy(GRAPHICS_WINDOW, GRAPHICS_WINDOW + this.#distance, BANK_SIZE);
+    this.#inUse ||= !this.#isEmpty();
   }
 
   close(): void {
     this.#cancelReview?.();
     this.#unhook?.();
+  }
+
+  #isEmpty(): boolean {
+    const { buffer, byteOffset } = this.vdm.memory.view(GRAPHICS_WINDOW, BANK_SIZE);
+    return new Int32Array(buffer, byteOffset, BANK_SIZE / 4).every((dword) => dword === 0);
   }
 
   #reviewLater(): void {

@@ -10,7 +10,7 @@ const LINGER_MS = 400;
 const SETTLE_MS = 20;
 /** After so many frames without a change, only every few are looked at, until there is input. */
 const STILL_FRAMES = 70;
-const STILL_STRIDE = 4;
+const STILL_STRIDE = 6;
 const CURSOR_BLINK_FRAMES = 16;
 
 /** Whether the caller means the program to run without a window. */
