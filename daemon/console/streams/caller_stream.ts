@@ -1,6 +1,7 @@
 import { seekFile } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { type DescriptorType, descriptorType, truncateHere, Whence } from "../../host/stream_descriptors.ts";
+import { transferAtOnce } from "../../host/transfers.ts";
 import type { Machine } from "../../vdd/machine.ts";
 import { codePage } from "../codepage.ts";
 import type { StandardStream } from "../services.ts";
@@ -188,7 +189,11 @@ export class CallerStream implements StandardStream, OutputTarget {
       isReady: () => waitFor(0),
       awaitReady,
       read(into) {
-        if (type !== "file" && !waitFor(0)) awaitReady();
+        if (type !== "file") {
+          const count = transferAtOnce("read", fd, into);
+          if (count >= 0) return count;
+          awaitReady();
+        }
         return host.blocking(() => caller.read(fd, into));
       },
     };
