@@ -41,10 +41,6 @@ export function descriptorType(fd: number): DescriptorType {
   }
 }
 
-export function seekDescriptor(fd: number, offset: number, whence: number): number {
-  return seekFile(fd, offset, whence);
-}
-
 export function truncateHere(fd: number): number {
   const position = seekFile(fd, 0, Whence.CURRENT);
   return position < 0 ? position : resizeFile(fd, position);
