@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { KNOWN_FAILURES } from "./known_failures.ts";
+import { NOT_FOR_DOS } from "./not_for_dos.ts";
 import { inParallel, run } from "./process.ts";
 import { type Job, Runners } from "./runners.ts";
 import { selectTests, type Test } from "./selection.ts";
@@ -71,7 +71,7 @@ async function runTarget(runners: Runners, target: Target): Promise<boolean> {
     .filter(({ name }) =>
       patterns.length === 0 || patterns.some((text) => `${target.os}/${name}`.includes(text))
     );
-  let compiled = 0, passed = 0, unexplained = 0;
+  let compiled = 0, passed = 0, notForDos = 0, unexplained = 0;
   await inParallel(tests, Number(flags.jobs), async (test) => {
     const job = await prepare(target, test);
     if (!job) return;
@@ -80,16 +80,18 @@ async function runTarget(runners: Runners, target: Target): Promise<boolean> {
     const { status, output } = await runners.dosd(job, ["--cpu", flags.cpu]);
     if (status === job.expectedStatus) return void passed++;
     const name = `${target.os}/${test.name}`, peer = await compareWithDosbox(runners, target, job);
-    const cause = KNOWN_FAILURES[name];
-    if (!cause && peer !== "DOSBox fails too") unexplained++;
+    const cause = NOT_FOR_DOS[name];
+    if (cause) notForDos++;
+    else if (peer !== "DOSBox fails too") unexplained++;
     console.log(`FAIL ${name}: status ${status}, not ${job.expectedStatus}; ${peer}`);
     console.log((cause ?? output.trim().split("\n").slice(-6).join("\n")).replace(/^/gm, "    "));
   });
-  const outcome = flags["compile-only"]
-    ? ""
-    : `, ${passed} passed, ${compiled - passed} failed (${unexplained} unexplained)`;
+  const failed = `${
+    compiled - passed
+  } failed (${notForDos} not for DOS, ${unexplained} that DOSBox may pass)`;
+  const outcome = flags["compile-only"] ? "" : `, ${passed} passed, ${failed}`;
   console.log(`${target.os}: ${tests.length} chosen, ${compiled} compiled${outcome}`);
-  return flags["compile-only"] || (passed >= compiled * REQUIRED_SHARE && unexplained === 0);
+  return flags["compile-only"] || (passed >= (compiled - notForDos) * REQUIRED_SHARE && unexplained === 0);
 }
 
 await toolchain.build();

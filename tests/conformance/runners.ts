@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { type Finished, run } from "./process.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const TIMEOUT_SECONDS = 120;
+const TIMEOUT_SECONDS = 60;
 /** The tests of the file units want two folders above theirs. */
 const FOLDER = "TESTS/RUN";
 

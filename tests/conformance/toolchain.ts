@@ -93,6 +93,14 @@ export class Toolchain {
     await mustRun(["tar", "xf", join(apt, archive), "--strip-components=1"], { cwd });
     Deno.removeSync(apt, { recursive: true });
 
+    // The compiler writes a pointer-sized offset, which in the large model is not a SizeInt. Unmended,
+    // every program that uses SysUtils follows wild pointers as it ends.
+    const rtti = join(this.source, "rtl/inc/rttidecl.inc");
+    Deno.writeTextFileSync(
+      rtti,
+      Deno.readTextFileSync(rtti).replace(" Offset: SizeInt;", " Offset: PtrInt;"),
+    );
+
     const compiler = join(this.source, "compiler");
     await mustRun(["fpc", `-FE${cwd}`, "utils/msg2inc.pp"], { cwd: compiler });
     await mustRun([join(cwd, "msg2inc"), "msg/errore.msg", "msg", "msg"], { cwd: compiler });

@@ -3,6 +3,7 @@ import { GUEST_SIZE } from "../../cpu/layout.ts";
 import type { CallRow } from "../../vdd/call_table.ts";
 import { struct } from "../../vdd/struct.ts";
 import { allocateBlock, blockOf, freeBlock, PAGE_SIZE, resizeBlock } from "../blocks.ts";
+import { LDT_ENTRIES } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { Host } from "../host.ts";
 import { pair, setPair } from "./pairs.ts";
@@ -86,7 +87,9 @@ function allocateLinear(host: Host): void {
 /** With bit 1 of EDX, the EDI selectors listed at ES:EBX follow the block if they point into it. */
 function resizeLinear(host: Host): void {
   const { regs, descriptors, memory } = host, { address, size } = blockOf(host, regs.esi);
-  const count = regs.edx & 2 ? regs.edi : 0, list = descriptors.resolve(regs.es, regs.ebx, count * 2);
+  const count = regs.edx & 2 ? regs.edi : 0;
+  if (count > LDT_ENTRIES) throw new DpmiError(Failure.BAD_VALUE);
+  const list = descriptors.resolve(regs.es, regs.ebx, count * 2);
   const selectors = Array.from({ length: count }, (_, i) => memory.u16(list + i * 2));
   regs.ebx = resizeBlock(host, regs.esi, regs.ecx);
   for (const selector of new Set(selectors)) {
