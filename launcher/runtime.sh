@@ -4,7 +4,7 @@
 # Every Deno argument and V8 flag of the daemon and of `dos --no-daemon`.
 # With any other --node-modules-dir, Deno refuses TypeScript that npm has put under node_modules.
 deno_flags="--allow-all --quiet --no-check --no-config --no-lock --node-modules-dir=none"
-v8_flags="--no-flush-bytecode"
+v8_flags="--no-flush-bytecode,--expose-gc,--max-semi-space-size=4"
 clean_environment=
 
 die() {
@@ -46,16 +46,25 @@ find_build() {
   mkdir -p "$build" || die "cannot create $build; set XDG_CACHE_HOME"
 }
 
+run_compiler() {
+  "${CC:-cc}" -O2 -s -ffreestanding -fno-stack-protector -DDOSD_ROOT="\"$quoted\"" -DDOSD_VERSION="\"$version\"" \
+    -o "$output" "$@" 2>/dev/null
+}
+
 # Compiles the shim of the installation in $2 as $1, statically where the C library allows it.
 compile_shim() {
   command -v "${CC:-cc}" >/dev/null || return
   version=$(sed -n 's/^ *"version": "\(.*\)",$/\1/p' "$root/package.json")
   quoted=$(printf %s "$2" | sed 's/[\\"]/\\&/g')
-  for linking in -static ""; do
-    "${CC:-cc}" -O2 -s $linking -DDOSD_ROOT="\"$quoted\"" -DDOSD_VERSION="\"$version\"" \
-      -o "$1.$$" "$root"/shim/*.c 2>/dev/null && mv -f "$1.$$" "$1" && return
-  done
-  return 1
+  output=$1.$$
+  quick="-static -DQUICK_START -Wl,-e,quick_start"
+  # The first link proves that this compiler has put no call to the C library into request.c.
+  # shellcheck disable=SC2086
+  {
+    { run_compiler $quick -nostdlib -Wl,--defsym=_start=0 "$root/shim/request.c" &&
+      run_compiler $quick "$root"/shim/*.c; } ||
+      run_compiler -static "$root"/shim/*.c || run_compiler "$root"/shim/*.c
+  } && mv -f "$output" "$1"
 }
 
 # Whether the file $1 says that what lies beside it was made for this $root, and not copied along.

@@ -1,24 +1,16 @@
 /* The shim's part in a running request. launcher/relay.ts does the same in TypeScript. */
 #include "shim.h"
-#include <poll.h>
 #include <stdarg.h>
 #include <sys/resource.h>
-#include <sys/signalfd.h>
 #include <termios.h>
 
 /* How long the daemon has to end a program after a deadly signal. */
-enum { PATIENCE_SECONDS = 2, MAX_FDS = 4 };
+enum { PATIENCE_SECONDS = 2 };
 
-static sigset_t original_mask;
-static int signals = -1, daemon_socket, spoke, ending_signal, dying, stop_withdrawn;
+static int spoke, ending_signal, dying, stop_withdrawn;
 static pid_t child;
 static struct message rescue;
 static char *rescue_data;
-
-union control {
-  struct cmsghdr header;
-  char space[CMSG_SPACE(MAX_FDS * sizeof(int))];
-};
 
 /* Lets a signal stop or end this process, whatever the caller has set for it. */
 static void suffer(int number) {
@@ -55,37 +47,19 @@ void fail(const char *format, ...) {
   leave(FAILED, 0, line, strlen(line));
 }
 
-void catch_signals(void) {
-  static const int caught[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,  SIGALRM, SIGUSR1, SIGUSR2,
-                               SIGTSTP, SIGTTIN, SIGTTOU, SIGWINCH, SIGCONT, SIGCHLD};
-  if (signals >= 0) return;
-  sigset_t set;
-  sigemptyset(&set);
-  for (size_t i = 0; i < sizeof caught / sizeof *caught; i++) sigaddset(&set, caught[i]);
-  sigprocmask(SIG_BLOCK, &set, &original_mask);
-  if ((signals = signalfd(-1, &set, SFD_CLOEXEC)) < 0) fail("signalfd: %s", strerror(errno));
+static void tell_with(int type, int value, int fd) {
+  spoke = 1;
+  send_message((struct message){type, value, 0, 0}, NULL, &fd, fd >= 0);
 }
 
-static int send_message(struct message message, const char *payload, const int *fds, int count) {
-  union control control = {{CMSG_LEN(count * sizeof *fds), SOL_SOCKET, SCM_RIGHTS}};
-  struct iovec parts[] = {{&message, sizeof message}, {(char *)payload, message.size}};
-  struct msghdr header = {.msg_iov = parts, .msg_iovlen = 2};
-  if (count) {
-    memcpy(CMSG_DATA(&control.header), fds, count * sizeof *fds);
-    header.msg_control = &control, header.msg_controllen = CMSG_SPACE(count * sizeof *fds);
-  }
-  spoke = message.type != LAUNCH;
-  return sendmsg(daemon_socket, &header, MSG_NOSIGNAL) == (ssize_t)sizeof message + message.size;
-}
-
-static void tell(int type, int value) { send_message((struct message){type, value, 0, 0}, NULL, NULL, 0); }
+static void tell(int type, int value) { tell_with(type, value, -1); }
 
 /* As with system(), the keyboard's signals are the business of a host program while it runs. */
 static void forward_signal(void) {
   struct signalfd_siginfo info;
   struct sigaction action;
   int status;
-  if (read(signals, &info, sizeof info) < 0) return;
+  if (read(launch.signals, &info, sizeof info) < 0) return;
   int number = info.ssi_signo, keyboard = number == SIGINT || number == SIGQUIT;
   if (number == SIGCHLD) {
     if (!child || waitpid(child, &status, WNOHANG) <= 0) return;
@@ -112,7 +86,7 @@ static void run_child(struct message message, char *strings, const int *received
     char **argv = calloc(message.a + 1, sizeof *argv), *word = strings;
     for (int i = 0; i < message.a; i++) argv[i] = word += strlen(word) + 1;
     for (int fd = 0; fd < 3; fd++) message.b >> fd & 1 ? dup2(*received++, fd) : close(fd);
-    sigprocmask(SIG_SETMASK, &original_mask, NULL);
+    sigprocmask(SIG_SETMASK, &launch.original_mask, NULL);
     if (!chdir(strings)) message.b & 8 ? fexecve(*received, argv, environ) : execvp(argv[0], argv);
     error = errno;
     _exit(write(report[1], &error, sizeof error));
@@ -132,7 +106,7 @@ static void obey(struct message message, char *payload, const int *fds) {
   else free(payload);
   if (message.type == OPEN_TERMINAL) {
     int terminal = open("/dev/tty", O_RDWR | O_CLOEXEC);
-    send_message((struct message){TERMINAL, 0, 0, 0}, NULL, &terminal, terminal >= 0);
+    tell_with(TERMINAL, 0, terminal);
     close(terminal);
   }
   if (message.type == STOP && (message.b || !stop_withdrawn)) {
@@ -143,12 +117,12 @@ static void obey(struct message message, char *payload, const int *fds) {
 }
 
 /* Ends the process as the program ends. Returns, with RETRY or FOREIGN, only if nothing was run. */
-int relay(int daemon, struct message request, const char *request_payload, const int *standard, int count) {
-  daemon_socket = daemon;
-  int sent = send_message(request, request_payload, standard, count), refusal = RETRY;
+int relay(void) {
+  int daemon = launch.daemon, sent = launch.sent, refusal = RETRY;
+  spoke = 0;
   if (!sent) shutdown(daemon, SHUT_WR);
   for (;;) {
-    struct pollfd watched[] = {{daemon, POLLIN, 0}, {signals, POLLIN, 0}};
+    struct pollfd watched[] = {{daemon, POLLIN, 0}, {launch.signals, POLLIN, 0}};
     poll(watched, 2, -1);
     if (watched[1].revents) forward_signal();
     if (!watched[0].revents) continue;
@@ -164,7 +138,7 @@ int relay(int daemon, struct message request, const char *request_payload, const
     char *payload = whole && message.size ? malloc(message.size) : NULL;
     if (!whole || (message.size && recv(daemon, payload, message.size, MSG_WAITALL) != message.size)) {
       if (dying) leave(0, ending_signal, NULL, 0);
-      fail("the daemon died while the program was running; see %s.log", socket_path);
+      fail("the daemon died while the program was running; see %s.log", launch.address.sun_path);
     }
     if (message.type == RETRY || (message.type == FOREIGN && (refusal = FOREIGN))) break;
     int *fds = (int *)CMSG_DATA(&control.header);

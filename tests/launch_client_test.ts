@@ -92,7 +92,7 @@ Deno.test("a stopped job really stops, and goes on when continued", () => {
   );
   for (const signal of ["TSTP", "STOP"]) {
     work.expect(
-      `set -m; exec 2>/dev/null; dos ticker > ticks & poll '[ -s ticks ]'
+      `perl -e 'setpgrp; exec @ARGV' dos ticker > ticks & poll '[ -s ticks ]'
       kill -${signal} $!; poll 'grep -q ") T" /proc/$!/stat'
       poll 'size=$(wc -c < ticks); sleep 0.3; [ $size = $(wc -c < ticks) ]'
       kill -CONT $!; poll '[ $size != $(wc -c < ticks) ]'; kill $!; rm ticks; echo resumed`,

@@ -32,7 +32,7 @@ Deno.test("dosd install keeps a file that is not its own", () => {
 
 Deno.test("dosd doctor names a problem and fails", () => {
   work.expectAlone(
-    "echo 'memory = 1' > dosd/config.toml; dosd doctor | grep '^problem *config'; echo ${PIPESTATUS[0]}; rm dosd/*",
+    "echo 'memory = 1' > dosd/config.toml; dosd doctor | grep '^problem *config'; echo ${PIPESTATUS[0]}",
     /config.toml:1: memory: must be.*\n1$/,
   );
 });

@@ -15,8 +15,8 @@ const MSG_CTRUNC = 0x8;
 const SHUT_RD = 0;
 const BACKLOG = 4096;
 
-/** The longest path that a socket address holds, in bytes. */
-export const MAX_SOCKET_PATH = 107;
+/** The longest path of a socket, in bytes, that the shim takes too. */
+export const MAX_SOCKET_PATH = 106;
 const MAX_DESCRIPTORS = 4;
 
 const libc = bindLibc({

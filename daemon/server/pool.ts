@@ -20,6 +20,8 @@ export type WorkerNews = "ready" | "exhausted" | "leaving" | "phase";
 const TICK_MS = 10;
 /** The main thread must not wait long for a client's first message. */
 const FIRST_MESSAGE_MS = 100;
+/** Time enough to write a screenshot or a recording after a time-out, on a busy machine. */
+const STUCK_MS = 3500;
 const CORES = navigator.hardwareConcurrency;
 
 /** The main thread's care of the workers: it adds them, and steps in where one cannot answer. */
@@ -29,8 +31,8 @@ export class Pool {
   readonly #state: DaemonState;
   readonly #onPhase: () => void;
   readonly #workers = new Map<number, Worker>();
-  /** The requests that were overdue at the last sweep, by their serial numbers. */
-  #overdue = new Set<number>();
+  /** Since when each request has been overdue, by its serial number. */
+  #overdue = new Map<number, number>();
   #timer?: ReturnType<typeof setTimeout>;
   #acceptedAtTick = 0;
 
@@ -40,15 +42,16 @@ export class Pool {
     this.#spawn();
   }
 
-  /** Gives up each worker that has not noticed its caller's death or its deadline since the last sweep. */
+  /** Gives up each worker that has not noticed its caller's death or its deadline for too long. */
   sweep(): void {
     const { requests } = this.#state;
-    const overdue = new Set<number>();
+    const overdue = new Map<number, number>();
     for (const row of this.#state.workersIn(WorkerState.BUSY)) {
       const serial = requests.get(row, "serial");
       const late = requests.get(row, "deadline") < Date.now();
       if (!late && !pollOne(requests.get(row, "socket"), POLLRDHUP, 0)) continue;
-      if (!this.#overdue.has(serial)) overdue.add(serial);
+      const since = this.#overdue.get(serial) ?? performance.now();
+      if (performance.now() - since < STUCK_MS) overdue.set(serial, since);
       else {this.#abandon(row, {
           status: Status.TIMED_OUT,
           message: "timed out, stuck in a device or a host call",

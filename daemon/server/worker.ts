@@ -1,4 +1,5 @@
 /** A worker thread: it waits on the daemon's socket itself, and runs one request after another. */
+import { trimHeap } from "../host/heap.ts";
 import { unshareUmask } from "../host/processes.ts";
 import { acceptFrom } from "../host/sockets.ts";
 import { encodeHost } from "../host/text.ts";
@@ -25,6 +26,7 @@ const REQUESTS_PER_TURN = 256;
 const scope = self as unknown as {
   onmessage: ((event: MessageEvent<WorkerStart>) => void) | null;
   postMessage(news: WorkerNews): void;
+  gc?(options: object): void;
 };
 
 function describe({ command }: Options): string {
@@ -55,8 +57,9 @@ class RequestLoop {
       const socket = this.#accept();
       if (socket >= 0 && !await this.#answer(socket)) return;
       if (socket < 0 && this.#leaveIfSpare()) return;
-      if (socket < 0) this.#sessions.forgetCache();
-      if (socket < 0 || ++served % REQUESTS_PER_TURN === 0) await new Promise(setImmediate);
+      if (socket < 0 && served > 0) this.#tidy();
+      served = socket < 0 ? 0 : served + 1;
+      if (served % REQUESTS_PER_TURN === 0) await new Promise(setImmediate);
     }
   }
 
@@ -66,6 +69,13 @@ class RequestLoop {
     const socket = acceptFrom(listener);
     releaseTurnstile(turnstile, listener);
     return socket;
+  }
+
+  /** Hands back what a burst of work has left behind. */
+  #tidy(): void {
+    this.#sessions.forgetCache();
+    scope.gc?.({ type: "major", execution: "sync", flavor: "last-resort" });
+    trimHeap();
   }
 
   #leaveIfSpare(): boolean {

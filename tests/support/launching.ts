@@ -104,7 +104,7 @@ export class LaunchWorkspace extends Workspace {
   /** As `expect`, with a daemon and a config.toml (in `dosd/`) of the script's own. */
   expectAlone(script: string, expected: string | RegExp, options?: RunOptions): void {
     const own =
-      `export DOSD_SOCKET=$PWD/run/socket XDG_CONFIG_HOME=$PWD; mkdir -p dosd; trap 'dosd stop' EXIT`;
+      `export DOSD_SOCKET=$PWD/run/socket XDG_CONFIG_HOME=$PWD; rm -rf dosd; mkdir dosd; trap 'dosd stop' EXIT`;
     this.expect(`${own}\n${script}`, expected, options);
   }
 
