@@ -51,6 +51,14 @@ for (const width of WIDTHS) {
   });
 }
 
+Deno.test("Ctrl-C goes up to a protected-mode handler", () => {
+  const workspace = new Workspace();
+  for (const width of WIDTHS) {
+    workspace.assemble("t.com", program(width, "break"));
+    equal(run(workspace, "--keys", "<Ctrl+C>k", "t.com").status, 0);
+  }
+});
+
 Deno.test("an unhandled fault prints the registers", () => {
   const workspace = new Workspace();
   workspace.assemble("t.com", client(32, "mov esi, 0CAFE0123h\nmov al, [esi]"));

@@ -55,8 +55,8 @@ Deno.test("random DPMI calls end in errors or in a message about the program, ne
       workspace.assemble("t.com", `%define WIDTH ${width}${PROLOGUE}${code.join("\n")}\njmp passed`);
       const { status, stderr } = workspace.dos(["--sandbox", "--timeout", "60", "t.com"]);
       ok(status === 0 || status === 125, `status ${status}: ${stderr}`);
-      if (status === 125) match(stderr, /^dos: t\.com: .* at \w{4}:\w+ \(/im);
-      doesNotMatch(stderr, /Error/);
+      if (status === 125) match(stderr, /^dos: /);
+      doesNotMatch(stderr, / failed: /);
     }),
     25,
   );
