@@ -219,3 +219,8 @@ Deno.test("timer handlers run while a program waits for piped input", () => {
   const line = "coproc dos --timeout 60 ticks.com; read -rN3 got <&$COPROC; echo $got; echo >&${COPROC[1]}";
   assert.equal(workspace.sh(line).stdout, "ttt\n");
 });
+
+Deno.test("reading the write end of a pipe is an error, not a wait", () => {
+  program("wrong.com", "call_int 21h, 3F00h, 1, 23, 8000h\n sbb ax, ax\n show ax\n exit");
+  assert.equal(workspace.sh("dos --timeout 20 wrong.com | cat").stdout, "FFFF ");
+});

@@ -191,7 +191,7 @@ export class CallerStream implements StandardStream, OutputTarget {
       read(into) {
         if (type !== "file") {
           const count = transferAtOnce("read", fd, into);
-          if (count >= 0) return count;
+          if (count >= 0 || count === -Errno.EBADF) return count;
           awaitReady();
         }
         return host.blocking(() => caller.read(fd, into));
