@@ -2,9 +2,10 @@
 import { childStatus, spawnChild } from "../daemon/host/children.ts";
 import { Errno, Signal } from "../daemon/host/libc.ts";
 import { untilReadable } from "../daemon/host/polling.ts";
-import { Open, openRaw, setTerminalModes } from "../daemon/host/raw_files.ts";
+import { Open, openRaw } from "../daemon/host/raw_files.ts";
 import { exitNow, ignoring, isIgnored, sendSignal, sufferSignal } from "../daemon/host/signals.ts";
 import { closeDescriptor } from "../daemon/host/sockets.ts";
+import { setTerminalModes, type TerminalModes } from "../daemon/host/terminal.ts";
 import { encodeHost } from "../daemon/host/text.ts";
 import { transfer } from "../daemon/host/transfers.ts";
 import { Status } from "../daemon/request/outcome.ts";
@@ -23,7 +24,7 @@ export class Relay {
   readonly #request: LaunchRequest;
   #channel?: Channel;
   #spoke = false;
-  #rescue?: { termios: Uint8Array; output: Uint8Array };
+  #rescue?: { termios: TerminalModes; output: Uint8Array };
   #child = 0;
   #endingSignal = 0;
 

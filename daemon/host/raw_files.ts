@@ -21,7 +21,6 @@ const FD_CLOEXEC = 1;
 const AT_FDCWD = -100;
 const STATX_BASIC_STATS = 0x7ff;
 const Statx = { INODE: 4, SIZE: 5, CHANGED: 12, CHANGED_NANOSECONDS: 13 } as const;
-const TCSANOW = 0;
 
 const libc = bindLibc({
   open: { parameters: ["buffer", "i32", "u32"], result: "i32" },
@@ -30,7 +29,6 @@ const libc = bindLibc({
   dup3: { parameters: ["i32", "i32", "i32"], result: "i32" },
   fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
   close: { parameters: ["i32"], result: "i32" },
-  tcsetattr: { parameters: ["i32", "i32", "buffer"], result: "i32" },
 });
 
 /** A descriptor, or a negative errno. A new file is private. */
@@ -54,12 +52,6 @@ export function neutralize(fd: number): void {
 export function adopt(fd: number): void {
   libc.fcntl(fd, F_SETFD, FD_CLOEXEC);
   libc.fcntl(fd, F_SETFL, Open.NONBLOCK);
-}
-
-export function setTerminalModes(fd: number, termios: Uint8Array): void {
-  const padded = new Uint8Array(256);
-  padded.set(termios.subarray(0, padded.length));
-  libc.tcsetattr(fd, TCSANOW, padded);
 }
 
 const status = new BigUint64Array(new ArrayBuffer(256));

@@ -2,7 +2,8 @@ import { Errno, Signal } from "../host/libc.ts";
 import { POLLIN, POLLOUT, PollSet } from "../host/polling.ts";
 import { processStatus } from "../host/processes.ts";
 import { closeDescriptor } from "../host/sockets.ts";
-import { type DescriptorKind, descriptorKind, transfer, transferAtOnce } from "../host/transfers.ts";
+import { type DescriptorType, descriptorType } from "../host/stream_descriptors.ts";
+import { transfer, transferAtOnce } from "../host/transfers.ts";
 import type { Caller, CallerEvent, HostCommand, Readiness } from "../request/caller.ts";
 import { HostEnvironment } from "../request/environment.ts";
 import { failure, killedBy, RequestEnd, Status } from "../request/outcome.ts";
@@ -32,7 +33,7 @@ export class RemoteCaller implements Caller {
 
   readonly #channel: Channel;
   readonly #shutdown: number;
-  readonly #kinds: (DescriptorKind | undefined)[] = [undefined, undefined, undefined];
+  readonly #kinds: (DescriptorType | undefined)[] = [undefined, undefined, undefined];
   #terminal?: number;
   #deadline = Infinity;
   #timeoutSeconds = 0;
@@ -115,7 +116,7 @@ export class RemoteCaller implements Caller {
 
   read(fd: number, buffer: Uint8Array): number {
     const kind = this.#kindOf(fd);
-    let result = kind === "file" ? transfer("read", fd, buffer) : this.#tryAtOnce("read", fd, kind, buffer);
+    let result = this.#tryAtOnce("read", fd, kind, buffer);
     while (result === -Errno.EAGAIN || result === -Errno.EINTR) {
       const input: Readiness = { fd, event: "read", ready: false };
       do {
@@ -132,9 +133,7 @@ export class RemoteCaller implements Caller {
     let written = 0;
     for (let ready = false; written < data.length;) {
       const rest = written === 0 ? data : data.subarray(written);
-      const result: number = kind === "file"
-        ? transfer("write", fd, rest)
-        : this.#tryAtOnce("write", fd, kind, rest, ready);
+      const result: number = this.#tryAtOnce("write", fd, kind, rest, ready);
       ready = result === -Errno.EAGAIN || result === -Errno.EINTR;
       if (result > 0) written += result;
       else if (result === -Errno.EPIPE && !this.#end) this.#finish(killedBy(Signal.PIPE));
@@ -155,20 +154,21 @@ export class RemoteCaller implements Caller {
     return sent ? this.#awaitReply(true).a : -Errno.EBADF;
   }
 
-  #kindOf(fd: number): DescriptorKind {
+  #kindOf(fd: number): DescriptorType {
     const index = this.fds.indexOf(fd);
-    return index < 0 ? descriptorKind(fd) : this.#kinds[index] ??= descriptorKind(fd);
+    return index < 0 ? descriptorType(fd) : this.#kinds[index] ??= descriptorType(fd);
   }
 
   /** Never blocks: where the kernel cannot promise that, it goes ahead only after a `poll`. */
   #tryAtOnce(
     direction: "read" | "write",
     fd: number,
-    kind: DescriptorKind,
+    kind: DescriptorType,
     bytes: Uint8Array,
     ready = false,
   ) {
-    const result = kind === "pipe" || kind === "device"
+    if (kind === "file" || kind === "null" || kind === "closed") return transfer(direction, fd, bytes);
+    const result = kind === "fifo" || kind === "socket"
       ? transferAtOnce(direction, fd, bytes)
       : -Errno.EOPNOTSUPP;
     if (result !== -Errno.EOPNOTSUPP && result !== -Errno.ENOSYS) return result;
