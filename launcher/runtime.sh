@@ -4,7 +4,8 @@
 # Every Deno argument and V8 flag of the daemon and of `dos --no-daemon`.
 # With any other --node-modules-dir, Deno refuses TypeScript that npm has put under node_modules.
 deno_flags="--allow-all --quiet --no-check --no-config --no-lock --node-modules-dir=none"
-v8_flags="--no-flush-bytecode,--expose-gc,--max-semi-space-size=4"
+# Without lazy source positions, the first error that a function makes does not have V8 parse it again.
+v8_flags="--no-flush-bytecode,--expose-gc,--max-semi-space-size=4,--no-enable-lazy-source-positions"
 clean_environment=
 
 die() {
@@ -102,9 +103,15 @@ exec_deno() {
     "$deno" run $deno_flags --v8-flags="$v8_flags" "$@"
 }
 
+# An installation changes only as a whole.
 bundle_is_current() {
-  is_stamped "$build/bundle/root" &&
-    [ -z "$(find "$root/daemon" "$root/launcher" "$root/package.json" -cnewer "$build/bundle/root")" ]
+  stamp=$build/bundle/root
+  is_stamped "$stamp" || return
+  if [ -f "$root/installed.json" ]; then
+    [ ! "$root/installed.json" -nt "$stamp" ]
+  else
+    [ -z "$(LC_ALL=C find "$root/daemon" "$root/launcher" "$root/package.json" -cnewer "$stamp")" ]
+  fi
 }
 
 # Of many callers at once, one does the work. The stamp is older than any source that was read.
