@@ -139,6 +139,9 @@ Deno.test("searches match as DOS does, and survive deletions and other searches"
     on_path_fails 3, "none\\*.*", 4E00h, cx, 0
     on_path "*.*", 4E00h, cx, 8
     expect byte [80h + 15h], 8
+    on_path "\\*.*", 714Eh, cx, 3Fh, di, scratch
+    expect byte [scratch], 8
+    on_path_fails 2, "zz.dat", 714Eh, cx, 8
     on_path "*.txt", 4E00h, cx, 0
     expect_bytes 80h + 1Ah, 5, 0, 0, 0, "A.TXT", 0
     on_path "a.txt", 4100h

@@ -63,7 +63,10 @@ export class Searches {
     }
     if (hasWildcards(name)) {
       search.directory = this.#numberOf(drive, directory);
-      return [search, this.next(search)];
+      const label = attributes & Attribute.VOLUME && directory === ""
+        ? this.#label(drive, search)
+        : undefined;
+      return [search, label ?? this.next(search)];
     }
     const found = name === "" ? undefined : paths.find(drive, directory, name, style);
     const short = found && shortNameOf(drive.volume, directory, found.name, page);
@@ -115,7 +118,9 @@ export class Searches {
 
   #label(drive: Drive, { pattern, style }: Search): DirectoryEntry | undefined {
     const name = volumeLabel(drive), status = drive.volume.status("");
-    const matches = style === "long" || matchesFcbPattern(pattern, toFcbName(name));
+    const matches = style === "long"
+      ? matchesLongPattern(pattern, name)
+      : matchesFcbPattern(pattern, toFcbName(name));
     if (!matches || typeof status === "number") return undefined;
     return { name, shortName: name, attributes: Attribute.VOLUME, status };
   }
