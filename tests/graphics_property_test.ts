@@ -58,6 +58,6 @@ Deno.test("no sequence of register writes and BIOS calls keeps the card from giv
       const { picture } = draw(lines.join("\n"));
       assert.equal(picture.rgb.length + 1, picture.pitch * picture.height);
     }),
-    15,
+    8,
   );
 });

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { cString } from "../../daemon/host/text.ts";
 import type { PictureSize } from "../../daemon/vdd/viewer/services.ts";
 import { fit, preferredWindowSize } from "./geometry.ts";
@@ -14,15 +15,6 @@ const WINDOW_SYSTEM_X11 = 2;
 /** Where Xlib's `ConnectionNumber` macro looks in a `Display`. */
 const X11_DESCRIPTOR_OFFSET = 16;
 const SOME_DESKTOP = [0, 0, 1024, 768];
-
-function exists(path: string): boolean {
-  try {
-    Deno.lstatSync(path);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 function sameSize(a: PictureSize, b: PictureSize): boolean {
   return a.width === b.width && a.height === b.height;
@@ -79,7 +71,7 @@ export class Window {
     );
     // Without a GPU, OpenGL is emulated, at several times the cost of SDL's own scaling.
     const plain = textAt(sdl.SDL_GetCurrentVideoDriver()) === "x11" &&
-      !["/dev/dri", "/dev/nvidiactl"].some(exists);
+      !["/dev/dri", "/dev/nvidiactl"].some(existsSync);
     if (plain) setHint(sdl, "SDL_FRAMEBUFFER_ACCELERATION", "0");
     this.#renderer = this.#made(sdl.SDL_CreateRenderer(this.#handle, -1, plain ? RENDERER_SOFTWARE : 0));
     sdl.SDL_StopTextInput();

@@ -4,7 +4,7 @@
  * address, so that each step works on all of them at once.
  */
 import type { Code } from "../../cpu/wasm/code.ts";
-import { select, Type, type Val } from "../../cpu/wasm/expr.ts";
+import { Type, type Val } from "../../cpu/wasm/expr.ts";
 import {
   add,
   and,
@@ -20,7 +20,6 @@ import {
   orAll,
   shl,
   shrU,
-  sub,
   truncate,
   xor,
 } from "../../cpu/wasm/i32.ts";
@@ -63,22 +62,40 @@ function planesOf(bits: Val): Val {
   return mul(and(mul(and(bits, 15), 0x0020_4081), 0x0101_0101), 0xff);
 }
 
-/** Runs `body` for each byte of an access, with its place in the planes and its shift in the value. */
-function forBytes(code: Code, address: Val, size: Val, body: (at: Val, shift: Val) => void): void {
-  const at = code.variable(shl(add(address, load(4, 0, At.BIAS)), 2)), shift = code.variable(0);
-  code.loop((next) => {
-    body(at, shift);
-    code.set(at, add(at, 4));
-    code.set(shift, add(shift, 8));
-    code.brIf(ne(shift, shl(size, 3)), next);
-  });
+/** Emits `body` for each byte that the CPU moves, given its place in the planes and its index. */
+type EachByte = (body: (at: Val, index: Val) => void) => void;
+
+function placeOf(address: Val): Val {
+  return shl(add(address, load(4, 0, At.BIAS)), 2);
+}
+
+/** Without a loop, for which V8 would add a stack check. */
+function bytesOfAccess(code: Code, address: Val, size: Val): EachByte {
+  return (body) => {
+    const at = code.let(placeOf(address)), visit = (index: number) => body(add(at, index * 4), index);
+    visit(0);
+    code.if(gtU(size, 1), () => {
+      visit(1);
+      code.if(gtU(size, 2), () => [2, 3].forEach(visit));
+    });
+  };
+}
+
+function bytesOfBlock(code: Code, address: Val, length: Val): EachByte {
+  return (body) => {
+    const start = code.let(placeOf(address)), index = code.variable(0);
+    code.while(ne(index, length), () => {
+      body(code.let(add(start, shl(index, 2))), index);
+      code.set(index, add(index, 1));
+    });
+  };
 }
 
 const read = routine("read", [I32, I32], [I32], (code, address, size) => {
   const value = code.variable(0);
-  forBytes(code, address, size, (at, shift) => {
+  bytesOfAccess(code, address, size)((at, index) => {
     const latches = code.let(load(4, at, At.PLANES));
-    const deliver = (byte: Val) => code.set(value, or(value, shl(truncate(byte, 1), shift)));
+    const deliver = (byte: Val) => code.set(value, or(value, shl(truncate(byte, 1), shl(index, 3))));
     code.store(4, 0, latches, At.LATCHES);
     code.ifRarely(and(graphics(Graphics.MODE), COMPARE_ON_READ), () => {
       const differences = code.let(
@@ -93,11 +110,9 @@ const read = routine("read", [I32, I32], [I32], (code, address, size) => {
   code.return(value);
 });
 
-/** `byteAt` takes 0, 8, 16 and so on. */
-function emitWrite(code: Code, address: Val, size: Val, byteAt: (shift: Val) => Val): void {
+function emitWrite(code: Code, eachByte: EachByte, byteAt: (index: Val) => Val): void {
   const mapMask = code.let(planesOf(load(1, 0, At.sequencer + Sequencer.MAP_MASK)));
   const latches = code.let(load(4, 0, At.LATCHES)), rotate = code.let(graphics(Graphics.ROTATE));
-  const bitMask = inAllPlanes(graphics(Graphics.BIT_MASK)), setReset = planesOf(graphics(Graphics.SET_RESET));
   const rotated = (byte: Val) => inAllPlanes(truncate(shrU(mul(byte, 0x101), and(rotate, 7)), 1));
   const withLatches = (source: Val, mask: Val) => {
     const data = code.variable(source);
@@ -110,27 +125,30 @@ function emitWrite(code: Code, address: Val, size: Val, byteAt: (shift: Val) => 
     return xor(latches, and(xor(latches, data), mask));
   };
   const storing = (dataFor: (byte: Val) => Val) => () => {
-    forBytes(code, address, size, (at, shift) => {
-      const data = dataFor(byteAt(shift));
+    eachByte((at, index) => {
+      const data = dataFor(byteAt(index));
       code.store(4, at, merge(load(4, at, At.PLANES), data, mapMask), At.PLANES);
     });
     code.return();
   };
 
-  const mode = code.let(and(graphics(Graphics.MODE), 3)), enabled = graphics(Graphics.ENABLE_SET_RESET);
-  code.if(eqz(orAll(mode, rotate, enabled, xor(graphics(Graphics.BIT_MASK), 0xff))), storing(inAllPlanes));
+  const mode = code.let(and(graphics(Graphics.MODE), 3));
   code.if(eq(mode, 1), storing(() => latches));
+  const bitMask = code.let(inAllPlanes(graphics(Graphics.BIT_MASK)));
   code.if(eq(mode, 2), storing((byte) => withLatches(planesOf(byte), bitMask)));
-  code.if(eq(mode, 3), storing((byte) => withLatches(setReset, and(rotated(byte), bitMask))));
-  storing((byte) => withLatches(merge(rotated(byte), setReset, code.let(planesOf(enabled))), bitMask))();
+  const enabled = code.let(graphics(Graphics.ENABLE_SET_RESET));
+  code.if(eqz(orAll(mode, rotate, enabled, not(bitMask))), storing(inAllPlanes));
+  const setReset = code.let(planesOf(graphics(Graphics.SET_RESET))), forced = code.let(planesOf(enabled));
+  code.if(mode, storing((byte) => withLatches(setReset, and(rotated(byte), bitMask))));
+  storing((byte) => withLatches(merge(rotated(byte), setReset, forced), bitMask))();
 }
 
 const write = routine("write", [I32, I32, I32], [], (code, address, size, value) => {
-  emitWrite(code, address, size, (shift) => truncate(shrU(value, shift), 1));
+  emitWrite(code, bytesOfAccess(code, address, size), (index) => truncate(shrU(value, shl(index, 3)), 1));
 });
 
 const writeBlock = routine("writeBlock", [I32, I32], [], (code, address, length) => {
-  emitWrite(code, address, length, (shift) => load(1, shrU(shift, 3), At.BLOCK));
+  emitWrite(code, bytesOfBlock(code, address, length), (index) => load(1, index, At.BLOCK));
 });
 
 /** Takes the writes that drawing loops make, which change nothing but a register of this module's. */
@@ -143,12 +161,18 @@ const writePort = routine("writePort", [I32, I32, I32], [I32], (code, port, size
     refuses: (index: Val) => Val,
   ) =>
     code.if(eq(and(port, ~1), indexPort), () => {
-      const isData = code.let(sub(port, indexPort)), reach = code.let(add(isData, size));
-      const index = code.let(select(isData, load(1, 0, At.indices + slot), and(value, indexMask)));
-      code.if(gtU(reach, 1), () => {
-        code.if(or(gtU(reach, 2), refuses(index)), () => code.return(0));
-        code.store(1, index, select(isData, value, shrU(value, 8)), file);
+      const setRegister = (index: Val, data: Val) => {
+        code.if(refuses(index), () => code.return(0));
+        code.store(1, index, data, file);
+      };
+      code.if(and(port, 1), () => {
+        code.if(ne(size, 1), () => code.return(0));
+        setRegister(code.let(load(1, 0, At.indices + slot)), value);
+        code.return(1);
       });
+      const index = code.let(and(value, indexMask));
+      code.if(eq(size, 4), () => code.return(0));
+      code.if(eq(size, 2), () => setRegister(index, shrU(value, 8)));
       code.store(1, 0, index, At.indices + slot);
       code.return(1);
     });
@@ -214,7 +238,7 @@ export class Planes {
       write: direct.write,
       writeBlock(address, data) {
         block.set(data);
-        if (data.length > 0) direct.writeBlock(address, data.length);
+        direct.writeBlock(address, data.length);
       },
     };
   }

@@ -31,7 +31,7 @@ export class Screenshot {
     const { card, path } = this, screen = takePicture(card);
     const picture = !needsWindow(card.registers) && isBlank(screen) ? this.#lastGraphics ?? screen : screen;
     try {
-      const isNew = !exists(path);
+      const isNew = !process.getBuiltinModule("node:fs").existsSync(path);
       Deno.writeFileSync(path, encodePng(picture));
       if (isNew) Deno.chmodSync(path, 0o666 & ~card.vdm.host.umask);
     } catch (error) {
@@ -39,14 +39,5 @@ export class Screenshot {
         `cannot write the screenshot ${path}: ${(error as Error).message.replace(/ \(os error.*/, "")}`,
       );
     }
-  }
-}
-
-function exists(path: string): boolean {
-  try {
-    Deno.statSync(path);
-    return true;
-  } catch {
-    return false;
   }
 }
