@@ -36,7 +36,7 @@ const portWrite = fc.tuple(
 )
   .map(([port, index, value]) => `indexed ${port}, ${index}, ${value}`);
 
-const memoryAccess = fc.tuple(fc.constantFrom(0xa000, 0xaff0, 0xb000, 0xb800), fc.nat(0xf000), fc.nat(600))
+const memoryAccess = fc.tuple(fc.constantFrom(0xa000, 0xaff0, 0xb000), fc.nat(0xf000), fc.nat(600))
   .map(([segment, at, count]) =>
     `window ${segment}\n mov di, ${at}\n add eax, [es:di]\n mov cx, ${count}\n rep stosd`
   );

@@ -7,8 +7,7 @@ import { closeDescriptor } from "../../host/sockets.ts";
 import { type Canvas, CANVAS_BYTES, canvasIn, Channel, type Command, type Report } from "./protocol.ts";
 
 /** Deno runs TypeScript inside node_modules, where npm installs us, only with the last of these. */
-const DENO_FLAGS =
-  "--allow-ffi --allow-env --allow-read --quiet --no-check --no-config --no-lock --node-modules-dir=none";
+const DENO_FLAGS = "--allow-all --quiet --no-check --no-config --no-lock --node-modules-dir=none";
 
 export interface ViewerProcess {
   readonly channel: Channel<Command, Report>;
