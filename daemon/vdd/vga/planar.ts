@@ -65,8 +65,9 @@ function planesOf(bits: Val): Val {
 /** Emits `body` for each byte that the CPU moves, given its place in the planes and its index. */
 type EachByte = (body: (at: Val, index: Val) => void) => void;
 
+/** Masked, since V8 checks no bounds here; the module's memory has room for a block beyond the planes. */
 function placeOf(address: Val): Val {
-  return shl(add(address, load(4, 0, At.BIAS)), 2);
+  return shl(and(add(address, load(4, 0, At.BIAS)), PLANE_SIZE - 1), 2);
 }
 
 /** Without a loop, for which V8 would add a stack check. */
