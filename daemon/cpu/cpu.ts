@@ -1,17 +1,7 @@
 import { createHostCalls } from "./host_calls.ts";
 import { writeAddressTables } from "./interpreter/address.ts";
 import { HOT_THRESHOLD, Jit } from "./jit/jit.ts";
-import {
-  Attention,
-  Exception,
-  Flag,
-  GUEST_SIZE,
-  MAP_HOOKED,
-  Mode,
-  Reg,
-  Seg,
-  SegmentField,
-} from "./layout.ts";
+import { Attention, Flag, GUEST_SIZE, MAP_HOOKED, Mode, Reg, Seg, SegmentField } from "./layout.ts";
 import { segmentField, State, Stop, STORE_MAP, WASM_PAGES } from "./layout.ts";
 import { Memory } from "./memory.ts";
 import {
@@ -49,8 +39,6 @@ export class Cpu implements Processor {
   bus: Bus = OPEN_BUS;
   /** With `Stop.EXCEPTION`. */
   errorCode = 0;
-  /** With `Stop.EXCEPTION`: the registers are from somewhat before the fault, so it cannot be resumed. */
-  imprecise = false;
   readonly #buffer: ArrayBuffer;
   readonly #bytes: Uint8Array;
   readonly #state: Uint32Array;
@@ -150,14 +138,10 @@ export class Cpu implements Processor {
   }
 
   #stopForFault(error: unknown): number {
-    const state = this.#state;
-    const inRegion = state[State.RUNNING_REGION >> 2] !== 0;
-    state[State.RUNNING_REGION >> 2] = state[State.ATTENTION >> 2] = 0;
-    const beyondMemory = error instanceof WebAssembly.RuntimeError && error.message.includes("out of bounds");
-    if (!beyondMemory && !(error instanceof CpuFault)) throw error;
-    state[State.STOP_DETAIL >> 2] = error instanceof CpuFault ? error.vector : Exception.PAGE;
-    this.errorCode = error instanceof CpuFault ? error.errorCode : 0;
-    this.imprecise = inRegion;
+    this.#state[State.ATTENTION >> 2] = 0;
+    if (!(error instanceof CpuFault)) throw error;
+    this.#state[State.STOP_DETAIL >> 2] = error.vector;
+    this.errorCode = error.errorCode;
     return Stop.EXCEPTION;
   }
 
@@ -188,6 +172,7 @@ export class Cpu implements Processor {
     this.#state[State.PROTECTED >> 2] = +on;
     for (let segment = 0; !on && segment < 6; segment++) {
       const at = segmentField(segment, 0) >> 2, state = this.#state;
+      state[at + (SegmentField.BASE >> 2)] = state[at + (SegmentField.SELECTOR >> 2)] << 4;
       state[at + (SegmentField.LIMIT >> 2)] = 0xffff;
       state[at + (SegmentField.ATTRIBUTES >> 2)] = REAL_MODE_ATTRIBUTES;
       state[at + (SegmentField.LOW >> 2)] = 0;
@@ -270,10 +255,8 @@ export class Cpu implements Processor {
     if ((offset - low) >>> 0 >= state[segmentField(Seg.SS, SegmentField.WRITE_SPAN) >> 2]) {
       this.#runtime.checkAccess(Seg.SS, offset, size, 1);
     }
-    const address =
-      ((state[segmentField(Seg.SS, SegmentField.BASE) >> 2] + offset) & state[State.A20_MASK >> 2]) >>> 0;
-    if (address > GUEST_SIZE - size) throw new CpuFault(Exception.PAGE, 0);
-    return address;
+    return ((state[segmentField(Seg.SS, SegmentField.BASE) >> 2] + offset) & state[State.A20_MASK >> 2]) >>>
+      0;
   }
 
   #moveStack(distance: number): void {
@@ -300,7 +283,7 @@ export class Cpu implements Processor {
     this.push(regs.cs);
     this.push(regs.ip);
     regs.flags = flags & ~(Flag.INTERRUPT | Flag.TRAP | Flag.ALIGNMENT);
-    const handler = this.memory.u32((this.#state[State.IDT_BASE >> 2] + vector * 4) % (GUEST_SIZE - 4));
+    const handler = this.memory.u32(this.#state[State.IDT_BASE >> 2] + vector * 4);
     regs.cs = handler >>> 16;
     regs.ip = handler;
   }

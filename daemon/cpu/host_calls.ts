@@ -1,6 +1,6 @@
 import { decode } from "./decoder.ts";
 import type { Jit } from "./jit/jit.ts";
-import { Exception, GUEST, GUEST_SIZE, MAP_HOOKED, Mode, State, STORE_MAP } from "./layout.ts";
+import { GUEST, GUEST_SIZE, MAP_HOOKED, Mode, State, STORE_MAP } from "./layout.ts";
 import { type AccessSize, type Bus, CpuFault } from "./processor.ts";
 import { type host, PORT_COST } from "./semantics/host_calls.ts";
 
@@ -46,7 +46,6 @@ export function createHostCalls(
     },
     readHooked: (address: number, size: AccessSize): number => cpu.bus.readMemory(address, size),
     writeMapped(address: number, size: AccessSize, value: number): void {
-      if (address >>> 0 > GUEST_SIZE - size) raise(Exception.PAGE, 0);
       if ((storeMap[address] | storeMap[address + size - 1]) & MAP_HOOKED) {
         return cpu.bus.writeMemory(address, size, value >>> 0);
       }

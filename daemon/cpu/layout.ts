@@ -1,6 +1,10 @@
 /**
  * The map of the one WebAssembly memory: CPU state, the JIT's tables, the store map, then the guest.
  * The guest comes last and is addressed through a static offset, so no guest address reaches the rest.
+ *
+ * The daemon runs with V8's bounds checks off. Generated code must therefore see to it that every linear
+ * address is below `GUEST_SIZE`: in real mode none can be higher, and in protected mode the segment's check
+ * covers it. The tests of the CPU run with V8's checks on, where a miss is an error.
  */
 
 /** The guest's linear address space. Pages cost nothing until they are touched. */
@@ -10,8 +14,9 @@ export const ADDRESS_TABLES = 0x1000;
 /** The JIT's tables: see `jit/tables.ts`. */
 export const JIT_TABLES = 0x10_0000;
 /** One byte for each guest byte; a store to a byte whose entry is not zero takes the slow path. */
-export const STORE_MAP = 0x40_0000;
-export const GUEST = STORE_MAP + GUEST_SIZE;
+export const STORE_MAP = 0x40_0800;
+/** Half a page out of step with the map: a host CPU delays a load whose low 12 bits equal a recent store's. */
+export const GUEST = STORE_MAP + GUEST_SIZE + 0xf800;
 export const WASM_PAGES = (GUEST + GUEST_SIZE) / 0x10000 + 1;
 
 /** A store map entry holds this bit for a device's memory, and below it a count of compiled regions. */
@@ -77,8 +82,6 @@ export const State = {
   CR2: 136,
   /** The number of executions after which a block asks for compiled code; 0 for never. */
   HOT_THRESHOLD: 140,
-  /** The table slot of the region that is running, else 0. */
-  RUNNING_REGION: 144,
   /** CS's base as the interpreter fetches through it, that is after A20. */
   CODE_BASE: 148,
   /** The linear address of the indirect jump or call that has just run, else 0. */
@@ -119,7 +122,7 @@ export const SegmentField = {
   ATTRIBUTES: 12,
   /** The first valid offset: not zero only in an expand-down segment. */
   LOW: 16,
-  /** `offset - LOW` below the span is surely valid for up to four bytes; else the exact check decides. */
+  /** `offset - LOW` below the span is valid, and inside memory, for four bytes; else the exact check decides. */
   READ_SPAN: 20,
   WRITE_SPAN: 24,
 } as const;
@@ -132,11 +135,13 @@ export const Mode = {
   CODE_32: 1,
   STACK_32: 2,
   PROTECTED: 4,
-  /** DS, ES and SS are writable, start at 0 and span 4 GiB. */
+  /** DS, ES and SS are writable and span 4 GiB. */
   FLAT: 8,
   /** A20 is off, a device has hooked memory, or a segment expands down. */
   GENERAL: 16,
   FAST_FPU: 32,
+  /** They are flat, and start at 0. */
+  ZERO_BASED: 64,
 } as const;
 
 export const Attention = {

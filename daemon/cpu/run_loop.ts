@@ -12,6 +12,7 @@ import {
 import { ENTRY_SIZE, EntryField, entryOffset, NEVER_HOT, REGION_TABLE } from "./jit/tables.ts";
 import { Attention, Exception, Flag, GUEST, Mode, Seg, SegmentField, State, Stop } from "./layout.ts";
 import { host } from "./semantics/host_calls.ts";
+import { checkLinear } from "./semantics/segments.ts";
 import { requestStop, segmentState, setState, setStateBits, state } from "./semantics/state.ts";
 import type { Code, Label } from "./wasm/code.ts";
 import { call, type Callee, Type, type Val } from "./wasm/expr.ts";
@@ -51,7 +52,9 @@ function locateCode(code: Code): [ip: Val, pc: Val] {
     code.set(ip, truncate(ip, 2));
     setState(code, State.EIP, ip);
   });
-  return [ip, code.let(and(add(segmentState(Seg.CS, SegmentField.BASE), ip), state(State.A20_MASK)))];
+  const pc = code.let(and(add(segmentState(Seg.CS, SegmentField.BASE), ip), state(State.A20_MASK)));
+  checkLinear(code, pc, 16);
+  return [ip, pc];
 }
 
 function interpretFrom(code: Code, ip: Val, pc: Val, fuel: number): void {
@@ -106,10 +109,8 @@ function enterRegion(code: Code, ip: Val, pc: Val, done: Label): void {
         },
       );
       code.store(4, shl(slot, 2), add(load(4, shl(slot, 2), ENTRY_COUNTS), 1), ENTRY_COUNTS);
-      setState(code, State.RUNNING_REGION, slot);
       setState(code, State.LAST_REGION, slot);
       code.callIndirect(REGION_TABLE, REGION, slot, [load(2, entry, ENTRIES + EntryField.LABEL)]);
-      setState(code, State.RUNNING_REGION, 0);
       code.br(done);
     });
   });

@@ -168,7 +168,6 @@ export class Guest {
     if (this.around.traced.has("cpu")) {
       this.around.trace("cpu", `${name ?? `exception ${vector}`} at ${this.#place(0)}`);
     }
-    if (cpu.imprecise) this.crash(`${name}, in code that was entered`);
     if (cpu.protectedMode) return this.#hostOrCrash().exception(vector, errorCode);
     // The BIOS's own handler would only return to the faulting instruction.
     const handler = farToLinear(cpu.memory.u32(vector * 4));

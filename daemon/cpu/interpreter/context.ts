@@ -1,14 +1,4 @@
-import {
-  Attention,
-  Exception,
-  Flag,
-  GUEST,
-  GUEST_SIZE,
-  Seg,
-  SegmentField,
-  State,
-  STORE_MAP,
-} from "../layout.ts";
+import { Attention, Flag, GUEST, Seg, SegmentField, State, STORE_MAP } from "../layout.ts";
 import { isMapped } from "../semantics/bulk.ts";
 import { type Access, Context } from "../semantics/context.ts";
 import { Flags } from "../semantics/flags.ts";
@@ -109,12 +99,7 @@ export class InterpreterContext extends Context {
   }
 
   #linear(segment: Val, offset: Val): Val {
-    const address = this.code.let(
-      and(add(segmentState(segment, SegmentField.BASE), offset), state(State.A20_MASK)),
-    );
-    // An address beyond the guest's memory traps, and this is then all that is known of it.
-    setState(this.code, State.CR2, address);
-    return address;
+    return this.code.let(and(add(segmentState(segment, SegmentField.BASE), offset), state(State.A20_MASK)));
   }
 
   loadAt(address: Val, size: Size): Val {
@@ -132,7 +117,6 @@ export class InterpreterContext extends Context {
   locateBlock(segment: Val, offset: Val, length: number, access: Access): Val {
     this.code.call(checkAccess, segment, offset, length, +(access === "write"));
     const address = this.#linear(segment, offset);
-    this.raiseIf(gtU(address, GUEST_SIZE - length), Exception.PAGE);
     if (access === "write") {
       this.code.ifRarely(
         call(isMapped, address, length),

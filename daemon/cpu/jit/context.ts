@@ -1,5 +1,16 @@
 import type { Instruction } from "../decoder.ts";
-import { Attention, GUEST, MAP_HOOKED, Mode, Reg, Seg, SegmentField, State, STORE_MAP } from "../layout.ts";
+import {
+  Attention,
+  GUEST,
+  GUEST_SIZE,
+  MAP_HOOKED,
+  Mode,
+  Reg,
+  Seg,
+  SegmentField,
+  State,
+  STORE_MAP,
+} from "../layout.ts";
 import { type Access, Context } from "../semantics/context.ts";
 import { offerPortWrite, writeMapped } from "../semantics/direct_hook.ts";
 import { PORT_COST } from "../semantics/host_calls.ts";
@@ -96,7 +107,7 @@ export class JitContext extends Context {
     const ip = this.ip + this.#fetched;
     let value: Val = 0;
     if ((this.step.volatileBytes >> this.#fetched) & ((1 << size) - 1)) {
-      value = this.peek(add(this.#frame.segment(Seg.CS, SegmentField.BASE), ip), size);
+      value = this.peek(add(this.#frame.segmentBase(Seg.CS), ip), size);
     } else {
       for (let i = size - 1; i >= 0; i--) value = (value << 8) | this.block.bytes[this.block.base + ip + i];
     }
@@ -128,16 +139,17 @@ export class JitContext extends Context {
         this.interpretIf(gtU(offset, REAL_SEGMENT_SIZE - length));
       }
     } else if (!flat) {
-      const span = frame.segment(
+      const span = segmentState(
         segment,
         access === "write" ? SegmentField.WRITE_SPAN : SegmentField.READ_SPAN,
       );
       const first = general ? sub(offset, segmentState(segment, SegmentField.LOW)) : offset;
       this.interpretIf(or(geU(first, span), length > 4 ? geU(add(first, length - 4), span) : 0));
     }
-    if (flat && !general) return offset;
-    const address = add(frame.segment(segment, SegmentField.BASE), offset);
-    return this.code.let(general ? and(address, state(State.A20_MASK)) : address);
+    const base = flat && this.inMode(Mode.ZERO_BASED) ? 0 : frame.segmentBase(segment);
+    const address = this.code.let(and(add(base, offset), general ? state(State.A20_MASK) : -1));
+    if (flat) this.interpretIf(gtU(address, GUEST_SIZE - length));
+    return address;
   }
 
   loadAt(address: Val, size: Size): Val {
@@ -176,7 +188,7 @@ export class JitContext extends Context {
   }
 
   segmentChanged(segment: number): void {
-    this.#frame.reloadSegment(segment, !this.inMode(Mode.PROTECTED));
+    this.#frame.reloadSegment(segment);
     if (this.inMode(Mode.PROTECTED)) {
       this.attendIf(
         ne(state(State.MODE), this.#frame.mode),

@@ -1,5 +1,5 @@
 /** Turns a region's blocks into a WebAssembly module. */
-import { Mode, Seg, SegmentField, State } from "../layout.ts";
+import { Mode, Seg, State } from "../layout.ts";
 import { REGION } from "../run_loop.ts";
 import type { PendingFlags } from "../semantics/flags.ts";
 import { setState } from "../semantics/state.ts";
@@ -112,7 +112,7 @@ class RegionEmitter implements BlockEmitter {
         setState(
           this.#code,
           State.INDIRECT_SITE,
-          add(this.frame.segment(Seg.CS, SegmentField.BASE), this.#block.last.ip),
+          add(this.frame.segmentBase(Seg.CS), this.#block.last.ip),
         );
       }
     }

@@ -5,8 +5,6 @@ import type { Code, Label } from "../wasm/code.ts";
 import type { Local, Val } from "../wasm/expr.ts";
 import { and, load, maskOf, or, shl, shrU, type Size, truncate } from "../wasm/i32.ts";
 
-const CACHED_FIELDS = [SegmentField.BASE, SegmentField.READ_SPAN, SegmentField.WRITE_SPAN];
-
 /**
  * The machine state that a region keeps in locals, and the way out that writes it back.
  *
@@ -20,8 +18,7 @@ export class Frame {
   usedWide = 0;
   readonly #registers: (Local | undefined)[] = [];
   #written = 0;
-  readonly #segmentFields = new Map<number, Local>();
-  readonly #usedSegmentFields = new Set<Local>();
+  readonly #segmentBases: (Local | undefined)[] = [];
   readonly #exitIp: Local;
   readonly #exit: Label;
   readonly #exitToInterpreter: Label;
@@ -58,24 +55,12 @@ export class Frame {
     this.#written |= 1 << whole;
   }
 
-  #segmentField(segment: number, field: number): Local {
-    const key = segment * 32 + field;
-    let local = this.#segmentFields.get(key);
-    if (!local) this.#segmentFields.set(key, local = this.code.local());
-    return local;
+  segmentBase(segment: number): Local {
+    return this.#segmentBases[segment] ??= this.code.local();
   }
 
-  /** A segment's base or span. */
-  segment(segment: number, field: number): Val {
-    const local = this.#segmentField(segment, field);
-    this.#usedSegmentFields.add(local);
-    return local;
-  }
-
-  reloadSegment(segment: number, baseOnly: boolean): void {
-    for (const field of baseOnly ? [SegmentField.BASE] : CACHED_FIELDS) {
-      this.code.set(this.#segmentField(segment, field), segmentState(segment, field));
-    }
+  reloadSegment(segment: number): void {
+    this.code.set(this.segmentBase(segment), segmentState(segment, SegmentField.BASE));
   }
 
   /** Leaves the region; with `interpretFirst`, the instruction at `ip` is the interpreter's. */
@@ -102,9 +87,7 @@ export class Frame {
       this.#registers.forEach((local, index) =>
         code.set(local!, load(this.#sizeOf(index), 0, State.REGISTERS + index * 4))
       );
-      for (const [key, local] of this.#segmentFields) {
-        if (this.#usedSegmentFields.has(local)) code.set(local, segmentState(key >> 5, key & 31));
-      }
+      this.#segmentBases.forEach((_, segment) => this.reloadSegment(segment));
       code.set(this.budget, state(State.BUDGET));
     });
   }

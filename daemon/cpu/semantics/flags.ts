@@ -2,7 +2,7 @@ import { Carries, Flag, State } from "../layout.ts";
 import type { Code } from "../wasm/code.ts";
 import { type Local, select, type Val } from "../wasm/expr.ts";
 import { add, and, bit, eq, eqz, leS, leU, ltS, ltU, maskOf, not, or, orAll, popcnt } from "../wasm/i32.ts";
-import { shl, shrU, signExtend, type Size, xor } from "../wasm/i32.ts";
+import { shl, shrU, signExtend, type Size, sub, truncate, xor } from "../wasm/i32.ts";
 import { setState, state } from "./state.ts";
 
 /** The two groups of arithmetic flags that the JIT's liveness analysis tells apart. */
@@ -74,7 +74,15 @@ export class Flags {
       this.#code.set(this.#holders![index], value);
       return this.#holders![index];
     };
-    this.pending = { source, size, a: hold(a, 0), b: hold(b, 1), result: hold(result, 2) };
+    [a, b] = [hold(a, 0), hold(b, 1)];
+    // A comparison's result is hardly ever needed.
+    this.pending = {
+      source,
+      size,
+      a,
+      b,
+      result: source === "sub" ? truncate(sub(a, b), size) : hold(result, 2),
+    };
   }
 
   /** The carry, for an instruction that only passes it on. */

@@ -1,8 +1,25 @@
 /** Segment registers: descriptors, the checks on loading one, and the checks on going through one. */
-import { Exception, GUEST, Mode, Seg, SegmentField, State } from "../layout.ts";
+import { Exception, GUEST, GUEST_SIZE, Mode, Seg, SegmentField, State } from "../layout.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, select, Type, type Val } from "../wasm/expr.ts";
-import { add, and, bit, eq, eqz, geU, gtU, leU, load, ltU, ne, or, orAll, shl, sub } from "../wasm/i32.ts";
+import {
+  add,
+  and,
+  bit,
+  eq,
+  eqz,
+  geU,
+  gtU,
+  leU,
+  load,
+  ltU,
+  ne,
+  or,
+  orAll,
+  shl,
+  sub,
+  xor,
+} from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import type { Context } from "./context.ts";
 import { host } from "./host_calls.ts";
@@ -72,12 +89,22 @@ export function descriptorLimit(code: Code, address: Val): Val {
 export const updateMode = routine("updateMode", [], [], (code) => {
   const code32 = code.let(bit(segmentState(Seg.CS, ATTRIBUTES), 14));
   const stack32 = code.let(bit(segmentState(Seg.SS, ATTRIBUTES), 14));
-  const notFlat = orAll(
-    ...[Seg.DS, Seg.ES, Seg.SS].map((s) => or(segmentState(s, BASE), add(segmentState(s, WRITE_SPAN), 3))),
+  const data = [Seg.DS, Seg.ES, Seg.SS];
+  const kind = Attribute.CODE | Attribute.REVERSED | Attribute.OPEN;
+  const limited = (segment: number): Val =>
+    or(
+      add(segmentState(segment, LIMIT), 1),
+      xor(and(segmentState(segment, ATTRIBUTES), kind), Attribute.OPEN),
+    );
+  const anyBase = orAll(...data.map((segment) => segmentState(segment, BASE)));
+  const flatness = select(
+    orAll(...data.map(limited)),
+    0,
+    select(anyBase, Mode.FLAT, Mode.FLAT | Mode.ZERO_BASED),
   );
   const anyLow = orAll(...Object.values(Seg).map((segment) => segmentState(segment, LOW)));
   const sizes = or(code32, shl(stack32, 1));
-  const shape = or(select(notFlat, 0, Mode.FLAT), select(anyLow, Mode.GENERAL, 0));
+  const shape = or(flatness, select(anyLow, Mode.GENERAL, 0));
   setState(code, State.MODE, orAll(state(State.BASE_MODE), sizes, shape));
   setState(code, State.STACK_MASK, select(stack32, -1, 0xffff));
   setState(code, State.DEFAULT_PREFIXES, select(code32, PREFIX_OPERAND_32 | PREFIX_ADDRESS_32, 0));
@@ -110,8 +137,14 @@ export const loadDescriptor = routine("loadDescriptor", [I32, I32], [I32], (code
     const low = code.let(select(down, add(limit, 1), 0));
     const high = code.let(select(down, select(and(attributes, Attribute.BIG), -1, 0xffff), limit));
     const tooSmall = or(ltU(sub(high, low), 2), and(down, geU(limit, high)));
-    const span = code.let(select(tooSmall, 0, sub(sub(high, low), 2)));
-    set(BASE, or(and(load(4, address, GUEST + 2), 0xff_ffff), shl(load(1, address, GUEST + 7), 24)));
+    const base = code.let(
+      or(and(load(4, address, GUEST + 2), 0xff_ffff), shl(load(1, address, GUEST + 7), 24)),
+    );
+    const inSegment = code.let(sub(sub(high, low), 2)),
+      inMemory = code.let(sub(GUEST_SIZE - 3, add(base, low)));
+    const least = select(ltU(inSegment, inMemory), inSegment, inMemory);
+    const span = code.let(select(or(tooSmall, geU(inMemory, GUEST_SIZE)), 0, least));
+    set(BASE, base);
     set(LIMIT, limit);
     set(ATTRIBUTES, or(attributes, Attribute.ACCESSED));
     set(LOW, low);
@@ -139,12 +172,26 @@ export const permits = routine(
   },
 );
 
-/** As `permits`, but it raises the fault. */
-export const checkAccess = routine("checkAccess", [I32, I32, I32, I32], [], (code, segment, ...access) => {
-  code.if(eqz(call(permits, segment, ...access)), () => {
-    code.call(host.raise, select(eq(segment, Seg.SS), Exception.STACK, Exception.PROTECTION), 0);
+/** Raises a page fault unless the bytes are inside the guest's memory. */
+export function checkLinear(code: Code, address: Val, length: Val): void {
+  code.ifRarely(gtU(address, sub(GUEST_SIZE, length)), () => {
+    setState(code, State.CR2, address);
+    code.call(host.raise, Exception.PAGE, 0);
   });
-});
+}
+
+/** As `permits`, but it raises the fault, and the one for an address beyond memory. */
+export const checkAccess = routine(
+  "checkAccess",
+  [I32, I32, I32, I32],
+  [],
+  (code, segment, offset, length, write) => {
+    code.if(eqz(call(permits, segment, offset, length, write)), () => {
+      code.call(host.raise, select(eq(segment, Seg.SS), Exception.STACK, Exception.PROTECTION), 0);
+    });
+    checkLinear(code, code.let(add(segmentState(segment, BASE), offset)), length);
+  },
+);
 
 export function selectorOf(x: Context, segment: number): Val {
   return x.code.let(segmentState(segment, SELECTOR));

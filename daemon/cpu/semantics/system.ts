@@ -1,5 +1,5 @@
 /** System instructions. Protected mode is ring 3, so the privileged ones work in real mode only. */
-import { Exception, Mode, Reg, State, Stop } from "../layout.ts";
+import { Exception, GUEST_SIZE, Mode, Reg, State, Stop } from "../layout.ts";
 import { call, select, type Val } from "../wasm/expr.ts";
 import { add, and, bit, eq, eqz, load, ltU, merge, ne, or, shl, truncate } from "../wasm/i32.ts";
 import { f64, highHalf, i64 } from "../wasm/wide.ts";
@@ -47,7 +47,7 @@ function loadTable(base: number, limit: number): Meaning {
     if (base === State.GDT_BASE) x.stopBeforeIf(state(State.VIRTUAL), Stop.RING_0);
     const newLimit = following(x, source, 0, 2).read(), newBase = following(x, source, 2, 4).read();
     setState(x.code, limit, newLimit);
-    setState(x.code, base, and(newBase, x.size === 2 ? 0xff_ffff : -1));
+    setState(x.code, base, and(newBase, x.size === 2 ? 0xff_ffff : GUEST_SIZE - 1));
   });
 }
 
