@@ -82,6 +82,8 @@ export const State = {
   CR2: 136,
   /** The number of executions after which a block asks for compiled code; 0 for never. */
   HOT_THRESHOLD: 140,
+  /** How many regions are waiting in `runCallee`. */
+  CALL_DEPTH: 144,
   /** CS's base as the interpreter fetches through it, that is after A20. */
   CODE_BASE: 148,
   /** The linear address of the indirect jump or call that has just run, else 0. */

@@ -1,16 +1,8 @@
 /** The loop between blocks: it takes compiled code where there is some, and else the interpreter. */
 import { interpret } from "./interpreter/handlers.ts";
-import {
-  counterOffset,
-  COUNTERS,
-  edgeOffset,
-  EDGES,
-  ENTRIES,
-  ENTRY_COUNTS,
-  ENTRY_OFFSET_MASK,
-} from "./jit/tables.ts";
+import { counterOffset, COUNTERS, edgeOffset, EDGES, ENTRIES, ENTRY_OFFSET_MASK } from "./jit/tables.ts";
 import { ENTRY_SIZE, EntryField, entryOffset, NEVER_HOT, REGION_TABLE } from "./jit/tables.ts";
-import { Attention, Exception, Flag, GUEST, Mode, Seg, SegmentField, State, Stop } from "./layout.ts";
+import { Attention, Exception, Flag, GUEST, Mode, Reg, Seg, SegmentField, State, Stop } from "./layout.ts";
 import { host } from "./semantics/host_calls.ts";
 import { checkLinear } from "./semantics/segments.ts";
 import { requestStop, segmentState, setState, setStateBits, state } from "./semantics/state.ts";
@@ -28,7 +20,7 @@ import {
   ne,
   or,
   orAll,
-  shl,
+  signExtend,
   sub,
   truncate,
   xor,
@@ -40,6 +32,8 @@ export const REGION: Callee = { name: "region", params: [Type.I32], results: [] 
 
 /** The most instructions that the interpreter runs without a look at the budget. */
 const FUEL = 256;
+/** Bounds the host's stack, which V8 does not check in WebAssembly. */
+const MAX_CALL_DEPTH = 24;
 /** How far a chain of instructions that each hold back interrupts may overdraw the budget. */
 const OVERDRAFT = -1000;
 
@@ -108,7 +102,6 @@ function enterRegion(code: Code, ip: Val, pc: Val, done: Label): void {
           code.br(probe);
         },
       );
-      code.store(4, shl(slot, 2), add(load(4, shl(slot, 2), ENTRY_COUNTS), 1), ENTRY_COUNTS);
       setState(code, State.LAST_REGION, slot);
       code.callIndirect(REGION_TABLE, REGION, slot, [load(2, entry, ENTRIES + EntryField.LABEL)]);
       code.br(done);
@@ -116,32 +109,65 @@ function enterRegion(code: Code, ip: Val, pc: Val, done: Label): void {
   });
 }
 
-function countBlock(code: Code, ip: Val, pc: Val): void {
+function countBlock(code: Code, ip: Val, pc: Val, done: Label): void {
   const counter = code.let(counterOffset(ip, load(4, pc, GUEST)));
   const count = code.let(load(2, counter, COUNTERS));
   code.if(ne(count, NEVER_HOT), () => {
     code.ifRarely(geU(add(count, 1), state(State.HOT_THRESHOLD)), () => {
-      setState(code, State.STOP, Stop.HOT);
-      code.return();
+      requestStop(code, Stop.HOT, 0);
+      code.br(done);
     });
     code.store(2, counter, add(count, 1), COUNTERS);
   });
 }
 
+/** Runs one region, or interprets one block. */
+function advance(code: Code): void {
+  code.block((done) => {
+    const [ip, pc] = locateCode(code);
+    code.if(state(State.HOT_THRESHOLD), () => {
+      recordIndirectTarget(code, ip);
+      enterRegion(code, ip, pc, done);
+      countBlock(code, ip, pc, done);
+    });
+    interpretFrom(code, ip, pc, FUEL);
+  });
+}
+
+/** Not zero when only the outermost loop can go on. */
+export function needsRunLoop(): Val {
+  return or(state(State.ATTENTION), leS(state(State.BUDGET), 0));
+}
+
+/**
+ * Runs the callee of a region's call, for as long as the return address is on the guest's stack. The region
+ * goes on by itself if control is then where it expects; so the host CPU predicts the return, and nothing
+ * is looked up for it. This may give up at any point: the state is whole, and the outer loops take over.
+ */
+export const runCallee = routine("runCallee", [], [], (code) => {
+  const depth = code.let(state(State.CALL_DEPTH)), stackPointer = load(2, 0, State.REGISTERS + Reg.SP * 4);
+  const atCall = code.let(stackPointer), caller = code.let(state(State.LAST_REGION));
+  code.ifRarely(geU(depth, MAX_CALL_DEPTH), () => code.return());
+  setState(code, State.CALL_DEPTH, add(depth, 1));
+  code.loop((next) =>
+    code.if(eqz(needsRunLoop()), () => {
+      advance(code);
+      code.brIf(leS(signExtend(sub(stackPointer, atCall), 2), 0), next);
+    })
+  );
+  setState(code, State.CALL_DEPTH, depth);
+  setState(code, State.LAST_REGION, caller);
+});
+
 /** Runs until the budget is spent or something needs the host; `State.STOP` says which. */
 export const runLoop = routine("run", [], [], (code) => {
   setState(code, State.STOP, Stop.BUDGET);
+  setState(code, State.CALL_DEPTH, 0);
   setStateBits(code, State.ATTENTION, Attention.LEAVE);
   code.loop((next) => {
     code.if(state(State.ATTENTION), () => code.if(call(attend), () => code.return()));
     code.ifRarely(leS(state(State.BUDGET), 0), () => code.return());
-    const [ip, pc] = locateCode(code);
-    code.if(state(State.HOT_THRESHOLD), () => {
-      recordIndirectTarget(code, ip);
-      enterRegion(code, ip, pc, next);
-      countBlock(code, ip, pc);
-    });
-    interpretFrom(code, ip, pc, FUEL);
+    advance(code);
     code.br(next);
   });
 });

@@ -1,6 +1,6 @@
 import { createHandlers } from "./interpreter/handlers.ts";
 import { REGION_SLOTS } from "./jit/tables.ts";
-import { runLoop } from "./run_loop.ts";
+import { runCallee, runLoop } from "./run_loop.ts";
 import { isMapped } from "./semantics/bulk.ts";
 import { DIRECT_FUNCTIONS, offerPortWrite } from "./semantics/direct_hook.ts";
 import { host } from "./semantics/host_calls.ts";
@@ -23,6 +23,7 @@ export function buildRuntime(): Uint8Array<ArrayBuffer> {
   const handlers = createHandlers();
   return new ModuleBuilder(Object.values(host)).build([
     runLoop,
+    runCallee,
     updateMode,
     loadDescriptor,
     checkAccess,

@@ -52,7 +52,10 @@ export class Core implements Surroundings {
     this.guest = new Guest(this);
     cpu.bus = this.bus;
     this.on("machine", "programStart", ({ path }) => void this.#programs.push(path));
-    this.on("machine", "programEnd", () => void this.#programs.pop());
+    this.on("machine", "programEnd", () => {
+ this.#programs.pop();
+ cpu.jit.deactivate();
+});
   }
 
   state<T extends object>(key: string, create: () => T): T {

@@ -2,6 +2,7 @@
 import { Bench, type Figure } from "./bench.ts";
 import { graphics, sound } from "./devices.ts";
 import { filters, launch, memory } from "./launches.ts";
+import { pacedGame } from "./paced_game.ts";
 import { flat, floatingPoint, realMode } from "./workloads.ts";
 
 const PARTS: Record<string, (bench: Bench) => Iterable<Figure>> = {
@@ -9,6 +10,7 @@ const PARTS: Record<string, (bench: Bench) => Iterable<Figure>> = {
   flat,
   float: floatingPoint,
   graphics,
+  game: pacedGame,
   sound,
   launch,
   filters,

@@ -2,8 +2,9 @@
 import { type AddressForm, addressForm16, addressForm32, NO_INDEX } from "../addressing.ts";
 import { ADDRESS_TABLES, GUEST, Reg, State } from "../layout.ts";
 import { PREFIX_ADDRESS_32 } from "../semantics/segments.ts";
+import type { Code } from "../wasm/code.ts";
 import { select, Type, type Val } from "../wasm/expr.ts";
-import { add, and, eq, load, or, shl, shrS, shrU, truncate } from "../wasm/i32.ts";
+import { add, and, eq, load, or, shl, shrS, shrU, type Size, truncate } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 
 const ENTRY_SIZE = 16;
@@ -28,33 +29,41 @@ export function writeAddressTables(buffer: ArrayBuffer): void {
   for (let i = 0; i < 0x300; i++) write(TABLE_32 + i * ENTRY_SIZE, addressForm32(i >> 8, i & 0xff));
 }
 
+/** The offset that the ModR/M byte at `pc` names, and its `Shape`, whose length counts that byte too. */
+export function decodeAddressInline(
+  code: Code,
+  pc: Val,
+  modRm: Val,
+  address32: boolean,
+): [offset: Val, shape: Val] {
+  const sibLength = address32 ? code.let(eq(and(modRm, 7), Reg.SP)) : 0;
+  const sib = select(sibLength, load(1, pc, GUEST + 1), or(and(modRm, 7), NO_INDEX));
+  const entry = code.let(shl(address32 ? or(shl(shrU(modRm, 6), 8), sib) : modRm, 4));
+  const field = (offset: number, size: Size = 1): Val =>
+    load(size, entry, (address32 ? TABLE_32 : TABLE_16) + offset);
+  const shift = code.let(field(Entry.SHIFT));
+  const displacement = and(
+    shrS(shl(load(4, add(pc, sibLength), GUEST + 1), shift), shift),
+    field(Entry.MASK, 4),
+  );
+  const register = (offset: number): Val => load(address32 ? 4 : 2, field(offset));
+  const index = shl(register(Entry.INDEX), address32 ? field(Entry.SCALE) : 0);
+  const offset = truncate(add(add(register(Entry.BASE), index), displacement), address32 ? 4 : 2);
+  return [code.let(offset), code.let(add(field(Entry.SHAPE), sibLength))];
+}
+
 const { I32 } = Type;
 
-/** (address of the ModR/M byte, that byte, prefixes): the offset, and the `Shape` with ModR/M's length. */
+/** (pc, ModR/M, prefixes): the same as a call. */
 export const decodeAddress = routine(
   "decodeAddress",
   [I32, I32, I32],
   [I32, I32],
   (code, pc, modRm, prefixes) => {
-    const decode = (table: number, entry: Val, displacementAt: Val): [offset: Val, shape: Val] => {
-      const field = (offset: number): Val => load(1, entry, table + offset);
-      const shift = code.let(field(Entry.SHIFT));
-      const displacement = shrS(shl(load(4, displacementAt, GUEST + 1), shift), shift);
-      const index = load(4, field(Entry.INDEX));
-      const registers = add(
-        load(4, field(Entry.BASE)),
-        table === TABLE_32 ? shl(index, field(Entry.SCALE)) : index,
-      );
-      return [add(registers, and(displacement, load(4, entry, table + Entry.MASK))), field(Entry.SHAPE)];
-    };
-    code.if(and(prefixes, PREFIX_ADDRESS_32), () => {
-      const sibLength = code.let(eq(and(modRm, 7), Reg.SP));
-      const sib = select(sibLength, load(1, pc, GUEST + 1), or(and(modRm, 7), NO_INDEX));
-      const entry = code.let(shl(or(shl(shrU(modRm, 6), 8), sib), 4));
-      const [offset, shape] = decode(TABLE_32, entry, add(pc, sibLength));
-      code.return(offset, add(shape, sibLength));
-    });
-    const [offset, shape] = decode(TABLE_16, code.let(shl(modRm, 4)), pc);
-    code.return(truncate(offset, 2), shape);
+    code.if(
+      and(prefixes, PREFIX_ADDRESS_32),
+      () => code.return(...decodeAddressInline(code, pc, modRm, true)),
+    );
+    code.return(...decodeAddressInline(code, pc, modRm, false));
   },
 );

@@ -5,11 +5,11 @@ import { Flags } from "../semantics/flags.ts";
 import { writeMapped } from "../semantics/direct_hook.ts";
 import { host } from "../semantics/host_calls.ts";
 import type { Flow } from "../semantics/row.ts";
-import { checkAccess, PREFIX_ADDRESS_32, PREFIX_OPERAND_32 } from "../semantics/segments.ts";
+import { checkAccess, PREFIX_ADDRESS_32, PREFIX_EXPRESS, PREFIX_OPERAND_32 } from "../semantics/segments.ts";
 import { requestStop, segmentState, setState, setStateBits, state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, type Callee, type Local, select, Type, type Val } from "../wasm/expr.ts";
-import { add, and, eqz, geU, gtU, load, load16S, load8S, maskOf, not, or } from "../wasm/i32.ts";
+import { add, and, eq, eqz, geU, gtU, load, load16S, load8S, maskOf, not, or } from "../wasm/i32.ts";
 import { shl, shrU, type Size, sub } from "../wasm/i32.ts";
 
 /**
@@ -28,7 +28,7 @@ export const PrefixBits = { SEGMENT: 7, HAS_SEGMENT: 8, REPEAT_SHIFT: 4, REPEAT:
 
 /** Calls, as a tail call, the handler of the opcode at `pc`. `page` is 100h after 0F. */
 export function dispatch(code: Code, pc: Val, prefixes: Val, fuel: Val, page = 0): void {
-  const index = or(or(load(1, pc, GUEST), page), and(prefixes, PREFIX_OPERAND_32));
+  const index = or(or(load(1, pc, GUEST), page), and(prefixes, PREFIX_OPERAND_32 | PREFIX_EXPRESS));
   code.callIndirect(HANDLER_TABLE, HANDLER, index, [add(pc, 1), prefixes, fuel], true);
 }
 
@@ -40,21 +40,21 @@ export class InterpreterContext extends Context {
   readonly repeat: Val;
   readonly singleStepping: Val = and(state(State.FLAG_CONTROL), Flag.TRAP);
   readonly ip: Val = state(State.EIP);
-  readonly #pc: Local;
-  readonly #prefixes: Local;
-  readonly #fuel: Local;
+  protected readonly pc: Local;
+  protected readonly prefixes: Local;
+  protected readonly fuel: Local;
 
   /** `fetched` bytes from the handler's first parameter on are already decoded. */
-  constructor(code: Code, readonly size: 2 | 4, readonly flow: Flow, private fetched: number) {
+  constructor(code: Code, readonly size: 2 | 4, readonly flow: Flow, protected fetched: number) {
     super(code, new Flags(code, false));
-    [this.#pc, this.#prefixes, this.#fuel] = code.params;
-    this.addressMask = select(and(this.#prefixes, PREFIX_ADDRESS_32), -1, 0xffff);
-    this.dataSegment = overriddenSegment(this.#prefixes, Seg.DS);
-    this.repeat = shrU(and(this.#prefixes, PrefixBits.REPEAT), PrefixBits.REPEAT_SHIFT);
+    [this.pc, this.prefixes, this.fuel] = code.params;
+    this.addressMask = select(and(this.prefixes, PREFIX_ADDRESS_32), -1, 0xffff);
+    this.dataSegment = overriddenSegment(this.prefixes, Seg.DS);
+    this.repeat = shrU(and(this.prefixes, PrefixBits.REPEAT), PrefixBits.REPEAT_SHIFT);
   }
 
   get nextIp(): Val {
-    return sub(add(this.#pc, this.fetched), state(State.CODE_BASE));
+    return sub(add(this.pc, this.fetched), state(State.CODE_BASE));
   }
 
   inMode(bit: number): Val {
@@ -65,12 +65,12 @@ export class InterpreterContext extends Context {
     const offset = GUEST + this.fetched;
     this.fetched += size;
     const extending = signed && size < 4 ? (size === 1 ? load8S : load16S) : undefined;
-    return this.code.let(extending ? extending(this.#pc, offset) : load(size, this.#pc, offset));
+    return this.code.let(extending ? extending(this.pc, offset) : load(size, this.pc, offset));
   }
 
   fetchOffset(): Val {
-    const offset = this.code.let(and(load(4, this.#pc, GUEST + this.fetched), this.addressMask));
-    this.code.set(this.#pc, add(this.#pc, select(and(this.#prefixes, PREFIX_ADDRESS_32), 4, 2)));
+    const offset = this.code.let(and(load(4, this.pc, GUEST + this.fetched), this.addressMask));
+    this.code.set(this.pc, add(this.pc, select(eq(this.addressMask, -1), 4, 2)));
     return offset;
   }
 
@@ -175,17 +175,17 @@ export class InterpreterContext extends Context {
 
   leave(target: Val): void {
     setState(this.code, State.EIP, target);
-    this.code.return(sub(this.#fuel, 1));
+    this.code.return(sub(this.fuel, 1));
   }
 
   /** Goes on to the instruction that follows. */
   proceed(): void {
     const { code } = this;
-    const nextIp = code.let(this.nextIp), fuel = code.let(sub(this.#fuel, 1));
+    const nextIp = code.let(this.nextIp), fuel = code.let(sub(this.fuel, 1));
     setState(code, State.EIP, nextIp);
     code.ifRarely(eqz(fuel), () => code.return(0));
     code.ifRarely(gtU(nextIp, segmentState(Seg.CS, SegmentField.LIMIT)), () => code.return(fuel));
-    dispatch(code, code.let(add(this.#pc, this.fetched)), code.let(state(State.DEFAULT_PREFIXES)), fuel);
+    dispatch(code, code.let(add(this.pc, this.fetched)), code.let(state(State.DEFAULT_PREFIXES)), fuel);
   }
 }
 

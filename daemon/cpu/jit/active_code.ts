@@ -1,4 +1,4 @@
-import { GUEST_SIZE, MAP_HOOKED, STORE_MAP } from "../layout.ts";
+import { Attention, GUEST_SIZE, MAP_HOOKED, State, STORE_MAP } from "../layout.ts";
 import { EntryTable } from "./entry_table.ts";
 import type { LoadedRegion } from "./region_cache.ts";
 
@@ -24,9 +24,11 @@ function overlaps({ region: { spans }, base }: Placement, address: number, lengt
 export class ActiveCode {
   readonly entries: EntryTable;
   readonly #storeMap: Uint8Array;
+  readonly #state: Uint32Array;
   readonly #placements = new Set<Placement>();
 
   constructor(buffer: ArrayBuffer) {
+    this.#state = new Uint32Array(buffer, 0, State.END >> 2);
     this.entries = new EntryTable(buffer);
     this.#storeMap = new Uint8Array(buffer, STORE_MAP, GUEST_SIZE);
   }
@@ -45,12 +47,12 @@ export class ActiveCode {
     return this.find((placement) => overlaps(placement, address, length));
   }
 
-  /** Where two regions have an entry, the one of the later generation keeps it. */
+  /** Where two regions have an entry, the one compiled later keeps it. */
   add(region: LoadedRegion, base: number): void {
-    const { entries, mode, slot, generation } = region;
+    const { entries, mode, slot } = region;
     for (let i = 0; i < entries.length; i += 2) {
       const ip = entries[i];
-      if (generation > 0 || this.entries.slotOf(base + ip, ip, mode) === 0) {
+      if (this.entries.slotOf(base + ip, ip, mode) < slot) {
         this.entries.set(base + ip, ip, mode, slot, entries[i + 1]);
       }
     }
@@ -65,6 +67,8 @@ export class ActiveCode {
       this.entries.remove(base + entries[i], entries[i], mode, slot);
     }
     this.#placements.delete(placement);
+    // It may be waiting for a call to return.
+    this.#state[State.ATTENTION >> 2] |= Attention.LEAVE;
     this.#count(placement, -1);
   }
 

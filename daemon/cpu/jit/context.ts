@@ -46,6 +46,8 @@ export interface BlockEmitter {
   /** Passes control on, inside the region where it can. */
   transfer(target: Val): void;
   branch(condition: Val, taken: number, next: number): void;
+  /** Passes control on outside the region. */
+  leave(target: Val): void;
 }
 
 const REAL_SEGMENT_SIZE = 0x10000;
@@ -214,13 +216,13 @@ export class JitContext extends Context {
 
   stop(reason: number, detail: Val): void {
     requestStop(this.code, reason, detail);
-    this.leave(this.nextIp);
+    this.#pauseAfter();
   }
 
   attendIf(condition: Val, attention: number): void {
     this.code.ifRarely(condition, () => {
       setStateBits(this.code, State.ATTENTION, attention);
-      this.leave(this.nextIp);
+      this.#pauseAfter();
     });
   }
 
@@ -240,7 +242,11 @@ export class JitContext extends Context {
   }
 
   leave(target: Val): void {
+    this.block.leave(target);
+  }
+
+  #pauseAfter(): void {
     this.flags.materialize();
-    this.#frame.leave(target, false);
+    this.#frame.leave(this.nextIp, false);
   }
 }

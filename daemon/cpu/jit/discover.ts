@@ -184,7 +184,9 @@ export function discoverRegion(source: CodeSource, root: number, maxInstructions
       }
     }
     const resumed = resumeAt === undefined ? undefined : blocks.get(resumeAt);
-    if (resumed) resumed.isEntry = true;
+    if (!resumed) continue;
+    resumed.isEntry = true;
+    if (flow !== "interpreted" && block.exits) block.targets.set(resumed.ip, block.afterCall = resumed);
   }
   return [...blocks.values()];
 }

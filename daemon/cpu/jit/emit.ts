@@ -1,11 +1,11 @@
 /** Turns a region's blocks into a WebAssembly module. */
-import { Mode, Seg, State } from "../layout.ts";
-import { REGION } from "../run_loop.ts";
+import { Mode, Seg, SegmentField, State } from "../layout.ts";
+import { REGION, runCallee } from "../run_loop.ts";
 import type { PendingFlags } from "../semantics/flags.ts";
-import { setState } from "../semantics/state.ts";
+import { segmentState, setState, state } from "../semantics/state.ts";
 import type { Code, Label } from "../wasm/code.ts";
 import type { Local, Val } from "../wasm/expr.ts";
-import { add, and, eq, leS, shrU, sub } from "../wasm/i32.ts";
+import { add, and, eq, leS, or, orAll, shrU, sub, xor } from "../wasm/i32.ts";
 import { ModuleBuilder, routine } from "../wasm/module.ts";
 import { type BlockEmitter, JitContext } from "./context.ts";
 import type { CodeSource } from "./discover.ts";
@@ -39,13 +39,17 @@ class RegionEmitter implements BlockEmitter {
   readonly #destination: Local;
   /** The branch to each item that is still ahead, and to the header of each open loop. */
   readonly #branches = new Map<Block | Loop, Label>();
-  readonly #inheritedFlags = new Map<Block, PendingFlags | undefined>();
+  /** What a block with one way in knows from there. */
+  readonly #inherited = new Map<Block, { pending: PendingFlags | undefined; inLocals: number }>();
+  /** CS's base before a call. */
+  readonly #codeBase: Local;
   #block!: Block;
 
   constructor(readonly frame: Frame, source: CodeSource, readonly structure: Structure) {
     this.bytes = source.bytes;
     this.base = source.base;
     this.#code = frame.code;
+    this.#codeBase = frame.code.local();
     this.#destination = frame.code.params[0];
   }
 
@@ -88,11 +92,15 @@ class RegionEmitter implements BlockEmitter {
     const { frame } = this, { flags } = frame;
     this.#block = block;
     this.known.clear();
-    flags.pending = this.#inheritedFlags.get(block);
+    const inherited = this.#inherited.get(block);
+    flags.pending = inherited?.pending;
+    frame.inLocals = inherited?.inLocals ?? 0;
+    frame.blockDepth = this.#code.depth;
     this.#code.set(frame.budget, sub(frame.budget, block.steps.length));
     const live = liveness(block);
     block.steps.forEach((step, index) => {
       flags.liveAfter = live[index + 1];
+      if (block.afterCall && step === block.last) this.#code.set(this.#codeBase, frame.segmentBase(Seg.CS));
       if (step.instruction) return this.#code.scope(() => new JitContext(this, step, live[index]).emit());
       flags.materialize();
       frame.leave(step.ip, true);
@@ -116,8 +124,27 @@ class RegionEmitter implements BlockEmitter {
         );
       }
     }
-    this.frame.flags.materialize();
-    this.frame.leave(target, false);
+    this.leave(target);
+  }
+
+  leave(target: Val): void {
+    const { frame } = this, code = this.#code, { afterCall } = this.#block;
+    frame.flags.materialize();
+    if (!afterCall) return frame.leave(target, false);
+    frame.flags.pending = undefined;
+    setState(code, State.EIP, target);
+    frame.lend(() => {
+      code.call(runCallee);
+      const elsewhere = or(
+        xor(state(State.EIP), afterCall.ip),
+        xor(segmentState(Seg.CS, SegmentField.BASE), this.#codeBase),
+      );
+      code.ifRarely(
+        orAll(elsewhere, xor(state(State.MODE), frame.mode), state(State.ATTENTION)),
+        () => code.return(),
+      );
+    });
+    this.#goTo(afterCall);
   }
 
   branch(condition: Val, taken: number, next: number): void {
@@ -127,7 +154,8 @@ class RegionEmitter implements BlockEmitter {
   }
 
   #goToKnownTarget(target: Val): void {
-    const code = this.#code, blocks = [...this.#block.targets.values()];
+    const code = this.#code,
+      blocks = [...this.#block.targets.values()].filter((block) => block !== this.#block.afterCall);
     const compare = (candidates: readonly Block[]): void => {
       for (const block of candidates) code.if(eq(target, block.ip), () => this.#goTo(block));
     };
@@ -143,8 +171,9 @@ class RegionEmitter implements BlockEmitter {
 
   #goTo(block: Block): void {
     const { flags } = this.frame, { labelOf } = this.structure;
-    if (block.predecessors === 1 && !labelOf.has(block)) this.#inheritedFlags.set(block, flags.pending);
-    else if (block.liveFlags) flags.materialize();
+    if (block.predecessors === 1 && !labelOf.has(block)) {
+      this.#inherited.set(block, { pending: flags.pending, inLocals: this.frame.inLocals });
+    } else if (block.liveFlags) flags.materialize();
     const item = this.#reachable(block);
     if (isLoop(item) && item.items[0] !== block) this.#code.set(this.#destination, labelOf.get(block)!);
     this.#code.br(this.#branches.get(item)!);
@@ -157,7 +186,12 @@ export interface EmittedRegion {
   readonly entries: ReadonlyMap<number, number>;
 }
 
-export function emitRegion(source: CodeSource, blocks: readonly Block[], mode: number): EmittedRegion {
+export function emitRegion(
+  source: CodeSource,
+  blocks: readonly Block[],
+  mode: number,
+  resident: boolean,
+): EmittedRegion {
   analyseFlags(blocks);
   const structure = arrange(blocks);
   const entries = new Map(
@@ -166,7 +200,7 @@ export function emitRegion(source: CodeSource, blocks: readonly Block[], mode: n
   for (let wide = mode & Mode.CODE_32 ? 0xff : 0;;) {
     const assumed = wide;
     const wasm = new ModuleBuilder().build([routine(REGION.name, REGION.params, REGION.results, (code) => {
-      const frame = new Frame(code, mode, assumed);
+      const frame = new Frame(code, mode, assumed, resident);
       new RegionEmitter(frame, source, structure).emitLoop(structure.top);
       frame.close();
       wide |= frame.usedWide;

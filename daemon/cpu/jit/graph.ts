@@ -16,6 +16,8 @@ export class Block {
   readonly steps: Step[] = [];
   /** The blocks of the region that control can pass to directly, by IP. */
   readonly targets = new Map<number, Block>();
+  /** The one of them at which a call that leaves the region comes back. */
+  afterCall: Block | undefined;
   /** Whether control can also go elsewhere. */
   exits = false;
   /** Whether the run loop can start here. */

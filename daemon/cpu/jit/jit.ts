@@ -5,7 +5,7 @@ import type { Runtime } from "../runtime.ts";
 import { ActiveCode, type Placement } from "./active_code.ts";
 import { type CodeSource, discoverRegion } from "./discover.ts";
 import { emitRegion } from "./emit.ts";
-import { fingerprint, matches } from "./region.ts";
+import { differences, fingerprint } from "./region.ts";
 import { type LoadedRegion, RegionCache } from "./region_cache.ts";
 import {
   COUNTER_BITS,
@@ -13,23 +13,22 @@ import {
   COUNTERS,
   EDGE_BITS,
   EDGES,
-  ENTRY_COUNTS,
   NEVER_HOT,
   REGION_SLOTS,
 } from "./tables.ts";
 import { Volatility } from "./volatility.ts";
 
 /** Executions of a block, over all requests, before it is compiled. */
-export const HOT_THRESHOLD = 1500;
+export const HOT_THRESHOLD = 4000;
+/** A block joins a region if it has run this share of the threshold. */
+const LEAST_SHARE = 1 / 100;
 /** Code that was compiled before is looked for when it has run this often. */
 const REVISIT = 2;
 const FIRST_SIZE = 400;
 const GROWN_SIZE = 1200;
 const MAX_GENERATION = 4;
-/** A region is compiled anew, with its neighbours, when it is found running at this many slices' ends... */
-const SAMPLES_TO_GROW = 40;
-/** ...and has meanwhile been entered this often for each of them. */
-const ENTRIES_PER_SAMPLE = 400;
+/** A region is compiled anew, resident and with its neighbours, when so many slices of a window end in it. */
+const SAMPLES_TO_GROW = 40, SAMPLE_WINDOW = 128;
 
 interface Segment {
   readonly base: number;
@@ -43,8 +42,9 @@ export class Jit {
   readonly #view: DataView;
   readonly #counters: Uint16Array;
   readonly #edges: Uint32Array;
-  readonly #entryCounts: Uint32Array;
-  readonly #samples = new Uint32Array(REGION_SLOTS);
+  readonly #samples = new Map<number, number>();
+  #sampleCount = 0;
+  readonly #tries = new Uint32Array(REGION_SLOTS);
   readonly #runtime: Runtime;
   readonly #cache: RegionCache;
   readonly #active: ActiveCode;
@@ -58,7 +58,6 @@ export class Jit {
     this.#view = new DataView(buffer, GUEST);
     this.#counters = new Uint16Array(buffer, COUNTERS, 1 << COUNTER_BITS);
     this.#edges = new Uint32Array(buffer, EDGES, 2 << EDGE_BITS);
-    this.#entryCounts = new Uint32Array(buffer, ENTRY_COUNTS, REGION_SLOTS);
     this.#runtime = runtime;
     this.#cache = new RegionCache(runtime.regions, imports);
     this.#active = new ActiveCode(buffer);
@@ -70,6 +69,11 @@ export class Jit {
     this.volatility.clear();
   }
 
+  /** Takes all compiled code out of use, so that writes to a dead program's memory are not taken for patches. */
+  deactivate(): void {
+    this.#active.clear();
+  }
+
   hostWrote(address: number, length: number): void {
     this.volatility.noteHostWrite(address, length);
     if (this.#active.isEmpty || address + length > GUEST_SIZE) return;
@@ -79,16 +83,14 @@ export class Jit {
 
   guestWrote(address: number, length: number): void {
     const placements = this.#active.overlapping(address, length);
-    if (placements.length > 0) this.volatility.notePatch(address, length);
+    if (placements.length === 0) return;
+    // Code that is overwritten once has been replaced, and may come back; twice, and it is being patched.
+    const again = this.volatility.notePatch(address, length);
     for (const placement of placements) {
-      this.#discard(placement);
+      if (again) this.#cache.retire(placement.region);
+      this.#active.remove(placement);
       this.#setCounters(placement, 1);
     }
-  }
-
-  #discard(placement: Placement): void {
-    this.#active.remove(placement);
-    this.#cache.retire(placement.region);
   }
 
   #counterOf(base: number, ip: number): number {
@@ -118,7 +120,7 @@ export class Jit {
     const counter = this.#counterOf((((base + ip) & this.#state[State.A20_MASK >> 2]) >>> 0) - ip, ip);
     if (this.#active.entries.isCrowded) this.#active.clear();
     const cached = this.#cache.candidates(ip).find((region) =>
-      region.mode === mode && region.lastIp <= limit && matches(region, this.#memory, base)
+      region.mode === mode && region.lastIp <= limit && differences(region, this.#memory, base, 0)
     );
     if (cached) return this.#activate(cached, base);
 
@@ -126,42 +128,58 @@ export class Jit {
     if (!row || (row.interpreted && row.flow !== "next")) this.#counters[counter] = NEVER_HOT;
     else if (this.#state[State.HOT_THRESHOLD >> 2] > 2 && this.volatility.postpones(base + ip)) {
       this.#counters[counter] = 1;
-    } else this.#compile(segment, ip);
+    } else {
+      this.#learnRelocations(segment, ip);
+      this.#compile(segment, ip);
+    }
   }
 
-  /** Notes which region a slice has ended in, and grows one that spends its time going in and out. */
+  /** Code that differs from a compiled region in a few bytes is the same program, loaded elsewhere. */
+  #learnRelocations({ base, limit, mode }: Segment, ip: number): void {
+    for (const region of this.#cache.candidates(ip)) {
+      if (region.mode !== mode || region.lastIp > limit) continue;
+      const differing = differences(region, this.#memory, base, region.bytes.length >> 3);
+      if (!differing) continue;
+      for (const address of differing) this.volatility.noteVariation(address);
+    }
+  }
+
+  /** Notes which region a slice has ended in, and compiles one that takes much of the time anew. */
   sample(): void {
-    const slot = this.#state[State.LAST_REGION >> 2];
+    const slot = this.#state[State.LAST_REGION >> 2], samples = this.#samples;
     this.#state[State.LAST_REGION >> 2] = 0;
-    if (slot === 0 || ++this.#samples[slot] % SAMPLES_TO_GROW !== 0) return;
-    const entries = this.#entryCounts[slot];
-    this.#entryCounts[slot] = 0;
-    if (entries < SAMPLES_TO_GROW * ENTRIES_PER_SAMPLE) return;
+    if (++this.#sampleCount % SAMPLE_WINDOW === 0) samples.clear();
+    const count = (samples.get(slot) ?? 0) + 1;
+    samples.set(slot, count);
+    if (slot === 0 || count !== SAMPLES_TO_GROW) return;
     const segment = this.#currentSegment();
     const [placement] = this.#active.find(({ region, base }) =>
       region.slot === slot && base === segment.base
     );
     if (placement?.region.mode !== segment.mode || placement.region.lastIp > segment.limit) return;
-    const { generation, root } = placement.region;
-    if (generation < MAX_GENERATION && this.#samples[slot] >= SAMPLES_TO_GROW << (2 * generation)) {
-      this.#compile(segment, root, placement);
+    const { region } = placement;
+    // Each try that finds no more code doubles the wait for the next.
+    const tries = this.#tries[slot]++;
+    if (region.generation < MAX_GENERATION && (tries & (tries + 1)) === 0) {
+      this.#compile(segment, region.root, placement);
     }
   }
 
   #compile(segment: Segment, root: number, outgrown?: Placement): void {
-    const source = this.#source(segment, outgrown === undefined);
+    const source = this.#source(segment, outgrown !== undefined);
     const blocks = discoverRegion(source, root, outgrown ? GROWN_SIZE : FIRST_SIZE);
     const instructions = blocks.reduce((sum, block) => sum + block.steps.length, 0);
     if (outgrown) {
-      if (instructions <= outgrown.region.instructions) return void (this.#samples[outgrown.region.slot] = 0);
-      this.#discard(outgrown);
+      if (outgrown.region.generation > 0 && instructions <= outgrown.region.instructions) return;
+      this.#active.remove(outgrown);
+      this.#cache.retire(outgrown.region);
     }
     if (this.#cache.isFull) {
       this.#active.clear();
       this.#cache.clear();
       this.#counters.fill(0);
     }
-    const { wasm, entries } = emitRegion(source, blocks, segment.mode);
+    const { wasm, entries } = emitRegion(source, blocks, segment.mode, outgrown !== undefined);
     const region = this.#cache.add({
       ...fingerprint(source, blocks),
       mode: segment.mode,
@@ -172,7 +190,7 @@ export class Jit {
       wasm,
     });
     this.compilations++;
-    this.#samples[region.slot] = this.#entryCounts[region.slot] = 0;
+    this.#tries[region.slot] = 0;
     this.#activate(region, segment.base);
   }
 
@@ -181,8 +199,9 @@ export class Jit {
     this.#setCounters({ region, base }, Math.max(1, this.#state[State.HOT_THRESHOLD >> 2] - REVISIT));
   }
 
-  /** With `leaveCompiled`, the region stops where another begins. */
-  #source({ base, limit, mode }: Segment, leaveCompiled: boolean): CodeSource {
+  /** A new region stops where another begins, so that nothing is compiled twice; one that `grows` does not. */
+  #source({ base, limit, mode }: Segment, grows: boolean): CodeSource {
+    const least = grows ? 0 : this.#state[State.HOT_THRESHOLD >> 2] * LEAST_SHARE;
     return {
       bytes: this.#memory,
       base,
@@ -190,8 +209,9 @@ export class Jit {
       code32: (mode & Mode.CODE_32) !== 0,
       general: (mode & Mode.GENERAL) !== 0,
       weight: (ip) => {
-        if (leaveCompiled && this.#active.entries.slotOf(base + ip, ip, mode) !== 0) return 0;
-        return this.#counters[this.#counterOf(base, ip)] % NEVER_HOT;
+        if (!grows && this.#active.entries.slotOf(base + ip, ip, mode) !== 0) return 0;
+        const count = this.#counters[this.#counterOf(base, ip)] % NEVER_HOT;
+        return count >= least ? count : 0;
       },
       indirectTargets: (ip) => {
         const targets: number[] = [], edges = this.#edges;

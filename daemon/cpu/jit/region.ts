@@ -44,12 +44,18 @@ export function fingerprint(
   return { spans: Uint32Array.from(spans), bytes: Uint8Array.from(bytes), lastIp };
 }
 
-/** Whether a code segment at `base` holds the region's bytes. */
-export function matches({ spans, bytes }: Region, memory: Uint8Array, base: number): boolean {
+/** The addresses at which a code segment at `base` differs from the region, unless there are over `most`. */
+export function differences(
+  { spans, bytes }: Region,
+  memory: Uint8Array,
+  base: number,
+  most: number,
+): number[] | undefined {
+  const found: number[] = [];
   for (let span = 0, at = 0; span < spans.length; span += 2) {
-    for (let address = base + spans[span], end = at + spans[span + 1]; at < end;) {
-      if (memory[address++] !== bytes[at++]) return false;
+    for (let address = base + spans[span], end = at + spans[span + 1]; at < end; address++) {
+      if (memory[address] !== bytes[at++] && found.push(address) > most) return undefined;
     }
   }
-  return true;
+  return found;
 }

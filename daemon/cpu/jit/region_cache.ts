@@ -9,7 +9,7 @@ export interface LoadedRegion extends Region {
 }
 
 /** Machine code takes about four times the size of its WebAssembly. */
-const MAX_WASM_BYTES = 16 << 20;
+const MAX_WASM_BYTES = 32 << 20;
 const MAX_REGIONS_PER_IP = 12;
 const NONE: readonly LoadedRegion[] = [];
 

@@ -42,5 +42,3 @@ export function edgeOffset(site: Val, target: Val): Val {
 /** The size of the table of compiled regions. */
 export const REGION_SLOTS = 8192;
 export const REGION_TABLE = 1;
-/** A dword for each slot: how often the run loop has entered it. */
-export const ENTRY_COUNTS = EDGES + (8 << EDGE_BITS);

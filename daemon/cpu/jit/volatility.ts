@@ -24,13 +24,20 @@ export class Volatility {
     this.#relocatedEnd = Math.max(this.#relocatedEnd, address + 1);
   }
 
-  notePatch(address: number, length: number): void {
+  /** The byte is not the same in every copy of this code. */
+  noteVariation(address: number): void {
+    if (!this.#patches.has(address)) this.#patches.set(address, 1);
+  }
+
+  /** The result says whether this place has been patched before. */
+  notePatch(address: number, length: number): boolean {
     for (let at = address; at < address + length; at++) {
       this.#patches.set(at, (this.#patches.get(at) ?? 0) + 1);
     }
     const rewrites = (this.#pages.get(address >> PAGE_SHIFT)?.rewrites ?? 0) + 1;
     const delay = rewrites > FREE_REWRITES ? 1 << Math.min(rewrites - FREE_REWRITES, 10) : 0;
     this.#pages.set(address >> PAGE_SHIFT, { rewrites, delay });
+    return this.#patches.get(address)! > 1;
   }
 
   noteHostWrite(address: number, length: number): void {
@@ -56,12 +63,14 @@ export class Volatility {
   /** As `CodeSource.volatileBytes`. */
   bytesOf(address: number, { length, headLength, row }: Instruction): number | undefined {
     const fixedLength = row.operands[0]?.startsWith("J") ? length : headLength;
-    let mask = 0;
+    const operandBytes = (1 << length) - (1 << fixedLength);
+    // A far pointer's segment is as good as always relocated.
+    let mask = row.operands.length === 2 && row.operands[1] === "Iw" ? 3 << (length - 2) : 0;
     for (let i = fixedLength; i < length - 1; i++) if (this.#relocated[address + i]) mask |= 3 << i;
     if (this.#patches.size === 0) return mask;
     for (let i = 0; i < length; i++) {
       const patches = this.#patches.get(address + i) ?? 0;
-      if (i >= fixedLength && patches > 0) mask |= 1 << i;
+      if (i >= fixedLength && patches > 0) mask = operandBytes;
       else if (patches > 1) return undefined;
     }
     return mask;

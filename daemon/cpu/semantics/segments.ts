@@ -43,8 +43,11 @@ export const Attribute = {
   PAGES: 0x8000,
 } as const;
 
-/** Bits of the interpreter's prefix word that CS's size decides. */
-export const PREFIX_OPERAND_32 = 0x200, PREFIX_ADDRESS_32 = 0x400;
+/** Bits of the interpreter's prefix word that the mode decides; see `interpreter/express.ts` for the second. */
+export const PREFIX_OPERAND_32 = 0x200, PREFIX_EXPRESS = 0x400, PREFIX_ADDRESS_32 = 0x800;
+/** The modes that have an express loop, and the bits that tell them. */
+export const EXPRESS_MODES = { 2: 0, 4: Mode.PROTECTED | Mode.CODE_32 | Mode.STACK_32 } as const;
+export const EXPRESS_MODE_BITS = EXPRESS_MODES[4] | Mode.GENERAL;
 
 function has(attributes: Val, mask: number, wanted: number = mask): Val {
   return eq(and(attributes, mask), wanted);
@@ -107,7 +110,17 @@ export const updateMode = routine("updateMode", [], [], (code) => {
   const shape = or(flatness, select(anyLow, Mode.GENERAL, 0));
   setState(code, State.MODE, orAll(state(State.BASE_MODE), sizes, shape));
   setState(code, State.STACK_MASK, select(stack32, -1, 0xffff));
-  setState(code, State.DEFAULT_PREFIXES, select(code32, PREFIX_OPERAND_32 | PREFIX_ADDRESS_32, 0));
+  const plainMode = code.let(and(state(State.MODE), EXPRESS_MODE_BITS));
+  const express = select(
+    or(eq(plainMode, EXPRESS_MODES[2]), eq(plainMode, EXPRESS_MODES[4])),
+    PREFIX_EXPRESS,
+    0,
+  );
+  setState(
+    code,
+    State.DEFAULT_PREFIXES,
+    or(select(code32, PREFIX_OPERAND_32 | PREFIX_ADDRESS_32, 0), express),
+  );
 });
 
 /** Loads a segment register in protected mode. The result is 0, or an exception with nothing changed. */

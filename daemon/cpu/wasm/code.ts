@@ -33,6 +33,11 @@ export class Code {
     this.params = params.map((type) => this.local(type));
   }
 
+  /** How many blocks are open. */
+  get depth(): number {
+    return this.#depth;
+  }
+
   /** A variable for the whole function; it starts as zero. */
   local(type: Type = Type.I32): Local {
     const local = new Expr(type, Op.LOCAL_GET, NO_ARGS, this.#locals.length) as Local;
