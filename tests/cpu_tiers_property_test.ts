@@ -126,7 +126,8 @@ function run(
   const exceptions: string[] = [];
   for (let slices = 0;; slices++) {
     assert.ok(slices < 100_000, "the program ends");
-    cpu.budget = hotThreshold ? 50 + random.below(3000) : 1000;
+    // Short slices make the JIT sample often, and so compile regions anew with their registers in locals.
+    cpu.budget = hotThreshold ? 1 + random.below(seed & 1 ? 12 : 3000) : 1000;
     const stop = cpu.run();
     if (stop === Stop.HALT || (stop === Stop.EXCEPTION && memory.u8(regs.linear("cs", regs.eip)) === 0xf4)) {
       break;

@@ -46,8 +46,8 @@ export class Cpu implements Processor {
   #hooked: readonly AddressRange[] = [];
   #fastFpu = false;
 
-  /** `module` is the compiled `buildRuntime()`. */
-  constructor(module: WebAssembly.Module) {
+  /** `module` is the compiled `buildRuntime()`; CPUs with one `regionLog` share the code that they compile. */
+  constructor(module: WebAssembly.Module, regionLog?: SharedArrayBuffer) {
     const memory = new WebAssembly.Memory({ initial: WASM_PAGES, maximum: WASM_PAGES });
     const buffer = this.#buffer = memory.buffer as ArrayBuffer;
     this.#bytes = new Uint8Array(buffer, 0, State.END);
@@ -55,7 +55,12 @@ export class Cpu implements Processor {
     const imports = { memory, ...createHostCalls(buffer, this) };
     const { exports } = new WebAssembly.Instance(module, { [IMPORTS]: imports });
     this.#runtime = exports as unknown as Runtime;
-    const jit = this.jit = new Jit(buffer, this.#runtime, Object.assign(Object.create(exports), imports));
+    const jit = this.jit = new Jit(
+      buffer,
+      this.#runtime,
+      Object.assign(Object.create(exports), imports),
+      regionLog,
+    );
     this.memory = new Memory(buffer, (address, length) => jit.hostWrote(address, length));
     this.regs = createRegisters(buffer, (segment, selector) => this.#loadSegment(segment, selector));
     writeAddressTables(buffer);

@@ -53,9 +53,9 @@ export class Core implements Surroundings {
     cpu.bus = this.bus;
     this.on("machine", "programStart", ({ path }) => void this.#programs.push(path));
     this.on("machine", "programEnd", () => {
- this.#programs.pop();
- cpu.jit.deactivate();
-});
+      this.#programs.pop();
+      cpu.jit.deactivate();
+    });
   }
 
   state<T extends object>(key: string, create: () => T): T {

@@ -49,8 +49,9 @@ export class Runner {
   /** The image that memory holds untouched, if any. */
   #loaded: VdmImage | undefined;
 
-  constructor() {
-    const cpu = this.#cpu = new Cpu(new WebAssembly.Module(buildRuntime()));
+  /** Runners with the same `regionLog` share compiled code. */
+  constructor(regionLog?: SharedArrayBuffer) {
+    const cpu = this.#cpu = new Cpu(new WebAssembly.Module(buildRuntime()), regionLog);
     cpu.virtualize();
     cpu.memory.write(linear(TRAP_SEGMENT), readRom("traps"));
     for (let vector = 0; vector < 256; vector++) {

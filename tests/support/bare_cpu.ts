@@ -8,8 +8,8 @@ const runtime = new WebAssembly.Module(buildRuntime());
 export const TIERS = ["interpreter", "eager"] as const;
 
 /** A CPU in real mode with no DOS, BIOS or devices. */
-export function bareCpu(tier: CpuSettings["tier"], fastFpu = false): Cpu {
-  const cpu = new Cpu(runtime);
+export function bareCpu(tier: CpuSettings["tier"], fastFpu = false, regionLog?: SharedArrayBuffer): Cpu {
+  const cpu = new Cpu(runtime, regionLog);
   cpu.configure({ tier, fastFpu });
   return cpu;
 }

@@ -1,10 +1,10 @@
 import { Attention, GUEST_SIZE, MAP_HOOKED, State, STORE_MAP } from "../layout.ts";
 import { EntryTable } from "./entry_table.ts";
-import type { LoadedRegion } from "./region_cache.ts";
+import type { CachedRegion } from "./region_cache.ts";
 
 /** A region in use at one place in memory. */
 export interface Placement {
-  readonly region: LoadedRegion;
+  readonly region: CachedRegion;
   /** The base of the code segment. */
   readonly base: number;
 }
@@ -48,7 +48,7 @@ export class ActiveCode {
   }
 
   /** Where two regions have an entry, the one compiled later keeps it. */
-  add(region: LoadedRegion, base: number): void {
+  add(region: CachedRegion, base: number): void {
     const { entries, mode, slot } = region;
     for (let i = 0; i < entries.length; i += 2) {
       const ip = entries[i];

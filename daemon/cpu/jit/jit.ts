@@ -5,8 +5,8 @@ import type { Runtime } from "../runtime.ts";
 import { ActiveCode, type Placement } from "./active_code.ts";
 import { type CodeSource, discoverRegion } from "./discover.ts";
 import { emitRegion } from "./emit.ts";
-import { differences, fingerprint } from "./region.ts";
-import { type LoadedRegion, RegionCache } from "./region_cache.ts";
+import { differences, fingerprint, type Region } from "./region.ts";
+import { type CachedRegion, RegionCache } from "./region_cache.ts";
 import {
   COUNTER_BITS,
   counterOffset,
@@ -16,6 +16,7 @@ import {
   NEVER_HOT,
   REGION_SLOTS,
 } from "./tables.ts";
+import { RegionLog } from "./region_log.ts";
 import { Volatility } from "./volatility.ts";
 
 /** Executions of a block, over all requests, before it is compiled. */
@@ -48,11 +49,18 @@ export class Jit {
   readonly #runtime: Runtime;
   readonly #cache: RegionCache;
   readonly #active: ActiveCode;
+  readonly #log: RegionLog | undefined;
   readonly volatility = new Volatility();
   /** How many regions have been compiled. */
   compilations = 0;
 
-  constructor(buffer: ArrayBuffer, runtime: Runtime, imports: WebAssembly.ModuleImports) {
+  constructor(
+    buffer: ArrayBuffer,
+    runtime: Runtime,
+    imports: WebAssembly.ModuleImports,
+    log?: SharedArrayBuffer,
+  ) {
+    this.#log = log && new RegionLog(log);
     this.#state = new Uint32Array(buffer, 0, State.END >> 2);
     this.#memory = new Uint8Array(buffer, GUEST, GUEST_SIZE);
     this.#view = new DataView(buffer, GUEST);
@@ -89,7 +97,7 @@ export class Jit {
     for (const placement of placements) {
       if (again) this.#cache.retire(placement.region);
       this.#active.remove(placement);
-      this.#setCounters(placement, 1);
+      this.#setCounters(placement.region, 1);
     }
   }
 
@@ -97,8 +105,25 @@ export class Jit {
     return (counterOffset(ip, this.#view.getInt32(base + ip, true)) as number) >> 1;
   }
 
-  #setCounters({ region: { entries }, base }: Placement, count: number): void {
-    for (let i = 0; i < entries.length; i += 2) this.#counters[this.#counterOf(base, entries[i])] = count;
+  /** Sets the counts of a region's entries. */
+  #setCounters({ entries, counters }: Region, count: number): void {
+    for (let i = 0; i < entries.length / 2; i++) this.#counters[counters[i]] = count;
+  }
+
+  /** Has the run loop ask for the region as soon as its code runs again. */
+  #expect(region: Region): void {
+    this.#setCounters(region, Math.max(1, this.#state[State.HOT_THRESHOLD >> 2] - REVISIT));
+  }
+
+  /** The result says whether there were any. */
+  #adoptRegionsOfOtherThreads(): boolean {
+    let any = false;
+    for (let region; !this.#cache.isFull && (region = this.#log?.next());) {
+      for (const counter of region.counters) this.#counters[counter] ||= HOT_THRESHOLD * LEAST_SHARE;
+      this.#expect(this.#cache.add(region));
+      any = true;
+    }
+    return any;
   }
 
   #currentSegment(): Segment {
@@ -118,6 +143,10 @@ export class Jit {
     const segment = this.#currentSegment(), { base, limit, mode } = segment;
     const ip = this.#state[State.EIP >> 2];
     const counter = this.#counterOf((((base + ip) & this.#state[State.A20_MASK >> 2]) >>> 0) - ip, ip);
+    // This block may lie inside one of them, which is then found within a turn or two.
+    if (this.#adoptRegionsOfOtherThreads()) {
+      return void (this.#counters[counter] = HOT_THRESHOLD - 8 * REVISIT);
+    }
     if (this.#active.entries.isCrowded) this.#active.clear();
     const cached = this.#cache.candidates(ip).find((region) =>
       region.mode === mode && region.lastIp <= limit && differences(region, this.#memory, base, 0)
@@ -146,6 +175,8 @@ export class Jit {
 
   /** Notes which region a slice has ended in, and compiles one that takes much of the time anew. */
   sample(): void {
+    if (this.#state[State.HOT_THRESHOLD >> 2] === 0) return;
+    this.#adoptRegionsOfOtherThreads();
     const slot = this.#state[State.LAST_REGION >> 2], samples = this.#samples;
     this.#state[State.LAST_REGION >> 2] = 0;
     if (++this.#sampleCount % SAMPLE_WINDOW === 0) samples.clear();
@@ -178,6 +209,7 @@ export class Jit {
       this.#active.clear();
       this.#cache.clear();
       this.#counters.fill(0);
+      this.#tries.fill(0);
     }
     const { wasm, entries } = emitRegion(source, blocks, segment.mode, outgrown !== undefined);
     const region = this.#cache.add({
@@ -187,16 +219,21 @@ export class Jit {
       entries: Uint32Array.from([...entries].flat()),
       instructions,
       generation: outgrown ? outgrown.region.generation + 1 : 0,
+      counters: Uint32Array.from(
+        new Set([...entries.keys(), ...blocks.map((block) => block.ip)]),
+        (ip) => this.#counterOf(segment.base, ip),
+      ),
       wasm,
     });
+    this.#log?.append(region);
     this.compilations++;
-    this.#tries[region.slot] = 0;
     this.#activate(region, segment.base);
   }
 
-  #activate(region: LoadedRegion, base: number): void {
+  #activate(region: CachedRegion, base: number): void {
+    this.#cache.instantiate(region);
     this.#active.add(region, base);
-    this.#setCounters({ region, base }, Math.max(1, this.#state[State.HOT_THRESHOLD >> 2] - REVISIT));
+    this.#expect(region);
   }
 
   /** A new region stops where another begins, so that nothing is compiled twice; one that `grows` does not. */

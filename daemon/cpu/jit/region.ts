@@ -16,7 +16,9 @@ export interface Region {
   readonly instructions: number;
   /** How often it has been compiled again to take in more code. */
   readonly generation: number;
-  readonly wasm: Uint8Array<ArrayBuffer>;
+  /** The indices of its blocks' counters, those of the entries first. */
+  readonly counters: Uint32Array;
+  readonly wasm: Uint8Array;
 }
 
 export function fingerprint(

@@ -3,19 +3,21 @@ import { IMPORTS } from "../wasm/module.ts";
 import type { Region } from "./region.ts";
 import { REGION_SLOTS } from "./tables.ts";
 
-/** A region that has a place in this thread's table of functions. */
-export interface LoadedRegion extends Region {
+/** A region that this thread knows. */
+export interface CachedRegion extends Region {
+  /** Its place in the table of functions; a later one has a higher. */
   readonly slot: number;
+  instantiated: boolean;
 }
 
-/** Machine code takes about four times the size of its WebAssembly. */
-const MAX_WASM_BYTES = 32 << 20;
+/** Machine code takes about as much again. */
+const MAX_WASM_BYTES = 48 << 20;
 const MAX_REGIONS_PER_IP = 12;
-const NONE: readonly LoadedRegion[] = [];
+const NONE: readonly CachedRegion[] = [];
 
 /** The compiled regions of one thread. They outlive the request; the cache is bounded. */
 export class RegionCache {
-  readonly #byEntry = new Map<number, LoadedRegion[]>();
+  readonly #byEntry = new Map<number, CachedRegion[]>();
   #nextSlot = 1;
   #wasmBytes = 0;
 
@@ -26,26 +28,31 @@ export class RegionCache {
   }
 
   /** The regions with an entry at `ip`, in any mode and program, the newest first. */
-  candidates(ip: number): readonly LoadedRegion[] {
+  candidates(ip: number): readonly CachedRegion[] {
     return this.#byEntry.get(ip) ?? NONE;
   }
 
-  add(region: Region): LoadedRegion {
-    const instance = new WebAssembly.Instance(new WebAssembly.Module(region.wasm), {
-      [IMPORTS]: this.imports,
-    });
-    const loaded = { ...region, slot: this.#nextSlot++ };
-    this.table.set(loaded.slot, instance.exports[REGION.name] as () => void);
+  add(region: Region): CachedRegion {
+    const cached = { ...region, slot: this.#nextSlot++, instantiated: false };
     this.#wasmBytes += region.wasm.length;
     for (let i = 0; i < region.entries.length; i += 2) {
       const ip = region.entries[i];
-      this.#byEntry.set(ip, [loaded, ...this.candidates(ip).slice(0, MAX_REGIONS_PER_IP - 1)]);
+      this.#byEntry.set(ip, [cached, ...this.candidates(ip).slice(0, MAX_REGIONS_PER_IP - 1)]);
     }
-    return loaded;
+    return cached;
+  }
+
+  /** Makes the region callable through its slot. */
+  instantiate(region: CachedRegion): void {
+    if (region.instantiated) return;
+    const module = new WebAssembly.Module(region.wasm.slice());
+    const { exports } = new WebAssembly.Instance(module, { [IMPORTS]: this.imports });
+    this.table.set(region.slot, exports[REGION.name] as () => void);
+    region.instantiated = true;
   }
 
   /** Stops offering a region; its slot stays taken until `clear`. */
-  retire(region: LoadedRegion): void {
+  retire(region: CachedRegion): void {
     for (let i = 0; i < region.entries.length; i += 2) {
       const ip = region.entries[i];
       this.#byEntry.set(ip, this.candidates(ip).filter((other) => other !== region));

@@ -40,5 +40,5 @@ export function edgeOffset(site: Val, target: Val): Val {
 }
 
 /** The size of the table of compiled regions. */
-export const REGION_SLOTS = 8192;
+export const REGION_SLOTS = 16384;
 export const REGION_TABLE = 1;

@@ -78,8 +78,8 @@ function interrupt(x: Context, vector: Val): void {
     const stack = x.stack().push(readFlags(x), 2).push(selectorOf(x, Seg.CS), 2).push(x.nextIp, 2);
     const handler = x.peek(add(state(State.IDT_BASE), shl(vector, 2)), 4);
     stack.commit();
-    clearControl(x, Flag.INTERRUPT | Flag.TRAP | Flag.ALIGNMENT);
     x.code.if(x.singleStepping, () => setStateBits(x.code, State.ATTENTION, Attention.NO_TRAP));
+    clearControl(x, Flag.INTERRUPT | Flag.TRAP | Flag.ALIGNMENT);
     loadSegment(x, Seg.CS, shrU(handler, 16));
     x.leave(truncate(handler, 2));
   });
