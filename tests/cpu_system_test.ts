@@ -137,7 +137,11 @@ Deno.test("compiled code serves a program that is loaded elsewhere, and sees a h
 
 Deno.test("a CPU takes the code that another has compiled", () => {
   const log = createRegionLog(), [first, second] = [0, 1].map(() => bareCpu("jit", false, log));
-  for (const cpu of [first, second]) runToHalt(load(cpu, FAR_CALLS(0x1000)));
+  for (const cpu of [first, second]) {
+    // The others' code is looked at between slices.
+    runToHalt(load(cpu, FAR_CALLS(0x1000)), 1000);
+    runToHalt(cpu);
+  }
   assert.deepEqual([first.jit.compilations > 0, second.jit.compilations], [true, 0]);
   assert.equal(second.regs.ax, first.regs.ax);
 });

@@ -115,15 +115,11 @@ export class Jit {
     this.#setCounters(region, Math.max(1, this.#state[State.HOT_THRESHOLD >> 2] - REVISIT));
   }
 
-  /** The result says whether there were any. */
-  #adoptRegionsOfOtherThreads(): boolean {
-    let any = false;
+  #adoptRegionsOfOtherThreads(): void {
     for (let region; !this.#cache.isFull && (region = this.#log?.next());) {
       for (const counter of region.counters) this.#counters[counter] ||= HOT_THRESHOLD * LEAST_SHARE;
       this.#expect(this.#cache.add(region));
-      any = true;
     }
-    return any;
   }
 
   #currentSegment(): Segment {
@@ -143,10 +139,7 @@ export class Jit {
     const segment = this.#currentSegment(), { base, limit, mode } = segment;
     const ip = this.#state[State.EIP >> 2];
     const counter = this.#counterOf((((base + ip) & this.#state[State.A20_MASK >> 2]) >>> 0) - ip, ip);
-    // This block may lie inside one of them, which is then found within a turn or two.
-    if (this.#adoptRegionsOfOtherThreads()) {
-      return void (this.#counters[counter] = HOT_THRESHOLD - 8 * REVISIT);
-    }
+    this.#adoptRegionsOfOtherThreads();
     if (this.#active.entries.isCrowded) this.#active.clear();
     const cached = this.#cache.candidates(ip).find((region) =>
       region.mode === mode && region.lastIp <= limit && differences(region, this.#memory, base, 0)
