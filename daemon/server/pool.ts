@@ -1,3 +1,4 @@
+import { createRegionLog } from "../cpu/jit/region_log.ts";
 import { trimHeap } from "../host/heap.ts";
 import { POLLIN, pollOne, POLLRDHUP } from "../host/polling.ts";
 import { neutralize } from "../host/raw_files.ts";
@@ -11,6 +12,8 @@ import { Sessions } from "./sessions.ts";
 export interface WorkerStart {
   readonly handle: StateHandle;
   readonly row: number;
+  /** Through which the workers share compiled code. */
+  readonly regionLog: SharedArrayBuffer;
 }
 
 /** "exhausted": no worker is idle now. "phase": the daemon's phase has changed. */
@@ -30,6 +33,7 @@ export class Pool {
   tainted = false;
   readonly #state: DaemonState;
   readonly #onPhase: () => void;
+  readonly #regionLog = createRegionLog();
   readonly #workers = new Map<number, Worker>();
   /** Since when each request has been overdue, by its serial number. */
   #overdue = new Map<number, number>();
@@ -78,7 +82,7 @@ export class Pool {
       event.preventDefault();
       if (this.#workers.get(row) === worker) this.#onError(row, event.message.split("\n")[0]);
     };
-    worker.postMessage({ handle: state.handle, row } satisfies WorkerStart);
+    worker.postMessage({ handle: state.handle, row, regionLog: this.#regionLog } satisfies WorkerStart);
   }
 
   #remove(row: number): void {

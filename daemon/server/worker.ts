@@ -39,9 +39,10 @@ class RequestLoop {
   readonly #row: number;
   readonly #sessions: Sessions;
   readonly #buffer = new Uint8Array(32768);
-  readonly #runner = new Runner();
+  readonly #runner: Runner;
 
-  constructor({ handle, row }: WorkerStart) {
+  constructor({ handle, row, regionLog }: WorkerStart) {
+    this.#runner = new Runner(regionLog);
     this.#state = new DaemonState(handle.setup, handle.buffers);
     this.#row = row;
     this.#sessions = new Sessions(this.#state);
