@@ -11,7 +11,8 @@ import { checkProperty } from "./support/property.ts";
 import { describe, enterProtectedMode } from "./support/protected_cpu.ts";
 import { Random } from "./support/random.ts";
 
-const CODE = 0x3_0000, COMPARED = 0x4_0000;
+/** FAR is a second code segment over the same bytes. */
+const CODE = 0x3_0000, FAR = CODE - 0x120, COMPARED = 0x4_0000;
 const MACHINES = ["real", "A20 off", "16-bit", "limited", "flat"] as const;
 const CONDITIONS = "o no b ae e ne be a s ns p np l ge le g".split(" ");
 
@@ -39,7 +40,9 @@ function straight(random: Random, code32: boolean): string {
   }
 }
 
-function program(random: Random, code32: boolean, origin: number): string {
+function program(random: Random, machine: typeof MACHINES[number]): string {
+  const code32 = machine === "flat" || machine === "limited", origin = machine === "flat" ? CODE : 0;
+  const real = machine === "real" || machine === "A20 off";
   const blocks = 4 + random.below(14), functions = 3, word = code32 ? "dd" : "dw", bx = code32 ? "ebx" : "bx";
   const anywhere = () => `block${random.below(blocks)}`;
   let patches = 0;
@@ -67,13 +70,18 @@ function program(random: Random, code32: boolean, origin: number): string {
       `j${condition} ${ahead}\nj${random.pick(CONDITIONS)} block${index + 1}\n${body()}`,
       `${spend}\n${body()}\nj${condition} ${anywhere()}`,
       `call function${random.below(functions)}`,
+      ...real ? [`call ${FAR >> 4}:far_function - ${FAR - CODE}`, `int 80h`] : [],
       `${spend}\nand ${bx}, 7\nimul ${bx}, ${code32 ? 4 : 2}\njmp [gs:table + ${bx}]`,
     ]);
   };
+  const farFunction = (end: string, index: number) =>
+    `${index ? "handler" : "far_function"}: mov [gs:saved_sp], esp\n${body()}
+    lea esp, [esp + ${4 + 2 * index}]\nmov [gs:saved_sp], esp\nlea esp, [esp - ${4 + 2 * index}]\n${end}`;
   return `bits ${code32 ? 32 : 16}
     org ${origin}
     start: mov esp, ${origin ? 0x2_8000 : 0x8000}
     mov [gs:saved_sp], esp
+    ${real ? `mov dword [fs:0], (${FAR >> 4} << 16) + handler - ${FAR - CODE}` : ""}
     dec word [gs:fuel]
     js done
     ${Array.from({ length: blocks }, (_, index) => `block${index}:\n${body()}\n${ending(index)}`).join("\n")}
@@ -84,6 +92,7 @@ function program(random: Random, code32: boolean, origin: number): string {
         code32 ? 4 : 2
       }]\nmov [gs:saved_sp], esp\nlea esp, [esp - ${code32 ? 4 : 2}]\nret`).join("\n")
   }
+    ${real ? ["retf", "iret"].map(farFunction).join("\n") : ""}
     done: hlt
     fuel: dw 400
     sum: dw 0
@@ -108,6 +117,9 @@ function run(
   if (machine === "flat") enterProtectedMode(cpu);
   else if (machine === "real" || machine === "A20 off") {
     regs.cs = regs.gs = CODE >> 4;
+    // The data keeps clear of the vector table, and FS:0 is vector 80h.
+    regs.ds = regs.es = 0x100;
+    regs.fs = 0x20;
     regs.ss = 0x2000;
     cpu.a20 = machine === "real";
   } else {
@@ -148,7 +160,7 @@ Deno.test("random programs end in the same state on both tiers", () => {
     fc.constantFrom(1, 2, 9, 60),
     (seed, machine, hot) => {
       const image = assemble(
-        program(new Random(seed), machine === "flat" || machine === "limited", machine === "flat" ? CODE : 0),
+        program(new Random(seed), machine),
       );
       assert.deepEqual(run(compiled, machine, image, seed, hot), run(reference, machine, image, seed, 0));
       assert.equal(Buffer.compare(compiled.memory.view(0, COMPARED), reference.memory.view(0, COMPARED)), 0);

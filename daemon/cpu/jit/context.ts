@@ -35,6 +35,7 @@ import {
 } from "../wasm/i32.ts";
 import type { Frame } from "./frame.ts";
 import type { Step } from "./graph.ts";
+import { ipOf, originOf } from "./place.ts";
 
 /** What the instructions of one block share. */
 export interface BlockEmitter {
@@ -46,8 +47,8 @@ export interface BlockEmitter {
   /** Passes control on, inside the region where it can. */
   transfer(target: Val): void;
   branch(condition: Val, taken: number, next: number): void;
-  /** Passes control on outside the region. */
-  leave(target: Val): void;
+  /** The same after CS has been loaded. */
+  transferFar(target: Val): void;
 }
 
 const REAL_SEGMENT_SIZE = 0x10000;
@@ -77,8 +78,8 @@ export class JitContext extends Context {
     this.stackMask = block.frame.mode & Mode.STACK_32 ? -1 : 0xffff;
     this.dataSegment = instruction.segmentOverride ?? Seg.DS;
     this.repeat = instruction.repeat;
-    this.ip = step.ip;
-    this.nextIp = step.ip + instruction.length;
+    this.ip = ipOf(step.place);
+    this.nextIp = this.ip + instruction.length;
   }
 
   emit(): void {
@@ -111,7 +112,8 @@ export class JitContext extends Context {
     if ((this.step.volatileBytes >> this.#fetched) & ((1 << size) - 1)) {
       value = this.peek(add(this.#frame.segmentBase(Seg.CS), ip), size);
     } else {
-      for (let i = size - 1; i >= 0; i--) value = (value << 8) | this.block.bytes[this.block.base + ip + i];
+      const at = this.block.base + originOf(this.step.place) + ip;
+      for (let i = size - 1; i >= 0; i--) value = (value << 8) | this.block.bytes[at + i];
     }
     this.#fetched += size;
     return signed ? signExtend(value, size) : value;
@@ -242,7 +244,7 @@ export class JitContext extends Context {
   }
 
   leave(target: Val): void {
-    this.block.leave(target);
+    this.block.transferFar(target);
   }
 
   #pauseAfter(): void {

@@ -3,6 +3,7 @@ import { decode, type Instruction } from "../decoder.ts";
 import { Repeat } from "../semantics/context.ts";
 import type { Flow } from "../semantics/row.ts";
 import { Block, type Step } from "./graph.ts";
+import { ipOf, offsetOf, originOf, placeOf } from "./place.ts";
 
 /** One code segment and what is known of its past. */
 export interface CodeSource {
@@ -12,17 +13,19 @@ export interface CodeSource {
   readonly code32: boolean;
   /** Whether the mode has `Mode.GENERAL`. */
   readonly general: boolean;
+  /** Whether the region takes in other real-mode code segments. */
+  readonly followsFar: boolean;
   /** How much a block belongs in the region; 0 leaves it out. */
-  weight(ip: number): number;
-  indirectTargets(ip: number): readonly number[];
+  weight(place: number): number;
+  indirectTargets(place: number): readonly number[];
   /** The `volatileBytes` of an instruction; undefined if even its opcode keeps changing. */
-  volatileBytes(ip: number, instruction: Instruction): number | undefined;
+  volatileBytes(place: number, instruction: Instruction): number | undefined;
 }
 
 /** Where control can go from an instruction that ends a block. */
 interface Ending {
   readonly flow: Flow | "interpreted";
-  /** The IPs known to be jumped or called to; a return's are filled in later. */
+  /** The places known to be jumped or called to; a return's are filled in later. */
   readonly targets: number[];
   /** Where control comes back to, by way of other code. */
   readonly resumeAt?: number;
@@ -39,7 +42,7 @@ function signedAt(bytes: Uint8Array, at: number, size: number): number {
 
 function flagsKilled(
   source: CodeSource,
-  ip: number,
+  place: number,
   instruction: Instruction,
   volatileBytes: number,
 ): number {
@@ -48,8 +51,21 @@ function flagsKilled(
   const count = row.operands.at(-1);
   if (count === undefined) return repeat === Repeat.NONE ? row.writes : 0;
   const constant = count === "1" ||
-    (count === "Ib" && !volatileBytes && source.bytes[source.base + ip + length - 1] & 31);
+    (count === "Ib" && !volatileBytes && source.bytes[source.base + offsetOf(place) + length - 1] & 31);
   return constant ? row.writes : 0;
+}
+
+/** Where a far jump, a far call or INT would go now. The compiled code checks that it still does. */
+function farTargets(
+  { bytes, base }: CodeSource,
+  place: number,
+  { row, length, size }: Instruction,
+): number[] {
+  const end = base + offsetOf(place) + length;
+  const direct = row.operands[1] === "Iw" && size === 2;
+  if (!direct && row.name !== "int") return [];
+  const pointer = signedAt(bytes, direct ? end - 4 : bytes[end - 1] * 4, 4);
+  return [placeOf((pointer >>> 16) * 16 - base, pointer & 0xffff)];
 }
 
 class Discovery {
@@ -65,55 +81,60 @@ class Discovery {
     this.#frontier.set(root, 1);
     while (this.#frontier.size > 0 && this.steps.size < maxInstructions) {
       let best = 0, bestWeight = 0;
-      for (const [ip, weight] of this.#frontier) if (weight > bestWeight) [best, bestWeight] = [ip, weight];
+      for (const [place, weight] of this.#frontier) {
+        if (weight > bestWeight) [best, bestWeight] = [place, weight];
+      }
       this.#frontier.delete(best);
       this.#scan(best, bestWeight);
     }
   }
 
-  #offer(ip: number, weight: number): void {
-    this.leaders.add(ip);
-    if (weight > 0 && !this.steps.has(ip)) this.#frontier.set(ip, weight);
+  #offer(place: number, weight: number): void {
+    this.leaders.add(place);
+    if (weight > 0 && !this.steps.has(place)) this.#frontier.set(place, weight);
   }
 
   #scan(start: number, weight: number): void {
     const { source } = this;
-    let ip = start;
-    for (let count = 0; count < MAX_STRAIGHT_RUN && !this.steps.has(ip); count++) {
-      const instruction = decode(source.bytes, source.base + ip, source.code32);
-      if (!instruction || ip + instruction.length - 1 > source.limit) return this.#handOver(ip);
-      const next = ip + instruction.length, { flow, interpreted, direct } = instruction.row;
-      const volatileBytes = source.volatileBytes(ip, instruction);
+    let place = start;
+    for (let count = 0; count < MAX_STRAIGHT_RUN && !this.steps.has(place); count++) {
+      const instruction = decode(source.bytes, source.base + offsetOf(place), source.code32);
+      if (!instruction || ipOf(place) + instruction.length - 1 > source.limit) return this.#handOver(place);
+      const next = place + instruction.length, { flow, interpreted, direct } = instruction.row;
+      const volatileBytes = source.volatileBytes(place, instruction);
       if ((interpreted && !(direct && source.general)) || volatileBytes === undefined) {
-        this.#handOver(ip, flow === "next" ? next : undefined);
+        this.#handOver(place, flow === "next" ? next : undefined);
         return flow === "next" ? this.#offer(next, weight) : undefined;
       }
-      const kills = flagsKilled(source, ip, instruction, volatileBytes);
-      this.steps.set(ip, { ip, instruction, volatileBytes, kills });
-      if (flow !== "next") return this.#end(ip, instruction);
-      ip = next;
+      const kills = flagsKilled(source, place, instruction, volatileBytes);
+      this.steps.set(place, { place, instruction, volatileBytes, kills });
+      if (flow !== "next") return this.#end(place, instruction);
+      place = next;
     }
-    this.#offer(ip, weight);
+    this.#offer(place, weight);
   }
 
-  #handOver(ip: number, resumeAt?: number): void {
-    this.steps.set(ip, { ip, instruction: undefined, volatileBytes: 0, kills: 0 });
-    this.endings.set(ip, { flow: "interpreted", targets: [], resumeAt });
+  #handOver(place: number, resumeAt?: number): void {
+    this.steps.set(place, { place, instruction: undefined, volatileBytes: 0, kills: 0 });
+    this.endings.set(place, { flow: "interpreted", targets: [], resumeAt });
   }
 
-  #end(ip: number, { row, length, headLength, size }: Instruction): void {
-    const { source } = this, { flow } = row, next = ip + length;
+  #end(place: number, instruction: Instruction): void {
+    const { row, length, headLength, size } = instruction;
+    const { source } = this, { flow } = row, next = place + length;
     const targets: number[] = [];
     if (row.operands[0]?.startsWith("J")) {
-      const target = next + signedAt(source.bytes, source.base + ip + headLength, length - headLength);
-      targets.push(size === 2 ? target & 0xffff : target >>> 0);
+      const target = next +
+        signedAt(source.bytes, source.base + offsetOf(place) + headLength, length - headLength);
+      targets.push(placeOf(originOf(place), size === 2 ? target & 0xffff : target));
     }
     if (flow === "branch") targets.push(next);
-    if (flow === "indirectJump" || flow === "indirectCall") targets.push(...source.indirectTargets(ip));
+    if (flow === "indirectJump" || flow === "indirectCall") targets.push(...source.indirectTargets(place));
+    if (source.followsFar) targets.push(...farTargets(source, place, instruction));
     const resumeAt = flow === "call" || flow === "indirectCall" || flow === "farCall" ? next : undefined;
-    this.endings.set(ip, { flow, targets, resumeAt });
+    this.endings.set(place, { flow, targets, resumeAt });
     for (const target of resumeAt === undefined ? targets : [resumeAt, ...targets]) {
-      this.#offer(target, target <= source.limit ? source.weight(target) : 0);
+      this.#offer(target, ipOf(target) <= source.limit ? source.weight(target) : 0);
     }
   }
 
@@ -125,10 +146,10 @@ class Discovery {
       if (!step) continue;
       const block = new Block(leader);
       blocks.set(leader, block);
-      for (block.steps.push(step); !this.endings.has(step.ip); block.steps.push(step)) {
-        const next: number = step.ip + step.instruction!.length;
+      for (block.steps.push(step); !this.endings.has(step.place); block.steps.push(step)) {
+        const next: number = step.place + step.instruction!.length;
         if (this.leaders.has(next)) {
-          this.endings.set(step.ip, { flow: "next", targets: [next] });
+          this.endings.set(step.place, { flow: "next", targets: [next] });
           break;
         }
         step = this.steps.get(next)!;
@@ -139,7 +160,11 @@ class Discovery {
 }
 
 /** Tells each return where the calls of its function inside the region go on. */
-function linkReturns(blocks: Map<number, Block>, endingOf: (block: Block) => Ending): void {
+function linkReturns(
+  source: CodeSource,
+  blocks: Map<number, Block>,
+  endingOf: (block: Block) => Ending,
+): void {
   const returnSites = new Map<number, number[]>();
   for (const block of blocks.values()) {
     const { targets, resumeAt } = endingOf(block);
@@ -148,12 +173,15 @@ function linkReturns(blocks: Map<number, Block>, endingOf: (block: Block) => End
   }
   for (const [callee, sites] of returnSites) {
     const body = new Set([callee]);
-    for (const ip of body) {
-      const block = blocks.get(ip);
+    for (const place of body) {
+      const block = blocks.get(place);
       if (!block) continue;
       const { flow, targets, resumeAt } = endingOf(block);
-      if (flow === "return") {
-        targets.push(...sites.slice(0, Math.max(0, MAX_RETURN_TARGETS - targets.length)));
+      if (flow === "return" || flow === "farReturn") {
+        const reached = sites.filter((site) =>
+          flow === "return" ? originOf(site) === originOf(place) : source.followsFar
+        );
+        targets.push(...reached.slice(0, Math.max(0, MAX_RETURN_TARGETS - targets.length)));
       } else if (resumeAt !== undefined) body.add(resumeAt);
       else for (const target of targets) body.add(target);
     }
@@ -167,18 +195,18 @@ export function discoverRegion(source: CodeSource, root: number, maxInstructions
   const discovery = new Discovery(source);
   discovery.explore(root, maxInstructions);
   const blocks = discovery.blocks();
-  const endingOf = (block: Block): Ending => discovery.endings.get(block.last.ip)!;
-  linkReturns(blocks, endingOf);
+  const endingOf = (block: Block): Ending => discovery.endings.get(block.last.place)!;
+  linkReturns(source, blocks, endingOf);
 
   blocks.get(root)!.isEntry = true;
   for (const block of blocks.values()) {
     const { flow, targets, resumeAt } = endingOf(block);
     block.exits = !CLOSED_FLOWS.includes(flow);
-    for (const ip of targets) {
-      const target = blocks.get(ip);
+    for (const place of targets) {
+      const target = blocks.get(place);
       if (!target) block.exits = true;
       else {
-        block.targets.set(ip, target);
+        block.targets.set(place, target);
         target.predecessors++;
         target.isEntry ||= resumeAt !== undefined;
       }
@@ -186,7 +214,7 @@ export function discoverRegion(source: CodeSource, root: number, maxInstructions
     const resumed = resumeAt === undefined ? undefined : blocks.get(resumeAt);
     if (!resumed) continue;
     resumed.isEntry = true;
-    if (flow !== "interpreted" && block.exits) block.targets.set(resumed.ip, block.afterCall = resumed);
+    if (flow !== "interpreted" && block.exits) block.targets.set(resumed.place, block.afterCall = resumed);
   }
   return [...blocks.values()];
 }

@@ -5,12 +5,13 @@ import type { PendingFlags } from "../semantics/flags.ts";
 import { segmentState, setState, state } from "../semantics/state.ts";
 import type { Code, Label } from "../wasm/code.ts";
 import type { Local, Val } from "../wasm/expr.ts";
-import { add, and, eq, leS, or, orAll, shrU, sub, xor } from "../wasm/i32.ts";
+import { add, and, eq, eqz, leS, or, orAll, shrU, sub, xor } from "../wasm/i32.ts";
 import { ModuleBuilder, routine } from "../wasm/module.ts";
 import { type BlockEmitter, JitContext } from "./context.ts";
 import type { CodeSource } from "./discover.ts";
 import { Frame } from "./frame.ts";
 import { analyseFlags, type Block, liveness } from "./graph.ts";
+import { ipOf, originOf, placeOf } from "./place.ts";
 import { arrange, isLoop, type Loop, type Structure } from "./structure.ts";
 
 /** Up to this many targets of an indirect transfer are simply compared in turn. */
@@ -41,7 +42,7 @@ class RegionEmitter implements BlockEmitter {
   readonly #branches = new Map<Block | Loop, Label>();
   /** What a block with one way in knows from there. */
   readonly #inherited = new Map<Block, { pending: PendingFlags | undefined; inLocals: number }>();
-  /** CS's base before a call. */
+  /** CS's base before a call or a far transfer. */
   readonly #codeBase: Local;
   #block!: Block;
 
@@ -100,19 +101,21 @@ class RegionEmitter implements BlockEmitter {
     const live = liveness(block);
     block.steps.forEach((step, index) => {
       flags.liveAfter = live[index + 1];
-      if (block.afterCall && step === block.last) this.#code.set(this.#codeBase, frame.segmentBase(Seg.CS));
+      if (block.exits && step === block.last && block.targets.size > 0) {
+        this.#code.set(this.#codeBase, frame.segmentBase(Seg.CS));
+      }
       if (step.instruction) return this.#code.scope(() => new JitContext(this, step, live[index]).emit());
       flags.materialize();
-      frame.leave(step.ip, true);
+      frame.leave(ipOf(step.place), true);
     });
-    const { ip, instruction } = block.last;
-    if (instruction?.row.flow === "next") this.transfer(ip + instruction.length);
+    const { place, instruction } = block.last;
+    if (instruction?.row.flow === "next") this.transfer(ipOf(place) + instruction.length);
   }
 
   transfer(target: Val): void {
     const flow = this.#block.last.instruction!.row.flow;
     if (typeof target === "number") {
-      const block = this.#block.targets.get(target >>> 0);
+      const block = this.#nearTarget(target);
       if (block) return this.#goTo(block);
     } else {
       this.#goToKnownTarget(target);
@@ -120,14 +123,37 @@ class RegionEmitter implements BlockEmitter {
         setState(
           this.#code,
           State.INDIRECT_SITE,
-          add(this.frame.segmentBase(Seg.CS), this.#block.last.ip),
+          add(this.frame.segmentBase(Seg.CS), ipOf(this.#block.last.place)),
         );
       }
     }
-    this.leave(target);
+    this.#leave(target);
   }
 
-  leave(target: Val): void {
+  #nearTarget(ip: number): Block | undefined {
+    return this.#block.targets.get(placeOf(originOf(this.#block.place), ip));
+  }
+
+  #knownTargets(): Block[] {
+    return [...this.#block.targets.values()].filter((block) => block !== this.#block.afterCall);
+  }
+
+  transferFar(target: Val): void {
+    const { frame } = this, { place, last } = this.#block, { flow, attends } = last.instruction!.row;
+    frame.reloadSegment(Seg.CS);
+    for (const block of flow === "next" ? [] : this.#knownTargets()) {
+      const base = add(this.#codeBase, originOf(block.place) - originOf(place));
+      const differs = orAll(
+        xor(target, block.ip),
+        xor(frame.segmentBase(Seg.CS), base),
+        attends ? state(State.ATTENTION) : 0,
+      );
+      this.#code.if(eqz(differs), () => this.#goTo(block));
+    }
+    this.#leave(target);
+  }
+
+  #leave(target: Val): void {
     const { frame } = this, code = this.#code, { afterCall } = this.#block;
     frame.flags.materialize();
     if (!afterCall) return frame.leave(target, false);
@@ -148,14 +174,13 @@ class RegionEmitter implements BlockEmitter {
   }
 
   branch(condition: Val, taken: number, next: number): void {
-    if (this.#block.targets.has(taken)) this.#code.if(condition, () => this.transfer(taken));
+    if (this.#nearTarget(taken)) this.#code.if(condition, () => this.transfer(taken));
     else this.#code.ifRarely(condition, () => this.transfer(taken));
     this.transfer(next);
   }
 
   #goToKnownTarget(target: Val): void {
-    const code = this.#code,
-      blocks = [...this.#block.targets.values()].filter((block) => block !== this.#block.afterCall);
+    const code = this.#code, blocks = this.#knownTargets();
     const compare = (candidates: readonly Block[]): void => {
       for (const block of candidates) code.if(eq(target, block.ip), () => this.#goTo(block));
     };
@@ -195,7 +220,9 @@ export function emitRegion(
   analyseFlags(blocks);
   const structure = arrange(blocks);
   const entries = new Map(
-    blocks.filter((block) => block.isEntry).map((block) => [block.ip, structure.labelOf.get(block)!]),
+    blocks.filter((block) => block.isEntry && originOf(block.place) === 0).map((
+      block,
+    ) => [block.ip, structure.labelOf.get(block)!]),
   );
   for (let wide = mode & Mode.CODE_32 ? 0xff : 0;;) {
     const assumed = wide;

@@ -1,8 +1,10 @@
 import type { Instruction } from "../decoder.ts";
 import { FlagGroup } from "../semantics/flags.ts";
+import { ipOf } from "./place.ts";
 
 export interface Step {
-  readonly ip: number;
+  /** See `place.ts`. */
+  readonly place: number;
   /** Undefined where the interpreter must take over, whatever stands there by then. */
   readonly instruction: Instruction | undefined;
   /** A bit for each of its bytes that the compiled code reads when it runs, since it may have changed. */
@@ -14,7 +16,7 @@ export interface Step {
 /** A basic block. */
 export class Block {
   readonly steps: Step[] = [];
-  /** The blocks of the region that control can pass to directly, by IP. */
+  /** The blocks of the region that control can pass to directly, by place. */
   readonly targets = new Map<number, Block>();
   /** The one of them at which a call that leaves the region comes back. */
   afterCall: Block | undefined;
@@ -25,7 +27,11 @@ export class Block {
   predecessors = 0;
   liveFlags: number = FlagGroup.NONE;
 
-  constructor(readonly ip: number) {}
+  constructor(readonly place: number) {}
+
+  get ip(): number {
+    return ipOf(this.place);
+  }
 
   get last(): Step {
     return this.steps[this.steps.length - 1];

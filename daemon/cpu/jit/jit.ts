@@ -5,6 +5,7 @@ import type { Runtime } from "../runtime.ts";
 import { ActiveCode, type Placement } from "./active_code.ts";
 import { type CodeSource, discoverRegion } from "./discover.ts";
 import { emitRegion } from "./emit.ts";
+import { ipOf, offsetOf, originOf, placeOf } from "./place.ts";
 import { differences, fingerprint, type Region } from "./region.ts";
 import { type CachedRegion, RegionCache } from "./region_cache.ts";
 import {
@@ -101,8 +102,8 @@ export class Jit {
     }
   }
 
-  #counterOf(base: number, ip: number): number {
-    return (counterOffset(ip, this.#view.getInt32(base + ip, true)) as number) >> 1;
+  #counterOf(base: number, place: number): number {
+    return (counterOffset(ipOf(place), this.#view.getInt32(base + offsetOf(place), true)) as number) >> 1;
   }
 
   /** Sets the counts of a region's entries. */
@@ -209,12 +210,12 @@ export class Jit {
       ...fingerprint(source, blocks),
       mode: segment.mode,
       root,
-      entries: Uint32Array.from([...entries].flat()),
+      entries: Int32Array.from([...entries].flat()),
       instructions,
       generation: outgrown ? outgrown.region.generation + 1 : 0,
-      counters: Uint32Array.from(
-        new Set([...entries.keys(), ...blocks.map((block) => block.ip)]),
-        (ip) => this.#counterOf(segment.base, ip),
+      counters: Int32Array.from(
+        new Set([...entries.keys(), ...blocks.map((block) => block.place)]),
+        (place) => this.#counterOf(segment.base, place),
       ),
       wasm,
     });
@@ -238,17 +239,20 @@ export class Jit {
       limit,
       code32: (mode & Mode.CODE_32) !== 0,
       general: (mode & Mode.GENERAL) !== 0,
-      weight: (ip) => {
-        if (!grows && this.#active.entries.slotOf(base + ip, ip, mode) !== 0) return 0;
-        const count = this.#counters[this.#counterOf(base, ip)] % NEVER_HOT;
+      followsFar: grows && !(mode & (Mode.PROTECTED | Mode.GENERAL)),
+      weight: (place) => {
+        if (!grows && this.#active.entries.slotOf(base + place, place, mode) !== 0) return 0;
+        const count = this.#counters[this.#counterOf(base, place)] % NEVER_HOT;
         return count >= least ? count : 0;
       },
-      indirectTargets: (ip) => {
-        const targets: number[] = [], edges = this.#edges;
-        for (let i = 0; i < edges.length; i += 2) if (edges[i] === base + ip) targets.push(edges[i + 1]);
+      indirectTargets: (place) => {
+        const targets: number[] = [], edges = this.#edges, site = base + offsetOf(place);
+        for (let i = 0; i < edges.length; i += 2) {
+          if (edges[i] === site) targets.push(placeOf(originOf(place), edges[i + 1]));
+        }
         return targets;
       },
-      volatileBytes: (ip, instruction) => this.volatility.bytesOf(base + ip, instruction),
+      volatileBytes: (place, instruction) => this.volatility.bytesOf(base + offsetOf(place), instruction),
     };
   }
 }

@@ -1,14 +1,15 @@
 import type { CodeSource } from "./discover.ts";
 import type { Block } from "./graph.ts";
+import { ipOf, offsetOf } from "./place.ts";
 
 /** Compiled code. It holds no address but IPs, so it serves wherever the same bytes stand at the same IPs. */
 export interface Region {
   readonly mode: number;
   readonly root: number;
   /** Pairs of IP and label. */
-  readonly entries: Uint32Array;
-  /** Pairs of IP and length, in rising order: the bytes that the code was compiled from. */
-  readonly spans: Uint32Array;
+  readonly entries: Int32Array;
+  /** Pairs of offset and length, in rising order: the bytes that the code was compiled from. */
+  readonly spans: Int32Array;
   /** Those bytes, one span after another. */
   readonly bytes: Uint8Array;
   /** The highest IP that must be inside CS's limit. */
@@ -17,7 +18,7 @@ export interface Region {
   /** How often it has been compiled again to take in more code. */
   readonly generation: number;
   /** The indices of its blocks' counters, those of the entries first. */
-  readonly counters: Uint32Array;
+  readonly counters: Int32Array;
   readonly wasm: Uint8Array;
 }
 
@@ -25,25 +26,25 @@ export function fingerprint(
   source: CodeSource,
   blocks: readonly Block[],
 ): Pick<Region, "spans" | "bytes" | "lastIp"> {
-  const ips: number[] = [];
+  const offsets: number[] = [];
   let lastIp = 0;
   for (const block of blocks) {
-    for (const { ip, instruction, volatileBytes } of block.steps) {
+    for (const { place, instruction, volatileBytes } of block.steps) {
       const length = instruction?.length ?? 0;
-      for (let i = 0; i < length; i++) if (!((volatileBytes >> i) & 1)) ips.push(ip + i);
-      lastIp = Math.max(lastIp, ip + length - 1);
+      for (let i = 0; i < length; i++) if (!((volatileBytes >> i) & 1)) offsets.push(offsetOf(place) + i);
+      lastIp = Math.max(lastIp, ipOf(place) + length - 1);
     }
   }
   const spans: number[] = [], bytes: number[] = [];
-  let end = -1;
-  for (const ip of Uint32Array.from(ips).sort()) {
-    if (ip < end) continue;
-    if (ip > end) spans.push(ip, 0);
+  let end = -Infinity;
+  for (const offset of Int32Array.from(offsets).sort()) {
+    if (offset < end) continue;
+    if (offset > end) spans.push(offset, 0);
     spans[spans.length - 1]++;
-    bytes.push(source.bytes[source.base + ip]);
-    end = ip + 1;
+    bytes.push(source.bytes[source.base + offset]);
+    end = offset + 1;
   }
-  return { spans: Uint32Array.from(spans), bytes: Uint8Array.from(bytes), lastIp };
+  return { spans: Int32Array.from(spans), bytes: Uint8Array.from(bytes), lastIp };
 }
 
 /** The addresses at which a code segment at `base` differs from the region, unless there are over `most`. */

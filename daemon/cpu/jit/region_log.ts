@@ -63,7 +63,7 @@ export class RegionLog {
     ARRAYS.forEach((name, index) => {
       const length = this.#dwords[at++];
       region[name] = index < DWORD_ARRAYS.length
-        ? new Uint32Array(this.buffer, at * 4, length / 4)
+        ? new Int32Array(this.buffer, at * 4, length / 4)
         : new Uint8Array(this.buffer, at * 4, length);
       at += Math.ceil(length / 4);
     });

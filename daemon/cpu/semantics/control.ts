@@ -3,7 +3,7 @@ import { Attention, Exception, Flag, Mode, Reg, Seg, State, Stop } from "../layo
 import type { Val } from "../wasm/expr.ts";
 import { add, and, eqz, gtS, ltS, ne, or, shl, shrU, signExtend, sub, truncate } from "../wasm/i32.ts";
 import type { Context } from "./context.ts";
-import { clearControl, readFlags, writeFlags } from "./flag_control.ts";
+import { clearControl, needsAttention, readFlags, writeFlags } from "./flag_control.ts";
 import { FlagGroup, groupsOfCondition } from "./flags.ts";
 import { following, type Operand } from "./operands.ts";
 import { forEach, type Meaning, type Row, row, type Traits } from "./row.ts";
@@ -69,7 +69,7 @@ function returnFromInterrupt(x: Context): void {
   loadSegment(x, Seg.CS, truncate(selector, 2));
   stack.commit();
   writeFlags(x, flags);
-  setStateBits(x.code, State.ATTENTION, Attention.LEAVE);
+  x.code.ifRarely(needsAttention(flags), () => setStateBits(x.code, State.ATTENTION, Attention.LEAVE));
   x.leave(offset);
 }
 
@@ -102,6 +102,7 @@ function bop(x: Context, code: Operand): void {
 }
 
 const LEAVES: Traits = { flow: "leave" };
+const RETURNS_FAR: Traits = { flow: "farReturn" };
 const BRANCHES: Traits = { flow: "branch" };
 const ON_ZERO: Traits = { ...BRANCHES, reads: FlagGroup.OTHERS };
 
@@ -122,15 +123,15 @@ export const controlRows: readonly Row[] = [
   row(0xff, "jmpf M", far(false), { ...LEAVES, reg: 5 }),
   row(0x9a, "callf Iv Iw", far(true), { flow: "farCall" }),
   row(0xff, "callf M", far(true), { flow: "farCall", reg: 3 }),
-  row(0xca, "retf Iw", returnFar, LEAVES),
-  row(0xcb, "retf", returnFar, LEAVES),
+  row(0xca, "retf Iw", returnFar, RETURNS_FAR),
+  row(0xcb, "retf", returnFar, RETURNS_FAR),
   row(0xcc, "int3", (x) => trap(x, Exception.BREAKPOINT), LEAVES),
   row(0xcd, "int Ib", (x, vector) => interrupt(x, vector.read()), { flow: "farCall" }),
   row(0xce, "into", (x) => x.code.if(x.flags.overflow(), () => trap(x, Exception.OVERFLOW)), {
     reads: FlagGroup.ALL,
   }),
   row(0xf1, "int1", (x) => trap(x, Exception.DEBUG), LEAVES),
-  row(0xcf, "iret", returnFromInterrupt, { ...LEAVES, writes: FlagGroup.ALL }),
+  row(0xcf, "iret", returnFromInterrupt, { ...RETURNS_FAR, writes: FlagGroup.ALL, attends: true }),
   row(0x62, "bound Gv M", checkBounds),
   row(0xc4, "bop Ib", bop, { ...LEAVES, form: "register", reg: 0, rm: 4, interpreted: true }),
 ];

@@ -30,13 +30,17 @@ export function clearControl(x: Context, flags: number): void {
   setState(x.code, State.FLAG_CONTROL, and(state(State.FLAG_CONTROL), ~flags));
 }
 
+/** Whether a trap or an interrupt becomes due with these flags. */
+export function needsAttention(flags: Val): Val {
+  return and(flags, select(state(State.INTERRUPT_LINE), Flag.TRAP | Flag.INTERRUPT, Flag.TRAP));
+}
+
 function popFlags(x: Context): void {
   const stack = x.stack();
   const value = stack.pop();
   stack.commit();
   writeFlags(x, value);
-  const due = select(state(State.INTERRUPT_LINE), Flag.TRAP | Flag.INTERRUPT, Flag.TRAP);
-  x.attendIf(and(value, due), Attention.LEAVE);
+  x.attendIf(needsAttention(value), Attention.LEAVE);
 }
 
 function enableInterrupts(x: Context): void {

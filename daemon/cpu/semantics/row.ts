@@ -1,7 +1,7 @@
 import type { Context } from "./context.ts";
 import type { Operand, OperandSpec } from "./operands.ts";
 
-/** Where control goes. The JIT does not follow "leave"; after "farCall" it expects control back. */
+/** Where control goes. "farCall" covers INT, "farReturn" IRET, and "leave" all the rest. */
 export type Flow =
   | "next"
   | "branch"
@@ -11,6 +11,7 @@ export type Flow =
   | "indirectCall"
   | "return"
   | "farCall"
+  | "farReturn"
   | "leave";
 
 export interface Traits {
