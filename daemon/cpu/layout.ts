@@ -95,8 +95,6 @@ export const State = {
   IGNORE_FPU_ERROR: 192,
   /** 1 where real mode passes for virtual-8086 mode: see `Cpu.virtualize`. */
   VIRTUAL: 196,
-  /** The table slot of the last region that ran. */
-  LAST_REGION: 200,
   /** HOOK_LENGTH while the one hooked range has a `DirectHook`, else 0. */
   DIRECT_LENGTH: 252,
   SEGMENTS: 256,

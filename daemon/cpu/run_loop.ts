@@ -102,7 +102,6 @@ function enterRegion(code: Code, ip: Val, pc: Val, done: Label): void {
           code.br(probe);
         },
       );
-      setState(code, State.LAST_REGION, slot);
       code.callIndirect(REGION_TABLE, REGION, slot, [load(2, entry, ENTRIES + EntryField.LABEL)]);
       code.br(done);
     });
@@ -146,7 +145,7 @@ export function needsRunLoop(): Val {
  */
 export const runCallee = routine("runCallee", [], [], (code) => {
   const depth = code.let(state(State.CALL_DEPTH)), stackPointer = load(2, 0, State.REGISTERS + Reg.SP * 4);
-  const atCall = code.let(stackPointer), caller = code.let(state(State.LAST_REGION));
+  const atCall = code.let(stackPointer);
   code.ifRarely(geU(depth, MAX_CALL_DEPTH), () => code.return());
   setState(code, State.CALL_DEPTH, add(depth, 1));
   code.loop((next) =>
@@ -156,7 +155,6 @@ export const runCallee = routine("runCallee", [], [], (code) => {
     })
   );
   setState(code, State.CALL_DEPTH, depth);
-  setState(code, State.LAST_REGION, caller);
 });
 
 /** Runs until the budget is spent or something needs the host; `State.STOP` says which. */

@@ -8,16 +8,9 @@ import { emitRegion } from "./emit.ts";
 import { ipOf, offsetOf, originOf, placeOf } from "./place.ts";
 import { differences, fingerprint, type Region } from "./region.ts";
 import { type CachedRegion, RegionCache } from "./region_cache.ts";
-import {
-  COUNTER_BITS,
-  counterOffset,
-  COUNTERS,
-  EDGE_BITS,
-  EDGES,
-  NEVER_HOT,
-  REGION_SLOTS,
-} from "./tables.ts";
+import { COUNTER_BITS, counterOffset, COUNTERS, EDGE_BITS, EDGES, NEVER_HOT } from "./tables.ts";
 import { RegionLog } from "./region_log.ts";
+import { Sampler } from "./sampler.ts";
 import { Volatility } from "./volatility.ts";
 
 /** Executions of a block, over all requests, before it is compiled. */
@@ -29,8 +22,6 @@ const REVISIT = 2;
 const FIRST_SIZE = 400;
 const GROWN_SIZE = 1200;
 const MAX_GENERATION = 4;
-/** A region is compiled anew, resident and with its neighbours, when so many slices of a window end in it. */
-const SAMPLES_TO_GROW = 40, SAMPLE_WINDOW = 128;
 
 interface Segment {
   readonly base: number;
@@ -44,9 +35,7 @@ export class Jit {
   readonly #view: DataView;
   readonly #counters: Uint16Array;
   readonly #edges: Uint32Array;
-  readonly #samples = new Map<number, number>();
-  #sampleCount = 0;
-  readonly #tries = new Uint32Array(REGION_SLOTS);
+  readonly #sampler = new Sampler<Segment>();
   readonly #runtime: Runtime;
   readonly #cache: RegionCache;
   readonly #active: ActiveCode;
@@ -167,26 +156,20 @@ export class Jit {
     }
   }
 
-  /** Notes which region a slice has ended in, and compiles one that takes much of the time anew. */
+  /** Notes where a slice has ended, and compiles a hot spot anew: resident, and with its neighbours. */
   sample(): void {
     if (this.#state[State.HOT_THRESHOLD >> 2] === 0) return;
     this.#adoptRegionsOfOtherThreads();
-    const slot = this.#state[State.LAST_REGION >> 2], samples = this.#samples;
-    this.#state[State.LAST_REGION >> 2] = 0;
-    if (++this.#sampleCount % SAMPLE_WINDOW === 0) samples.clear();
-    const count = (samples.get(slot) ?? 0) + 1;
-    samples.set(slot, count);
-    if (slot === 0 || count !== SAMPLES_TO_GROW) return;
-    const segment = this.#currentSegment();
+    const here = this.#currentSegment(), ip = this.#state[State.EIP >> 2];
+    const hot = this.#sampler.add(this.#active.entries.slotOf(here.base + ip, ip, here.mode), here);
+    if (!hot) return;
     const [placement] = this.#active.find(({ region, base }) =>
-      region.slot === slot && base === segment.base
+      region.slot === hot.slot && base === hot.place.base
     );
-    if (placement?.region.mode !== segment.mode || placement.region.lastIp > segment.limit) return;
-    const { region } = placement;
-    // Each try that finds no more code doubles the wait for the next.
-    const tries = this.#tries[slot]++;
-    if (region.generation < MAX_GENERATION && (tries & (tries + 1)) === 0) {
-      this.#compile(segment, region.root, placement);
+    if (
+      placement && placement.region.generation < MAX_GENERATION && placement.region.lastIp <= hot.place.limit
+    ) {
+      this.#compile(hot.place, placement.region.root, placement);
     }
   }
 
@@ -203,7 +186,7 @@ export class Jit {
       this.#active.clear();
       this.#cache.clear();
       this.#counters.fill(0);
-      this.#tries.fill(0);
+      this.#sampler.clear();
     }
     const { wasm, entries } = emitRegion(source, blocks, segment.mode, outgrown !== undefined);
     const region = this.#cache.add({
