@@ -3,12 +3,14 @@ import { Bench, type Figure } from "./bench.ts";
 import { graphics, sound } from "./devices.ts";
 import { filters, launch, memory } from "./launches.ts";
 import { pacedGame } from "./paced_game.ts";
+import { rewriting } from "./rewriting.ts";
 import { flat, floatingPoint, realMode } from "./workloads.ts";
 
 const PARTS: Record<string, (bench: Bench) => Iterable<Figure>> = {
   workloads: realMode,
   flat,
   float: floatingPoint,
+  rewriting,
   graphics,
   game: pacedGame,
   sound,

@@ -102,7 +102,9 @@ class Discovery {
       if (!instruction || ipOf(place) + instruction.length - 1 > source.limit) return this.#handOver(place);
       const next = place + instruction.length, { flow, interpreted, direct } = instruction.row;
       const volatileBytes = source.volatileBytes(place, instruction);
-      if ((interpreted && !(direct && source.general)) || volatileBytes === undefined) {
+      // The interpreter takes the rest of the block: going in and out for each instruction would be slower.
+      if (volatileBytes === undefined) return void this.leaders.add(place);
+      if (interpreted && !(direct && source.general)) {
         this.#handOver(place, flow === "next" ? next : undefined);
         return flow === "next" ? this.#offer(next, weight) : undefined;
       }
@@ -198,6 +200,7 @@ export function discoverRegion(source: CodeSource, root: number, maxInstructions
   const endingOf = (block: Block): Ending => discovery.endings.get(block.last.place)!;
   linkReturns(source, blocks, endingOf);
 
+  if (blocks.size === 0) return [];
   blocks.get(root)!.isEntry = true;
   for (const block of blocks.values()) {
     const { flow, targets, resumeAt } = endingOf(block);

@@ -5,7 +5,7 @@ import { ipOf } from "./place.ts";
 export interface Step {
   /** See `place.ts`. */
   readonly place: number;
-  /** Undefined where the interpreter must take over, whatever stands there by then. */
+  /** Undefined for what is the interpreter's to run. */
   readonly instruction: Instruction | undefined;
   /** A bit for each of its bytes that the compiled code reads when it runs, since it may have changed. */
   readonly volatileBytes: number;

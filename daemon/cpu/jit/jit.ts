@@ -1,6 +1,6 @@
 /** Decides what to compile and when, and keeps compiled code in step with memory. */
 import { decode } from "../decoder.ts";
-import { GUEST, GUEST_SIZE, Mode, Seg, SegmentField, segmentField, State } from "../layout.ts";
+import { Attention, GUEST, GUEST_SIZE, Mode, Seg, SegmentField, segmentField, State } from "../layout.ts";
 import type { Runtime } from "../runtime.ts";
 import { ActiveCode, type Placement } from "./active_code.ts";
 import { type CodeSource, discoverRegion } from "./discover.ts";
@@ -136,10 +136,11 @@ export class Jit {
     );
     if (cached) return this.#activate(cached, base);
 
-    const row = ip <= limit ? decode(this.#memory, base + ip, (mode & Mode.CODE_32) !== 0)?.row : undefined;
-    if (!row || (row.interpreted && row.flow !== "next")) this.#counters[counter] = NEVER_HOT;
-    else if (this.#state[State.HOT_THRESHOLD >> 2] > 2 && this.volatility.postpones(base + ip)) {
-      this.#counters[counter] = 1;
+    const first = ip <= limit ? decode(this.#memory, base + ip, (mode & Mode.CODE_32) !== 0) : undefined;
+    if (!first || (first.row.interpreted && first.row.flow !== "next")) this.#counters[counter] = NEVER_HOT;
+    else if (this.volatility.postpones(base + ip, first)) {
+      this.#counters[counter] = 0;
+      this.#state[State.ATTENTION >> 2] |= Attention.STEP;
     } else {
       this.#learnRelocations(segment, ip);
       this.#compile(segment, ip);
@@ -178,6 +179,7 @@ export class Jit {
     const blocks = discoverRegion(source, root, outgrown ? GROWN_SIZE : FIRST_SIZE);
     const instructions = blocks.reduce((sum, block) => sum + block.steps.length, 0);
     if (outgrown) {
+      if (instructions === 0) return;
       if (outgrown.region.generation > 0 && instructions <= outgrown.region.instructions) return;
       this.#active.remove(outgrown);
       this.#cache.retire(outgrown.region);

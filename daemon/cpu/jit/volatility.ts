@@ -54,8 +54,9 @@ export class Volatility {
     }
   }
 
-  /** Whether a hot block must get hot once more before it is compiled. */
-  postpones(address: number): boolean {
+  /** Whether a hot block, which begins with `first`, must get hot once more before it is compiled. */
+  postpones(address: number, first: Instruction): boolean {
+    if (this.bytesOf(address, first) === undefined) return true;
     const page = this.#pages.get(address >> PAGE_SHIFT);
     return page !== undefined && page.delay > 0 && page.delay-- > 0;
   }

@@ -1,0 +1,19 @@
+import { type Bench, type Figure, PROGRAMS, seconds, times } from "./bench.ts";
+
+const KINDS = [[0, "on every turn"], [10, "every 10 turns"], [10000, "every 10,000 turns"]] as const;
+
+/** Self-modifying code, where the JIT has the most to lose against the interpreter. */
+export function* rewriting(bench: Bench): Generator<Figure> {
+  for (const [kind, when] of KINDS) {
+    bench.sh(`nasm -DKIND=${kind} -o rewrite.com '${PROGRAMS}rewrite.asm'`);
+    const [jit, interpreter] = ["jit", "interpreter"].map((cpu) =>
+      bench.timeDosd(`--cpu ${cpu} rewrite.com`, "", 2)
+    );
+    yield {
+      work: `code rewritten ${when}`,
+      dosd: seconds(jit),
+      peers: `the interpreter ${seconds(interpreter)}`,
+      result: `${times(jit / interpreter)} its time`,
+    };
+  }
+}
