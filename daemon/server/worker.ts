@@ -18,6 +18,8 @@ import { type Lease, Sessions } from "./sessions.ts";
 
 /** A worker that has had nothing to do for so long leaves, unless it is one of the last. */
 const IDLE_MS = 5000;
+/** V8 hands back what one collection has freed only during a later one. */
+const TIDIES = 3;
 const KEPT_WORKERS = 2;
 const FIRST_MESSAGE_MS = 5000;
 /** V8 finishes some of its housekeeping only in tasks, for which the event loop must turn. */
@@ -54,11 +56,12 @@ class RequestLoop {
     state.move(this.#row, WorkerState.STARTING, WorkerState.IDLE);
     state.add("idle", 1);
     scope.postMessage("ready");
-    for (let served = 0; state.setup.activated || state.count("phase") === Phase.SERVING;) {
+    for (let served = 0, tidiesDue = 0; state.setup.activated || state.count("phase") === Phase.SERVING;) {
       const socket = this.#accept();
       if (socket >= 0 && !await this.#answer(socket)) return;
       if (socket < 0 && this.#leaveIfSpare()) return;
-      if (socket < 0 && served > 0) this.#tidy();
+      if (socket >= 0) tidiesDue = TIDIES;
+      else if (tidiesDue-- > 0) this.#tidy();
       served = socket < 0 ? 0 : served + 1;
       if (served % REQUESTS_PER_TURN === 0) await new Promise(setImmediate);
     }

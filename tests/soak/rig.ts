@@ -45,11 +45,11 @@ export class Rig extends LaunchWorkspace {
     this.sh("dosd stop");
   }
 
-  /** Once the spare workers have left. */
+  /** Once the spare workers have left, and the others have tidied up. */
   async footprintAtRest(): Promise<Footprint> {
     for (let tries = 0; tries < 20 && (tries === 0 || this.status("workers") > 2); tries++) await sleep(7000);
-    await sleep(7000);
     const pid = this.status("pid");
+    await sleep(17_000);
     const status = Deno.readTextFileSync(`/proc/${pid}/status`);
     return {
       descriptors: [...Deno.readDirSync(`/proc/${pid}/fd`)].length,
