@@ -117,8 +117,12 @@ Deno.test("XMS: upper memory blocks", () => {
     expect ax, 1
     cmp bx, 0C000h
     expect_flag a
+    lea ax, [bx - 1]
+    mov fs, ax
+    expect word [fs:1], 8
     xms 12h, dx, bx, bx, 200h
     expect ax, 1
+    expect word [fs:1], 8
     xms 11h
     expect ax, 1
     xms 11h

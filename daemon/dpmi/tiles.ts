@@ -7,7 +7,7 @@ import type { Host } from "./host.ts";
 
 const TILE = 0x10000;
 
-export function tileCount({ client }: Host, size: number): number {
+function tileCount({ client }: Host, size: number): number {
   return client.is32 ? 1 : Math.max(1, Math.ceil(size / TILE));
 }
 

@@ -9,7 +9,6 @@ export const EMS_FRAME_SEGMENT = 0xe000;
 export const TRAP_SEGMENT = 0xf000;
 export const DPMI_ROM_SEGMENT = 0xf100;
 export const MEMORY_ROM_SEGMENT = 0xf200;
-export const MOUSE_ROM_SEGMENT = 0xf300;
 export const DOS_ROM_SEGMENT = 0xf400;
 export const BIOS_ROM_SEGMENT = 0xfc00;
 

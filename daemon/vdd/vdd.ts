@@ -4,9 +4,10 @@ import type { Registers } from "../cpu/registers.ts";
 import type { Caller } from "../request/caller.ts";
 import type { Options, TraceCategory } from "../request/options.ts";
 import type { Outcome } from "../request/outcome.ts";
+import type { Cancel } from "./cancel.ts";
 import type { Services } from "./services.ts";
 
-export type { DirectHook };
+export type { Cancel, DirectHook };
 
 /** A virtual device driver: the default export of a VDD module. */
 export interface Vdd {
@@ -41,9 +42,6 @@ export interface MemoryHook {
   /** Takes the place of the others while this is the only hooked range and ports are not traced. */
   readonly direct?: DirectHook;
 }
-
-/** Takes back a hook, timer or watch. */
-export type Cancel = () => void;
 
 export interface Program {
   /** The full DOS path. */

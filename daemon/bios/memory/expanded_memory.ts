@@ -44,7 +44,7 @@ export const PAGE_SIZE = 0x4000;
 export const FRAME_PAGES = 4;
 export const MAX_HANDLES = 255;
 export const NO_NAME = "\0".repeat(8);
-export const NO_PAGE = 0xffff;
+const NO_PAGE = 0xffff;
 /** LIM 4.0's limit of 32 MB. */
 const MAX_PAGES = 2048;
 const FRAME = linear(EMS_FRAME_SEGMENT);

@@ -1,7 +1,4 @@
 /** XMS's upper memory blocks. DOS owns upper memory, so they are DOS blocks that belong to the system. */
-import { linear } from "../../cpu/memory.ts";
-import { SYSTEM_OWNER } from "../../dos/arena.ts";
-import { Mcb } from "../../dos/structures.ts";
 import type { Machine } from "../../vdd/machine.ts";
 import { refuse } from "./refusal.ts";
 
@@ -10,12 +7,15 @@ const Dos = {
   ALLOCATE: 0x4800,
   FREE: 0x4900,
   RESIZE: 0x4a00,
+  SET_PSP: 0x5000,
+  GET_PSP: 0x5100,
   GET_STRATEGY: 0x5800,
   SET_STRATEGY: 0x5801,
   GET_LINK: 0x5802,
   SET_LINK: 0x5803,
 } as const;
 const UPPER_MEMORY_ONLY = 0x40;
+const SYSTEM_PSP = 8;
 
 function granted(machine: Machine): Set<number> {
   return machine.state(() => new Set<number>(), "upper blocks");
@@ -29,8 +29,16 @@ function callDos(machine: Machine, ax: number, bx = 0, es = 0) {
   });
 }
 
+/** DOS gives a block to the current process, and would free it when that ends. */
+function callAsSystem(machine: Machine, ax: number, bx: number, es = 0) {
+  const psp = callDos(machine, Dos.GET_PSP).bx;
+  callDos(machine, Dos.SET_PSP, SYSTEM_PSP);
+  const result = callDos(machine, ax, bx, es);
+  callDos(machine, Dos.SET_PSP, psp);
+  return result;
+}
+
 function keep(machine: Machine, segment: number): void {
-  Mcb.at(machine.memory, linear(segment - 1)).owner = SYSTEM_OWNER;
   granted(machine).add(segment);
   machine.regs.ax = 1;
 }
@@ -44,7 +52,7 @@ export function requestUpperBlock(machine: Machine): void {
   const strategy = callDos(machine, Dos.GET_STRATEGY).ax, linked = callDos(machine, Dos.GET_LINK).ax & 1;
   if (callDos(machine, Dos.SET_LINK, 1).failed) offerLess(machine, 0);
   callDos(machine, Dos.SET_STRATEGY, UPPER_MEMORY_ONLY);
-  const { failed, ax: segment, bx: largest } = callDos(machine, Dos.ALLOCATE, machine.regs.dx);
+  const { failed, ax: segment, bx: largest } = callAsSystem(machine, Dos.ALLOCATE, machine.regs.dx);
   callDos(machine, Dos.SET_STRATEGY, strategy);
   callDos(machine, Dos.SET_LINK, linked);
   if (failed) offerLess(machine, largest);
@@ -63,7 +71,7 @@ export function releaseUpperBlock(machine: Machine): void {
 export function resizeUpperBlock(machine: Machine): void {
   const { bx: paragraphs, dx: segment } = machine.regs;
   if (!granted(machine).has(segment)) refuse(UmbError.BAD_SEGMENT);
-  const { failed, bx: largest } = callDos(machine, Dos.RESIZE, paragraphs, segment);
+  const { failed, bx: largest } = callAsSystem(machine, Dos.RESIZE, paragraphs, segment);
   keep(machine, segment);
   if (failed) offerLess(machine, largest);
 }

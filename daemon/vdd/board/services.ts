@@ -1,4 +1,4 @@
-import type { Cancel } from "../vdd.ts";
+import type { Cancel } from "../cancel.ts";
 
 export interface InterruptController {
   raise(irq: number): void;

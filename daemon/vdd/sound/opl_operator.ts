@@ -3,7 +3,7 @@ import { lazy } from "../board/lazy.ts";
 
 /** The most samples in one run; the tremolo moves at this pace. */
 export const BLOCK = 64;
-export const WAVE_LENGTH = 1024;
+const WAVE_LENGTH = 1024;
 /** The phase counter has nine bits below the wave's index. */
 export const PHASE_SHIFT = 9;
 
