@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { printed, resident, ShellWorkspace } from "./support/shell.ts";
+import { resident } from "./support/dos_programs.ts";
+import { printed, ShellWorkspace } from "./support/shell.ts";
 
 const work = new ShellWorkspace();
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { resident, ShellWorkspace } from "./support/shell.ts";
+import { resident } from "./support/dos_programs.ts";
+import { ShellWorkspace } from "./support/shell.ts";
 import { Tmux } from "./support/tmux.ts";
 import { Workspace } from "./support/workspace.ts";
 

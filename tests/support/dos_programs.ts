@@ -1,4 +1,4 @@
-/** Small DOS programs that the kernel's tests share. */
+/** Small DOS programs that the tests share. */
 import assert from "node:assert/strict";
 import { assembleProbe, probe, type ProbeOptions } from "./probe.ts";
 import { type RunResult, Workspace } from "./workspace.ts";
@@ -147,4 +147,20 @@ export function mzFile(module: ArrayLike<number>, fields: MzFields = {}): Uint8A
   words.set(relocations.flatMap((offset) => [offset & 15, offset >> 4]), 0x20);
   file.set(module, 0x80);
   return file;
+}
+
+/** A resident program whose `handler` hooks a vector, and may `jmp far [cs:old]`. */
+export function resident(vector: string, handler: string): string {
+  return `mov ax, 35${vector}h
+    int 21h
+    mov [old], bx
+    mov [old + 2], es
+    mov dx, handler
+    mov ah, 25h
+    int 21h
+    mov dx, 40h
+    mov ax, 3100h
+    int 21h
+    old: dd 0
+    handler: ${handler}`;
 }

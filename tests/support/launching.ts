@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { resident } from "./dos_programs.ts";
 import { ROOT, type RunOptions, Workspace } from "./workspace.ts";
 
 const EXIT_WITH_AL = "mov ah, 4Ch\nint 21h";
@@ -55,24 +56,16 @@ export const PROGRAMS = {
     mov al, [80h]
     ${EXIT_WITH_AL}`,
   /** Stays resident with a counter, which the `bump` programs raise and exit with; without it they give 0. */
-  counter: `mov ax, 352Fh
-    int 21h
-    mov [old], bx
-    mov [old + 2], es
-    mov dx, handler
-    mov ah, 25h
-    int 21h
-    mov dx, 20h
-    mov ax, 3100h
-    int 21h
-    handler: cmp ax, 0C900h
+  counter: resident(
+    "2F",
+    `cmp ax, 0C900h
     jne chain
     inc byte [cs:count]
     mov al, [cs:count]
     iret
     chain: jmp far [cs:old]
-    old: dd 0
     count: db 0`,
+  ),
   bump: `${BUMP}\n${EXIT_WITH_AL}`,
   bumpwait: `${BUMP}\npush ax\nstart: ${ANNOUNCE}\n${COPY}\npop ax\n${EXIT_WITH_AL}`,
   bumpbad: `${BUMP}\nud2`,

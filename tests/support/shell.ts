@@ -56,19 +56,3 @@ export class ShellWorkspace extends Workspace {
 export function printed(...lines: string[]) {
   return { status: 0, out: lines.map((line) => `${line}\n`).join(""), err: "" };
 }
-
-/** A resident program whose `handler` hooks a vector, and may `jmp far [cs:old]`. */
-export function resident(vector: string, handler: string): string {
-  return `mov ax, 35${vector}h
-    int 21h
-    mov [old], bx
-    mov [old + 2], es
-    mov dx, handler
-    mov ah, 25h
-    int 21h
-    mov dx, 40h
-    mov ax, 3100h
-    int 21h
-    old: dd 0
-    handler: ${handler}`;
-}
