@@ -23,6 +23,7 @@ const libc = bindLibc({
   fgetxattr: { parameters: ["i32", "buffer", "buffer", "usize"], result: "i32" },
   fsetxattr: { parameters: ["i32", "buffer", "buffer", "usize", "i32"], result: "i32" },
   fremovexattr: { parameters: ["i32", "buffer"], result: "i32" },
+  readlink: { parameters: ["buffer", "buffer", "usize"], result: "i32" },
   memfd_create: { parameters: ["buffer", "u32"], result: "i32" },
 });
 
@@ -50,6 +51,7 @@ const RESOLVE_NO_MAGICLINKS = 2, RESOLVE_BENEATH = 8;
 const AT_EMPTY_PATH = 0x1000, AT_REMOVEDIR = 0x200;
 const STATX_BASIC_AND_BIRTH = 0xfff;
 const RENAME_NOREPLACE = 1;
+const PATH_MAX = 4096;
 const UTIME_OMIT = (1n << 30n) - 2n;
 
 const pathBuffer = new Uint8Array(1024);
@@ -129,6 +131,13 @@ export function openBeneath(directory: number, path: string, flags: number, mode
     // EAGAIN: a rename elsewhere kept the kernel from proving that ".." stayed inside.
     if (fd !== -Errno.EAGAIN || attempt === 16) return fd;
   }
+}
+
+/** Where an open file is now, with no symbolic link in the path. */
+export function pathOf(fd: number): string | number {
+  const buffer = new Uint8Array(PATH_MAX);
+  const length = checked(libc.readlink(borrowed(`/proc/self/fd/${fd}`), buffer, BigInt(buffer.length)));
+  return length < 0 ? length : decodeHost(buffer.subarray(0, length));
 }
 
 export function closeFile(fd: number): number {

@@ -91,8 +91,9 @@ function close(kernel: Kernel): void {
   const { fcb } = fcbOf(kernel), files = kernel.part(FcbFiles), stamp = fcb.date * 0x10000 + fcb.time;
   if (fcb.file === 0) recordFile(kernel, fcb);
   else {
-    if (!files.place(fcb.file).drive.volume.readOnly && stamp !== fcb.knownStamp) {
-      files.file(fcb.file).setModified(fromStamp(kernel.machine, stamp));
+    if (stamp !== fcb.knownStamp) {
+      const file = files.file(fcb.file), { volume } = files.place(fcb.file).drive;
+      if (!volume.protects(file.fd)) file.setModified(fromStamp(kernel.machine, stamp));
     }
     files.close(fcb.file);
   }

@@ -32,8 +32,11 @@ export function storeAttributes(fd: number, path: string, status: FileStatus, at
 
 /** Opens a file or directory in order to change its attributes or times. */
 export function changeMetadata({ drive, path, status }: ExistingPlace, action: (fd: number) => number): void {
-  if (drive.volume.readOnly || status.kind === "other") throw Errors.accessDenied;
-  must(withDescriptor(drive.volume.open(path, Open.NON_BLOCKING | Open.NO_TERMINAL), action));
+  if (status.kind === "other") throw Errors.accessDenied;
+  must(withDescriptor(drive.volume.open(path, Open.NON_BLOCKING | Open.NO_TERMINAL), (fd) => {
+    if (drive.volume.protects(fd)) throw Errors.accessDenied;
+    return action(fd);
+  }));
 }
 
 export function setAttributes(place: ExistingPlace, attributes: number, umask: number): void {

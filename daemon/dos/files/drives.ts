@@ -5,6 +5,7 @@ import type { Machine } from "../../vdd/machine.ts";
 import { Errors } from "../errors.ts";
 import { Data, dataAddress, DRIVE_COUNT, High, highAddress } from "../layout.ts";
 import { Cds, CDS_SIZE, SwapArea } from "../structures.ts";
+import { GuardedVolume } from "./guarded_volume.ts";
 import { ListingCache } from "./listing_cache.ts";
 import { shortNameOf } from "./lookup.ts";
 import { alias, fold, isShortName, toDosUpper } from "./names.ts";
@@ -66,6 +67,8 @@ export class Drives {
   readonly builtIn: Drive;
   readonly builtInFiles = new Map([["COMMAND.COM", COMMAND_ROM]]);
   readonly #drives: (Drive | undefined)[] = [];
+  /** A sandbox's read-only volumes. */
+  readonly #guarded: ConfinedVolume[] = [];
   readonly #swapArea;
 
   constructor(private readonly machine: Machine, readonly page: CodePage) {
@@ -165,7 +168,14 @@ export class Drives {
   }
 
   #hostVolume(root: string, readOnly: boolean): Volume {
-    return new (this.machine.options.sandbox ? ConfinedVolume : HostVolume)(root, readOnly, this.listings);
+    const { options } = this.machine;
+    if (!options.sandbox) return new HostVolume(root, readOnly, this.listings);
+    if (!readOnly && options.drives.some((drive) => drive.readOnly)) {
+      return new GuardedVolume(root, this.listings, this.#guarded);
+    }
+    const volume = new ConfinedVolume(root, readOnly, this.listings);
+    if (readOnly) this.#guarded.push(volume);
+    return volume;
   }
 
   #mount(index: number, volume: Volume): Drive {

@@ -20,6 +20,8 @@ export interface Volume {
   status(path: string): FileStatus | number;
   listing(path: string): Listing | number;
   open(path: string, flags: number, mode?: number): number;
+  /** Whether an open file or directory must not be changed. */
+  protects(fd: number): boolean;
   storedAttributes(path: string): string | undefined;
   /** Runs a change to a directory, given a descriptor and the name to use with it. */
   change(path: string, action: (directory: number, name: string) => number): number;
@@ -40,7 +42,7 @@ export function withDescriptor<T>(fd: number, action: (fd: number) => T): T | nu
   }
 }
 
-function writes(flags: number): boolean {
+export function writes(flags: number): boolean {
   return (flags & (Open.WRITE | Open.READ_WRITE | Open.CREATE | Open.TRUNCATE)) !== 0;
 }
 
@@ -69,6 +71,10 @@ export class HostVolume implements Volume {
 
   open(path: string, flags: number, mode = 0): number {
     return this.readOnly && writes(flags) ? -Errno.EROFS : this.openPath(path, flags, mode);
+  }
+
+  protects(_fd: number): boolean {
+    return this.readOnly;
   }
 
   storedAttributes(path: string): string | undefined {
@@ -109,9 +115,14 @@ export class ConfinedVolume extends HostVolume {
     this.#rootFd = -Errno.EBADF;
   }
 
+  /** The descriptor of the root, or a negative errno. */
+  get rootFd(): number {
+    return this.#rootFd ??= host.openAt(host.ABSOLUTE, this.root, Open.PATH | Open.DIRECTORY);
+  }
+
   protected override openPath(path: string, flags: number, mode: number): number {
-    this.#rootFd ??= host.openAt(host.ABSOLUTE, this.root, Open.PATH | Open.DIRECTORY);
-    return this.#rootFd < 0 ? this.#rootFd : host.openBeneath(this.#rootFd, path || ".", flags, mode);
+    const { rootFd } = this;
+    return rootFd < 0 ? rootFd : host.openBeneath(rootFd, path || ".", flags, mode);
   }
 }
 
@@ -150,6 +161,10 @@ export class FileListVolume implements Volume {
   open(path: string, flags: number): number {
     if (writes(flags)) return -Errno.EROFS;
     return this.files.has(path) ? host.openAt(host.ABSOLUTE, this.hostPath(path), flags) : -Errno.ENOENT;
+  }
+
+  protects(): boolean {
+    return true;
   }
 
   storedAttributes(): undefined {}
