@@ -40,6 +40,8 @@ export class RequestConsole implements Console {
   #idle?: IdleDetector;
   #interruptKey?: InterruptKey;
   #state: "running" | "blocked" | "lent" | "finished" = "running";
+  /** Set during a wait that Ctrl-C may cut short. */
+  #wait?: { isBroken: boolean };
   #flushDue = false;
   #work = 0;
 
@@ -198,6 +200,16 @@ export class RequestConsole implements Console {
     }
   }
 
+  breakable(action: () => void, onBreak: Error): void {
+    const outer = this.#wait, wait = this.#wait = { isBroken: false };
+    try {
+      action();
+    } finally {
+      this.#wait = outer;
+    }
+    if (wait.isBroken) throw onBreak;
+  }
+
   sleepUntilReadable(fd: number): void {
     const { machine, idle: { doze } } = this, dozeFrom = machine.now() + LONG_WAIT_MS;
     let isReady = false;
@@ -205,7 +217,7 @@ export class RequestConsole implements Console {
     try {
       machine.waitUntil(() => {
         if (machine.now() > dozeFrom) doze.renew();
-        return isReady;
+        return isReady || this.#wait?.isBroken === true;
       });
     } finally {
       doze.end();
@@ -294,6 +306,8 @@ export class RequestConsole implements Console {
   #handle(event: CallerEvent): boolean | void {
     if (event !== "interrupt") return this.#session?.handle(event);
     if (this.#state !== "running") return this.#state === "lent";
+    // A second Ctrl-C before the wait has noticed the first means that a handler of the guest's is stuck.
+    if (this.#wait) return !this.#wait.isBroken && (this.#wait.isBroken = true);
     return (this.#interruptKey ??= new InterruptKey(this.keys)).press(this.#session?.hasKeyboard ?? false);
   }
 }

@@ -2,10 +2,13 @@
 export interface StandardStream {
   /** A terminal is DOS's CON device, and none of the methods below is used on it. */
   readonly kind: "terminal" | "file" | "pipe" | "null" | "closed";
-  /** Blocks for at least one byte: the count, 0 at the end, or a negative errno. */
-  read(into: Uint8Array): number;
+  /**
+   * Blocks for at least one byte: the count, 0 at the end, or a negative errno.
+   * Ctrl-C during the wait throws `onBreak`, with nothing consumed; without one it ends the request.
+   */
+  read(into: Uint8Array, onBreak?: Error): number;
   /** The next byte, or -1 at the end. */
-  readByte(): number;
+  readByte(onBreak?: Error): number;
   /** The next byte without consuming it: -1 at the end, undefined if none has come yet. */
   peekByte(): number | undefined;
   /** The bytes that have been read ahead, without consuming them or waiting. */

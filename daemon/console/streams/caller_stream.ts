@@ -21,6 +21,8 @@ export interface StreamHost {
   readonly queue: OutputQueue;
   /** Runs a host call that may block for good, during which the guest cannot answer Ctrl-C. */
   blocking<T>(action: () => T): T;
+  /** Runs a wait for input. Ctrl-C cuts it short, and then `onBreak` is thrown. */
+  breakable(wait: () => void, onBreak: Error): void;
   /** Waits with the guest's timers and interrupt handlers running. */
   sleepUntilReadable(fd: number): void;
   flush(): void;
@@ -42,6 +44,8 @@ export class CallerStream implements StandardStream, OutputTarget {
   readonly #type: DescriptorType;
   readonly #encoding?: TextEncoding;
   #input?: InputBuffer;
+  /** What Ctrl-C throws in the read that is under way. */
+  #onBreak?: Error;
   /** Until a write has succeeded none is buffered, so that the program itself hears of a full disk. */
   #proven = false;
 
@@ -63,16 +67,21 @@ export class CallerStream implements StandardStream, OutputTarget {
     return this.#input ??= this.#openInput();
   }
 
-  read(into: Uint8Array): number {
+  read(into: Uint8Array, onBreak?: Error): number {
     this.transfers++;
     if (this.#type === "closed") return -Errno.EBADF;
-    return this.input.read(into);
+    this.#onBreak = onBreak;
+    const count = this.input.read(into);
+    this.#onBreak = undefined;
+    return count;
   }
 
-  readByte(): number {
+  readByte(onBreak?: Error): number {
     if (this.windowKeys && this.#isDry) return this.windowKeys.read();
     this.transfers++;
+    this.#onBreak = onBreak;
     const input = this.input, byte = input.readByte();
+    this.#onBreak = undefined;
     if (byte < 0 && input.error) {
       this.#host.machine.fail(`cannot read ${this.name}: ${describeErrno(input.error)}`);
     }
@@ -181,8 +190,12 @@ export class CallerStream implements StandardStream, OutputTarget {
       return readiness.ready;
     };
     const awaitReady = () => {
+      const onBreak = this.#onBreak, wait = () => waitFor(SHORT_WAIT_MS) || host.sleepUntilReadable(fd);
+      this.#onBreak = undefined;
       host.flush();
-      host.blocking(() => waitFor(SHORT_WAIT_MS) || host.sleepUntilReadable(fd));
+      if (onBreak) host.breakable(wait, onBreak);
+      else host.blocking(wait);
+      this.#onBreak = onBreak;
     };
     const input: InputDescriptor = {
       fd,

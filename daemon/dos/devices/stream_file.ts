@@ -1,7 +1,7 @@
 import type { StandardStream } from "../../console/services.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { Whence } from "../../host/stream_descriptors.ts";
-import { Errors, must, writtenCount } from "../errors.ts";
+import { BREAK, Errors, must, writtenCount } from "../errors.ts";
 import { OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
 import type { SftView } from "../structures.ts";
@@ -26,7 +26,7 @@ export class StreamFile extends OpenFile {
   read(into: Uint8Array): number {
     if (into.length === 0) return 0;
     this.#beforeWaiting();
-    let done = must(this.#stream.read(into));
+    let done = must(this.#stream.read(into, BREAK));
     if (done === 0) this.#noteEnd();
     // DOS programs take a short read for the end of the file, so a slow writer gets a moment to fill it.
     while (done > 0 && done < into.length && this.#stream.kind === "pipe" && this.#moreComes()) {
@@ -39,7 +39,7 @@ export class StreamFile extends OpenFile {
 
   override readByte(): number {
     this.#beforeWaiting();
-    const byte = this.#stream.readByte();
+    const byte = this.#stream.readByte(BREAK);
     if (byte < 0) this.#noteEnd();
     return byte;
   }
