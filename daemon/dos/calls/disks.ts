@@ -28,13 +28,43 @@ const Dpb = struct({
   reservedSectors: [0x06, "u16"],
   fats: [0x08, "u8"],
   rootEntries: [0x09, "u16"],
+  firstDataSector: [0x0b, "u16"],
   lastCluster: [0x0d, "u16"],
+  fatSectors: [0x0f, "u16"],
+  rootSector: [0x11, "u16"],
   driver: [0x13, "u32"],
   media: [0x17, "u8"],
   next: [0x19, "u32"],
+  searchStart: [0x1d, "u16"],
   freeClusters: [0x1f, "u16"],
 });
 const DPB_SIZE = 0x40;
+
+/** What 7302h returns: a length, then a DPB that goes on with FAT32's fields. */
+const ExtendedDpb = struct({
+  length: [0x00, "u16"],
+  infoSector: [0x27, "u16"],
+  backupBootSector: [0x29, "u16"],
+  firstDataSector: [0x2b, "u32"],
+  lastCluster: [0x2f, "u32"],
+  fatSectors: [0x33, "u32"],
+});
+const EXTENDED_DPB = { start: 2, length: 0x3d, common: 0x21 } as const;
+const NONE = 0xffff;
+
+/** The BIOS parameter block of a boot sector. */
+const Bpb = struct({
+  sectorSize: [0x00, "u16"],
+  sectorsPerCluster: [0x02, "u8"],
+  reservedSectors: [0x03, "u16"],
+  fats: [0x05, "u8"],
+  rootEntries: [0x06, "u16"],
+  sectors: [0x08, "u16"],
+  media: [0x0a, "u8"],
+  fatSectors: [0x0b, "u16"],
+  manySectors: [0x15, "u32"],
+});
+const DIRECTORY_ENTRY_SIZE = 32;
 
 export const MediaId = struct({
   level: [0, "u16"],
@@ -114,6 +144,49 @@ function getDpb(kernel: Kernel, number: number): void {
   [regs.al, regs.ds, regs.bx] = [0, pointer >>> 16, pointer];
 }
 
+function getExtendedDpb(kernel: Kernel): void {
+  const { regs, memory } = kernel, { start, length, common } = EXTENDED_DPB;
+  const source = farToLinear(dpbPointer(kernel.drives.numbered(regs.dl))),
+    target = kernel.address("es", "di");
+  if (regs.cx < start + length) throw Errors.invalidData;
+  publishDrives(kernel);
+  const { firstDataSector, lastCluster, fatSectors } = Dpb.at(memory, source);
+  memory.fill(target, start + length, 0);
+  for (let i = 0; i < common; i++) memory.setU8(target + start + i, memory.u8(source + i));
+  Object.assign(ExtendedDpb.at(memory, target), {
+    length,
+    infoSector: NONE,
+    backupBootSector: NONE,
+    firstDataSector,
+    lastCluster,
+    fatSectors,
+  });
+}
+
+/** Works out a disk's layout, for the tools that read disk images or bring a disk of their own. */
+function translateBpb(kernel: Kernel): void {
+  const { memory, regs } = kernel, bpb = Bpb.at(memory, kernel.address("ds", "si"));
+  const { sectorSize, sectorsPerCluster, reservedSectors, fats, rootEntries, media, fatSectors } = bpb;
+  const rootSector = reservedSectors + fats * fatSectors;
+  const firstDataSector = rootSector + Math.ceil(rootEntries * DIRECTORY_ENTRY_SIZE / (sectorSize || SECTOR));
+  const clusterShift = 31 - Math.clz32(sectorsPerCluster || 1);
+  Object.assign(Dpb.at(memory, regs.linear("es", regs.bp)), {
+    sectorSize,
+    lastSectorInCluster: sectorsPerCluster - 1,
+    clusterShift,
+    reservedSectors,
+    fats,
+    rootEntries,
+    firstDataSector,
+    lastCluster: ((bpb.sectors || bpb.manySectors) - firstDataSector >>> clusterShift) + 1,
+    fatSectors,
+    rootSector,
+    media,
+    searchStart: 0,
+    freeClusters: NONE,
+  });
+}
+
 function getFreeSpace({ regs, drives }: Kernel): void {
   const drive = attempt(() => drives.numbered(regs.dl));
   regs.ax = drive ? SECTORS_PER_CLUSTER : 0xffff;
@@ -168,10 +241,11 @@ export const DISK_CALLS: Rows = [
   [0x1f, "get DPB", (kernel) => getDpb(kernel, 0), "-> al"],
   [0x32, "get DPB", (kernel) => getDpb(kernel, kernel.regs.dl), "dl -> al"],
   [0x36, "get free space", getFreeSpace, "dl -> ax bx cx dx"],
+  [0x53, "translate BPB", translateBpb, "si bp"],
   subfunctions(0x69, "media id", [[0x00, "get", getMediaId, "bl"], [0x01, "set", refuse, "bl"]]),
-  subfunctions(0x73, "FAT32", [[0x03, "get extended free space", getExtendedSpace, "ds:dx"], [
-    0x05,
-    "raw access",
-    refuse,
-  ]]),
+  subfunctions(0x73, "FAT32", [
+    [0x02, "get extended DPB", getExtendedDpb, "dl"],
+    [0x03, "get extended free space", getExtendedSpace, "ds:dx"],
+    [0x05, "raw access", refuse],
+  ]),
 ];
