@@ -15,12 +15,9 @@ const QUIRKS = new Map<string, Quirks>([
   ["MASM.EXE 77440", { memoryKb: 512 }],
   ["LINK.EXE 42368", { memoryKb: 512 }],
   ["CREF.EXE 13824", { memoryKb: 512 }],
+  // From the default table of MS-DOS's SETVER.
   ["METRO.EXE", version(3, 31)],
-  ["NET3.COM", version(3, 30)],
-  ["NET4.COM", version(4, 0)],
-  ["NET5.COM", version(5, 0)],
   ["NETX.COM", version(5, 0)],
-  ["WIN100.BIN", version(3, 40)],
   ["WIN200.BIN", version(3, 40)],
 ]);
 
