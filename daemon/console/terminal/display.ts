@@ -6,6 +6,8 @@ import { FullScreenView } from "./full_screen_view.ts";
 import { InlineView } from "./inline_view.ts";
 import type { Terminal } from "./terminal.ts";
 
+const FORM_FEED = 12;
+
 /** What the display needs to know of the rest of the console. */
 export interface DisplayHost {
   /** How many programs have been started and have not ended. */
@@ -27,6 +29,7 @@ export class Display implements ScreenObserver {
   /** Whether the last look between two instructions found the screen out of line. */
   #inDoubt = false;
   #muted = false;
+  #afterFormFeed = false;
 
   constructor(
     readonly host: DisplayHost,
@@ -57,6 +60,7 @@ export class Display implements ScreenObserver {
   }
 
   typed(index: number): void {
+    this.#afterFormFeed = (this.screen.cell(index) & 0xff) === FORM_FEED;
     if (this.#isInline && !this.#inline.typed(index)) this.addressed();
   }
 
@@ -83,7 +87,10 @@ export class Display implements ScreenObserver {
   }
 
   cleared(byEscape: boolean): void {
-    if (this.#isInline && (byEscape || this.#muted)) this.#inline.restart(byEscape);
+    // A shell's CLS sends a form feed, for a remote terminal, before it asks the BIOS.
+    const isShells = byEscape || (this.#afterFormFeed && !this.#muted);
+    this.#afterFormFeed = false;
+    if (this.#isInline && (isShells || this.#muted)) this.#inline.restart(isShells);
     else this.addressed();
   }
 

@@ -101,6 +101,7 @@ export class InlineView {
   /** Ends the line if the cursor has gone below it. */
   follow(byText: boolean): boolean {
     const { screen } = this, { cursor, columns } = screen;
+    if (this.#clearDue && cursor === 0) this.restart(true);
     // A line editor goes back a row or two; a program that has filled many is drawing the screen.
     if (cursor < this.#end) return cursor >= Math.max(this.#start, this.#end - EDITED_ROWS * columns);
     const rowsDown = Math.floor((cursor - this.#end) / columns) + 1;
