@@ -1,6 +1,7 @@
 import { ABSOLUTE, closeFile, createMemoryFile, Open, openAt, seekFile } from "../host/files.ts";
 import { describeErrno } from "../host/libc.ts";
 import { Whence } from "../host/stream_descriptors.ts";
+import { failure } from "../request/outcome.ts";
 import type { Machine } from "../vdd/machine.ts";
 import type { PortOutput } from "./services.ts";
 
@@ -39,7 +40,11 @@ export class SpooledOutput implements PortOutput {
     if (fd < 0) return fd;
     machine.on("finish", (outcome) => {
       try {
-        if ("command" in target && outcome.signal === undefined) this.#submit(fd, target.command);
+        if ("command" in target && outcome.signal === undefined) {
+          const problem = this.#submit(fd, target.command);
+          if (problem && outcome.status === 0) throw failure(problem);
+          if (problem) machine.warn(problem);
+        }
       } finally {
         closeFile(fd);
       }
@@ -47,12 +52,13 @@ export class SpooledOutput implements PortOutput {
     return fd;
   }
 
-  #submit(fd: number, argv: string[]): void {
+  /** What went wrong, if anything. */
+  #submit(fd: number, argv: string[]): string | undefined {
     const { caller } = this.machine;
     seekFile(fd, 0, Whence.SET);
     const status = caller.run({ argv, cwd: caller.cwd, fds: [fd, caller.fds[2], caller.fds[2]] });
     if (status === 0) return;
     const cause = status < 0 ? `did not start: ${describeErrno(status)}` : `ended with status ${status}`;
-    this.machine.warn(`the ${this.name} command ${argv[0]} ${cause}`);
+    return `the ${this.name} command ${argv[0]} ${cause}`;
   }
 }

@@ -58,6 +58,10 @@ export class Handles {
     this.dos.call(0x3e00, { bx: handle });
   }
 
+  commit(handle: number): void {
+    this.dos.require(0x6800, { bx: handle });
+  }
+
   /** Copies the rest of one open file to another; as text, only up to a Ctrl-Z. */
   transfer(from: number, to: number, asText: boolean): void {
     const segment = this.dos.allocate(LARGE_BUFFER_SIZE);

@@ -104,12 +104,17 @@ export class Interpreter implements Runner {
     if (!line) return;
     if (/^[a-z]:\\?(?:$|[ \t])/i.test(line)) return changeDrive(shell, line[0]);
 
-    const word = /^(?:"[^"]*"?|[^ \t,;=/"])*/.exec(line)![0];
+    let word = /^(?:"[^"]*"?|[^ \t,;=/"])*/.exec(line)![0];
     const builtin = findBuiltin(line);
     // DOS reads ECHO.EXE as ECHO, but nobody who has such a file means that.
-    const path = !builtin || EXECUTABLE.test(word) ? findProgram(shell, unquote(word)) : undefined;
+    let path = !builtin || EXECUTABLE.test(word) ? findProgram(shell, unquote(word)) : undefined;
     if (!builtin?.keepsStatus) shell.failure = 0;
     if (path === undefined && builtin) return builtin.run(shell, line.slice(builtin.name.length), this);
+    // A slash starts a switch, unless only a path such as ./tool or /bin/ls makes sense of it.
+    if (path === undefined && line[word.length] === "/") {
+      word = /^[^ \t]*/.exec(line)![0];
+      path = findProgram(shell, unquote(word));
+    }
     if (path === undefined) {
       throw new CommandError(`Bad command or file name - ${word || line}`, Status.NOT_FOUND);
     }

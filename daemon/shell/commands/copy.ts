@@ -24,11 +24,13 @@ interface Request {
   /** There is a plus sign. */
   joined: boolean;
   confirms: boolean;
+  /** /V: a file counts as copied only once the disk has taken it. */
+  verifies: boolean;
 }
 
 function parse(shell: Shell, tail: string): Request {
   const groups: Operand[][] = [];
-  let mode: Operand["mode"], last: Operand | undefined, joins = false, joined = false;
+  let mode: Operand["mode"], last: Operand | undefined, joins = false, joined = false, verifies = false;
   let confirms = shell.interactive && !shell.batch;
   const presets = tokenize(shell.environment.get("COPYCMD") ?? "").filter(({ kind }) => kind === "switch");
   for (const { kind, text } of [...presets, ...tokenize(tail, true)]) {
@@ -41,12 +43,13 @@ function parse(shell: Shell, tail: string): Request {
       mode = text;
       if (last) last.mode = mode;
     } else if (text === "Y" || text === "-Y") confirms = text === "-Y";
-    else if (text !== "V") throw invalidSwitch(text);
+    else if (text === "V") verifies = true;
+    else throw invalidSwitch(text);
   }
   if (groups.length === 0) throw missingParameter();
   const extra = groups[2]?.[0] ?? groups[1]?.[1];
   if (extra) throw new CommandError(`Too many parameters - ${extra.path}`);
-  return { sources: groups[0], destination: groups[1]?.[0], joined, confirms };
+  return { sources: groups[0], destination: groups[1]?.[0], joined, confirms, verifies };
 }
 
 /** One COPY command. */
@@ -145,6 +148,7 @@ class Copy {
         );
         if (targetMode === "A" && !toDevice) handles.writeText(to, END_OF_FILE);
         if (!fromDevice && !toDevice) handles.setStamp(to, handles.stamp(from));
+        if (this.request.verifies) handles.commit(to);
       });
       this.#copied++;
     });
@@ -182,6 +186,7 @@ class Copy {
         handles.using(path, "read", (from) => handles.transfer(from, to, mode !== "B"));
       }
       if (targetMode !== "B" && !toDevice) handles.writeText(to, END_OF_FILE);
+      if (this.request.verifies) handles.commit(to);
     });
     this.#copied++;
   }

@@ -19,10 +19,16 @@ function exists({ directories }: Shell, path: string): boolean {
   return directories.list(path, Attribute.HIDDEN | Attribute.SYSTEM, 1).length > 0;
 }
 
+/** `"%1"` is one operand also where the parameter brings quotes of its own. */
+function takeOperand(text: string): [word: string, rest: string] {
+  const twiceQuoted = /^[ \t=]*(""[^" \t=][^"]*"")(?=[ \t=])/.exec(text);
+  return twiceQuoted ? [twiceQuoted[1], text.slice(twiceQuoted[0].length)] : takeWord(text);
+}
+
 /** Whether the condition at the start of `text` holds, and the command after it. */
 function evaluate(shell: Shell, text: string, ignoreCase: boolean): [boolean, string] | undefined {
-  const [first, afterFirst] = takeWord(text);
-  const [second, command] = takeWord(afterFirst);
+  const [first, afterFirst] = takeOperand(text);
+  const [second, command] = takeOperand(afterFirst);
   if (upper(first) === "ERRORLEVEL" && /^\d+$/.test(second)) {
     return [shell.errorlevel >= Number(second), command];
   }
