@@ -19,7 +19,7 @@ import {
 } from "./syntax.ts";
 import { trimBlanks } from "./text.ts";
 
-export const MAX_BATCH_DEPTH = 128;
+const MAX_BATCH_DEPTH = 128;
 /** Of lines within lines: batch files, IF, FOR and CALL together. */
 const MAX_LINE_DEPTH = 600;
 const LINES_BETWEEN_POLLS = 256;

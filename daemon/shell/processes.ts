@@ -14,7 +14,7 @@ import { Shell } from "./shell.ts";
 import { runShell } from "./startup.ts";
 import { upper } from "./text.ts";
 
-export const MAX_SHELLS = 32;
+const MAX_SHELLS = 32;
 const BUILT_IN_COMSPEC = "Z:\\COMMAND.COM";
 const BACK_DOOR_VECTOR = 0x2e * 4;
 const CANNOT_START = 0xffff;

@@ -49,7 +49,7 @@ export function parsePipeline(line: string): Stage[] {
 }
 
 /** `NUL:` means `NUL`. */
-export function deviceName(path: string): string {
+function deviceName(path: string): string {
   return path.replace(/^(\w{3,}):$/, "$1");
 }
 

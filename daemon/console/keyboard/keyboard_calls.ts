@@ -21,7 +21,7 @@ const ENHANCED_FUNCTIONS_AND_ID = 0x30;
 const ENHANCED_KEYBOARD_ID = 0x41ab;
 
 /** A word as the 84-key functions give it; undefined for a key that they skip. */
-export function classicWord(word: number): number | undefined {
+function classicWord(word: number): number | undefined {
   const code = word >> 8, character = word & 0xff;
   if (code === 0xe0) return (character === 0x2f ? 0x3500 : 0x1c00) | character;
   if (code > LAST_CLASSIC_CODE) return undefined;

@@ -3,7 +3,7 @@ import type { Mouse, MousePointer } from "../../vdd/input_services.ts";
 import type { Machine } from "../../vdd/machine.ts";
 import type { TextScreen } from "../screen/text_screen.ts";
 
-export const MOUSE_IRQ = 12;
+const MOUSE_IRQ = 12;
 const MOVED = 1;
 const MAX_QUEUED_EVENTS = 32;
 const GRAPHICS_HEIGHTS: Record<number, number> = { 0x0f: 350, 0x10: 350, 0x11: 480, 0x12: 480 };

@@ -28,7 +28,7 @@ function utf16Label(start: Uint8Array): string | undefined {
 }
 
 /** How many bytes at the end are the start of a UTF-8 character that is not complete. */
-export function incompleteUtf8(bytes: Uint8Array): number {
+function incompleteUtf8(bytes: Uint8Array): number {
   for (let back = 1; back <= Math.min(3, bytes.length); back++) {
     const byte = bytes[bytes.length - back];
     if (byte < 0x80) break;

@@ -14,7 +14,7 @@ import {
 import type { OpenFile } from "./open_file.ts";
 
 export const CLOSED = 0xff;
-export const NOT_INHERITED = 0x80;
+const NOT_INHERITED = 0x80;
 /** The first three as in DOS; then the caller's descriptors 0 to 2. */
 export const StandardEntry = { AUX: 0, CON: 1, PRN: 2, STREAMS: 3, COUNT: 6 } as const;
 

@@ -8,7 +8,7 @@ import { resumeFrame, Vector } from "./psp.ts";
 export const Ending = { NORMAL: 0, BREAK: 1, CRITICAL_ERROR: 2, RESIDENT: 3 } as const;
 
 const MIN_RESIDENT_PARAGRAPHS = 6;
-export const MAX_NESTING = 100;
+const MAX_NESTING = 100;
 
 interface Birth {
   /** Undefined for a bare PSP that a program has made. */

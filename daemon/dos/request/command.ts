@@ -2,7 +2,7 @@
 import { describeErrno, Errno, Signal } from "../../host/libc.ts";
 import type { Command } from "../../request/options.ts";
 import { failure, killedBy, Status } from "../../request/outcome.ts";
-import { isBuiltinName } from "../../shell/builtin_names.ts";
+import { isBuiltinName } from "./builtin_names.ts";
 import { DosError, Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { hostCommandFor, runHostProgram } from "../process/host_programs.ts";
