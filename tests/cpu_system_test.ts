@@ -81,6 +81,8 @@ onBothTiers("protection faults are precise and carry their error codes", (cpu) =
     [{ access: Access.ABSENT }, "", "mov ds, bx", NOT_PRESENT, 0x14],
     [{ access: Access.RING_0 }, "", "mov ds, bx", PROTECTION, 0x14],
     [{}, "push 0\n pop fs", "mov al, [fs:0]", PROTECTION, 0],
+    [{}, "push 0\n pop fs\n xor esi, esi", "mov al, [fs:esi]", PROTECTION, 0],
+    [{ limit: 0xfff }, "mov ds, bx\n mov esi, 0FF8h\n mov eax, [esi]", "mov eax, [esi + 5]", PROTECTION, 0],
     [{}, "", "jmp 17h:0", PROTECTION, 0x14],
     [{}, "", "hlt", PROTECTION, 0],
     [{}, `mov eax, [${GUEST_SIZE - 4}]`, `mov eax, [${GUEST_SIZE - 3}]`, PAGE, 0],

@@ -46,9 +46,31 @@ function program(random: Random, machine: typeof MACHINES[number]): string {
   const blocks = 4 + random.below(14), functions = 3, word = code32 ? "dd" : "dw", bx = code32 ? "ebx" : "bx";
   const anywhere = () => `block${random.below(blocks)}`;
   let patches = 0;
+  // Accesses that share one check, near the edges of segments too.
+  const fields = () => {
+    const [ax, bp, si] = ["ax", "bp", "si"].map((name) => code32 ? `e${name}` : name);
+    const near = (base: string, from: number) => `[${base} + ${from + random.below(24)}]`;
+    const access = () =>
+      random.pick([
+        `add ${random.pick(["al", "cx", "edx"])}, ${near(si, -12)}`,
+        `xor ${near(si, -12)}, ${random.pick(["ah", "dx", "ecx"])}`,
+        `sub ${near(bp, -100)}, ${random.pick(["ah", "dx", "ecx"])}`,
+        `add ${ax}, ${near(bp, -100)}`,
+        `push ${ax}\npush cx\npop dx\npop ${ax}`,
+        `${random.pick(["inc", "dec"])} ${si}`,
+        `lea ${si}, ${near(si, -12)}`,
+      ]);
+    const edge = code32 ? random.pick([0, 0xfe00, 0x9000]) : random.pick([0, 0xfe00, 0x10000, 0x9000]);
+    const start = `movzx esi, cl\nand esi, 31\nadd ${si}, ${
+      (edge + random.below(24) - 20) & (code32 ? -1 : 0xffff)
+    }`;
+    return `push ${bp}\nlea ${bp}, [esp]\n${start}\n${
+      Array.from({ length: 8 }, access).join("\n")
+    }\npop ${bp}`;
+  };
   const body = () =>
     Array.from({ length: random.below(6) }, () => {
-      if (random.below(12)) return straight(random, code32);
+      if (random.below(6)) return straight(random, code32);
       const at = `patch${patches++}`;
       return random.pick([
         `push ${bx}\npushf\npop ${bx}\nxor [gs:sum], bx\npop ${bx}`,
@@ -57,6 +79,9 @@ function program(random: Random, machine: typeof MACHINES[number]): string {
         `xor byte [gs:${at}], 28h\n${at}: add al, ch`,
         `${at}: inc ${bx}\nxor byte [gs:${at}], 8`,
         `push ds\npop es`,
+        fields(),
+        fields(),
+        fields(),
         `and ecx, 63\na16 ${
           random.pick(["rep movsb", "rep stosw", "repe cmpsb", "repne scasb", "rep movsd"])
         }`,

@@ -8,6 +8,7 @@ import {
   Reg,
   Seg,
   SegmentField,
+  segmentField,
   State,
   STORE_MAP,
 } from "../layout.ts";
@@ -24,6 +25,7 @@ import {
   geU,
   gtU,
   load,
+  maskOf,
   ne,
   or,
   orAll,
@@ -33,6 +35,8 @@ import {
   sub,
   truncate,
 } from "../wasm/i32.ts";
+import { i64 } from "../wasm/wide.ts";
+import { AnchoredAddress, type Anchors, MAX_DISTANCE, type Relation } from "./anchors.ts";
 import type { Frame } from "./frame.ts";
 import type { Step } from "./graph.ts";
 import { ipOf, originOf } from "./place.ts";
@@ -44,6 +48,7 @@ export interface BlockEmitter {
   readonly bytes: Uint8Array;
   readonly base: number;
   readonly known: Map<string, Val>;
+  readonly anchors: Anchors;
   /** Passes control on, inside the region where it can. */
   transfer(target: Val): void;
   branch(condition: Val, taken: number, next: number): void;
@@ -53,6 +58,10 @@ export interface BlockEmitter {
 
 const REAL_SEGMENT_SIZE = 0x10000;
 const CODE_BITS = ~(MAP_HOOKED * 0x0101_0101);
+
+function split(address: Val): [at: Val, distance: number] {
+  return address instanceof AnchoredAddress ? [address.linear, address.distance] : [address, 0];
+}
 
 /** The context of one instruction in a region: its encoding is constant, and the registers are locals. */
 export class JitContext extends Context {
@@ -66,6 +75,8 @@ export class JitContext extends Context {
   readonly nextIp: number;
   readonly #frame: Frame;
   readonly #instruction: Instruction;
+  /** What is known of this instruction's temporaries. */
+  readonly #relations = new Map<Val, Relation>();
   #fetched: number;
 
   constructor(readonly block: BlockEmitter, readonly step: Step, readonly flagsLiveBefore: number) {
@@ -96,9 +107,11 @@ export class JitContext extends Context {
     const register = (reg: number | undefined): Val =>
       reg === undefined ? 0 : this.#frame.register(reg, size, true);
     const displacement = displacementSize && this.fetch(displacementSize, true);
-    const alone = base !== undefined && index === undefined && displacement === 0;
-    const sum = add(add(register(base), shl(register(index), scale)), displacement);
-    const offset = this.code.let(alone ? this.#frame.register(base, size) : truncate(sum, size));
+    const isField = base !== undefined && index === undefined && typeof displacement === "number" &&
+      Math.abs(displacement) < MAX_DISTANCE;
+    const offset = isField
+      ? this.offsetBy(this.reg(base, size), displacement, this.addressMask)
+      : this.code.let(truncate(add(add(register(base), shl(register(index), scale)), displacement), size));
     return { segment: segmentOverride ?? form.segment, offset, fromStackPointer: +(base === Reg.SP) };
   }
 
@@ -123,21 +136,86 @@ export class JitContext extends Context {
     return this.fetch(this.#instruction.address32 ? 4 : 2, false);
   }
 
+  /** Anchors go by 16-bit offsets in real mode and 32-bit ones in protected mode. */
+  get #anchorSize(): Size {
+    return this.inMode(Mode.PROTECTED) ? 4 : 2;
+  }
+
+  get #isUnconditional(): boolean {
+    return this.code.depth === this.#frame.blockDepth;
+  }
+
   reg(index: number, size: Size): Val {
-    return this.code.let(this.#frame.register(index, size));
+    const value = this.code.let(this.#frame.register(index, size));
+    if (size === this.#anchorSize) this.#relations.set(value, this.block.anchors.current(index));
+    return value;
   }
 
   setReg(index: number, size: Size, value: Val): void {
+    const known = size === this.#anchorSize && this.#isUnconditional;
+    this.block.anchors.assigned(
+      size === 1 ? index & 3 : index,
+      known ? this.#relations.get(value) : undefined,
+    );
     this.#frame.setRegister(index, size, value);
   }
 
+  override setMaskedReg(index: number, mask: number, value: Val): void {
+    if (mask === maskOf(this.#anchorSize) && this.#relations.has(value)) {
+      this.setReg(index, this.#anchorSize, value);
+    } else super.setMaskedReg(index, mask, value);
+  }
+
+  override offsetBy(offset: Val, bytes: Val, mask: number): Val {
+    const relation = mask === maskOf(this.#anchorSize) ? this.#relations.get(offset) : undefined;
+    if (relation && bytes === 0) return offset;
+    const result = super.offsetBy(offset, bytes, mask);
+    if (relation && typeof bytes === "number") {
+      this.#relations.set(result, { ...relation, delta: relation.delta + bytes });
+    }
+    return result;
+  }
+
   locate(segment: number, offset: Val, size: Size, access: Access): Val {
-    return this.#locate(segment, offset, size, access);
+    return this.#locateByAnchor(segment, offset, size, access) ?? this.#locate(segment, offset, size, access);
+  }
+
+  #isFlat(segment: number): boolean {
+    return this.inMode(Mode.FLAT) !== 0 && (segment === Seg.DS || segment === Seg.SS || segment === Seg.ES);
+  }
+
+  #baseOf(segment: number): Val {
+    return this.#isFlat(segment) && this.inMode(Mode.ZERO_BASED) ? 0 : this.#frame.segmentBase(segment);
+  }
+
+  #locateByAnchor(segment: number, offset: Val, size: Size, access: Access): Val | undefined {
+    const { anchors } = this.block, relation = this.#relations.get(offset);
+    if (!relation || !anchors.isCurrent(relation) || !this.#isUnconditional || this.inMode(Mode.GENERAL)) {
+      return;
+    }
+    const limited = this.inMode(Mode.PROTECTED) && !this.#isFlat(segment);
+    const span = access === "write" || !limited || segment === Seg.SS
+      ? SegmentField.WRITE_SPAN
+      : SegmentField.READ_SPAN;
+    const key = segmentField(segment, span);
+    const found = anchors.find(key, relation);
+    if (found) return found.reach(relation, size);
+    // A lone byte in real mode needs no check at all.
+    if (size === 1 && !this.inMode(Mode.PROTECTED)) return;
+    const anchor = anchors.create(key, relation, add(this.#baseOf(segment), offset), limited ? 4 : size);
+    if (!anchor) return;
+    const { linear, low, length } = anchor;
+    if (limited) {
+      // The span leaves room for four bytes.
+      const last = i64.add(i64.fromU(add(offset, low)), i64.fromS(sub(length, 4)));
+      this.interpretIf(i64.geS(last, i64.fromU(state(key))));
+    } else if (this.#isFlat(segment)) this.interpretIf(gtU(add(linear, low), sub(GUEST_SIZE, length)));
+    else this.interpretIf(gtU(add(offset, low), sub(REAL_SEGMENT_SIZE, length)));
+    return anchor.reach(relation, size);
   }
 
   #locate(segment: number, offset: Val, length: number, access: Access): Val {
-    const frame = this.#frame, general = this.inMode(Mode.GENERAL);
-    const flat = this.inMode(Mode.FLAT) && (segment === Seg.DS || segment === Seg.SS || segment === Seg.ES);
+    const general = this.inMode(Mode.GENERAL), flat = this.#isFlat(segment);
     if (!this.inMode(Mode.PROTECTED)) {
       if (length > 1 || this.#instruction.address32) {
         this.interpretIf(gtU(offset, REAL_SEGMENT_SIZE - length));
@@ -150,20 +228,24 @@ export class JitContext extends Context {
       const first = general ? sub(offset, segmentState(segment, SegmentField.LOW)) : offset;
       this.interpretIf(or(geU(first, span), length > 4 ? geU(add(first, length - 4), span) : 0));
     }
-    const base = flat && this.inMode(Mode.ZERO_BASED) ? 0 : frame.segmentBase(segment);
-    const address = this.code.let(and(add(base, offset), general ? state(State.A20_MASK) : -1));
+    const address = this.code.let(
+      and(add(this.#baseOf(segment), offset), general ? state(State.A20_MASK) : -1),
+    );
     if (flat) this.interpretIf(gtU(address, GUEST_SIZE - length));
     return address;
   }
 
   loadAt(address: Val, size: Size): Val {
-    return this.inMode(Mode.GENERAL) ? this.loadThroughHooks(address, size) : this.peek(address, size);
+    if (this.inMode(Mode.GENERAL)) return this.loadThroughHooks(address, size);
+    const [at, distance] = split(address);
+    return this.code.let(load(size, at, GUEST + distance));
   }
 
   storeAt(address: Val, size: Size, value: Val): void {
-    const store = (): void => this.code.store(size, address, value, GUEST);
+    const [at, distance] = split(address);
+    const store = (): void => this.code.store(size, at, value, GUEST + distance);
     if (!this.inMode(Mode.GENERAL)) {
-      this.interpretIf(load(size, address, STORE_MAP));
+      this.interpretIf(load(size, at, STORE_MAP + distance));
       return store();
     }
     const marks = this.code.let(load(size, address, STORE_MAP));
@@ -193,6 +275,7 @@ export class JitContext extends Context {
 
   segmentChanged(segment: number): void {
     this.#frame.reloadSegment(segment);
+    this.block.anchors.clear();
     if (this.inMode(Mode.PROTECTED)) {
       this.attendIf(
         ne(state(State.MODE), this.#frame.mode),
@@ -218,13 +301,13 @@ export class JitContext extends Context {
 
   stop(reason: number, detail: Val): void {
     requestStop(this.code, reason, detail);
-    this.#pauseAfter();
+    this.#exitTo(this.nextIp);
   }
 
   attendIf(condition: Val, attention: number): void {
     this.code.ifRarely(condition, () => {
       setStateBits(this.code, State.ATTENTION, attention);
-      this.#pauseAfter();
+      this.#exitTo(this.nextIp);
     });
   }
 
@@ -244,11 +327,13 @@ export class JitContext extends Context {
   }
 
   leave(target: Val): void {
-    this.block.transferFar(target);
+    // INTO stands in the middle of a block.
+    if (this.#instruction.row.flow === "next") this.#exitTo(target);
+    else this.block.transferFar(target);
   }
 
-  #pauseAfter(): void {
+  #exitTo(ip: Val): void {
     this.flags.materialize();
-    this.#frame.leave(this.nextIp, false);
+    this.#frame.leave(ip, false);
   }
 }

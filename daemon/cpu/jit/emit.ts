@@ -7,6 +7,7 @@ import type { Code, Label } from "../wasm/code.ts";
 import type { Local, Val } from "../wasm/expr.ts";
 import { add, and, eq, eqz, leS, or, orAll, shrU, sub, xor } from "../wasm/i32.ts";
 import { ModuleBuilder, routine } from "../wasm/module.ts";
+import { Anchors } from "./anchors.ts";
 import { type BlockEmitter, JitContext } from "./context.ts";
 import type { CodeSource } from "./discover.ts";
 import { Frame } from "./frame.ts";
@@ -35,13 +36,17 @@ class RegionEmitter implements BlockEmitter {
   readonly bytes: Uint8Array;
   readonly base: number;
   readonly known = new Map<string, Val>();
+  readonly anchors: Anchors;
   readonly #code: Code;
   /** The label of the block that a jump into a loop is heading for. */
   readonly #destination: Local;
   /** The branch to each item that is still ahead, and to the header of each open loop. */
   readonly #branches = new Map<Block | Loop, Label>();
   /** What a block with one way in knows from there. */
-  readonly #inherited = new Map<Block, { pending: PendingFlags | undefined; inLocals: number }>();
+  readonly #inherited = new Map<
+    Block,
+    { pending: PendingFlags | undefined; inLocals: number; restoreAnchors: () => void }
+  >();
   /** CS's base before a call or a far transfer. */
   readonly #codeBase: Local;
   #block!: Block;
@@ -49,6 +54,7 @@ class RegionEmitter implements BlockEmitter {
   constructor(readonly frame: Frame, source: CodeSource, readonly structure: Structure) {
     this.bytes = source.bytes;
     this.base = source.base;
+    this.anchors = new Anchors(frame.code);
     this.#code = frame.code;
     this.#codeBase = frame.code.local();
     this.#destination = frame.code.params[0];
@@ -93,7 +99,9 @@ class RegionEmitter implements BlockEmitter {
     const { frame } = this, { flags } = frame;
     this.#block = block;
     this.known.clear();
+    this.anchors.clear();
     const inherited = this.#inherited.get(block);
+    inherited?.restoreAnchors();
     flags.pending = inherited?.pending;
     frame.inLocals = inherited?.inLocals ?? 0;
     frame.blockDepth = this.#code.depth;
@@ -139,14 +147,15 @@ class RegionEmitter implements BlockEmitter {
   }
 
   transferFar(target: Val): void {
-    const { frame } = this, { place, last } = this.#block, { flow, attends } = last.instruction!.row;
+    const { frame } = this, { place, last } = this.#block, { row } = last.instruction!;
     frame.reloadSegment(Seg.CS);
-    for (const block of flow === "next" ? [] : this.#knownTargets()) {
+    this.anchors.clear();
+    for (const block of this.#knownTargets()) {
       const base = add(this.#codeBase, originOf(block.place) - originOf(place));
       const differs = orAll(
         xor(target, block.ip),
         xor(frame.segmentBase(Seg.CS), base),
-        attends ? state(State.ATTENTION) : 0,
+        row.attends ? state(State.ATTENTION) : 0,
       );
       this.#code.if(eqz(differs), () => this.#goTo(block));
     }
@@ -197,7 +206,11 @@ class RegionEmitter implements BlockEmitter {
   #goTo(block: Block): void {
     const { flags } = this.frame, { labelOf } = this.structure;
     if (block.predecessors === 1 && !labelOf.has(block)) {
-      this.#inherited.set(block, { pending: flags.pending, inLocals: this.frame.inLocals });
+      this.#inherited.set(block, {
+        pending: flags.pending,
+        inLocals: this.frame.inLocals,
+        restoreAnchors: this.anchors.save(),
+      });
     } else if (block.liveFlags) flags.materialize();
     const item = this.#reachable(block);
     if (isLoop(item) && item.items[0] !== block) this.#code.set(this.#destination, labelOf.get(block)!);

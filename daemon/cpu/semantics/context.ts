@@ -121,6 +121,11 @@ export abstract class Context {
     else this.setReg(index, 4, merge(this.reg(index, 4), value, mask));
   }
 
+  /** An offset `bytes` further on, wrapped by the mask of the address size or the stack size. */
+  offsetBy(offset: Val, bytes: Val, mask: Val): Val {
+    return this.code.let(and(add(offset, bytes), mask));
+  }
+
   /** A view of the stack whose pushes and pops move SP only at `commit`. */
   stack(top: Val = this.maskedReg(Reg.SP, this.stackMask)): Stack {
     return new Stack(this, top);
@@ -135,7 +140,7 @@ export class Stack {
   constructor(readonly x: Context, public top: Val) {}
 
   move(bytes: Val): this {
-    this.top = this.x.code.let(and(add(this.top, bytes), this.x.stackMask));
+    this.top = this.x.offsetBy(this.top, bytes, this.x.stackMask);
     return this;
   }
 

@@ -1,6 +1,6 @@
 import { Reg } from "../layout.ts";
 import type { Val } from "../wasm/expr.ts";
-import { add, and, type Size, truncate } from "../wasm/i32.ts";
+import { add, type Size, truncate } from "../wasm/i32.ts";
 import type { Context } from "./context.ts";
 
 /**
@@ -102,7 +102,7 @@ class ValueOperand implements Operand {
 /** The memory `bytes` further on, as the second half of a far pointer or of a pair of bounds. */
 export function following(x: Context, operand: Operand, bytes: Val, size: Size): Operand {
   const { segment, offset } = operand.address!;
-  return new MemoryOperand(x, { segment, offset: x.code.let(and(add(offset, bytes), x.addressMask)) }, size);
+  return new MemoryOperand(x, { segment, offset: x.offsetBy(offset, bytes, x.addressMask) }, size);
 }
 
 function sizeOf(spec: OperandSpec, operandSize: Size): Size {

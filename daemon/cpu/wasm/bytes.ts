@@ -1,3 +1,5 @@
+const LONGEST_INTEGER = 5;
+
 /** A growing buffer with WebAssembly's encodings. */
 export class Bytes {
   #data = new Uint8Array(256);
@@ -23,6 +25,18 @@ export class Bytes {
   signed(value: number): void {
     for (value |= 0; value > 0x3f || value < -0x40; value >>= 7) this.byte(value | 0x80);
     this.byte(value & 0x7f);
+  }
+
+  /** Leaves room for any signed 32-bit number, and gives its offset for `patchSigned`. */
+  reserveSigned(): number {
+    this.#reserve(LONGEST_INTEGER);
+    return (this.length += LONGEST_INTEGER) - LONGEST_INTEGER;
+  }
+
+  patchSigned(offset: number, value: number): void {
+    for (let i = 0; i < LONGEST_INTEGER; i++) {
+      this.#data[offset + i] = ((value >> (7 * i)) & 0x7f) | (i < LONGEST_INTEGER - 1 ? 0x80 : 0);
+    }
   }
 
   signed64(value: bigint): void {

@@ -1,5 +1,15 @@
 import { Bytes } from "./bytes.ts";
-import { type AnyVal, type Callee, Expr, type Local, Op, Type, typeOf, type Val } from "./expr.ts";
+import {
+  type AnyVal,
+  type Callee,
+  Expr,
+  type LateConstant,
+  type Local,
+  Op,
+  Type,
+  typeOf,
+  type Val,
+} from "./expr.ts";
 import type { Size } from "./i32.ts";
 
 /** A branch target: the end of a block or the start of a loop. */
@@ -24,6 +34,7 @@ export class Code {
   readonly #locals: Local[] = [];
   /** The offsets of the branches that are rarely taken. */
   #rareBranches: number[] = [];
+  #lateConstants: [offset: number, constant: LateConstant][] = [];
   #depth = 0;
   readonly #freeTemporaries: Local[][] = [[], [], [], []];
   readonly #usedTemporaries: Local[] = [];
@@ -229,6 +240,7 @@ export class Code {
 
   /** Puts statements in front of all the others. */
   prepend(body: () => void): void {
+    this.#settleConstants();
     const rest = this.#out, restBranches = this.#rareBranches;
     this.#out = new Bytes();
     this.#rareBranches = [];
@@ -239,6 +251,7 @@ export class Code {
 
   /** The function's body, and the offsets in it of the rare branches. */
   finish(): { body: Uint8Array; rareBranches: number[] } {
+    this.#settleConstants();
     const body = new Bytes();
     const locals = this.#locals.slice(this.params.length);
     body.unsigned(locals.length);
@@ -250,6 +263,11 @@ export class Code {
     body.append(this.#out.view());
     body.byte(END);
     return { body: body.view(), rareBranches };
+  }
+
+  #settleConstants(): void {
+    for (const [offset, { value }] of this.#lateConstants) this.#out.patchSigned(offset, value);
+    this.#lateConstants = [];
   }
 
   #op(op: number, immediate: number): void {
@@ -274,6 +292,7 @@ export class Code {
     out.byte(op);
     if (op >= FIRST_LOAD && op <= LAST_LOAD) this.#op(0, value.immediate);
     else if (op === Op.CALL) out.unsigned(this.#linker.functionIndex(value.callee!));
+    else if (op === Op.I32_CONST) this.#lateConstants.push([out.reserveSigned(), value as LateConstant]);
     else if (op === Op.F64_CONST) out.append(new Uint8Array(Float64Array.of(value.immediate).buffer));
   }
 }

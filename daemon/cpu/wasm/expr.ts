@@ -10,7 +10,7 @@ export type Val = number | Expr;
 export type Val64 = bigint | Expr;
 export type AnyVal = number | bigint | Expr;
 
-export const Op = { CALL: 0x10, SELECT: 0x1b, LOCAL_GET: 0x20, F64_CONST: 0x44 } as const;
+export const Op = { CALL: 0x10, SELECT: 0x1b, LOCAL_GET: 0x20, I32_CONST: 0x41, F64_CONST: 0x44 } as const;
 
 /** Something that generated code can call. */
 export interface Callee {
@@ -29,6 +29,13 @@ export class Expr {
     readonly immediate = 0,
     readonly callee?: Callee,
   ) {}
+}
+
+/** An i32 constant whose value may change until the function is finished. */
+export class LateConstant extends Expr {
+  constructor(public value: number) {
+    super(Type.I32, Op.I32_CONST, []);
+  }
 }
 
 /** An expression that is a local variable, and so can be assigned. */
