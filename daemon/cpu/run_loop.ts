@@ -134,7 +134,7 @@ function advance(code: Code): void {
 }
 
 /** Not zero when only the outermost loop can go on. */
-export function needsRunLoop(): Val {
+function needsRunLoop(): Val {
   return or(state(State.ATTENTION), leS(state(State.BUDGET), 0));
 }
 

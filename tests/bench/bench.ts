@@ -11,6 +11,30 @@ export interface Figure {
   readonly dosd: string;
   readonly peers: string;
   readonly result: string;
+  /** Against another emulator, for the chart. */
+  readonly speedUp?: number;
+}
+
+/** dosd's time beside the times of other emulators. */
+export function race(work: string, dosd: number, peers: Record<string, number>): Figure {
+  const [[name, fastest]] = Object.entries(peers).sort(([, a], [, b]) => a - b);
+  return {
+    work,
+    dosd: seconds(dosd),
+    peers: Object.entries(peers).map(([name, time]) => `${name} ${seconds(time)}`).join(", "),
+    result: `${times(fastest / dosd)} ${name}`,
+    speedUp: fastest / dosd,
+  };
+}
+
+/** dosd's time beside one that it can at best come near. */
+export function overhead(work: string, dosd: number, peer: string, peerTime: number): Figure {
+  return {
+    work,
+    dosd: seconds(dosd),
+    peers: `${peer} ${seconds(peerTime)}`,
+    result: `${times(dosd / peerTime)} its time`,
+  };
 }
 
 export function seconds(value: number): string {

@@ -1,4 +1,4 @@
-import { type Bench, type Figure, PROGRAMS, seconds, times } from "./bench.ts";
+import { type Bench, type Figure, PROGRAMS, race } from "./bench.ts";
 import { measureOplCoreShare } from "./opl.ts";
 
 export function* graphics(bench: Bench): Generator<Figure> {
@@ -6,12 +6,7 @@ export function* graphics(bench: Bench): Generator<Figure> {
     bench.sh(`nasm -I '${PROGRAMS}' -o ${name}.com '${PROGRAMS}${name}.asm'`);
     const args = `--screenshot screen.png ${name}.com`, expected = bench.sh(`dos ${args}`).trim();
     const dosd = bench.timeDosd(args, expected), dosbox = bench.timeDosbox(`${name}.com`, expected);
-    yield {
-      work,
-      dosd: seconds(dosd),
-      peers: `DOSBox ${seconds(dosbox)}`,
-      result: `${times(dosbox / dosd)} DOSBox`,
-    };
+    yield race(work, dosd, { DOSBox: dosbox });
   }
 }
 

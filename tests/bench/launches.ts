@@ -1,27 +1,18 @@
 /** What a launch and a pipe cost. */
-import { type Bench, type Figure, PROGRAMS, seconds, times } from "./bench.ts";
+import { type Bench, type Figure, overhead, PROGRAMS, race, seconds, times } from "./bench.ts";
 
 const LAUNCHES = 2000;
 
-function slowerThan(work: string, dosd: number, peer: string, peerTime: number): Figure {
-  return {
-    work,
-    dosd: seconds(dosd),
-    peers: `${peer} ${seconds(peerTime)}`,
-    result: `${times(dosd / peerTime)} its time`,
-  };
-}
-
 export function* launch(bench: Bench): Generator<Figure> {
   const [hello, nothing] = bench.medians(["dos hello.com", "/bin/true"], "--warmup 1000 --runs 3000");
-  yield slowerThan("warm hello", hello, "/bin/true", nothing);
+  yield overhead("warm hello", hello, "/bin/true", nothing);
 
   bench.sh(": > empty.js");
   const [first, deno] = bench.medians(
     ["dos hello.com", `${Deno.execPath()} run empty.js`],
     `--warmup 2 --runs 15 --prepare 'sh -c "dosd stop; sleep 0.2"'`,
   );
-  yield slowerThan("first command, no daemon", first, "Deno's empty script", deno);
+  yield overhead("first command, no daemon", first, "Deno's empty script", deno);
 
   const [single, double] = [1, 2].map((jobs) =>
     bench.time(`seq ${LAUNCHES} | xargs -P${jobs} -n1 dos hello.com | wc -l`, `${LAUNCHES}`, 3)
@@ -39,7 +30,7 @@ export function* filters(bench: Bench): Generator<Figure> {
     head -c 500000000 /dev/urandom > large; head -c 10000000 large > small`);
   const through = (filter: string, file: string): number =>
     bench.time(`${filter} < ${file} | wc -c`, `${Deno.statSync(`${bench.dir}/${file}`).size}`, 3);
-  yield slowerThan(
+  yield overhead(
     "500 MB in 32 KB blocks",
     through("dos blocks.com", "large"),
     "cat",
@@ -50,8 +41,7 @@ export function* filters(bench: Bench): Generator<Figure> {
   if (!bench.has("emu2")) {
     return yield { work, dosd: seconds(dosd), peers: "emu2 is not on PATH", result: "" };
   }
-  const emu2 = through("emu2 bytes.com", "small");
-  yield { work, dosd: seconds(dosd), peers: `emu2 ${seconds(emu2)}`, result: `${times(emu2 / dosd)} emu2` };
+  yield race(work, dosd, { emu2: through("emu2 bytes.com", "small") });
 }
 
 export function* memory(bench: Bench): Generator<Figure> {

@@ -1,5 +1,7 @@
 /** `deno task bench [PART...]`: measures dosd beside its peers and prints a Markdown table. */
+import { parseArgs } from "node:util";
 import { Bench, type Figure } from "./bench.ts";
+import { chart } from "./chart.ts";
 import { graphics, sound } from "./devices.ts";
 import { filters, launch, memory } from "./launches.ts";
 import { pacedGame } from "./paced_game.ts";
@@ -19,20 +21,24 @@ const PARTS: Record<string, (bench: Bench) => Iterable<Figure>> = {
   memory,
 };
 
-const names = Deno.args.length > 0 ? Deno.args : Object.keys(PARTS);
+const { values, positionals } = parseArgs({ options: { chart: { type: "string" } }, allowPositionals: true });
+const names = positionals.length > 0 ? positionals : Object.keys(PARTS);
 if (names.some((name) => !Object.hasOwn(PARTS, name))) {
-  console.error(`usage: tests/run bench [${Object.keys(PARTS).join("|")}]...`);
+  console.error(`usage: tests/run bench [--chart FILE.svg] [${Object.keys(PARTS).join("|")}]...`);
   Deno.exit(2);
 }
 
-const bench = new Bench();
+const bench = new Bench(), figures: Figure[] = [];
 try {
   console.log("| Work | dosd | Peers | Result |\n| --- | --- | --- | --- |");
   for (const name of names) {
-    for (const { work, dosd, peers, result } of PARTS[name](bench)) {
+    for (const figure of PARTS[name](bench)) {
+      const { work, dosd, peers, result } = figure;
+      figures.push(figure);
       console.log(`| ${work} | ${dosd} | ${peers} | ${result} |`);
     }
   }
+  if (values.chart) Deno.writeTextFileSync(values.chart, chart(figures));
 } finally {
   bench.close();
 }

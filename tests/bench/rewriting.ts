@@ -1,4 +1,4 @@
-import { type Bench, type Figure, PROGRAMS, seconds, times } from "./bench.ts";
+import { type Bench, type Figure, overhead, PROGRAMS } from "./bench.ts";
 
 const KINDS = [[0, "on every turn"], [10, "every 10 turns"], [10000, "every 10,000 turns"]] as const;
 
@@ -9,11 +9,6 @@ export function* rewriting(bench: Bench): Generator<Figure> {
     const [jit, interpreter] = ["jit", "interpreter"].map((cpu) =>
       bench.timeDosd(`--cpu ${cpu} rewrite.com`, "", 2)
     );
-    yield {
-      work: `code rewritten ${when}`,
-      dosd: seconds(jit),
-      peers: `the interpreter ${seconds(interpreter)}`,
-      result: `${times(jit / interpreter)} its time`,
-    };
+    yield overhead(`code rewritten ${when}`, jit, "the interpreter", interpreter);
   }
 }

@@ -1,6 +1,16 @@
 /** The C workloads beside the checkout, as 8086, 386 and 32-bit DPMI code. */
 import { existsSync } from "node:fs";
-import { type Bench, type Figure, geometricMean, PROGRAMS, ROOT, seconds, times } from "./bench.ts";
+import {
+  type Bench,
+  type Figure,
+  geometricMean,
+  overhead,
+  PROGRAMS,
+  race,
+  ROOT,
+  seconds,
+  times,
+} from "./bench.ts";
 
 const WORKLOADS = Deno.env.get("DOSD_WORKLOADS") ?? `${ROOT}../shared/workloads`;
 const FREESTANDING = "-march=i386 -O2 -w -ffreestanding -fno-pic -fno-stack-protector -fcf-protection=none";
@@ -28,13 +38,9 @@ export function* realMode(bench: Bench): Generator<Figure> {
       const program = `${cpu}/${name.toUpperCase()}.COM`;
       const dosd = bench.timeDosd(program, expected);
       const dosbox = bench.timeDosbox(program, expected), qemu = timeQemu(bench, program, expected);
-      ratios.push(Math.min(dosbox, qemu) / dosd);
-      yield {
-        work: `${name}, ${cpu}`,
-        dosd: seconds(dosd),
-        peers: `DOSBox ${seconds(dosbox)}, QEMU ${seconds(qemu)}, host ${seconds(host)}`,
-        result: `${times(ratios.at(-1)!)} the fastest emulator`,
-      };
+      const figure = race(`${name}, ${cpu}`, dosd, { DOSBox: dosbox, QEMU: qemu });
+      ratios.push(figure.speedUp!);
+      yield { ...figure, peers: `${figure.peers}, host ${seconds(host)}` };
     }
   }
   if (ratios.length === 0) return;
@@ -54,12 +60,7 @@ export function* flat(bench: Bench): Generator<Figure> {
       ld -m elf_i386 -T com.ld --oformat binary -o flat/${name}.com start.o flat.o`);
     const expected = bench.sh(`./${name}`), host = bench.time(`./${name}`, expected, 3);
     const dosd = bench.timeDosd(`flat/${name}.com`, expected);
-    yield {
-      work: `${name}, 32-bit DPMI`,
-      dosd: seconds(dosd),
-      peers: `host ${seconds(host)}`,
-      result: `${times(dosd / host)} the host's time`,
-    };
+    yield overhead(`${name}, 32-bit DPMI`, dosd, "host", host);
   }
 }
 
@@ -71,11 +72,6 @@ export function* floatingPoint(bench: Bench): Generator<Figure> {
   const expected = bench.sh("./float"), dosbox = bench.timeDosbox("float.com", expected);
   for (const mode of ["fast", "exact"]) {
     const dosd = bench.timeDosd(`--fpu ${mode} float.com`, expected);
-    yield {
-      work: `floating point, ${mode}`,
-      dosd: seconds(dosd),
-      peers: `DOSBox ${seconds(dosbox)}`,
-      result: `${times(dosbox / dosd)} DOSBox`,
-    };
+    yield race(`floating point, ${mode}`, dosd, { DOSBox: dosbox });
   }
 }

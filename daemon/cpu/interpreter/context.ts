@@ -21,7 +21,7 @@ export const HANDLER: Callee = {
   params: [Type.I32, Type.I32, Type.I32],
   results: [Type.I32],
 };
-export const HANDLER_TABLE = 0;
+const HANDLER_TABLE = 0;
 
 /** The rest of the prefix word. */
 export const PrefixBits = { SEGMENT: 7, HAS_SEGMENT: 8, REPEAT_SHIFT: 4, REPEAT: 0x30 } as const;

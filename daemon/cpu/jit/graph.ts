@@ -38,7 +38,7 @@ export class Block {
   }
 }
 
-export function liveBefore({ instruction, kills }: Step, liveAfter: number): number {
+function liveBefore({ instruction, kills }: Step, liveAfter: number): number {
   if (!instruction) return FlagGroup.ALL;
   return (liveAfter & ~kills) | instruction.row.reads;
 }

@@ -8,7 +8,7 @@ import { host } from "./host_calls.ts";
 import { state } from "./state.ts";
 
 /** The runtime's table of the functions of a `DirectHook`, in this order. */
-export const DIRECT_TABLE = 2;
+const DIRECT_TABLE = 2;
 export const DIRECT_FUNCTIONS = ["read", "write", "writePort"] as const;
 
 const { I32 } = Type;
