@@ -242,11 +242,11 @@ Deno.test("620 KB are free; --memory and the quirks table take some away", () =>
 Deno.test("a program that insists on one DOS version gets it, and --dos-version overrides", () => {
   const w = new Workspace(), report = "mov ah, 4Ch\nint 21h", ask = "mov ah, 30h\nint 21h";
   w.assemble("any.com", `${ask}\ncmp ax, 1E03h\nje $ + 2\n${report}`);
-  w.assemble("net4.com", `${ask}\n${report}`);
+  w.assemble("netx.com", `${ask}\n${report}`);
   w.assemble("strict.com", `${ask}\ncmp ax, 1E03h\nje $ + 2\n${report}\ndb "Incorrect DOS version$"`);
   const majors = (...options: string[]) =>
-    ["any", "net4", "strict"].map((name) => w.dos([...options, name]).status);
-  assert.deepEqual(majors(), [7, 4, 3]);
+    ["any", "netx", "strict"].map((name) => w.dos([...options, name]).status);
+  assert.deepEqual(majors(), [7, 5, 3]);
   assert.deepEqual(majors("--dos-version", "6.22"), [6, 6, 6]);
 });
 
