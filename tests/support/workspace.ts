@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
 const SMALL_INPUT = 16384;
-const home = Deno.makeTempDirSync({ prefix: "dosd-test-" });
+const home = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "dosd-test-" }));
 
 /** The environment of this test file's own daemon, which stops when the file's tests are over. */
 export const TEST_ENV = {
