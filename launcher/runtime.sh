@@ -7,9 +7,9 @@ deno_flags="--allow-all --quiet --no-check --no-config --no-lock --node-modules-
 # Without lazy source positions, the first error that a function makes does not have V8 parse it again.
 v8_flags="--no-flush-bytecode,--expose-gc,--max-semi-space-size=4,--no-enable-lazy-source-positions"
 # Generated code checks guest addresses and its own depth by itself (see daemon/cpu/layout.ts), and
-# unrolled loops only cost compile time and cache.
+# peeled loops only cost compile time and cache.
 v8_flags="$v8_flags,--no-wasm-bounds-checks,--no-wasm-stack-checks"
-v8_flags="$v8_flags,--no-wasm-loop-unrolling,--no-wasm-loop-peeling"
+v8_flags="$v8_flags,--no-wasm-loop-peeling"
 clean_environment=
 
 die() {
