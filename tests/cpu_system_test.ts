@@ -87,6 +87,7 @@ onBothTiers("protection faults are precise and carry their error codes", (cpu) =
     [{}, "", "hlt", PROTECTION, 0],
     [{}, `mov eax, [${GUEST_SIZE - 4}]`, `mov eax, [${GUEST_SIZE - 3}]`, PAGE, 0],
     [{ base: 0x8000_0000 }, "mov es, bx\n mov [es:80000100h], eax", "mov [es:0], eax", PAGE, 0],
+    [{ base: 0xffff_fffe }, "mov es, bx", "mov [es:0], al", PAGE, 0],
     [{ base: 0x100 }, "mov ds, bx\n mov es, bx\n mov ss, bx\n mov [-4], eax", "mov [-200h], eax", PAGE, 0],
     [{}, `mov edi, ${GUEST_SIZE - 64}\n mov ecx, 100`, "rep stosb", PAGE, 0],
   ] as const;

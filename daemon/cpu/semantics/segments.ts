@@ -156,7 +156,7 @@ export const loadDescriptor = routine("loadDescriptor", [I32, I32], [I32], (code
     const inSegment = code.let(sub(sub(high, low), 2)),
       inMemory = code.let(sub(GUEST_SIZE - 3, add(base, low)));
     const least = select(ltU(inSegment, inMemory), inSegment, inMemory);
-    const span = code.let(select(or(tooSmall, geU(inMemory, GUEST_SIZE)), 0, least));
+    const span = code.let(select(or(tooSmall, gtU(inMemory, GUEST_SIZE - 3)), 0, least));
     set(BASE, base);
     set(LIMIT, limit);
     set(ATTRIBUTES, or(attributes, Attribute.ACCESSED));
