@@ -6,8 +6,9 @@ import { parseArgs } from "node:util";
 import { faults } from "./faults.ts";
 import { flatMemory, load, pipeline } from "./load.ts";
 import { Rig } from "./rig.ts";
+import { tenTimesTheSize } from "./scale.ts";
 
-const TRIALS = { load, pipeline, faults, memory: flatMemory };
+const TRIALS = { load, pipeline, faults, memory: flatMemory, size: tenTimesTheSize };
 
 const { values, positionals } = parseArgs({
   args: Deno.args,
