@@ -1,8 +1,16 @@
 import { bindLibc, checked } from "./libc.ts";
+import { transfer } from "./transfers.ts";
 
 const libc = bindLibc({ ioctl: { parameters: ["i32", "u32", "buffer"], result: "i32" } });
 
-const Request = { TCGETS: 0x5401, TCSETS: 0x5402, TIOCGWINSZ: 0x5413, FIONREAD: 0x541b } as const;
+const Request = {
+  TCGETS: 0x5401,
+  TCSETS: 0x5402,
+  TIOCGWINSZ: 0x5413,
+  FIONREAD: 0x541b,
+  FIONBIO: 0x5421,
+  TIOCGDEV: 0x80045432,
+} as const;
 /** The size of the C library's `termios`, which starts as the kernel's does. */
 const TERMIOS_BYTES = 60;
 const Word = { INPUT: 0, OUTPUT: 1, LOCAL: 3 } as const;
@@ -63,4 +71,18 @@ export function terminalSize(fd: number): TerminalSize | undefined {
 /** How many bytes wait to be read, or a negative errno. */
 export function pendingInput(fd: number): number {
   return checked(libc.ioctl(fd, Request.FIONREAD, answer)) || answer[0];
+}
+
+/** The number of the device behind a terminal's descriptor, also behind /dev/tty. */
+export function terminalDevice(fd: number): number | undefined {
+  const device = new Uint32Array(1);
+  return libc.ioctl(fd, Request.TIOCGDEV, device) === 0 ? device[0] : undefined;
+}
+
+/** The count, or a negative errno. It changes the descriptor's flags meanwhile, so nobody may share them. */
+export function readWithoutWaiting(fd: number, into: Uint8Array): number {
+  libc.ioctl(fd, Request.FIONBIO, Int32Array.of(1));
+  const count = transfer("read", fd, into);
+  libc.ioctl(fd, Request.FIONBIO, Int32Array.of(0));
+  return count;
 }

@@ -4,7 +4,9 @@ import {
   areRawModes,
   pendingInput,
   rawModes,
+  readWithoutWaiting,
   setTerminalModes,
+  terminalDevice,
   type TerminalModes,
   terminalModes,
   type TerminalSize,
@@ -149,7 +151,11 @@ export class Terminal implements OutputTarget {
     // The kernel's job control does not hold the daemon back, and SIGSTOP comes without warning.
     if (!caller.isForeground()) return this.#forget();
     if (count === 0) return;
-    const bytes = new Uint8Array(count), got = caller.read(this.input, bytes);
+    // Another program of the job may take these keys first. The descriptor that the caller has opened for
+    // this request alone can be read without waiting for the next ones.
+    const own = caller.terminal(), bytes = new Uint8Array(count);
+    const isSame = terminalDevice(own) === terminalDevice(this.input);
+    const got = isSame ? readWithoutWaiting(own, bytes) : caller.read(this.input, bytes);
     if (got > 0) this.onInput?.(bytes.subarray(0, got));
   }
 }
