@@ -297,6 +297,20 @@ terminalTest("two programs of one pipeline leave the terminal as it was", KEYS, 
   tmux.press("C-u");
 });
 
+terminalTest(
+  "a program still gets keys after another has put line mode back",
+  KEYS,
+  async (tmux, workspace) => {
+    tmux.enter("stty -g > modes; dos p.com; echo ended $?");
+    await tmux.see(/ready/);
+    const stty = (words: string) => workspace.sh(`stty -F ${tmux.format("#{pane_tty}")} ${words}`);
+    await tmux.until(() => stty("-a").stdout.includes("-icanon"));
+    stty("$(cat modes)");
+    tmux.press("q");
+    await tmux.see(/ended 0/);
+  },
+);
+
 terminalTest("the terminal is restored when the daemon dies", SCREEN, async (tmux, workspace) => {
   tmux.enter("dos p.com; echo ended $?");
   await tmux.see(/picture/);

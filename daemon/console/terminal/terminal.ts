@@ -118,9 +118,14 @@ export class Terminal implements OutputTarget {
     this.machine.caller.setTerminalRescue();
   }
 
-  /** Takes over the modes if the program that had set them has ended and put them back. */
+  /** Sets the modes again if another program of the job has ended and put them back. */
   keepModes(): void {
-    if (this.hasKeyboard && !this.#original) this.#setModes();
+    if (!this.hasKeyboard) return;
+    const original = this.#original;
+    if (!original) return this.#setModes();
+    // Programs that start together may each take the duty of putting them back.
+    const areBack = terminalModes(this.input)?.every((byte, index) => byte === original[index]);
+    if (areBack && this.machine.caller.isForeground()) this.#setModes();
   }
 
   resized(): void {
