@@ -146,6 +146,8 @@ exec_dosd() {
 # Replaces this process with the daemon, which keeps next to nothing of its first caller's environment.
 exec_daemon() {
   clean_environment=yes
+  # A write past the limit on file size is one program's full disk, not the daemon's end.
+  trap '' XFSZ
   exec_bundled daemon/server/main "$@"
 }
 

@@ -6,6 +6,7 @@
 #include <limits.h>
 #include <linux/capability.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 
 struct launch launch;
 static char payload[MAX_PAYLOAD];
@@ -67,6 +68,11 @@ static void describe_view(gid_t *groups) {
   uint64_t hash = mix(mix(0xcbf29ce484222325, root[INODE]), root[MASK] & WANT_MOUNT ? root[MOUNT] : mounts[INODE]);
   hash = mix(mix(hash, rights[0].effective), rights[1].effective);
   hash = mix(mix(hash, SYS(prctl, PR_GET_NO_NEW_PRIVS) == 1), SYS(getegid, 0));
+  for (int resource = RLIMIT_CPU; resource <= RLIMIT_FSIZE; resource++) {
+    uint64_t soft_and_hard[2] = {0, 0};
+    SYS(prlimit64, 0, resource, 0, soft_and_hard);
+    hash = mix(hash, soft_and_hard[1]);
+  }
   for (long count = SYS(getgroups, MAX_GROUPS, groups), i = 0; i < count; i++) hash = mix(hash, groups[i]);
   for (int i = 16; i-- > 0; hash >>= 4) launch.view[i] = "0123456789abcdef"[hash & 15];
 }

@@ -61,6 +61,15 @@ export function unshareUmask(): void {
   libc.unshare(CLONE_FS);
 }
 
+/** The limits on CPU time and file size that this process cannot lift. */
+export function hardLimits(): bigint[] {
+  return [RLIMIT_CPU, RLIMIT_FSIZE].map((resource) => {
+    const limits = new BigUint64Array(2);
+    libc.getrlimit(resource, limits);
+    return limits[1];
+  });
+}
+
 /** Lifts the soft limits on CPU time, file size and open files that came from whoever started this process. */
 export function liftLimits(): void {
   for (const resource of [RLIMIT_CPU, RLIMIT_FSIZE, RLIMIT_NOFILE]) {

@@ -1,4 +1,5 @@
 import { bindLibc } from "./libc.ts";
+import { hardLimits } from "./processes.ts";
 import { cString } from "./text.ts";
 
 const AT_FDCWD = -100;
@@ -25,7 +26,7 @@ function statx(path: string): BigUint64Array {
 
 /**
  * A digest of what decides which files this process sees and may use: its root, mount namespace,
- * capabilities, confinement and groups. shim/dos.c makes the same.
+ * capabilities, confinement, hard limits and groups. shim/request.c makes the same.
  */
 export function currentView(): string {
   const root = statx("/");
@@ -43,6 +44,7 @@ export function currentView(): string {
     rights[3],
     confined,
     libc.getegid(),
+    ...hardLimits(),
     ...groups.subarray(0, count),
   ]
     .reduce<bigint>(
