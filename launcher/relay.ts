@@ -2,7 +2,8 @@
 import { childStatus, spawnChild } from "../daemon/host/children.ts";
 import { Errno, Signal } from "../daemon/host/libc.ts";
 import { untilReadable } from "../daemon/host/polling.ts";
-import { Open, openRaw } from "../daemon/host/raw_files.ts";
+import { Open } from "../daemon/host/files.ts";
+import { openRaw } from "../daemon/host/raw_files.ts";
 import { exitNow, ignoring, isIgnored, sendSignal, sufferSignal } from "../daemon/host/signals.ts";
 import { closeDescriptor } from "../daemon/host/sockets.ts";
 import { setTerminalModes, type TerminalModes } from "../daemon/host/terminal.ts";
@@ -108,7 +109,7 @@ export class Relay {
 
   #exit(status: number, signal: number, text?: Uint8Array): never {
     if (this.#child) sendSignal(this.#child, signal || Signal.TERM);
-    const terminal = this.#rescue ? openRaw("/dev/tty", Open.READ_WRITE | Open.NONBLOCK) : -1;
+    const terminal = this.#rescue ? openRaw("/dev/tty", Open.READ_WRITE | Open.NON_BLOCKING) : -1;
     if (this.#rescue && terminal >= 0) {
       const { termios, output } = this.#rescue;
       transfer("write", terminal, output);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { Open, openRaw } from "../daemon/host/raw_files.ts";
+import { Open } from "../daemon/host/files.ts";
+import { openRaw } from "../daemon/host/raw_files.ts";
 import { closeDescriptor, connectTo, sendWithDescriptors, socketPair } from "../daemon/host/sockets.ts";
 import { decodeHost } from "../daemon/host/text.ts";
 import { currentView } from "../daemon/host/view.ts";

@@ -40,6 +40,7 @@ export const Open = {
   EXCLUSIVE: 0o200,
   NO_TERMINAL: 0o400,
   TRUNCATE: 0o1000,
+  APPEND: 0o2000,
   NON_BLOCKING: 0o4000,
   DIRECTORY: Deno.build.arch === "aarch64" ? 0o40000 : 0o200000,
   PATH: 0o10000000,
@@ -110,6 +111,12 @@ function statx(directory: number, path: Bytes, flags: number): FileStatus | numb
 /** Follows symbolic links. */
 export function statusAt(directory: number, path: string): FileStatus | number {
   return statx(directory, borrowed(path), 0);
+}
+
+/** A text that is different whenever the file has changed; undefined if there is no file. */
+export function fileStamp(path: string): string | undefined {
+  const status = statusAt(ABSOLUTE, path);
+  return typeof status === "number" ? undefined : `${status.inode} ${status.size} ${status.changed}`;
 }
 
 export function statusOf(fd: number): FileStatus | number {

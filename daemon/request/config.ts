@@ -1,5 +1,5 @@
 /** The user's config.toml: options for all programs, `[program.NAME]` sections, and `[daemon]`. */
-import { fileStamp } from "../host/raw_files.ts";
+import { fileStamp } from "../host/files.ts";
 import {
   type Assignment,
   BadValue,

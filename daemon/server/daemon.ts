@@ -1,7 +1,8 @@
 /** The daemon's main thread. It never touches a launch: it starts workers, and decides when to leave. */
 import { POLLIN, pollOne } from "../host/polling.ts";
 import { liftLimits } from "../host/processes.ts";
-import { adopt, lockExclusively, neutralize, Open, openRaw } from "../host/raw_files.ts";
+import { Open } from "../host/files.ts";
+import { adopt, lockExclusively, neutralize, openRaw } from "../host/raw_files.ts";
 import { exitNow } from "../host/signals.ts";
 import { closeDescriptor } from "../host/sockets.ts";
 import { currentView } from "../host/view.ts";

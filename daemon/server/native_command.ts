@@ -1,4 +1,5 @@
-import { Open, openRaw } from "../host/raw_files.ts";
+import { Open } from "../host/files.ts";
+import { openRaw } from "../host/raw_files.ts";
 import { closeDescriptor } from "../host/sockets.ts";
 import { decodeHost } from "../host/text.ts";
 import { transfer } from "../host/transfers.ts";
@@ -14,7 +15,7 @@ const COSMOPOLITAN = /^(MZqFpD|jartsr|APEDBG)='/;
  */
 export function pastBinfmtRules(argv: string[], cwd: string): { argv: string[]; executable: number } {
   const path = argv[0].startsWith("/") ? argv[0] : `${cwd}/${argv[0]}`;
-  const fd = argv[0].includes("/") ? openRaw(path, Open.READ | Open.NONBLOCK) : -1;
+  const fd = argv[0].includes("/") ? openRaw(path, Open.READ | Open.NON_BLOCKING) : -1;
   if (fd < 0) return { argv, executable: -1 };
   const bytes = new Uint8Array(HEAD_BYTES);
   const { isFile, mode } = Deno.statSync(`/proc/self/fd/${fd}`);

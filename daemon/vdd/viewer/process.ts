@@ -1,7 +1,8 @@
 import { childStatus, spawnChild } from "../../host/children.ts";
 import { describeErrno } from "../../host/libc.ts";
 import { packetPair } from "../../host/packets.ts";
-import { Open, openRaw } from "../../host/raw_files.ts";
+import { Open } from "../../host/files.ts";
+import { openRaw } from "../../host/raw_files.ts";
 import { createSharedMemory, mapSharedMemory } from "../../host/shared_memory.ts";
 import { closeDescriptor } from "../../host/sockets.ts";
 import { type Canvas, CANVAS_BYTES, canvasIn, Channel, type Command, type Report } from "./protocol.ts";
