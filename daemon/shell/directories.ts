@@ -2,9 +2,11 @@ import { FindRecord } from "../dos/calls/long_names.ts";
 import { Attribute } from "../dos/structures.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
 import { withCleanup } from "./errors.ts";
-import { upper } from "./text.ts";
+import { bytesToText, upper } from "./text.ts";
 
 export const ALL_ENTRIES = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.DIRECTORY;
+
+const MAX_NAME = 260;
 
 /** CL of 21h/7160h. */
 export const NameForm = { CANONICAL: 0, SHORT: 1, LONG: 2 } as const;
@@ -53,7 +55,12 @@ export class Directories {
   #foundEntry(): Entry {
     const { dos } = this;
     const { attributes, stamp, size, sizeHigh } = FindRecord.at(dos.machine.memory, dos.address(Work.RECORD));
-    const longName = dos.text(Work.RECORD + FindRecord.offsetOf("longName"));
+    // Made in one piece: V8 keeps a string that grew by characters as a chain, many times its size.
+    const field = dos.machine.memory.view(
+      dos.address(Work.RECORD + FindRecord.offsetOf("longName")),
+      MAX_NAME,
+    );
+    const longName = bytesToText(field.subarray(0, field.indexOf(0)));
     const shortName = dos.text(Work.RECORD + FindRecord.offsetOf("shortName")) || upper(longName);
     return { longName, shortName, attributes, stamp, size: sizeHigh * 2 ** 32 + size };
   }

@@ -7,17 +7,28 @@ function byPrecedence(a: string, b: string): number {
   return rank(a) - rank(b) || (a < b ? -1 : 1);
 }
 
-class NameIndex extends Map<string, string[]> {
+/** Nearly every key has one name, which is kept bare: an array for each would double a listing's size. */
+class NameIndex {
+  readonly #names = new Map<string, string | string[]>();
+
+  /** In order of precedence. */
+  get(key: string): readonly string[] {
+    const names = this.#names.get(key) ?? [];
+    return typeof names === "string" ? [names] : names;
+  }
+
   insert(key: string, name: string): void {
-    const names = this.get(key);
-    if (!names) this.set(key, [name]);
-    else if (!names.includes(name)) this.set(key, [...names, name].sort(byPrecedence));
+    if (!this.#names.has(key)) this.#names.set(key, name);
+    else this.#set(key, [...new Set(this.get(key)).add(name)].sort(byPrecedence));
   }
 
   remove(key: string, name: string): void {
-    const rest = this.get(key)?.filter((other) => other !== name) ?? [];
-    if (rest.length > 0) this.set(key, rest);
-    else this.delete(key);
+    this.#set(key, this.get(key).filter((other) => other !== name));
+  }
+
+  #set(key: string, names: string[]): void {
+    if (names.length === 0) this.#names.delete(key);
+    else this.#names.set(key, names.length === 1 ? names[0] : names);
   }
 }
 
@@ -52,23 +63,24 @@ export class Listing {
   find(name: string): string | undefined {
     if (this.names.has(name)) return name;
     const key = fold(name);
-    const match = this.#byFolded.get(key)?.[0];
+    const match = this.#byFolded.get(key).at(0);
     if (match !== undefined || !key.includes("~")) return match;
     const named = this.#aliases().get(key);
     // An alias that two names share stands for neither: it must never lead to the wrong file.
-    return named?.length === 1 ? named[0] : undefined;
+    return named.length === 1 ? named[0] : undefined;
   }
 
   /** The 8.3 name of a host name, folded. */
   shortName(name: string): string {
     if (!this.#needsAlias(name)) return fold(name);
     const short = alias(name);
-    const taken = this.#byFolded.has(short) || this.#aliases().get(short)?.some((other) => other !== name);
+    const taken = this.#byFolded.get(short).length > 0 ||
+      this.#aliases().get(short).some((other) => other !== name);
     return taken ? alias(name, 6) : short;
   }
 
   #needsAlias(name: string): boolean {
-    return !isShortName(name, this.page) || (this.#byFolded.get(fold(name))?.[0] ?? name) !== name;
+    return !isShortName(name, this.page) || (this.#byFolded.get(fold(name)).at(0) ?? name) !== name;
   }
 
   #aliases(): NameIndex {
@@ -87,7 +99,7 @@ export class Listing {
 
   /** A change can give or take the alias of each twin of the name. */
   #change(name: string, apply: () => void): void {
-    const twins = () => this.#byFolded.get(fold(name)) ?? [];
+    const twins = () => this.#byFolded.get(fold(name));
     for (const twin of twins()) this.#indexAliases(twin, "remove");
     apply();
     for (const twin of twins()) this.#indexAliases(twin, "insert");

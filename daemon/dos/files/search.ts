@@ -35,7 +35,6 @@ interface Slots {
   readonly drive: Drive;
   readonly path: string;
   readonly names: string[];
-  readonly known: Set<string>;
   listing: Listing;
   version: number;
 }
@@ -44,6 +43,13 @@ const SPECIAL = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.DIRECTORY;
 
 export function volumeLabel(drive: Drive): string {
   return `DOSD_${driveLetter(drive.index)}`;
+}
+
+function inFoldedOrder(names: string[]): string[] {
+  const folded = names.map(fold);
+  const precedes = (a: number, b: number) =>
+    folded[a] === folded[b] ? names[a] < names[b] : folded[a] < folded[b];
+  return [...names.keys()].sort((a, b) => precedes(a, b) ? -1 : 1).map((index) => names[index]);
 }
 
 export class Searches {
@@ -134,17 +140,14 @@ export class Searches {
       const names = path === "" ? [] : [".", ".."];
       this.#numbers.set(
         key,
-        number = this.#slots.push({ drive, path, names, known: new Set(), listing, version: -1 }),
+        number = this.#slots.push({ drive, path, names, listing, version: -1 }),
       );
     }
     const slots = this.#slots[number - 1];
     if (slots.listing === listing && slots.version === listing.version) return number;
-    const added = [...listing.names].filter((name) => !slots.known.has(name)).map((
-      name,
-    ) => [fold(name), name]);
-    for (const [, name] of added.sort((a, b) => a[0] < b[0] || (a[0] === b[0] && a[1] < b[1]) ? -1 : 1)) {
+    const known = new Set(slots.names);
+    for (const name of inFoldedOrder([...listing.names].filter((name) => !known.has(name)))) {
       slots.names.push(name);
-      slots.known.add(name);
     }
     slots.listing = listing;
     slots.version = listing.version;
