@@ -171,6 +171,10 @@ export class RequestConsole implements Console {
     return this.#conKeys !== undefined && this.#conKeys.mayBreak && this.#conKeys.takeBreak();
   }
 
+  get breakIsOverdue(): boolean {
+    return this.#interruptKey?.isOverdue ?? false;
+  }
+
   flush(): void {
     this.#session?.display.rest();
     this.queue.flush();

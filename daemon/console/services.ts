@@ -41,6 +41,8 @@ export interface Console {
   noteWork(): void;
   /** Whether Ctrl-C or Ctrl-Break has come since the last call. `readKey` returns 3 for it. */
   takeBreak(): boolean;
+  /** Whether Ctrl-C will end the request unless DOS takes it soon, even with BREAK OFF. */
+  readonly breakIsOverdue: boolean;
   flush(): void;
   /** Flushes, and gives the terminal and unread input back to the host while `action` runs. */
   lendToHost<T>(action: () => T): T;

@@ -93,6 +93,7 @@ export function dispatch(kernel: Kernel): void {
   const movesByte = kernel.byteWindows.beforeCall(call);
   try {
     if (traits & USES_CARRY) regs.carry = false;
+    if (kernel.console.breakIsOverdue && traits & USES_CARRY && call !== 0x4c) checkBreak(kernel);
     if (!(traits & KEEPS_BUFFERS)) {
       kernel.hostFiles.settle();
       if (call > 0x0c && call !== 0x33 && traits & USES_CARRY && kernel.swapArea.breakChecking) {
