@@ -63,3 +63,9 @@ export function dosFailure(code: number, subject = ""): CommandError {
   const message = DOS_MESSAGES[code] ?? `Extended error ${code}`;
   return new CommandError(subject ? `${message} - ${subject}` : message);
 }
+
+export class DiskFullError extends CommandError {
+  constructor() {
+    super("Insufficient disk space");
+  }
+}

@@ -1,7 +1,7 @@
 import { FileInformation } from "../dos/calls/long_names.ts";
 import { linear } from "../cpu/memory.ts";
 import { type DosCalls, TRANSFER_SIZE, Work } from "./dos_calls.ts";
-import { CommandError, dosFailure, withCleanup } from "./errors.ts";
+import { DiskFullError, dosFailure, withCleanup } from "./errors.ts";
 import { bytesToText } from "./text.ts";
 
 export const STDIN = 0, STDOUT = 1, STDERR = 2;
@@ -93,7 +93,7 @@ export class Handles {
       dx: buffer.offset,
     });
     // A cooked device stops short at Ctrl-Z; a file does only when the disk is full.
-    if (written < count && !this.isDevice(handle)) throw new CommandError("Insufficient disk space");
+    if (written < count && !this.isDevice(handle)) throw new DiskFullError();
   }
 
   writeText(handle: number, text: string): void {

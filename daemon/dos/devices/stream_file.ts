@@ -119,10 +119,38 @@ export class StreamFile extends OpenFile {
   }
 }
 
+/** Standard output that is a pipe. A read fails, also where it is a socket, on which nothing would ever come. */
+export class OutputPipeFile extends StreamFile {
+  constructor(entry: SftView, kernel: Kernel) {
+    super(entry, kernel, 1);
+  }
+
+  override read(): number {
+    throw Errors.invalidHandle;
+  }
+
+  override readByte(): number {
+    throw Errors.invalidHandle;
+  }
+
+  override peekKey(): number {
+    return -1;
+  }
+}
+
 /** DOS cannot redirect handle 2, so programs read the keyboard through it. */
 export class ErrorStreamFile extends StreamFile {
   constructor(entry: SftView, kernel: Kernel, private readonly keyboard: OpenFile) {
     super(entry, kernel, 2);
+  }
+
+  /** A message that cannot be written is the call's failure, not the program's end. */
+  override writeByte(byte: number): number {
+    return this.write(Uint8Array.of(byte));
+  }
+
+  override get takesBatches(): boolean {
+    return false;
   }
 
   override read(into: Uint8Array): number {

@@ -60,6 +60,8 @@ export class HostFile {
   /** The time that the file is to have when it is closed, whatever is written meanwhile. */
   #fixedTime?: number;
   #locks?: RecordLocks;
+  /** The request is failing for it; what was still on its way here earns no second message. */
+  #hasLostData = false;
   #buffer?: Uint8Array;
   #holds: "nothing" | "read" | "written" = "nothing";
   #start = 0;
@@ -239,7 +241,7 @@ export class HostFile {
     const holds = this.#holds, length = this.#length;
     this.#holds = "nothing";
     this.#length = 0;
-    for (let done = 0; holds === "written" && done < length;) {
+    for (let done = 0; holds === "written" && !this.#hasLostData && done < length;) {
       const count = host.writeFileAt(this.fd, this.#buffer!.subarray(done, length), this.#start + done);
       if (count <= 0) throw this.#lostData(count || -Errno.ENOSPC);
       done += count;
@@ -248,6 +250,7 @@ export class HostFile {
 
   /** The program was told that these bytes were written, so the whole request must fail. */
   #lostData(errno: number): Error {
+    this.#hasLostData = true;
     return failure(`cannot write ${this.hostPath}: ${describeErrno(errno)}`);
   }
 }

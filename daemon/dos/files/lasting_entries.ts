@@ -1,6 +1,6 @@
 /** SFT entries that outlast a request: the standard ones, and the files that residents keep open. */
 import { deviceFile, NullFile } from "../devices/built_in.ts";
-import { ErrorStreamFile, StreamFile } from "../devices/stream_file.ts";
+import { ErrorStreamFile, OutputPipeFile, StreamFile } from "../devices/stream_file.ts";
 import { attempt, Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import type { SftView } from "../structures.ts";
@@ -40,7 +40,9 @@ export function reviveEntry(kernel: Kernel, index: number, entry: SftView): Open
   const stream = index - StandardEntry.STREAMS;
   if (stream === 0 || stream === 1 || stream === 2) {
     const con = () => deviceFile(kernel, kernel.files.entry(StandardEntry.CON));
-    if (kernel.console.stream(stream).kind === "terminal") return con();
+    const { kind } = kernel.console.stream(stream);
+    if (kind === "terminal") return con();
+    if (stream === 1 && kind === "pipe") return new OutputPipeFile(entry, kernel);
     return stream === 2 ? new ErrorStreamFile(entry, kernel, con()) : new StreamFile(entry, kernel, stream);
   }
   if (entry.info & Info.DEVICE) return deviceFile(kernel, entry);

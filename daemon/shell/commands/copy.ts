@@ -1,6 +1,6 @@
 import { Attribute } from "../../dos/structures.ts";
 import { displayName, NameForm } from "../directories.ts";
-import { CommandError, dosFailure } from "../errors.ts";
+import { CommandError, DiskFullError, dosFailure } from "../errors.ts";
 import { DeviceInfo, END_OF_FILE, Seek } from "../handles.ts";
 import { fillTemplate, hasWildcards, joinPath, splitPath } from "../paths.ts";
 import type { Command, Shell } from "../shell.ts";
@@ -138,7 +138,7 @@ class Copy {
     }
     handles.using(file.path, "read", (from) => {
       if (!this.#mayWrite(target)) return;
-      handles.using(target, "create", (to) => {
+      this.#write(target, "create", (to) => {
         const fromDevice = handles.isDevice(from),
           toDevice = this.#prepareDevice(to, file.mode ?? targetMode);
         handles.transfer(
@@ -152,6 +152,17 @@ class Copy {
       });
       this.#copied++;
     });
+  }
+
+  /** A new file that did not fit is removed, lest it pass for a whole one. An old name may be a link or a device. */
+  #write(target: string, mode: "create" | "update", fill: (handle: number) => void): void {
+    const { handles, directories } = this.shell, isNew = directories.attributes(target) === undefined;
+    try {
+      handles.using(target, mode, fill);
+    } catch (error) {
+      if (isNew && error instanceof DiskFullError) directories.remove(target);
+      throw error;
+    }
   }
 
   /** Whether the handle is a device. With /B it is made to pass every byte. */
@@ -175,7 +186,7 @@ class Copy {
     if (!appends && (rest.length === 0 || !this.#mayWrite(target))) return;
     if (appends) shell.print(first.path);
 
-    handles.using(target, appends ? "update" : "create", (to) => {
+    this.#write(target, appends ? "update" : "create", (to) => {
       const toDevice = this.#prepareDevice(to, targetMode);
       // COPY FILE+,, only brings the time up to date.
       if (appends && rest.length === 0) return handles.setStamp(to, currentStamp(shell));
