@@ -1,8 +1,21 @@
 import { createHostCalls } from "./host_calls.ts";
 import { writeAddressTables } from "./interpreter/address.ts";
 import { HOT_THRESHOLD, Jit } from "./jit/jit.ts";
-import { Attention, Flag, GUEST_SIZE, MAP_HOOKED, Mode, Reg, Seg, SegmentField } from "./layout.ts";
-import { segmentField, State, Stop, STORE_MAP, WASM_PAGES } from "./layout.ts";
+import {
+  Attention,
+  Flag,
+  GUEST_SIZE,
+  MAP_HOOKED,
+  Mode,
+  Reg,
+  Seg,
+  SegmentField,
+  segmentField,
+  State,
+  Stop,
+  STORE_MAP,
+  WASM_PAGES,
+} from "./layout.ts";
 import { Memory } from "./memory.ts";
 import {
   type AddressRange,

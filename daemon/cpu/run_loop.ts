@@ -1,7 +1,17 @@
 /** The loop between blocks: it takes compiled code where there is some, and else the interpreter. */
 import { interpret } from "./interpreter/handlers.ts";
-import { counterOffset, COUNTERS, edgeOffset, EDGES, ENTRIES, ENTRY_OFFSET_MASK } from "./jit/tables.ts";
-import { ENTRY_SIZE, EntryField, entryOffset, NEVER_HOT, REGION_TABLE } from "./jit/tables.ts";
+import {
+  counterOffset,
+  COUNTERS,
+  edgeOffset,
+  EDGES,
+  ENTRIES,
+  ENTRY_OFFSET_MASK,
+  ENTRY_SIZE,
+  EntryField,
+  entryOffset,
+  REGION_TABLE,
+} from "./jit/tables.ts";
 import { Attention, Exception, Flag, GUEST, Mode, Reg, Seg, SegmentField, State, Stop } from "./layout.ts";
 import { host } from "./semantics/host_calls.ts";
 import { checkLinear } from "./semantics/segments.ts";
@@ -110,14 +120,12 @@ function enterRegion(code: Code, ip: Val, pc: Val, done: Label): void {
 
 function countBlock(code: Code, ip: Val, pc: Val, done: Label): void {
   const counter = code.let(counterOffset(ip, load(4, pc, GUEST)));
-  const count = code.let(load(2, counter, COUNTERS));
-  code.if(ne(count, NEVER_HOT), () => {
-    code.ifRarely(geU(add(count, 1), state(State.HOT_THRESHOLD)), () => {
-      requestStop(code, Stop.HOT, 0);
-      code.br(done);
-    });
-    code.store(2, counter, add(count, 1), COUNTERS);
+  const count = code.let(add(load(2, counter, COUNTERS), 1));
+  code.ifRarely(geU(count, state(State.HOT_THRESHOLD)), () => {
+    requestStop(code, Stop.HOT, 0);
+    code.br(done);
   });
+  code.store(2, counter, count, COUNTERS);
 }
 
 /** Runs one region, or interprets one block. */

@@ -9,8 +9,24 @@ import { checkAccess, PREFIX_ADDRESS_32, PREFIX_EXPRESS, PREFIX_OPERAND_32 } fro
 import { requestStop, segmentState, setState, setStateBits, state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, type Callee, type Local, select, Type, type Val } from "../wasm/expr.ts";
-import { add, and, eq, eqz, geU, gtU, load, load16S, load8S, maskOf, not, or } from "../wasm/i32.ts";
-import { shl, shrU, type Size, sub } from "../wasm/i32.ts";
+import {
+  add,
+  and,
+  eq,
+  eqz,
+  geU,
+  gtU,
+  load,
+  load16S,
+  load8S,
+  maskOf,
+  not,
+  or,
+  shl,
+  shrU,
+  type Size,
+  sub,
+} from "../wasm/i32.ts";
 
 /**
  * The handler of an opcode: (the linear address after the opcode, prefixes, fuel). Handlers chain by tail

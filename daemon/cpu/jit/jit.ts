@@ -8,7 +8,7 @@ import { emitRegion } from "./emit.ts";
 import { ipOf, offsetOf, originOf, placeOf } from "./place.ts";
 import { differences, fingerprint, type Region } from "./region.ts";
 import { type CachedRegion, RegionCache } from "./region_cache.ts";
-import { COUNTER_BITS, counterOffset, COUNTERS, EDGE_BITS, EDGES, NEVER_HOT } from "./tables.ts";
+import { COUNTER_BITS, counterOffset, COUNTERS, EDGE_BITS, EDGES } from "./tables.ts";
 import { RegionLog } from "./region_log.ts";
 import { Sampler } from "./sampler.ts";
 import { Volatility } from "./volatility.ts";
@@ -137,8 +137,8 @@ export class Jit {
     if (cached) return this.#activate(cached, base);
 
     const first = ip <= limit ? decode(this.#memory, base + ip, (mode & Mode.CODE_32) !== 0) : undefined;
-    if (!first || (first.row.interpreted && first.row.flow !== "next")) this.#counters[counter] = NEVER_HOT;
-    else if (this.volatility.postpones(base + ip, first)) {
+    const worthless = !first || (first.row.interpreted && first.row.flow !== "next");
+    if (worthless || this.volatility.postpones(base + ip, first)) {
       this.#counters[counter] = 0;
       this.#state[State.ATTENTION >> 2] |= Attention.STEP;
     } else {
@@ -227,7 +227,7 @@ export class Jit {
       followsFar: grows && !(mode & (Mode.PROTECTED | Mode.GENERAL)),
       weight: (place) => {
         if (!grows && this.#active.entries.slotOf(base + place, place, mode) !== 0) return 0;
-        const count = this.#counters[this.#counterOf(base, place)] % NEVER_HOT;
+        const count = this.#counters[this.#counterOf(base, place)];
         return count >= least ? count : 0;
       },
       indirectTargets: (place) => {

@@ -23,8 +23,6 @@ export function entryOffset(address: Val): Val {
 /** A word for each block: how often the interpreter has started it. The counts outlive the request. */
 export const COUNTERS = ENTRIES + (ENTRY_SIZE << ENTRY_BITS);
 export const COUNTER_BITS = 18;
-/** The count of a block that is not worth compiling. */
-export const NEVER_HOT = 0xffff;
 
 /** Blocks go by IP and first four bytes, so that a program keeps its counts at any load address. */
 export function counterOffset(ip: Val, firstBytes: Val): Val {

@@ -1,8 +1,29 @@
 import { Carries, Flag, State } from "../layout.ts";
 import type { Code } from "../wasm/code.ts";
 import { type Local, select, type Val } from "../wasm/expr.ts";
-import { add, and, bit, eq, eqz, leS, leU, ltS, ltU, maskOf, not, or, orAll, popcnt } from "../wasm/i32.ts";
-import { shl, shrU, signExtend, type Size, sub, truncate, xor } from "../wasm/i32.ts";
+import {
+  add,
+  and,
+  bit,
+  eq,
+  eqz,
+  leS,
+  leU,
+  ltS,
+  ltU,
+  maskOf,
+  not,
+  or,
+  orAll,
+  popcnt,
+  shl,
+  shrU,
+  signExtend,
+  type Size,
+  sub,
+  truncate,
+  xor,
+} from "../wasm/i32.ts";
 import { setState, state } from "./state.ts";
 
 /** The two groups of arithmetic flags that the JIT's liveness analysis tells apart. */

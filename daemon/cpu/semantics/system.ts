@@ -7,8 +7,15 @@ import type { Context } from "./context.ts";
 import { host } from "./host_calls.ts";
 import { following, MemoryOperand, type Operand } from "./operands.ts";
 import { type Meaning, type Row, row, type Traits } from "./row.ts";
-import { Attribute, descriptorAddress, descriptorAttributes, descriptorLimit } from "./segments.ts";
-import { isReadable, isVisible, isWritable } from "./segments.ts";
+import {
+  Attribute,
+  descriptorAddress,
+  descriptorAttributes,
+  descriptorLimit,
+  isReadable,
+  isVisible,
+  isWritable,
+} from "./segments.ts";
 import { setState, state } from "./state.ts";
 
 const CR0_PROTECTED = 1, CR0_TASK_SWITCHED = 8;

@@ -5,10 +5,30 @@ import { call, type Local, select, Type } from "../wasm/expr.ts";
 import { add, and, eq, eqz, geU, ne, or, shrS, sub, xor } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { f64, i64 } from "../wasm/wide.ts";
-import { binaryOperation, giveIf, indefinite, infinity, INTEGER_BIT, isNormal, isZero } from "./extended.ts";
-import { type Operands, unaryOperation, unpack, VALUE, zero } from "./extended.ts";
-import { difference, type Int128, longDivision, normalize, product } from "./int128.ts";
-import { shiftedOut, shiftRight, sticky } from "./int128.ts";
+import {
+  binaryOperation,
+  giveIf,
+  indefinite,
+  infinity,
+  INTEGER_BIT,
+  isNormal,
+  isZero,
+  type Operands,
+  unaryOperation,
+  unpack,
+  VALUE,
+  zero,
+} from "./extended.ts";
+import {
+  difference,
+  type Int128,
+  longDivision,
+  normalize,
+  product,
+  shiftedOut,
+  shiftRight,
+  sticky,
+} from "./int128.ts";
 import { giveRounded, roundingMode } from "./rounding.ts";
 import { BIAS, Control, Fpu, Head, Precision, Rounding, Status } from "./state.ts";
 

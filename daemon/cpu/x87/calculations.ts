@@ -7,8 +7,17 @@ import { type Action, action, type Arguments, type Meanings } from "./action.ts"
 import { compare, divide, multiply, squareRoot, sum } from "./arithmetic.ts";
 import * as functions from "./double_functions.ts";
 import type { Doubles } from "./doubles.ts";
-import { evaluate, type Extended, INTEGER_BIT, isNan, isUnsupported, packed } from "./extended.ts";
-import { SPECIAL_EXPONENT, Variable, zero } from "./extended.ts";
+import {
+  evaluate,
+  type Extended,
+  INTEGER_BIT,
+  isNan,
+  isUnsupported,
+  packed,
+  SPECIAL_EXPONENT,
+  Variable,
+  zero,
+} from "./extended.ts";
 import { powerOfTwoLessOne, timesLogarithm, timesLogarithmOfSuccessor } from "./logarithms.ts";
 import { exponentOf, remainder, roundToInteger, scale, significandOf } from "./scaling.ts";
 import { quickOrder, quickProduct, quickSum, type Shortcut } from "./shortcuts.ts";

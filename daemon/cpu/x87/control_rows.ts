@@ -12,8 +12,10 @@ import {
   loadEnvironment,
   REGISTER_BYTES,
   restoreAll,
+  saveAll,
+  setControl,
+  storeEnvironment,
 } from "./environment.ts";
-import { saveAll, setControl, storeEnvironment } from "./environment.ts";
 import { forgetState, isCompiled, reportError, requireFpu, wait } from "./execution.ts";
 import { Fpu, Status } from "./state.ts";
 import { setStatus, statusWord } from "./unit.ts";

@@ -5,8 +5,22 @@ import { type Local, select, Type, type Val, type Val64 } from "../wasm/expr.ts"
 import { add, and, eqz, geU, gtS, not, or, shl, signExtend, sub } from "../wasm/i32.ts";
 import { type Routine, routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
-import { evaluate, type Extended, give, giveIf, indefinite, INTEGER_BIT, isZero } from "./extended.ts";
-import { packed, SPECIAL_EXPONENT, unaryOperation, unpack, VALUE, Variable, zero } from "./extended.ts";
+import {
+  evaluate,
+  type Extended,
+  give,
+  giveIf,
+  indefinite,
+  INTEGER_BIT,
+  isZero,
+  packed,
+  SPECIAL_EXPONENT,
+  unaryOperation,
+  unpack,
+  VALUE,
+  Variable,
+  zero,
+} from "./extended.ts";
 import { dropBits, round } from "./rounding.ts";
 import { BIAS, Fpu, Head, Status } from "./state.ts";
 

@@ -3,10 +3,33 @@ import type { Code } from "../wasm/code.ts";
 import { select, type Val } from "../wasm/expr.ts";
 import { add, and, eq, eqz, geS, ltS, or, shl, sub, xor } from "../wasm/i32.ts";
 import { f64, i64 } from "../wasm/wide.ts";
-import { binaryOperation, give, giveIf, indefinite, infinity, INTEGER_BIT } from "./extended.ts";
-import { type Operands, unaryOperation, unpack, type Unpacked, zero } from "./extended.ts";
-import { either, factorial, givePair, mantissa, negated, type Pair, pair } from "./pairs.ts";
-import { pairProduct, pairQuotient, pairSum, scaled, series } from "./pairs.ts";
+import {
+  binaryOperation,
+  give,
+  giveIf,
+  indefinite,
+  infinity,
+  INTEGER_BIT,
+  type Operands,
+  unaryOperation,
+  unpack,
+  type Unpacked,
+  zero,
+} from "./extended.ts";
+import {
+  either,
+  factorial,
+  givePair,
+  mantissa,
+  negated,
+  type Pair,
+  pair,
+  pairProduct,
+  pairQuotient,
+  pairSum,
+  scaled,
+  series,
+} from "./pairs.ts";
 import { BIAS, Head, Status } from "./state.ts";
 
 const LN_2 = [0.6931471805599453, 2.3190468138462996e-17] as const;

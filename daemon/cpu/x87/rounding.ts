@@ -4,8 +4,18 @@ import { call, type Local, select, Type, type Val, type Val64 } from "../wasm/ex
 import { add, and, eq, eqz, geS, gtS, leS, ltS, ltU, ne, or, shl, sub } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
-import { evaluate, type Extended, give, giveIf, hasIntegerBit, infinity } from "./extended.ts";
-import { INTEGER_BIT, SPECIAL_EXPONENT, VALUE, zero } from "./extended.ts";
+import {
+  evaluate,
+  type Extended,
+  give,
+  giveIf,
+  hasIntegerBit,
+  infinity,
+  INTEGER_BIT,
+  SPECIAL_EXPONENT,
+  VALUE,
+  zero,
+} from "./extended.ts";
 import { shiftRight } from "./int128.ts";
 import { BIAS, Control, Fpu, Head, Precision, Rounding, Status } from "./state.ts";
 

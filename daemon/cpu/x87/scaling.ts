@@ -3,8 +3,17 @@ import { call, select, Type } from "../wasm/expr.ts";
 import { add, and, eqz, geS, gtS, ltS, or, orAll, shl, sub, xor } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
-import { binaryOperation, give, giveIf, indefinite, infinity, unaryOperation, unpack } from "./extended.ts";
-import { VALUE, zero } from "./extended.ts";
+import {
+  binaryOperation,
+  give,
+  giveIf,
+  indefinite,
+  infinity,
+  unaryOperation,
+  unpack,
+  VALUE,
+  zero,
+} from "./extended.ts";
 import { fromInteger, fromMagnitude } from "./formats.ts";
 import { carriedOut, longDivision } from "./int128.ts";
 import { dropBits, round } from "./rounding.ts";

@@ -7,8 +7,20 @@ import { f64, i64 } from "../wasm/wide.ts";
 import { binaryOperation, give, giveIf, indefinite, INTEGER_BIT, unpack, VALUE, zero } from "./extended.ts";
 import { carriedOut, difference, product } from "./int128.ts";
 import { oddSeries } from "./logarithms.ts";
-import { either, factorial, givePair, mantissa, negated, type Pair, pair } from "./pairs.ts";
-import { pairProduct, pairQuotient, pairSum, scaled, series } from "./pairs.ts";
+import {
+  either,
+  factorial,
+  givePair,
+  mantissa,
+  negated,
+  type Pair,
+  pair,
+  pairProduct,
+  pairQuotient,
+  pairSum,
+  scaled,
+  series,
+} from "./pairs.ts";
 import { BIAS, Head, Status } from "./state.ts";
 
 const { I32, I64, F64 } = Type;
