@@ -100,6 +100,7 @@ prepare_shim() {
 
 # Replaces this process with Deno running the file $1.
 exec_deno() {
+  [ -e /proc/self/exe ] || die "Deno needs /proc, which is not mounted here; mount it"
   export DENO_DIR="$build/deno" DENO_NO_UPDATE_CHECK=1
   # shellcheck disable=SC2086
   exec ${clean_environment:+env -i HOME="${HOME-}" PATH="$PATH" XDG_CONFIG_HOME="${XDG_CONFIG_HOME-}"} \

@@ -41,6 +41,7 @@ static _Noreturn void become_daemon(int listener) {
 /* The socket listens before the daemon runs, so that callers can queue on it at once. */
 static void start_daemon(void) {
   struct stat status;
+  if (access("/proc/self/exe", F_OK)) fail("Deno needs /proc, which is not mounted here; mount it");
   if (!lstat(socket_path, &status) && !S_ISSOCK(status.st_mode)) {
     fail("%s is not a socket" ELSEWHERE, socket_path);
   }

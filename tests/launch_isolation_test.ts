@@ -23,6 +23,13 @@ Deno.test("a caller in another mount namespace gets its own view", needsNamespac
   );
 });
 
+Deno.test("a caller without /proc is told so", needsNamespaces, () => {
+  work.expectAlone(
+    `dos hi; unshare -Urm sh -c 'mount -t tmpfs none /proc; dos hi; echo $?; dos --no-daemon hi; echo $?' 2>&1`,
+    /^hi(\ndos: Deno needs \/proc.*\n125){2}$/,
+  );
+});
+
 Deno.test("a caller with fewer rights or other groups does not borrow the daemon's", needsRoot, () => {
   work.expectAlone(
     `echo secret > s.txt; chown 65534:4321 s.txt; chmod 040 s.txt; dos type s.txt
