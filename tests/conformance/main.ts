@@ -60,9 +60,9 @@ async function prepare(target: Target, test: Test): Promise<Job | undefined> {
 
 async function compareWithDosbox(runners: Runners, target: Target, job: Job): Promise<string> {
   if (target.os === "go32v2" && !flags.cwsdpmi) return "not tried in DOSBox, which needs --cwsdpmi FILE";
-  return await runners.dosboxPasses(job, flags.cwsdpmi ? [resolve(flags.cwsdpmi)] : [])
-    ? "DOSBox passes"
-    : "DOSBox fails too";
+  const passes = await runners.dosboxPasses(job, flags.cwsdpmi ? [resolve(flags.cwsdpmi)] : []);
+  if (passes === undefined) return "DOSBox does not end in time";
+  return passes ? "DOSBox passes" : "DOSBox fails too";
 }
 
 /** Returns whether enough passed, with a cause for each failure that DOSBox does not share. */

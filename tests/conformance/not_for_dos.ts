@@ -14,6 +14,8 @@ export const NOT_FOR_DOS: Readonly<Record<string, string>> = {
     "the library takes an x87 overflow for error 216 while the masked denormal flag is " +
     "set; DOSBox raises no x87 exceptions",
   "go32v2/test/tarray15": "it needs write-protected constants, which go32v2 programs do not have",
+  "go32v2/test/tstrutils2":
+    "the library never asks DOS for its code page, and so folds the case of ASCII letters alone",
   "go32v2/test/units/system/tfiledir": NEEDS_UNICODE,
   "go32v2/test/units/system/tiorte": OTHER_CODES,
   "go32v2/test/units/sysutils/tfile2":

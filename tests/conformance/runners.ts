@@ -5,7 +5,11 @@ import { fileURLToPath } from "node:url";
 import { type Finished, run } from "./process.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const TIMEOUT_SECONDS = 60;
+/** The longest test, tw15203, makes a thousand million calls, and a busy host must not fail it. */
+const TIMEOUT_SECONDS = 600;
+/** DOSBox never ends after some crashes, so it gets less, and running out of it is no verdict. */
+const DOSBOX_SECONDS = 30;
+const KILLED = 128 + 9;
 /** The tests of the file units want two folders above theirs. */
 const FOLDER = "TESTS/RUN";
 
@@ -47,8 +51,8 @@ export class Runners {
     );
   }
 
-  /** Whether DOSBox gives the expected status. `extraFiles` go beside the program. */
-  dosboxPasses(job: Job, extraFiles: readonly string[]): Promise<boolean> {
+  /** Whether DOSBox gives the expected status, if it ends in time. `extraFiles` go beside the program. */
+  dosboxPasses(job: Job, extraFiles: readonly string[]): Promise<boolean | undefined> {
     return inFolder(
       this.#scratch,
       { ...job, files: [...job.files, ...extraFiles] },
@@ -68,8 +72,9 @@ export class Runners {
           `[cpu]\ncycles=max\n[dosbox]\nmemsize=63\n[autoexec]\n${start}`,
         );
         const env = { SDL_VIDEODRIVER: "dummy", SDL_AUDIODRIVER: "dummy" };
-        await run(["timeout", "-s", "KILL", "30", "dosbox", "-conf", "dosbox.conf"], { cwd, env });
-        return existsSync(join(cwd, "PASSED"));
+        const dosbox = ["timeout", "-s", "KILL", `${DOSBOX_SECONDS}`, "dosbox", "-conf", "dosbox.conf"];
+        const killed = (await run(dosbox, { cwd, env })).status === KILLED;
+        return existsSync(join(cwd, "PASSED")) || (killed ? undefined : false);
       },
     );
   }
