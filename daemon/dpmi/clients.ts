@@ -5,6 +5,7 @@ import type { Machine } from "../vdd/machine.ts";
 import { GDT_SIZE, LDT_ENTRIES, LDT_SIZE, Rights } from "./descriptors.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import type { Host } from "./host.ts";
+import { closeSharedBlocksOf } from "./shared_blocks.ts";
 import { type Client, type HostState, LOCKED_STACK_SIZE, PrivateArea } from "./state.ts";
 import { MAX_CLIENTS } from "./stubs.ts";
 import { releaseRealVector, unhookCallback, VECTOR_TABLE_SIZE } from "./vectors.ts";
@@ -23,6 +24,7 @@ export function createHostState(machine: Machine): HostState | undefined {
     owners: new Uint8Array(LDT_ENTRIES),
     clients: [],
     callbacks: new Map(),
+    sharedHandles: new Map(),
     nextHandle: 1,
     a20,
     cr0,
@@ -135,6 +137,7 @@ function removeClient(host: Host, client: Client): void {
     state.callbacks.delete(index);
   }
   for (const block of client.blocks.values()) machine.extended.free(block.address);
+  closeSharedBlocksOf(host, client);
   machine.extended.free(client.lockedStack.address);
   host.descriptors.freeAll(client);
   state.clients.splice(state.clients.indexOf(client), 1);

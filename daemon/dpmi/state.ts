@@ -10,6 +10,14 @@ export interface MemoryBlock {
   size: number;
 }
 
+/** One client's hold on a named block. */
+export interface SharedHandle extends Readonly<MemoryBlock> {
+  readonly clientId: number;
+  readonly name: string;
+  /** How many locks of each kind have been taken through this handle. */
+  readonly locks: { exclusive: number; shared: number };
+}
+
 export interface Callback {
   readonly clientId: number;
   readonly handler: FarAddress;
@@ -62,6 +70,7 @@ export interface HostState {
   /** Oldest first. */
   readonly clients: Client[];
   readonly callbacks: Map<number, Callback>;
+  readonly sharedHandles: Map<number, SharedHandle>;
   nextHandle: number;
   /** As they were before the first client. */
   readonly a20: boolean;

@@ -8,6 +8,7 @@ import { hostInfoCalls } from "./host_info.ts";
 import { interruptCalls } from "./interrupts.ts";
 import { linearMemoryCalls } from "./linear_memory.ts";
 import { realModeCalls } from "./real_mode.ts";
+import { sharedMemoryCalls } from "./shared_memory.ts";
 import { vendorCalls } from "./vendor.ts";
 
 const CALLS = new CallTable<Host>("dos", "31", [
@@ -17,6 +18,7 @@ const CALLS = new CallTable<Host>("dos", "31", [
   ...realModeCalls,
   ...hostInfoCalls,
   ...linearMemoryCalls,
+  ...sharedMemoryCalls,
   ...vendorCalls,
   ...debuggingCalls,
 ]);
