@@ -164,8 +164,16 @@ class RequestLoop {
   }
 }
 
+/** A promise that a VDD leaves rejected is reported during some later request, which must not fail for it. */
+function logStrayRejection(event: PromiseRejectionEvent): void {
+  event.preventDefault();
+  console.error(`dosd: a promise was left rejected: ${event.reason}`);
+}
+
 unshareUmask();
 scope.onmessage = ({ data }) => {
   scope.onmessage = null;
-  new RequestLoop(data).run();
+  addEventListener("unhandledrejection", logStrayRejection);
+  // The loop's own failure still ends the thread.
+  new RequestLoop(data).run().finally(() => removeEventListener("unhandledrejection", logStrayRejection));
 };

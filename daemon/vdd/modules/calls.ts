@@ -1,5 +1,5 @@
 /** NTVDM's three calls for third-party VDDs: `C4 C4 58` and a fourth byte. */
-import { RequestEnd } from "../../request/outcome.ts";
+import { failure, RequestEnd } from "../../request/outcome.ts";
 import { CallTable, hex } from "../call_table.ts";
 import { Bop } from "../memory_map.ts";
 import type { Vdd, Vdm } from "../vdd.ts";
@@ -31,14 +31,19 @@ function textAt(vdm: Vdm, segment: "ds" | "es", offset: number): string {
   return vdm.memory.text(vdm.regs.linear(segment, vdm.cpuMode === "protected32" ? offset : offset & 0xffff));
 }
 
+function isInstance(value: unknown): boolean {
+  return value instanceof Object && value.constructor !== Object;
+}
+
 /** Runs a module's own code, so that what it throws is reported under its name. */
-export function runAs(vdd: Vdd, vdm: Vdm, action: () => void): void {
+export function runAs(vdd: Vdd, action: () => void): void {
   try {
     action();
   } catch (error) {
     // The machine also throws to end a request, and to leave nested calls.
-    if (error instanceof RequestEnd || !(error instanceof Error || typeof error === "string")) throw error;
-    vdm.fail(`${vdd.name} failed: ${(error instanceof Error ? error.message : error).split("\n")[0]}`);
+    if (error instanceof RequestEnd || (!(error instanceof Error) && isInstance(error))) throw error;
+    const [message] = (error instanceof Error ? error.message : String(error)).split("\n");
+    throw Object.assign(failure(`${vdd.name} failed: ${message}`), { cause: error });
   }
 }
 
@@ -66,7 +71,7 @@ function registerModule(vdm: Vdm): void {
   if (handle > MAX_HANDLES) return answer(vdm, RegisterError.NO_MEMORY);
   handles.set(handle, { id, dispatch });
   module.count(1);
-  runAs(opened.vdd, vdm, () => init(opened.view));
+  runAs(opened.vdd, () => init(opened.view));
   answer(vdm, handle, false);
 }
 
@@ -86,7 +91,7 @@ function dispatchCall(vdm: Vdm): void {
   const { vdd, view } = module?.open() ??
     vdm.fail(`a resident program needs the VDD ${id}; give it with --vdd`);
   const routine = routineOf(vdd, dispatch) ?? vdm.fail(`VDD ${vdd.name} no longer has a routine ${dispatch}`);
-  runAs(vdd, vdm, () => routine(view));
+  runAs(vdd, () => routine(view));
 }
 
 const CALLS = new CallTable<Vdm>("bios", "VDD", [

@@ -2,6 +2,7 @@
 import { failure, type RequestEnd } from "../../request/outcome.ts";
 import type { Options } from "../../request/options.ts";
 import type { Vdd } from "../vdd.ts";
+import { requireSynchronous } from "./synchronous.ts";
 import { attachedAlways, attachedOnDemand, unloadable } from "./wrappers.ts";
 
 const MODULE_FILE = /(?<!\.d|[._]test)\.m?[jt]s$/;
@@ -27,8 +28,11 @@ async function importVdd(path: string): Promise<Vdd> {
     const version = [mtime?.getTime(), ctime?.getTime(), size, ino, attempts.get(path) ?? 0].join("-");
     const url = `file://${path.split("/").map(encodeURIComponent).join("/")}?version=${version}`;
     const vdd = (await import(url)).default;
-    if (typeof vdd?.name === "string" && typeof vdd.attach === "function") return vdd;
-    throw new Error("its default export must be an object with a name and an attach function");
+    if (typeof vdd?.name !== "string" || typeof vdd.attach !== "function") {
+      throw new Error("its default export must be an object with a name and an attach function");
+    }
+    requireSynchronous({ ...vdd.routines, attach: vdd.attach });
+    return vdd;
   } catch (error) {
     attempts.set(path, (attempts.get(path) ?? 0) + 1);
     throw failure(`cannot load the VDD ${path}: ${describe(error)}`);

@@ -1,6 +1,7 @@
 /** Makes loaded modules known to RegisterModule, and decides when each one attaches. */
 import type { Vdd, Vdm, VdmEvents } from "../vdd.ts";
 import { type Module, runAs } from "./calls.ts";
+import { refuseAsyncHooks } from "./synchronous.ts";
 
 function offer(vdm: Vdm, module: Module): void {
   const modules = vdm.service("vddModules");
@@ -13,6 +14,7 @@ export function attachedAlways(id: string, vdd: Vdd): Vdd {
     name: vdd.name,
     attach(view) {
       offer(view, { id, open: () => ({ vdd, view }), count() {} });
+      refuseAsyncHooks(view);
       vdd.attach(view);
     },
   };
@@ -46,7 +48,8 @@ export function attachedOnDemand(id: string, vdd: Vdd): Vdd {
       const ensureAttached = () => {
         if (attached) return;
         attached = true;
-        runAs(vdd, view, () => {
+        refuseAsyncHooks(view);
+        runAs(vdd, () => {
           const { boot, start } = attachLate(vdd, view);
           for (const listener of use.booted ? start : [...boot, ...start]) listener();
           use.booted = true;
