@@ -68,3 +68,29 @@ Deno.test("COPY to a full device leaves the device alone", () => {
   const { stdout } = workspace.sh("ln -s /dev/full full; dos --timeout 30 copy a full >&2; echo $?; ls");
   assert.equal(stdout, "1\na\nfull\n");
 });
+
+Deno.test("a write of no bytes cuts standard output only where the program has moved back in it", () => {
+  const cut = "call_int 21h, 4000h, 1, 0, 0", rewind = "call_int 21h, 4200h, 1, 0, 1";
+  for (
+    const [source, redirection, expected] of [
+      [`${cut}\nsay 'new'`, ">>", "oldnew"],
+      [`${rewind}\n${cut}\nsay 'new'`, ">>", "oldnew"],
+      [`say 'new'\n${rewind}\n${cut}`, ">", "n"],
+    ]
+  ) {
+    const workspace = workspaceWith(`${source}\nexit`);
+    const { stdout } = workspace.sh(`printf old >log; dos --timeout 30 p.com ${redirection}log; cat log`);
+    assert.equal(stdout, expected);
+  }
+});
+
+Deno.test("under >> a program starts at the file's end", () => {
+  const workspace = workspaceWith("call_int 21h, 4201h, 1, 0, 0\nmov ah, 4Ch\nint 21h");
+  assert.equal(workspace.sh("printf old >log; dos --timeout 30 p.com >>log").status, 3);
+});
+
+Deno.test("CON cuts no line of piped input short", () => {
+  const lines = [127, 128, 4096, 10000].map((length) => "x".repeat(length));
+  const { stdout } = new Workspace().dos(["--timeout", "60", "type", "con"], { stdin: lines.join("\n") });
+  assert.equal(stdout, lines.join("\r\n"));
+});

@@ -20,7 +20,7 @@ export interface StandardStream {
   writeByte(byte: number): void;
   /** As `lseek`: the new position or a negative errno. */
   seek(offset: number, whence: number): number;
-  /** Cuts a file at the present position: 0 or a negative errno. */
+  /** Cuts a file where the program has moved to, unless it is under `>>`: 0 or a negative errno. */
   truncate(): number;
 }
 

@@ -1,8 +1,9 @@
-import { resizeFile, seekFile } from "./files.ts";
+import { Open, resizeFile, seekFile } from "./files.ts";
 import { bindLibc, checked, Errno } from "./libc.ts";
 
 const libc = bindLibc({
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
+  fcntl: { parameters: ["i32", "i32"], result: "i32" },
   isatty: { parameters: ["i32"], result: "i32" },
   pipe2: { parameters: ["buffer", "i32"], result: "i32" },
   tee: { parameters: ["i32", "i32", "u32", "u32"], result: "i32" },
@@ -14,6 +15,7 @@ const libc = bindLibc({
 const AT_EMPTY_PATH = 0x1000;
 const STATX_TYPE = 1;
 const O_CLOEXEC = 0x80000;
+const F_GETFL = 3;
 const SPLICE_F_NONBLOCK = 2;
 const MSG_PEEK_DONTWAIT = 0x42;
 const EMPTY_PATH = new Uint8Array(1);
@@ -39,6 +41,11 @@ export function descriptorType(fd: number): DescriptorType {
     default:
       return "device";
   }
+}
+
+/** Whether it was opened as by `>>`. */
+export function isAppending(fd: number): boolean {
+  return (libc.fcntl(fd, F_GETFL) & Open.APPEND) !== 0;
 }
 
 export function truncateHere(fd: number): number {

@@ -1,6 +1,12 @@
 import { seekFile } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
-import { type DescriptorType, descriptorType, truncateHere, Whence } from "../../host/stream_descriptors.ts";
+import {
+  type DescriptorType,
+  descriptorType,
+  isAppending,
+  truncateHere,
+  Whence,
+} from "../../host/stream_descriptors.ts";
 import { transferAtOnce } from "../../host/transfers.ts";
 import type { Machine } from "../../vdd/machine.ts";
 import { codePage } from "../codepage.ts";
@@ -48,6 +54,8 @@ export class CallerStream implements StandardStream, OutputTarget {
   #onBreak?: Error;
   /** Until a write has succeeded none is buffered, so that the program itself hears of a full disk. */
   #proven = false;
+  #hasSought = false;
+  #hasMoved = false;
 
   constructor(host: StreamHost, index: 0 | 1 | 2) {
     const { caller, options } = host.machine;
@@ -135,11 +143,16 @@ export class CallerStream implements StandardStream, OutputTarget {
     if (this.kind === "pipe") return this.#seekInPipe(offset, whence);
     this.#host.queue.flush();
     this.#dropInput();
+    // Under `>>` DOS starts at the end, where the host moves only with the first write.
+    if (!this.#hasSought && isAppending(this.fd)) seekFile(this.fd, 0, Whence.END);
+    this.#hasSought = true;
+    this.#hasMoved ||= whence === Whence.SET || offset !== 0;
     return seekFile(this.fd, offset, whence);
   }
 
+  /** Most writes of no bytes are just empty strings, and must not cut off what others have written. */
   truncate(): number {
-    if (this.kind !== "file") return 0;
+    if (this.kind !== "file" || !this.#hasMoved || isAppending(this.fd)) return 0;
     this.#host.queue.flush();
     this.#dropInput();
     return truncateHere(this.fd);

@@ -8,6 +8,8 @@ import { editLine } from "./line_editor.ts";
 export const CTRL_C = 3, CTRL_Z = 0x1a;
 const CR = 13;
 const LINE_LIMIT = 127;
+/** A longer line that nobody types is passed on in pieces. */
+const PIECE_LIMIT = 4096;
 const FAST_OUTPUT = 0x29, IDLE = 0x28;
 
 /** What CON reads from and writes to: the built-in console, or a driver that has replaced it. */
@@ -136,17 +138,18 @@ export class ConsoleFile extends OpenFile {
       caller.terminal() >= 0;
   }
 
-  #readTypedLine(template: string): string {
-    const line = this.editLine(LINE_LIMIT, template, this.terminal);
+  #readTypedLine(line: TypedLine): string {
+    line.previous = this.editLine(LINE_LIMIT, line.previous, this.terminal);
     this.terminal.write(bytesOf("\n"));
-    return line;
+    return line.previous + "\r\n";
   }
 
   /** Nobody is there to edit it or to see an echo, and Ctrl-Z needs no Enter. */
   #readSuppliedLine(): string {
     let line = "";
-    for (let key = 0; key !== CTRL_Z && (key = this.readCheckedKey()) !== CR;) {
-      if (line.length < LINE_LIMIT || key === CTRL_Z) line += String.fromCharCode(key);
+    for (let key = 0; key !== CTRL_Z && line.length < PIECE_LIMIT;) {
+      if ((key = this.readCheckedKey()) === CR) return line + "\r\n";
+      line += String.fromCharCode(key);
     }
     return line;
   }
@@ -154,10 +157,10 @@ export class ConsoleFile extends OpenFile {
   #readCooked(count: number): Uint8Array {
     const line = this.kernel.part(TypedLine);
     if (line.unread === "") {
-      line.previous = this.#isTyped ? this.#readTypedLine(line.previous) : this.#readSuppliedLine();
-      const end = line.previous.indexOf(String.fromCharCode(CTRL_Z));
+      const next = this.#isTyped ? this.#readTypedLine(line) : this.#readSuppliedLine();
+      const end = next.indexOf(String.fromCharCode(CTRL_Z));
       if (end === 0) return new Uint8Array(0);
-      line.unread = end < 0 ? line.previous + "\r\n" : line.previous.slice(0, end + 1);
+      line.unread = end < 0 ? next : next.slice(0, end + 1);
     }
     const text = line.unread.slice(0, count);
     line.unread = line.unread.slice(count);
