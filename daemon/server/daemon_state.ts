@@ -38,6 +38,8 @@ const REQUEST_FIELDS = [
 /** A session with residents; the text is its name and theirs. The image lies in the C heap. */
 const SESSION_FIELDS = ["key", "generation", "address", "size", "leader", "leaderStart"] as const;
 
+/** So many workers stay when the daemon is idle. */
+export const KEPT_WORKERS = 2;
 export const MAX_SESSIONS = 256;
 
 /** What is fixed when the daemon starts. */

@@ -4,7 +4,7 @@ import { POLLIN, pollOne, POLLRDHUP } from "../host/polling.ts";
 import { neutralize } from "../host/raw_files.ts";
 import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
 import { type Outcome, Status } from "../request/outcome.ts";
-import { type DaemonState, Phase, type StateHandle, WorkerState } from "./daemon_state.ts";
+import { type DaemonState, KEPT_WORKERS, Phase, type StateHandle, WorkerState } from "./daemon_state.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
 import { receiveLaunch, retire } from "./reception.ts";
 import { Sessions } from "./sessions.ts";
@@ -16,8 +16,8 @@ export interface WorkerStart {
   readonly regionLog: SharedArrayBuffer;
 }
 
-/** "exhausted": no worker is idle now. "phase": the daemon's phase has changed. */
-export type WorkerNews = "ready" | "exhausted" | "leaving" | "phase";
+/** "settled": it is idle for the first time. "exhausted": no worker is idle now. "phase": the daemon's phase has changed. */
+export type WorkerNews = "ready" | "settled" | "exhausted" | "leaving" | "phase";
 
 /** How often the pool is looked at while no worker is idle. */
 const TICK_MS = 10;
@@ -76,6 +76,7 @@ export class Pool {
     worker.onmessage = ({ data }: MessageEvent<WorkerNews>) => {
       if (data === "phase") this.#onPhase();
       else if (data === "leaving") this.#dismiss(row);
+      else if (data === "settled") this.#spawnAhead();
       else this.#watch();
     };
     worker.onerror = (event) => {
@@ -83,6 +84,12 @@ export class Pool {
       if (this.#workers.get(row) === worker) this.#onError(row, event.message.split("\n")[0]);
     };
     worker.postMessage({ handle: state.handle, row, regionLog: this.#regionLog } satisfies WorkerStart);
+  }
+
+  /** Started only when it is needed, a worker would take its time from the program that is running. */
+  #spawnAhead(): void {
+    const wanted = Math.min(KEPT_WORKERS, this.#state.setup.maxPrograms);
+    if (this.#workers.size < wanted && this.#state.count("phase") === Phase.SERVING) this.#spawn();
   }
 
   #remove(row: number): void {

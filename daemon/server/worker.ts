@@ -8,7 +8,7 @@ import type { Options } from "../request/options.ts";
 import type { Outcome } from "../request/outcome.ts";
 import type { Vdd } from "../vdd/vdd.ts";
 import { Runner } from "../vdm/runner.ts";
-import { DaemonState, Phase, WorkerState } from "./daemon_state.ts";
+import { DaemonState, KEPT_WORKERS, Phase, WorkerState } from "./daemon_state.ts";
 import type { WorkerNews, WorkerStart } from "./pool.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
 import { type Launch, receiveLaunch } from "./reception.ts";
@@ -20,7 +20,7 @@ import { type Lease, Sessions } from "./sessions.ts";
 const IDLE_MS = 5000;
 /** V8 hands back what one collection has freed only during a later one. */
 const TIDIES = 3;
-const KEPT_WORKERS = 2;
+const WARM_UP_AFTER_MS = 30;
 const FIRST_MESSAGE_MS = 5000;
 /** V8 finishes some of its housekeeping only in tasks, for which the event loop must turn. */
 const REQUESTS_PER_TURN = 256;
@@ -56,8 +56,16 @@ class RequestLoop {
     state.move(this.#row, WorkerState.STARTING, WorkerState.IDLE);
     state.add("idle", 1);
     scope.postMessage("ready");
+    let warm = false;
     for (let served = 0, tidiesDue = 0; state.setup.activated || state.count("phase") === Phase.SERVING;) {
-      const socket = this.#accept();
+      const socket = this.#accept(warm ? IDLE_MS : WARM_UP_AFTER_MS);
+      if (socket < 0 && !warm) {
+        // Spare workers leave too soon for it to pay.
+        if (this.#row < KEPT_WORKERS) this.#runner.warmUp();
+        scope.postMessage("settled");
+        warm = true;
+        continue;
+      }
       if (socket >= 0 && !await this.#answer(socket)) return;
       if (socket < 0 && this.#leaveIfSpare()) return;
       if (socket >= 0) tidiesDue = TIDIES;
@@ -67,9 +75,9 @@ class RequestLoop {
     }
   }
 
-  #accept(): number {
+  #accept(timeoutMs: number): number {
     const { turnstile, listener } = this.#state.setup;
-    if (!awaitTurnstile(turnstile, IDLE_MS)) return -1;
+    if (!awaitTurnstile(turnstile, timeoutMs)) return -1;
     const socket = acceptFrom(listener);
     releaseTurnstile(turnstile, listener);
     return socket;

@@ -101,7 +101,10 @@ export class Core implements Surroundings {
   programName(): string {
     const { command } = this.options;
     const path = this.#programs.at(-1);
-    if (command.kind === "program" && this.#programs.length <= 1 && !/\\COMMAND\.COM$/.test(path ?? "")) {
+    if (
+      command.kind === "program" &&
+      (!path || (this.#programs.length === 1 && /\.(com|exe)$/i.test(command.name)))
+    ) {
       return command.name;
     }
     return path?.slice(path.lastIndexOf("\\") + 1) ?? "COMMAND.COM";

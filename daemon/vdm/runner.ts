@@ -1,6 +1,7 @@
 import { Cpu } from "../cpu/cpu.ts";
 import { GUEST_SIZE } from "../cpu/layout.ts";
 import { farPointer, linear } from "../cpu/memory.ts";
+import { OPEN_BUS } from "../cpu/processor.ts";
 import { buildRuntime } from "../cpu/runtime.ts";
 import { releasePages } from "../host/pages.ts";
 import type { Caller } from "../request/caller.ts";
@@ -16,6 +17,8 @@ import type { VdmImage } from "./image.ts";
 import { MachineView } from "./machine_view.ts";
 import { NO_CALLER } from "./no_caller.ts";
 import { BUILT_IN_PARTS } from "./parts.ts";
+
+const EXERCISE = [["interpreter", 300_000], ["jit", 1_500_000]] as const;
 
 export interface RunRequest {
   readonly caller: Caller;
@@ -65,6 +68,24 @@ export class Runner {
   /** Resets the machine ahead of the next request. */
   prepare(): void {
     this.#load(this.#bootImage);
+  }
+
+  /**
+   * Has V8 optimise the interpreter, and take the first steps through the JIT and its own compiler, which
+   * are slow. Otherwise the first program that computes would wait for all this.
+   */
+  warmUp(): void {
+    const cpu = this.#cpu;
+    this.#loaded = undefined;
+    cpu.reset();
+    cpu.bus = OPEN_BUS;
+    cpu.memory.write(0, readRom("exercise"));
+    for (const [tier, instructions] of EXERCISE) {
+      cpu.configure({ tier, fastFpu: false });
+      cpu.budget = instructions;
+      cpu.run();
+    }
+    this.prepare();
   }
 
   run({ caller, options, image = this.#bootImage, vdds = [] }: RunRequest): RunResult {

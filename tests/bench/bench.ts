@@ -98,7 +98,7 @@ export class Bench {
   /** As `time`, on a daemon that is running but has never seen the program. */
   timeDosd(args: string, expected: string, runs = 3): number {
     return Math.min(...Array.from({ length: runs }, () => {
-      this.sh("dosd stop; dos hello.com; sleep 0.3");
+      this.sh("dosd stop; dos hello.com; sleep 1");
       return this.time(`dos ${args}`, expected);
     }));
   }

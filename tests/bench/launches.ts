@@ -55,7 +55,7 @@ export function* memory(bench: Bench): Generator<Figure> {
     peers: "",
     result: `${megabytes.toFixed(0)} MB`,
   });
-  bench.sh("dosd stop; dos hello.com; sleep 1");
+  bench.sh("dosd stop; dos hello.com; sleep 2");
   const idle = resident(), programs = 20;
   yield figure("idle daemon", idle);
 
