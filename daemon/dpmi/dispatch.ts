@@ -134,6 +134,7 @@ export function handleStub(host: Host, kind: number, index: number): void {
 
 export function protectedModeHost(host: Host): ProtectedModeHost {
   return {
+    inRealMode: (action) => host.inRealMode(action),
     softwareInterrupt(vector) {
       host.watchpoints.suspend();
       try {

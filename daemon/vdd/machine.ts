@@ -20,6 +20,8 @@ export interface ProtectedModeHost {
   hardwareInterrupt(vector: number): boolean;
   /** An exception in protected mode. */
   exception(vector: number, errorCode: number): void;
+  /** Runs `action` in real mode, on the host's stack. General registers and result flags pass. */
+  inRealMode(action: () => void): void;
 }
 
 /** The machine as the system's own services (BIOS, DOS, console, DPMI) see it: more than a VDD does. */

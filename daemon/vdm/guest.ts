@@ -103,7 +103,7 @@ export class Guest {
   /** Runs real-mode code that `transfer` starts, with CS:IP at a return trap; CS:IP and TF are kept. */
   call(transfer: () => void): void {
     const { regs, protectedMode } = this.#cpu, { cs, eip, flags } = regs;
-    if (protectedMode) throw new Error("real-mode code cannot be called from protected mode");
+    if (protectedMode) return this.#hostOrCrash().inRealMode(() => this.call(transfer));
     if (flags & Flag.TRAP) regs.flags = flags & ~Flag.TRAP;
     this.run((returnOffset) => {
       regs.cs = TRAP_SEGMENT;
