@@ -103,14 +103,22 @@ export class Bench {
     }));
   }
 
-  /** DOSBox with its dynamic core and no limit on cycles; its start-up is part of the time. */
+  /**
+   * DOSBox with its dynamic core and no limit on cycles. It sleeps at its start, and for long stretches while
+   * a program uses ports, so only its processor time counts against it.
+   */
   timeDosbox(program: string, expected: string): number {
     const line = `${program.replaceAll("/", "\\")} > out.txt`;
     Deno.writeTextFileSync(
       `${this.dir}/dosbox.conf`,
       `[cpu]\ncore=dynamic\ncycles=max\n[mixer]\nnosound=true\n[autoexec]\nmount c .\nc:\n${line}\nexit\n`,
     );
-    return this.time("dosbox -conf dosbox.conf >/dev/null 2>&1; cat OUT.TXT; rm OUT.TXT", expected);
+    const wall = this.time(
+      "dosbox -conf dosbox.conf >/dev/null 2>&1; times > used; cat OUT.TXT; rm OUT.TXT",
+      expected,
+    );
+    const used = [...Deno.readTextFileSync(`${this.dir}/used`).matchAll(/(\d+)m([\d.]+)s/g)];
+    return Math.min(wall, used.reduce((sum, [, minutes, rest]) => sum + 60 * +minutes + +rest, 0));
   }
 
   /** The median times of short commands, which run with no shell. */

@@ -14,13 +14,13 @@ export function* launch(bench: Bench): Generator<Figure> {
   );
   yield overhead("first command, no daemon", first, "Deno's empty script", deno);
 
-  const [single, double] = [1, 2].map((jobs) =>
-    bench.time(`seq ${LAUNCHES} | xargs -P${jobs} -n1 dos hello.com | wc -l`, `${LAUNCHES}`, 3)
-  );
+  const inTurnAndInPairs = (command: string): number[] =>
+    [1, 2].map((jobs) => bench.time(`seq ${LAUNCHES} | xargs -P${jobs} -n1 ${command} >/dev/null`, "", 2));
+  const [single, double] = inTurnAndInPairs("dos hello.com"), native = inTurnAndInPairs("/bin/true");
   yield {
     work: `${LAUNCHES} launches, two at a time`,
     dosd: seconds(double),
-    peers: `one at a time ${seconds(single)}`,
+    peers: `one at a time ${seconds(single)}; /bin/true gains ${times(native[0] / native[1])}`,
     result: `${times(single / double)} as fast`,
   };
 }
