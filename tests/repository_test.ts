@@ -1,6 +1,6 @@
-/** What holds for the tree as a whole: the direction of imports, and the built images. */
+/** What holds for the tree as a whole: the direction of imports, the built images, and the manual's links. */
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { ROOT, Workspace } from "./support/workspace.ts";
 
@@ -91,4 +91,21 @@ Deno.test("the examples' programs match their sources", () => {
     assert.equal(work.run("nasm", ["-f", "bin", "-o", "fresh", source]).stderr, "");
     assertBuiltAs(program, work.path("fresh"));
   }
+});
+
+function anchorsOf(page: string): string[] {
+  return [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-")
+  );
+}
+
+Deno.test("the manual's links lead to files and headings", () => {
+  const pages = [...readdirSync(ROOT).filter((name) => name.endsWith(".md")), ...filesUnder("docs", ".md")];
+  const dead = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+    }).map(([link]) => `${page}: ${link}`)
+  );
+  assert.deepEqual(dead, []);
 });
