@@ -50,9 +50,9 @@ export function start(): void {
   throw failure(`the daemon does not start; see ${path}.log, or run dosd doctor`);
 }
 
-async function hasEnded(pid: number): Promise<boolean> {
+async function comesTrue(condition: () => boolean): Promise<boolean> {
   for (const deadline = Date.now() + EXIT_MS; Date.now() < deadline;) {
-    if ((processStatus(pid)?.state ?? "Z") === "Z") return true;
+    if (condition()) return true;
     await new Promise((resolve) => setTimeout(resolve, 5));
   }
   return false;
@@ -66,8 +66,12 @@ export async function stop(root?: string): Promise<void> {
   for (const path of [main, ...siblings]) {
     if (root !== undefined && ask(connect(path), "status")?.root !== root) continue;
     const stopped = ask(connect(path), "stop");
-    // From another PID namespace the number would mean another process.
-    if (stopped?.view === currentView() && !await hasEnded(stopped.pid)) sendSignal(stopped.pid, Signal.KILL);
+    if (!stopped) continue;
+    // From another PID namespace the number would mean another process, so only the socket tells.
+    if (stopped.view !== currentView()) await comesTrue(() => !status(path));
+    else if (!await comesTrue(() => (processStatus(stopped.pid)?.state ?? "Z") === "Z")) {
+      sendSignal(stopped.pid, Signal.KILL);
+    }
   }
 }
 

@@ -112,7 +112,7 @@ export class Daemon {
     const lock = openRaw(socketPath.replace(/[^/]*$/, ""), Open.READ);
     lockExclusively(lock);
     if (this.#socketIdentity !== undefined && identityOf(socketPath) === this.#socketIdentity) {
-      for (const path of [socketPath, `${socketPath}.log`]) {
+      for (const path of [`${socketPath}.log`, socketPath]) {
         if (identityOf(path) && Deno.lstatSync(path).size === 0) Deno.removeSync(path);
       }
     }
