@@ -1,6 +1,6 @@
 import { LaunchWorkspace } from "./support/launching.ts";
 
-const work = new LaunchWorkspace("hi");
+const work = new LaunchWorkspace("hi", "counter");
 const needsRoot = { ignore: !work.allows("setpriv --reuid 65534 --regid 65534 --clear-groups true") };
 const needsNamespaces = { ignore: !work.allows("unshare -Urm mount -t tmpfs none .") };
 
@@ -12,6 +12,7 @@ Deno.test("nothing of one request's memory, variables or umask shows in the next
     umask 002; dos -c 'echo > public'; stat -c %a private public`,
     "0\n0\n600\n664",
   );
+  work.expect("dos counter; dos mark; dos peek; echo $?", "0");
 });
 
 Deno.test("a caller in another mount namespace gets its own view", needsNamespaces, () => {

@@ -115,6 +115,12 @@ export class Arena {
     for (const block of this.blocks()) if (block.owner === owner) block.owner = 0;
   }
 
+  wipeFreeBlocks(): void {
+    for (const block of this.blocks()) {
+      if (block.owner === 0) this.memory.fill(linear(dataSegment(block)), block.size * 16, 0);
+    }
+  }
+
   #areas(strategy: number): boolean[] {
     if (!this.upperLinked) return [false];
     if (strategy & Strategy.UPPER_ONLY) return [true];

@@ -22,6 +22,14 @@ const DosBop = { DEVICE: Bop.DOS, CASE_MAP: Bop.DOS + 1, RAW_DISK: Bop.DOS + 2, 
 /** Of INT 25h and 26h: no answer from the drive, and an unknown unit. */
 const NO_RAW_DISK = 0x8001;
 
+function residents(kernel: Kernel): string[] {
+  return attempt(() => residentNames(kernel)) ?? [];
+}
+
+function hasResidents(kernel: Kernel): boolean {
+  return residents(kernel).length > 0 || hasRunStartup(kernel);
+}
+
 function runCommand(kernel: Kernel): number {
   kernel.drives.enterCallerDirectory();
   const variables = requestVariables(kernel), commands = new Commands(kernel, variables);
@@ -37,6 +45,8 @@ function runCommand(kernel: Kernel): number {
   const errorlevel = withMemoryLimit(kernel, () => commands.run(kernel.machine.options.command));
   kernel.settle();
   keepOpenFiles(kernel);
+  // The session keeps this memory, and its next command must not find this one's data there.
+  if (hasResidents(kernel)) attempt(() => kernel.arena.wipeFreeBlocks());
   return errorlevel;
 }
 
@@ -49,12 +59,11 @@ function refuseRawDisk(machine: Machine): void {
 function attach(machine: Machine): void {
   let made: Kernel | undefined;
   const kernel = () => made ??= new Kernel(machine, reviveEntry);
-  const residents = () => attempt(() => residentNames(kernel())) ?? [];
 
   machine.provide("dos", (): DosKernel => ({
     runCommand: () => runCommand(kernel()),
-    hasResidents: () => residents().length > 0 || hasRunStartup(kernel()),
-    residents,
+    hasResidents: () => hasResidents(kernel()),
+    residents: () => residents(kernel()),
     get currentPsp() {
       return kernel().swapArea.psp;
     },
