@@ -1,4 +1,4 @@
-; A BOP traps to the host. daemon/vdd/memory_map.ts says which part has which codes.
+; A BOP traps to the host. daemon/guest/memory_map.ts says which part has which codes.
 %macro bop 1
         db 0C4h, 0C4h, %1
 %endmacro

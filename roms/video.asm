@@ -1,5 +1,5 @@
 ; C000:0000. The video BIOS: its entry points, and the tables and fonts that programs read in place.
-; daemon/vdd/vga/bios/ answers the calls. The fonts have their own licence: see fonts/README.md.
+; daemon/devices/vga/bios/ answers the calls. The fonts have their own licence: see fonts/README.md.
 %include "bop.inc"
         bits 16
 
@@ -14,7 +14,7 @@ BOP_SET_PALETTE equ BOP_VIDEO + 2
         times 1Eh - ($ - $$) db 0
         db "IBM VGA compatible", 0      ; programs look for these three letters here
 
-        times 40h - ($ - $$) db 0       ; RomDirectory in daemon/vdd/vga/bios/rom.ts
+        times 40h - ($ - $$) db 0       ; RomDirectory in daemon/devices/vga/rom.ts
         dw int10, font8, font14, font16, no_alternates, parameters, save_pointers, functionality
         dw window_function, protected_interface, protected_end - protected_interface
         dw oem_name, product_name, product_revision, mode_list

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import * as pit from "../daemon/vdd/board/pit_counter.ts";
+import * as pit from "../daemon/devices/board/pit_counter.ts";
 import { assertNear, elapsedMs, eventually, probe, STOPWATCH } from "./support/probe.ts";
 import { Workspace } from "./support/workspace.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Doze } from "../daemon/console/doze.ts";
 import { IdleDetector } from "../daemon/console/idle.ts";
-import type { Machine } from "../daemon/vdd/machine.ts";
+import type { Machine } from "../daemon/machine/machine.ts";
 import { Workspace } from "./support/workspace.ts";
 
 const TICKS = 9;

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import type { InputEvent } from "../daemon/console/keyboard/input_event.ts";
 import { keyWord } from "../daemon/console/keyboard/layout.ts";
 import { InputParser } from "../daemon/console/terminal/input_parser.ts";
-import { hex } from "../daemon/vdd/call_table.ts";
+import { hex } from "../daemon/common/hex.ts";
 import { checkProperty } from "./support/property.ts";
 
 const encode = (text: string) => new TextEncoder().encode(text);

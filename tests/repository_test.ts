@@ -15,9 +15,12 @@ const LAYERS = [
   ["daemon/dos"],
   ["daemon/console"],
   ["daemon/bios"],
+  ["daemon/devices", "daemon/machine"],
+  ["daemon/guest"],
   ["daemon/vdd"],
   ["daemon/cpu", "daemon/request"],
-  ["daemon/host", "package.json"],
+  ["daemon/host"],
+  ["daemon/common", "package.json"],
 ];
 
 function filesUnder(folder: string, ending: string): string[] {
@@ -65,10 +68,10 @@ Deno.test("no file imports itself through others", () => {
   for (const file of SOURCES) visit(file, []);
 });
 
-Deno.test("built-in devices get the public Vdm, not the services' Machine", () => {
-  const users = EDGES.filter(({ to }) => to === "daemon/vdd/machine.ts").map(({ from }) => from);
+Deno.test("built-in devices get the public Vdm, not the system's Machine", () => {
+  const users = EDGES.filter(({ to }) => to === "daemon/machine/machine.ts").map(({ from }) => from);
   assert.ok(users.length > 0);
-  assert.deepEqual(users.filter((file) => file.startsWith("daemon/vdd/")), []);
+  assert.deepEqual(users.filter((file) => file.startsWith("daemon/devices/")), []);
 });
 
 function assertBuiltAs(committed: string, fresh: string): void {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { MixBuffer, OUTPUT_RATE } from "../daemon/vdd/sound/mix_buffer.ts";
-import { SampleDecoder } from "../daemon/vdd/sound/sample_formats.ts";
+import { MixBuffer, OUTPUT_RATE } from "../daemon/devices/sound/mix_buffer.ts";
+import { SampleDecoder } from "../daemon/devices/sound/sample_formats.ts";
 import { amplitudeAt, loudPart, peak, pitch, readWav, splitStereo } from "./support/audio.ts";
 import { assertNear, elapsedMs, eventually, probe, STOPWATCH } from "./support/probe.ts";
 import { Workspace } from "./support/workspace.ts";

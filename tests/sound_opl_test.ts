@@ -1,6 +1,6 @@
 /** The FM synthesizer by itself, against the figures of Yamaha's application manual. */
 import assert from "node:assert/strict";
-import { Opl, OPL_RATE } from "../daemon/vdd/sound/opl.ts";
+import { Opl, OPL_RATE } from "../daemon/devices/sound/opl.ts";
 import { amplitudeAt, peak, pitch, type Recording, splitStereo } from "./support/audio.ts";
 import { assertNear } from "./support/probe.ts";
 

@@ -1,9 +1,9 @@
 /** The system BIOS, apart from video, keyboard and mouse. */
-import { refuseRestart } from "../vdd/board/keyboard_controller.ts";
-import { lazy } from "../vdd/board/lazy.ts";
-import type {} from "../vdd/board/links.ts";
-import type { Machine, Service } from "../vdd/machine.ts";
-import { Bop } from "../vdd/memory_map.ts";
+import { refuseRestart } from "../devices/board/keyboard_controller.ts";
+import { lazy } from "../common/lazy.ts";
+import type {} from "../vdd/services/bios_links.ts";
+import type { Machine, Service } from "../machine/machine.ts";
+import { Bop } from "../guest/memory_map.ts";
 import { bootBios } from "./boot.ts";
 import { clockInterrupt } from "./clock.ts";
 import { biosData } from "./data_area.ts";

@@ -1,8 +1,8 @@
 /** What the power-on test leaves behind: the ROM, the vectors and the data area. */
 import { farPointer, linear, type Memory } from "../cpu/memory.ts";
-import { EQUIPMENT_BYTE } from "../vdd/board/cmos.ts";
-import { BIOS_ROM_SEGMENT, CONVENTIONAL_END_SEGMENT } from "../vdd/memory_map.ts";
-import { readRom } from "../vdd/rom.ts";
+import { EQUIPMENT_BYTE } from "../devices/board/cmos.ts";
+import { BIOS_ROM_SEGMENT, CONVENTIONAL_END_SEGMENT } from "../guest/memory_map.ts";
+import { readRom } from "../guest/rom.ts";
 import { biosData } from "./data_area.ts";
 
 export const BIOS_SEGMENT = 0xf000;

@@ -1,7 +1,7 @@
 /** INT 1Ah: the tick count, and the real-time clock's time, date and alarm. */
-import { fromBcd, toBcd } from "../vdd/board/bcd.ts";
-import { Cmos, Control } from "../vdd/board/cmos.ts";
-import { CallTable } from "../vdd/call_table.ts";
+import { fromBcd, toBcd } from "../common/bcd.ts";
+import { Cmos, Control } from "../devices/board/cmos.ts";
+import { CallTable } from "../guest/call_table.ts";
 import type { Vdm } from "../vdd/vdd.ts";
 import { biosData } from "./data_area.ts";
 import { DAY_MS, type Ticks } from "./ticks.ts";

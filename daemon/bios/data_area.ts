@@ -1,6 +1,6 @@
 import type { Memory } from "../cpu/memory.ts";
-import { struct } from "../vdd/struct.ts";
-import { VIDEO_FIELDS } from "../vdd/vga/data_area.ts";
+import { struct } from "../guest/struct.ts";
+import { VIDEO_FIELDS } from "../devices/vga/data_area.ts";
 
 export const BDA_ADDRESS = 0x400;
 

@@ -3,8 +3,8 @@
  * always running when a tick comes, so that is when it is looked for: packing cannot hide it.
  */
 import type { SegmentRegister } from "../cpu/registers.ts";
-import type { Machine } from "../vdd/machine.ts";
-import { Bop } from "../vdd/memory_map.ts";
+import type { Machine } from "../machine/machine.ts";
+import { Bop } from "../guest/memory_map.ts";
 import { BDA_ADDRESS, BiosDataArea } from "./data_area.ts";
 import { sleepUntil } from "./system.ts";
 import { TICK_MS } from "./ticks.ts";

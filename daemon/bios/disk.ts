@@ -1,5 +1,5 @@
 /** INT 13h. The machine has files but no disks, so it answers as a controller with no drives. */
-import { CallTable } from "../vdd/call_table.ts";
+import { CallTable } from "../guest/call_table.ts";
 import type { Vdm } from "../vdd/vdd.ts";
 import { biosData } from "./data_area.ts";
 

@@ -1,4 +1,4 @@
-import type { Service } from "../vdd/machine.ts";
+import type { Service } from "../machine/machine.ts";
 import { bios } from "./bios.ts";
 import { memoryDrivers } from "./memory/mod.ts";
 

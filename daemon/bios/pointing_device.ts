@@ -1,7 +1,7 @@
 /** INT 15h, C2h: the PS/2 mouse, for programs and drivers that do without the built-in INT 33h. */
 import { farPointer } from "../cpu/memory.ts";
-import { CallTable } from "../vdd/call_table.ts";
-import type { Machine } from "../vdd/machine.ts";
+import { CallTable } from "../guest/call_table.ts";
+import type { Machine } from "../machine/machine.ts";
 import type { PointingDevice } from "./services.ts";
 
 const IRQ = 12;

@@ -2,7 +2,7 @@ import { ABSOLUTE, closeFile, createMemoryFile, Open, openAt, seekFile } from ".
 import { describeErrno } from "../host/libc.ts";
 import { Whence } from "../host/stream_descriptors.ts";
 import { failure } from "../request/outcome.ts";
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 import type { PortOutput } from "./services.ts";
 
 const O_APPEND = 0o2000;

@@ -1,5 +1,5 @@
 /** INT 14h and INT 17h: one serial port and one printer, both for output. */
-import { CallTable } from "../vdd/call_table.ts";
+import { CallTable } from "../guest/call_table.ts";
 import type { Vdm } from "../vdd/vdd.ts";
 import "./services.ts";
 

@@ -1,9 +1,9 @@
 /** INT 15h: A20, waits, extended memory and the machine's description. */
 import { farPointer, farToLinear } from "../cpu/memory.ts";
-import { CallTable } from "../vdd/call_table.ts";
-import type { Machine } from "../vdd/machine.ts";
-import { CONVENTIONAL_END_SEGMENT } from "../vdd/memory_map.ts";
-import { struct } from "../vdd/struct.ts";
+import { CallTable } from "../guest/call_table.ts";
+import type { Machine } from "../machine/machine.ts";
+import { CONVENTIONAL_END_SEGMENT } from "../guest/memory_map.ts";
+import { struct } from "../guest/struct.ts";
 import type { Cancel } from "../vdd/vdd.ts";
 import { BIOS_SEGMENT, RomAddress } from "./boot.ts";
 import { biosData } from "./data_area.ts";

@@ -1,4 +1,4 @@
-import { MAX_TICK_LAG_MS } from "../vdd/board/backlog.ts";
+import { MAX_TICK_LAG_MS } from "../devices/board/backlog.ts";
 import type { Vdm } from "../vdd/vdd.ts";
 import { type BiosData, biosData } from "./data_area.ts";
 

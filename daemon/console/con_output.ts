@@ -1,4 +1,4 @@
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 import type { ConKeys } from "./keyboard/con_keys.ts";
 import { AnsiDriver } from "./screen/ansi.ts";
 import type { TextScreen } from "./screen/text_screen.ts";

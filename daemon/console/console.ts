@@ -1,8 +1,8 @@
 import { terminalSize } from "../host/terminal.ts";
 import type { CallerEvent } from "../request/caller.ts";
 import type { Outcome } from "../request/outcome.ts";
-import type { Mouse } from "../vdd/input_services.ts";
-import type { Machine } from "../vdd/machine.ts";
+import type { Mouse } from "../vdd/services/input.ts";
+import type { Machine } from "../machine/machine.ts";
 import { ConOutput } from "./con_output.ts";
 import { Doze } from "./doze.ts";
 import { IdleDetector, LONG_WAIT_MS } from "./idle.ts";

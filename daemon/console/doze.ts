@@ -1,4 +1,4 @@
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 import type { Cancel } from "../vdd/vdd.ts";
 
 /** A little more than the time between two bursts of ticks. */

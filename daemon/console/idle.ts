@@ -1,4 +1,4 @@
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 import type { Doze } from "./doze.ts";
 
 /** The polls from one look at a program to the next, while it runs and once it is waiting. */

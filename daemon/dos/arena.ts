@@ -1,5 +1,5 @@
 import { linear, type Memory } from "../cpu/memory.ts";
-import { CONVENTIONAL_END_SEGMENT, UMB_END_SEGMENT, UMB_START_SEGMENT } from "../vdd/memory_map.ts";
+import { CONVENTIONAL_END_SEGMENT, UMB_END_SEGMENT, UMB_START_SEGMENT } from "../guest/memory_map.ts";
 import { Errors } from "./errors.ts";
 import { Data, dataAddress, FIRST_MCB } from "./layout.ts";
 import { KernelVariables, ListOfLists, Mcb } from "./structures.ts";

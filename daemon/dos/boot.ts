@@ -1,7 +1,7 @@
 /** What DOS leaves in a new VDM's memory. */
 import { farPointer } from "../cpu/memory.ts";
-import { DOS_ROM_SEGMENT, MEMORY_ROM_SEGMENT } from "../vdd/memory_map.ts";
-import { readRom } from "../vdd/rom.ts";
+import { DOS_ROM_SEGMENT, MEMORY_ROM_SEGMENT } from "../guest/memory_map.ts";
+import { readRom } from "../guest/rom.ts";
 import { Strategy } from "./arena.ts";
 import { describeDevice, deviceAt, DeviceAttribute, END_OF_CHAIN, NUL_DEVICE } from "./devices/chain.ts";
 import { StandardEntry } from "./files/file_table.ts";

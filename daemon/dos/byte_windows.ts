@@ -3,9 +3,9 @@
  * after a run of such calls the ROM serves them from two windows in guest memory: one of input that has been
  * read ahead, and one that collects output. Anything else that could notice closes the windows first.
  */
-import type { Machine } from "../vdd/machine.ts";
-import { DOS_ROM_SEGMENT } from "../vdd/memory_map.ts";
-import { struct } from "../vdd/struct.ts";
+import type { Machine } from "../machine/machine.ts";
+import { DOS_ROM_SEGMENT } from "../guest/memory_map.ts";
+import { struct } from "../guest/struct.ts";
 import type { FileTable } from "./files/file_table.ts";
 import type { OpenFile } from "./files/open_file.ts";
 import { High, highAddress } from "./layout.ts";

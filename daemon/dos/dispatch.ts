@@ -1,6 +1,6 @@
 /** INT 21h. */
-import { CallTable } from "../vdd/call_table.ts";
-import { DOS_ROM_SEGMENT } from "../vdd/memory_map.ts";
+import { CallTable } from "../guest/call_table.ts";
+import { DOS_ROM_SEGMENT } from "../guest/memory_map.ts";
 import { CHARACTER_CALLS } from "./calls/characters.ts";
 import { COUNTRY_CALLS } from "./calls/country.ts";
 import { DIRECTORY_CALLS } from "./calls/directories.ts";

@@ -2,7 +2,7 @@ import { type CodePage, codePage } from "../console/codepage.ts";
 import type { Console } from "../console/services.ts";
 import type { Memory } from "../cpu/memory.ts";
 import type { Registers, SegmentRegister, WordRegister } from "../cpu/registers.ts";
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 import { Arena } from "./arena.ts";
 import { ByteWindows } from "./byte_windows.ts";
 import type { DosError } from "./errors.ts";

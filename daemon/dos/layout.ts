@@ -1,6 +1,6 @@
 /** Where the kernel keeps its structures. Those with a well-known offset have the one of DOS 5. */
 import { linear } from "../cpu/memory.ts";
-import { DOS_ROM_SEGMENT } from "../vdd/memory_map.ts";
+import { DOS_ROM_SEGMENT } from "../guest/memory_map.ts";
 
 export const DATA_SEGMENT = 0x70;
 export const Data = { VARIABLES: 0, LIST_OF_LISTS: 0x26, NUL: 0x48, SFT: 0xcc, SWAP_AREA: 0x320 } as const;

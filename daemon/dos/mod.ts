@@ -1,6 +1,6 @@
 import { failure } from "../request/outcome.ts";
-import type { Machine, Service } from "../vdd/machine.ts";
-import { Bop } from "../vdd/memory_map.ts";
+import type { Machine, Service } from "../machine/machine.ts";
+import { Bop } from "../guest/memory_map.ts";
 import { boot } from "./boot.ts";
 import { mapCase } from "./calls/country.ts";
 import { multiplex } from "./calls/multiplex.ts";

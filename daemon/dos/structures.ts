@@ -1,6 +1,6 @@
 /** DOS's structures in guest memory. A far pointer is a "u32". */
 import { linear, type Memory } from "../cpu/memory.ts";
-import { struct } from "../vdd/struct.ts";
+import { struct } from "../guest/struct.ts";
 
 /** The directory at the start of `roms/dos.asm`: offsets in its segment. */
 export const KernelRom = struct({

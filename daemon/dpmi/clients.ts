@@ -1,7 +1,7 @@
 import { linear } from "../cpu/memory.ts";
 import type {} from "../dos/services.ts";
 import { Psp } from "../dos/structures.ts";
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 import { GDT_SIZE, LDT_ENTRIES, LDT_SIZE, Rights } from "./descriptors.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import type { Host } from "./host.ts";

@@ -1,6 +1,6 @@
 import { Flag } from "../cpu/layout.ts";
 import type { Registers } from "../cpu/registers.ts";
-import { struct } from "../vdd/struct.ts";
+import { struct } from "../guest/struct.ts";
 
 /** The registers that a mode switch replaces. */
 export interface Place {

@@ -1,8 +1,8 @@
 import { Exception, GUEST_SIZE } from "../cpu/layout.ts";
 import { linear, type Memory } from "../cpu/memory.ts";
 import { CpuFault, type Processor } from "../cpu/processor.ts";
-import { DPMI_ROM_SEGMENT } from "../vdd/memory_map.ts";
-import { struct } from "../vdd/struct.ts";
+import { DPMI_ROM_SEGMENT } from "../guest/memory_map.ts";
+import { struct } from "../guest/struct.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import type { Client, HostState } from "./state.ts";
 

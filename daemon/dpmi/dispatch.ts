@@ -1,7 +1,7 @@
 /** Routes what happens in protected mode, and the host's stubs, to their handlers. */
 import { Exception, GUEST_SIZE } from "../cpu/layout.ts";
 import { CpuFault } from "../cpu/processor.ts";
-import type { ProtectedModeHost } from "../vdd/machine.ts";
+import type { ProtectedModeHost } from "../machine/machine.ts";
 import { int31 } from "./calls/int31.ts";
 import { multiplex, vendorEntry } from "./calls/vendor.ts";
 import { DpmiError } from "./errors.ts";

@@ -1,4 +1,4 @@
-import { hex } from "../vdd/call_table.ts";
+import { hex } from "../common/hex.ts";
 
 /** The error codes of DPMI 1.0. Those of DOS pass through as they are. */
 export const Failure = {

@@ -1,5 +1,5 @@
 import { Exception } from "../cpu/layout.ts";
-import { struct } from "../vdd/struct.ts";
+import { struct } from "../guest/struct.ts";
 import { type Place, savePlace } from "./context.ts";
 import { HOST_CODE } from "./descriptors.ts";
 import { reportFault } from "./fault_report.ts";

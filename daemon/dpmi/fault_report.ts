@@ -1,5 +1,5 @@
 import { Exception } from "../cpu/layout.ts";
-import { hex } from "../vdd/call_table.ts";
+import { hex } from "../common/hex.ts";
 import type { Host } from "./host.ts";
 import { ring0Instruction } from "./privileged.ts";
 import { ABORT_OFFSET } from "./stubs.ts";

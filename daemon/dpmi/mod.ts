@@ -1,7 +1,7 @@
 import { linear } from "../cpu/memory.ts";
-import type { Machine, Service } from "../vdd/machine.ts";
-import { Bop, DPMI_ROM_SEGMENT } from "../vdd/memory_map.ts";
-import { readRom } from "../vdd/rom.ts";
+import type { Machine, Service } from "../machine/machine.ts";
+import { Bop, DPMI_ROM_SEGMENT } from "../guest/memory_map.ts";
+import { readRom } from "../guest/rom.ts";
 import type { Program } from "../vdd/vdd.ts";
 import { CPU_TYPE, VERSION } from "./calls/host_info.ts";
 import { createHostState, disposeHostState, endClients, startClient } from "./clients.ts";

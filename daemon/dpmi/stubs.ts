@@ -1,5 +1,5 @@
 import { farPointer } from "../cpu/memory.ts";
-import { DPMI_ROM_SEGMENT } from "../vdd/memory_map.ts";
+import { DPMI_ROM_SEGMENT } from "../guest/memory_map.ts";
 
 export const MAX_CLIENTS = 32;
 export const MAX_CALLBACKS = 128;

@@ -1,4 +1,4 @@
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 
 const VCPI = 0xde;
 const REASON = "VCPI, which runs programs at ring 0; dosd offers protected mode through DPMI only";

@@ -1,6 +1,6 @@
 import { Flag, GUEST_SIZE } from "../cpu/layout.ts";
-import type { Machine } from "../vdd/machine.ts";
-import { LINEAR_FRAME_BUFFER } from "../vdd/memory_map.ts";
+import type { Machine } from "../machine/machine.ts";
+import { LINEAR_FRAME_BUFFER } from "../guest/memory_map.ts";
 import type { Cancel } from "../vdd/vdd.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import { decodeInstruction } from "./instruction.ts";

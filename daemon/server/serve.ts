@@ -32,7 +32,7 @@ function start(caller: RemoteCaller, args: readonly string[], run: RunProgram): 
 }
 
 async function runWithModules(options: Options, run: RunProgram): Promise<Outcome> {
-  const { loadVddModules } = await import("../vdd/modules/load.ts");
+  const { loadVddModules } = await import("../vdm/modules/load.ts");
   return run(options, await loadVddModules(options));
 }
 

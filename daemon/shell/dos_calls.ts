@@ -1,6 +1,6 @@
 import { linear } from "../cpu/memory.ts";
 import type { Registers } from "../cpu/registers.ts";
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 import { CommandError, dosFailure, Interrupted } from "./errors.ts";
 
 /** Offsets of the buffers that `roms/command.asm` leaves room for, between its code and its stack. */

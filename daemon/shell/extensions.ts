@@ -1,5 +1,5 @@
 import { MAX_TAIL } from "../dos/request/arguments.ts";
-import { struct } from "../vdd/struct.ts";
+import { struct } from "../guest/struct.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
 import { upper } from "./text.ts";
 

@@ -1,5 +1,5 @@
-import type { Service } from "../vdd/machine.ts";
-import { Bop } from "../vdd/memory_map.ts";
+import type { Service } from "../machine/machine.ts";
+import { Bop } from "../guest/memory_map.ts";
 import { ShellProcesses } from "./processes.ts";
 
 /** The host's half of `roms/command.asm`. */

@@ -5,7 +5,7 @@ import { MAX_TAIL } from "../dos/request/arguments.ts";
 import { pspAt } from "../dos/structures.ts";
 import { Signal } from "../host/libc.ts";
 import { failure, killedBy } from "../request/outcome.ts";
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 import { DosCalls, Work } from "./dos_calls.ts";
 import { CommandError, dosFailure, Interrupted, isShellError } from "./errors.ts";
 import { Interpreter } from "./interpreter.ts";

@@ -1,7 +1,7 @@
 import type {} from "../dos/services.ts";
 import type {} from "../console/services.ts";
 import { type CodePage, codePage, isCodePage } from "../console/codepage.ts";
-import type { Machine } from "../vdd/machine.ts";
+import type { Machine } from "../machine/machine.ts";
 import type { Batch } from "./batch.ts";
 import { Directories } from "./directories.ts";
 import { DosCalls } from "./dos_calls.ts";

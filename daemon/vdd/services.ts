@@ -1,6 +1,6 @@
-import type { DmaController, InterruptController, SpeakerLine } from "./board/services.ts";
-import type { Keyboard, Mouse, Screen } from "./input_services.ts";
-import type { Viewer } from "./viewer/services.ts";
+import type { DmaController, InterruptController, SpeakerLine } from "./services/board.ts";
+import type { Keyboard, Mouse, Screen } from "./services/input.ts";
+import type { Viewer } from "./services/viewer.ts";
 
 /** What devices offer one another, by name. A module adds its own through declaration merging. */
 export interface Services {

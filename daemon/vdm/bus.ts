@@ -2,7 +2,7 @@ import type { Cpu } from "../cpu/cpu.ts";
 import { GUEST_SIZE } from "../cpu/layout.ts";
 import type { AccessSize, AddressRange, Bus } from "../cpu/processor.ts";
 import { failure } from "../request/outcome.ts";
-import { hex } from "../vdd/call_table.ts";
+import { hex } from "../common/hex.ts";
 import type { Cancel, MemoryHook, PortHook } from "../vdd/vdd.ts";
 import { blame } from "./blame.ts";
 

@@ -4,7 +4,7 @@ import { encodeHost } from "../host/text.ts";
 import type { Caller } from "../request/caller.ts";
 import type { Options, TraceCategory } from "../request/options.ts";
 import { failure } from "../request/outcome.ts";
-import type { InterruptController } from "../vdd/board/services.ts";
+import type { InterruptController } from "../vdd/services/board.ts";
 import type { Services } from "../vdd/services.ts";
 import type { VdmEvents } from "../vdd/vdd.ts";
 import { blame } from "./blame.ts";

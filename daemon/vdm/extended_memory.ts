@@ -1,8 +1,8 @@
 import type { Memory } from "../cpu/memory.ts";
 import type { AddressRange } from "../cpu/processor.ts";
 import { releasePages } from "../host/pages.ts";
-import type { ExtendedMemory } from "../vdd/machine.ts";
-import { EXTENDED_START, LINEAR_FRAME_BUFFER } from "../vdd/memory_map.ts";
+import type { ExtendedMemory } from "../machine/machine.ts";
+import { EXTENDED_START, LINEAR_FRAME_BUFFER } from "../guest/memory_map.ts";
 
 const PAGE = 0x1000;
 

@@ -4,10 +4,10 @@ import { farPointer, farToLinear, linear } from "../cpu/memory.ts";
 import { CpuFault } from "../cpu/processor.ts";
 import type { TraceCategory } from "../request/options.ts";
 import { failure } from "../request/outcome.ts";
-import { hex } from "../vdd/call_table.ts";
-import type { ProtectedModeHost } from "../vdd/machine.ts";
-import { Bop, interruptTrap, MAX_CALL_DEPTH, RETURN_TRAPS, TRAP_SEGMENT } from "../vdd/memory_map.ts";
-import type { InterruptController } from "../vdd/board/services.ts";
+import { hex } from "../common/hex.ts";
+import type { ProtectedModeHost } from "../machine/machine.ts";
+import { Bop, interruptTrap, MAX_CALL_DEPTH, RETURN_TRAPS, TRAP_SEGMENT } from "../guest/memory_map.ts";
+import type { InterruptController } from "../vdd/services/board.ts";
 import { blame, Unwind } from "./blame.ts";
 import type { Scheduler } from "./scheduler.ts";
 

@@ -1,4 +1,4 @@
-import type { JoystickState } from "../../daemon/vdd/viewer/services.ts";
+import type { JoystickState } from "../../daemon/vdd/services/viewer.ts";
 import { type Sdl, Subsystem } from "./sdl.ts";
 
 const GAME_PORT_LINES = [0, 1, 2, 3];

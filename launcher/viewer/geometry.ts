@@ -1,4 +1,4 @@
-import type { PictureSize } from "../../daemon/vdd/viewer/services.ts";
+import type { PictureSize } from "../../daemon/vdd/services/viewer.ts";
 
 export interface Rectangle extends PictureSize {
   readonly x: number;

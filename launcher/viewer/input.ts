@@ -1,5 +1,5 @@
-import type { Report } from "../../daemon/vdd/viewer/protocol.ts";
-import type { MouseUse } from "../../daemon/vdd/viewer/services.ts";
+import type { Report } from "../../daemon/devices/viewer/protocol.ts";
+import type { MouseUse } from "../../daemon/vdd/services/viewer.ts";
 import { Key, scanCodes } from "./scan_codes.ts";
 import type { Window } from "./window.ts";
 

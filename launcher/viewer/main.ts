@@ -9,8 +9,8 @@ import {
   type Report,
   VIEWER_CANVAS_FD,
   VIEWER_SOCKET_FD,
-} from "../../daemon/vdd/viewer/protocol.ts";
-import type { PictureSize } from "../../daemon/vdd/viewer/services.ts";
+} from "../../daemon/devices/viewer/protocol.ts";
+import type { PictureSize } from "../../daemon/vdd/services/viewer.ts";
 import { Controller } from "./controller.ts";
 import { Input } from "./input.ts";
 import { loadSdl } from "./sdl.ts";

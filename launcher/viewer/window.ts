@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { cString } from "../../daemon/host/text.ts";
-import type { PictureSize } from "../../daemon/vdd/viewer/services.ts";
+import type { PictureSize } from "../../daemon/vdd/services/viewer.ts";
 import { fit, preferredWindowSize } from "./geometry.ts";
 import { type Sdl, setHint, Subsystem, textAt } from "./sdl.ts";
 

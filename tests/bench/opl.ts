@@ -1,5 +1,5 @@
-import { FRAMES_PER_MS, MixBuffer } from "../../daemon/vdd/sound/mix_buffer.ts";
-import { KEY_ON, Opl, OPL_RATE, OplRegister } from "../../daemon/vdd/sound/opl.ts";
+import { FRAMES_PER_MS, MixBuffer } from "../../daemon/devices/sound/mix_buffer.ts";
+import { KEY_ON, Opl, OPL_RATE, OplRegister } from "../../daemon/devices/sound/opl.ts";
 
 const CHUNK_FRAMES = 497;
 

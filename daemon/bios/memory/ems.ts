@@ -1,7 +1,7 @@
 /** INT 67h: LIM EMS 4.0. VCPI is refused as an unknown function, so extenders turn to DPMI. */
-import { CallTable } from "../../vdd/call_table.ts";
-import { EMS_FRAME_SEGMENT } from "../../vdd/memory_map.ts";
-import { struct } from "../../vdd/struct.ts";
+import { CallTable } from "../../guest/call_table.ts";
+import { EMS_FRAME_SEGMENT } from "../../guest/memory_map.ts";
+import { struct } from "../../guest/struct.ts";
 import * as maps from "./ems_maps.ts";
 import { source, subfunction, target } from "./ems_maps.ts";
 import { moveRegion } from "./ems_move.ts";

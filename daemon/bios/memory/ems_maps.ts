@@ -1,7 +1,7 @@
 /** The EMS calls that map pages, and that save and restore the mapping. */
 import { farPointer, farToLinear } from "../../cpu/memory.ts";
-import { EMS_FRAME_SEGMENT } from "../../vdd/memory_map.ts";
-import { struct } from "../../vdd/struct.ts";
+import { EMS_FRAME_SEGMENT } from "../../guest/memory_map.ts";
+import { struct } from "../../guest/struct.ts";
 import {
   EmsError,
   type ExpandedMemory,

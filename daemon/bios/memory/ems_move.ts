@@ -1,6 +1,6 @@
 /** EMS function 57h: moves and exchanges between conventional and expanded memory. */
 import { linear } from "../../cpu/memory.ts";
-import { struct } from "../../vdd/struct.ts";
+import { struct } from "../../guest/struct.ts";
 import { source, subfunction } from "./ems_maps.ts";
 import { EmsError, type ExpandedMemory, frameAddress, PAGE_SIZE } from "./expanded_memory.ts";
 import { refuse } from "./refusal.ts";

@@ -4,8 +4,8 @@
  */
 import { linear } from "../../cpu/memory.ts";
 import type { AccessSize } from "../../cpu/processor.ts";
-import type { Machine } from "../../vdd/machine.ts";
-import { EMS_FRAME_SEGMENT } from "../../vdd/memory_map.ts";
+import type { Machine } from "../../machine/machine.ts";
+import { EMS_FRAME_SEGMENT } from "../../guest/memory_map.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
 import { refuse } from "./refusal.ts";
 import { resizeExtended } from "./xms.ts";

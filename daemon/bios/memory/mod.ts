@@ -1,9 +1,9 @@
 /** The XMS and EMS drivers. Both draw on the machine's one pool of extended memory. */
 import { farPointer, linear } from "../../cpu/memory.ts";
-import { lazy } from "../../vdd/board/lazy.ts";
-import type { Machine, Service } from "../../vdd/machine.ts";
-import { Bop, MEMORY_ROM_SEGMENT } from "../../vdd/memory_map.ts";
-import { readRom } from "../../vdd/rom.ts";
+import { lazy } from "../../common/lazy.ts";
+import type { Machine, Service } from "../../machine/machine.ts";
+import { Bop, MEMORY_ROM_SEGMENT } from "../../guest/memory_map.ts";
+import { readRom } from "../../guest/rom.ts";
 import { emsInterrupt } from "./ems.ts";
 import { ExpandedMemory } from "./expanded_memory.ts";
 import { xmsCall } from "./xms.ts";

@@ -1,4 +1,4 @@
-import { hex } from "../../vdd/call_table.ts";
+import { hex } from "../../common/hex.ts";
 
 /** Ends an XMS or EMS call with one of its specification's error codes. */
 export class Refusal extends Error {

@@ -1,5 +1,5 @@
 /** XMS's upper memory blocks. DOS owns upper memory, so they are DOS blocks that belong to the system. */
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import { refuse } from "./refusal.ts";
 
 const UmbError = { ONLY_SMALLER: 0xb0, NONE_LEFT: 0xb1, BAD_SEGMENT: 0xb2 } as const;

@@ -1,9 +1,9 @@
 /** XMS 3.0: the HMA, A20 and extended memory blocks. */
 import { farToLinear } from "../../cpu/memory.ts";
-import { CallTable } from "../../vdd/call_table.ts";
-import type { Machine } from "../../vdd/machine.ts";
-import { EXTENDED_START } from "../../vdd/memory_map.ts";
-import { struct } from "../../vdd/struct.ts";
+import { CallTable } from "../../guest/call_table.ts";
+import type { Machine } from "../../machine/machine.ts";
+import { EXTENDED_START } from "../../guest/memory_map.ts";
+import { struct } from "../../guest/struct.ts";
 import { refuse, statusOf } from "./refusal.ts";
 import { releaseUpperBlock, requestUpperBlock, resizeUpperBlock } from "./upper_blocks.ts";
 

@@ -1,4 +1,4 @@
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import { CTRL_C } from "./key_interrupt.ts";
 import { isHooked, type KeySupply } from "./key_supply.ts";
 

@@ -1,7 +1,7 @@
 /** The BIOS's INT 9: from scan codes to shift flags and the key buffer. */
 import type { BiosData } from "../../bios/data_area.ts";
-import type {} from "../../vdd/board/links.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import type {} from "../../vdd/services/bios_links.ts";
+import type { Machine } from "../../machine/machine.ts";
 import type { KeyBuffer } from "./key_buffer.ts";
 import { EXTENDED, isLetterKey, Key, keypadDigit, keyWord, Modifier } from "./layout.ts";
 

@@ -1,6 +1,6 @@
-import { interruptTrap, TRAP_SEGMENT } from "../../vdd/memory_map.ts";
+import { interruptTrap, TRAP_SEGMENT } from "../../guest/memory_map.ts";
 import { farPointer } from "../../cpu/memory.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
 import { type IdleDetector, LONG_WAIT_MS } from "../idle.ts";
 import { isTextMode } from "../screen/text_screen.ts";

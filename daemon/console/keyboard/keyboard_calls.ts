@@ -1,6 +1,6 @@
 /** INT 16h. */
-import { CallTable } from "../../vdd/call_table.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import { CallTable } from "../../guest/call_table.ts";
+import type { Machine } from "../../machine/machine.ts";
 import type { KeyBuffer } from "./key_buffer.ts";
 import { Held, Mode } from "./key_interrupt.ts";
 

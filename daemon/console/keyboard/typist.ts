@@ -1,4 +1,4 @@
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
 import { codePage } from "../codepage.ts";
 import type { InputEvent } from "./input_event.ts";

@@ -1,6 +1,6 @@
 import type {} from "../../bios/services.ts";
-import type { Mouse, MousePointer } from "../../vdd/input_services.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import type { Mouse, MousePointer } from "../../vdd/services/input.ts";
+import type { Machine } from "../../machine/machine.ts";
 import type { TextScreen } from "../screen/text_screen.ts";
 
 const MOUSE_IRQ = 12;

@@ -1,5 +1,5 @@
 /** INT 33h, as version 8.20 of Microsoft's driver answers it. */
-import { CallTable } from "../../vdd/call_table.ts";
+import { CallTable } from "../../guest/call_table.ts";
 import type { Axis, ButtonCount, MouseDriver } from "./driver.ts";
 
 const VERSION = 0x0820;

@@ -1,6 +1,6 @@
 /** INT 10h for text modes. The VGA device answers graphics, palette and font calls before these. */
-import { CallTable } from "../../vdd/call_table.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import { CallTable } from "../../guest/call_table.ts";
+import type { Machine } from "../../machine/machine.ts";
 import { isTextMode, STANDARD_CURSOR, type TextScreen } from "./text_screen.ts";
 import type { Transcript } from "./transcript.ts";
 import { Ascii, type Typewriter } from "./typewriter.ts";

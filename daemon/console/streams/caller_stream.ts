@@ -8,7 +8,7 @@ import {
   Whence,
 } from "../../host/stream_descriptors.ts";
 import { transferAtOnce } from "../../host/transfers.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import { codePage } from "../codepage.ts";
 import type { StandardStream } from "../services.ts";
 import { InputBuffer } from "./input_buffer.ts";

@@ -1,5 +1,5 @@
 import { decodeHost } from "../../host/text.ts";
-import { hex } from "../../vdd/call_table.ts";
+import { hex } from "../../common/hex.ts";
 import type { CodePage } from "../codepage.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import type { Source } from "./sources.ts";

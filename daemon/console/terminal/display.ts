@@ -1,4 +1,4 @@
-import type { Mouse } from "../../vdd/input_services.ts";
+import type { Mouse } from "../../vdd/services/input.ts";
 import type { CodePage } from "../codepage.ts";
 import { looksSame, type TextScreen } from "../screen/text_screen.ts";
 import type { ScreenObserver } from "../screen/typewriter.ts";

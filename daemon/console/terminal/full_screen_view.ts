@@ -1,5 +1,5 @@
 import { sameBytes } from "../../host/bytes.ts";
-import type { MousePointer } from "../../vdd/input_services.ts";
+import type { MousePointer } from "../../vdd/services/input.ts";
 import type { CodePage } from "../codepage.ts";
 import { BLINK_ENABLED, type TextScreen } from "../screen/text_screen.ts";
 import { glyph, monochromeAttribute, PLAIN, rendition } from "./cell_text.ts";

@@ -14,7 +14,7 @@ import {
 } from "../../host/terminal.ts";
 import { encodeHost } from "../../host/text.ts";
 import { killedBy } from "../../request/outcome.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
 import type { OutputQueue, OutputTarget } from "../streams/output_queue.ts";
 

@@ -1,5 +1,5 @@
 import { Signal } from "../../host/libc.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
 import { type InputEvent, typing } from "../keyboard/input_event.ts";
 import { chordFor, Key, Modifier } from "../keyboard/layout.ts";

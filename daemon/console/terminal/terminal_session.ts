@@ -1,6 +1,6 @@
 import { Signal } from "../../host/libc.ts";
 import type { CallerEvent } from "../../request/caller.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
 import { codePage } from "../codepage.ts";
 import type { InputEvent } from "../keyboard/input_event.ts";

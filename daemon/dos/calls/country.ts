@@ -1,8 +1,8 @@
 /** Country information and code pages. */
 import { type CodePage, codePage, isCodePage } from "../../console/codepage.ts";
 import { farPointer } from "../../cpu/memory.ts";
-import { DOS_ROM_SEGMENT } from "../../vdd/memory_map.ts";
-import { struct } from "../../vdd/struct.ts";
+import { DOS_ROM_SEGMENT } from "../../guest/memory_map.ts";
+import { struct } from "../../guest/struct.ts";
 import { Errors } from "../errors.ts";
 import { dosUpper } from "../files/names.ts";
 import type { Kernel } from "../kernel.ts";

@@ -1,6 +1,6 @@
 /** The calls that take a path and no handle. Those with a `NameStyle` serve 71xxh as well. */
 import { farPointer, farToLinear } from "../../cpu/memory.ts";
-import { struct } from "../../vdd/struct.ts";
+import { struct } from "../../guest/struct.ts";
 import { deviceAt } from "../devices/chain.ts";
 import { Errors } from "../errors.ts";
 import { attributesOf, setAttributes } from "../files/attributes.ts";

@@ -1,8 +1,8 @@
 /** Drives and their sizes. No drive has sectors that a program could reach. */
 import { farPointer, farToLinear } from "../../cpu/memory.ts";
 import { diskSpace, Open } from "../../host/files.ts";
-import { DOS_ROM_SEGMENT } from "../../vdd/memory_map.ts";
-import { struct } from "../../vdd/struct.ts";
+import { DOS_ROM_SEGMENT } from "../../guest/memory_map.ts";
+import { struct } from "../../guest/struct.ts";
 import { END_OF_CHAIN, NUL_DEVICE } from "../devices/chain.ts";
 import { attempt, Errors } from "../errors.ts";
 import { type Drive, volumePath } from "../files/drives.ts";

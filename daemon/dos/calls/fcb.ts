@@ -1,6 +1,6 @@
 /** The calls of DOS 1, on file control blocks. The dispatcher turns an error into AL = FFh. */
 import { farToLinear } from "../../cpu/memory.ts";
-import { struct } from "../../vdd/struct.ts";
+import { struct } from "../../guest/struct.ts";
 import { findDevice } from "../devices/chain.ts";
 import { DosError, Errors } from "../errors.ts";
 import * as changes from "../files/changes.ts";

@@ -1,6 +1,6 @@
 /** INT 21h/71h: the long file name calls of Windows 95. */
 import { type FileStatus, setFileTimes } from "../../host/files.ts";
-import { struct } from "../../vdd/struct.ts";
+import { struct } from "../../guest/struct.ts";
 import { deviceAt } from "../devices/chain.ts";
 import { attempt, Errors } from "../errors.ts";
 import { attributesOf, changeMetadata } from "../files/attributes.ts";

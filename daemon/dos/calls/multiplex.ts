@@ -1,6 +1,6 @@
 /** DOS's own part of INT 2Fh. */
-import { CallTable } from "../../vdd/call_table.ts";
-import { DOS_ROM_SEGMENT } from "../../vdd/memory_map.ts";
+import { CallTable } from "../../guest/call_table.ts";
+import { DOS_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { DATA_SEGMENT, High, highAddress, SFT_ENTRIES } from "../layout.ts";

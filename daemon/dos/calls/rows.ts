@@ -1,4 +1,5 @@
-import { type CallRow, CallTable, hex } from "../../vdd/call_table.ts";
+import { hex } from "../../common/hex.ts";
+import { type CallRow, CallTable } from "../../guest/call_table.ts";
 import { Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 

@@ -1,6 +1,6 @@
 /** Date and time, versions, vectors, errors, and the pointers into DOS's own data. */
 import { farPointer } from "../../cpu/memory.ts";
-import { struct } from "../../vdd/struct.ts";
+import { struct } from "../../guest/struct.ts";
 import { Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { Data, DATA_SEGMENT, DOS_VERSION, SWAP_AREA_SIZE } from "../layout.ts";

@@ -1,5 +1,5 @@
 /** The host's side of each character device. */
-import type {} from "../../vdd/board/links.ts";
+import type {} from "../../vdd/services/bios_links.ts";
 import type {} from "../../bios/services.ts";
 import { farToLinear } from "../../cpu/memory.ts";
 import { Errors } from "../errors.ts";

@@ -1,6 +1,6 @@
 /** The chain of device headers in guest memory. A device is named by the far pointer to its header. */
 import { farPointer, farToLinear, type Memory } from "../../cpu/memory.ts";
-import { DOS_ROM_SEGMENT } from "../../vdd/memory_map.ts";
+import { DOS_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { Info } from "../files/open_file.ts";
 import { Data, DATA_SEGMENT } from "../layout.ts";
 import { Attribute, DeviceHeader, type SftView } from "../structures.ts";

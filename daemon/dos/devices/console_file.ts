@@ -1,4 +1,4 @@
-import { DOS_ROM_SEGMENT, TRAP_SEGMENT } from "../../vdd/memory_map.ts";
+import { DOS_ROM_SEGMENT, TRAP_SEGMENT } from "../../guest/memory_map.ts";
 import { BREAK } from "../errors.ts";
 import { Info, OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";

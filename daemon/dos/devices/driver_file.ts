@@ -1,6 +1,6 @@
 import { farPointer } from "../../cpu/memory.ts";
-import { DOS_ROM_SEGMENT } from "../../vdd/memory_map.ts";
-import { struct } from "../../vdd/struct.ts";
+import { DOS_ROM_SEGMENT } from "../../guest/memory_map.ts";
+import { struct } from "../../guest/struct.ts";
 import { DosError, Errors } from "../errors.ts";
 import { Info, OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";

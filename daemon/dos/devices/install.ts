@@ -1,5 +1,5 @@
 import { farPointer, farToLinear } from "../../cpu/memory.ts";
-import { DOS_ROM_SEGMENT } from "../../vdd/memory_map.ts";
+import { DOS_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { SYSTEM_OWNER } from "../arena.ts";
 import { StandardEntry } from "../files/file_table.ts";
 import type { Kernel } from "../kernel.ts";

@@ -1,7 +1,7 @@
 import type { CodePage } from "../../console/codepage.ts";
 import { Errno } from "../../host/libc.ts";
 import { failure } from "../../request/outcome.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import { Errors } from "../errors.ts";
 import { Data, dataAddress, DRIVE_COUNT, High, highAddress } from "../layout.ts";
 import { Cds, CDS_SIZE, SwapArea } from "../structures.ts";

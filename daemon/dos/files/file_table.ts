@@ -1,5 +1,5 @@
 import { farPointer, farToLinear, type Memory } from "../../cpu/memory.ts";
-import { DOS_ROM_SEGMENT } from "../../vdd/memory_map.ts";
+import { DOS_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { Errors } from "../errors.ts";
 import { Data, dataAddress, High, highAddress, LOW_SFT_ENTRIES, SFT_ENTRIES } from "../layout.ts";
 import {

@@ -1,4 +1,4 @@
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 
 /** Far longer than any unpacker takes; a program that computes before its first call then gets full speed. */
 const LONGEST_WRAP_MS = 500;

@@ -1,7 +1,7 @@
 /** INT 21h/4Bh. */
 import { farPointer, farToLinear, linear } from "../../cpu/memory.ts";
 import { Errno } from "../../host/libc.ts";
-import { struct } from "../../vdd/struct.ts";
+import { struct } from "../../guest/struct.ts";
 import { findDevice } from "../devices/chain.ts";
 import { Errors, hostError } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";

@@ -3,7 +3,7 @@
  * hides the relocations from the JIT, so the loader unpacks the image itself.
  */
 import { linear } from "../../cpu/memory.ts";
-import type { Machine } from "../../vdd/machine.ts";
+import type { Machine } from "../../machine/machine.ts";
 import type { ExeImage, ReadAt } from "./image.ts";
 
 /** The unpacker's last words, after which its relocation table starts. */

@@ -1,7 +1,7 @@
 /** The process that starts each request's program, as the first COMMAND.COM would. */
 import { Flag } from "../../cpu/layout.ts";
 import { farPointer } from "../../cpu/memory.ts";
-import { CONVENTIONAL_END_SEGMENT, DOS_ROM_SEGMENT, TRAP_SEGMENT } from "../../vdd/memory_map.ts";
+import { CONVENTIONAL_END_SEGMENT, DOS_ROM_SEGMENT, TRAP_SEGMENT } from "../../guest/memory_map.ts";
 import { Strategy, SYSTEM_OWNER } from "../arena.ts";
 import { attempt, Errors } from "../errors.ts";
 import { StandardEntry } from "../files/file_table.ts";

@@ -1,7 +1,7 @@
 /** The DOS environment of a request. */
 import { ABSOLUTE, statusAt } from "../../host/files.ts";
 import { failure } from "../../request/outcome.ts";
-import { BLASTER } from "../../vdd/sound/resources.ts";
+import { BLASTER } from "../../devices/sound/resources.ts";
 import type { Kernel } from "../kernel.ts";
 import { MAX_ENVIRONMENT } from "../process/environment.ts";
 import { toDosText } from "./arguments.ts";

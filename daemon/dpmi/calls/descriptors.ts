@@ -1,5 +1,5 @@
-import type { CallRow } from "../../vdd/call_table.ts";
-import { struct } from "../../vdd/struct.ts";
+import type { CallRow } from "../../guest/call_table.ts";
+import { struct } from "../../guest/struct.ts";
 import { DESCRIPTOR_SIZE, Rights } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { Host } from "../host.ts";

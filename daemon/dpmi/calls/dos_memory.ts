@@ -1,5 +1,5 @@
 import { linear } from "../../cpu/memory.ts";
-import type { CallRow } from "../../vdd/call_table.ts";
+import type { CallRow } from "../../guest/call_table.ts";
 import { DpmiError } from "../errors.ts";
 import type { Host } from "../host.ts";
 import { allocateTiles, placeTiles, resizeTiles, setTileCount } from "../tiles.ts";

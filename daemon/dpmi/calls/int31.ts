@@ -1,4 +1,4 @@
-import { CallTable } from "../../vdd/call_table.ts";
+import { CallTable } from "../../guest/call_table.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { Host } from "../host.ts";
 import { debuggingCalls } from "./debugging.ts";

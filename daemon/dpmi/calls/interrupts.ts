@@ -1,4 +1,4 @@
-import type { CallRow } from "../../vdd/call_table.ts";
+import type { CallRow } from "../../guest/call_table.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { Host } from "../host.ts";
 import type { FarAddress } from "../state.ts";

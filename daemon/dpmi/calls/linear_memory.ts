@@ -1,7 +1,7 @@
 /** There is no paging: every page is committed, writable and locked, and physical addresses are linear ones. */
 import { GUEST_SIZE } from "../../cpu/layout.ts";
-import type { CallRow } from "../../vdd/call_table.ts";
-import { struct } from "../../vdd/struct.ts";
+import type { CallRow } from "../../guest/call_table.ts";
+import { struct } from "../../guest/struct.ts";
 import { allocateBlock, blockOf, freeBlock, PAGE_SIZE, resizeBlock } from "../blocks.ts";
 import { LDT_ENTRIES } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";

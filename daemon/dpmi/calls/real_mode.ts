@@ -1,7 +1,7 @@
 import { Flag } from "../../cpu/layout.ts";
 import { linear } from "../../cpu/memory.ts";
-import type { CallRow } from "../../vdd/call_table.ts";
-import { DPMI_ROM_SEGMENT } from "../../vdd/memory_map.ts";
+import type { CallRow } from "../../guest/call_table.ts";
+import { DPMI_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import {
   copyGeneral,
   handlerFlags,

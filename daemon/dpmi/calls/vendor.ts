@@ -1,5 +1,5 @@
 /** INT 2Fh in protected mode, and the entry point of the "MS-DOS" extension. */
-import type { CallRow } from "../../vdd/call_table.ts";
+import type { CallRow } from "../../guest/call_table.ts";
 import { HOST_CODE, LDT_SIZE } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { Host } from "../host.ts";

@@ -1,5 +1,5 @@
 /** The video and mouse calls that take pointers. */
-import { DPMI_ROM_SEGMENT } from "../../vdd/memory_map.ts";
+import { DPMI_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import type { Host } from "../host.ts";
 import { Stub, stubOffset } from "../stubs.ts";
 import { input, passing, translate, type Translation, update } from "./buffers.ts";

@@ -1,5 +1,5 @@
 /** INT 21h for protected-mode callers, as the "MS-DOS" extension of Windows has it. */
-import { hex } from "../../vdd/call_table.ts";
+import { hex } from "../../common/hex.ts";
 import type { Host } from "../host.ts";
 import {
   type Argument,

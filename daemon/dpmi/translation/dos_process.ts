@@ -1,7 +1,7 @@
 /** The INT 21h calls about memory, vectors and processes, whose meaning changes in protected mode. */
 import { farPointer, linear } from "../../cpu/memory.ts";
 import { Psp } from "../../dos/structures.ts";
-import { struct } from "../../vdd/struct.ts";
+import { struct } from "../../guest/struct.ts";
 import { allocateBlock, blockOf, freeBlock, resizeBlock } from "../blocks.ts";
 import { freeDosBlock, resizeDosBlock } from "../calls/dos_memory.ts";
 import { showEnvironmentAs } from "../clients.ts";

@@ -1,5 +1,5 @@
 import { MediaId } from "../../dos/calls/disks.ts";
-import { hex } from "../../vdd/call_table.ts";
+import { hex } from "../../common/hex.ts";
 import { driveNumber } from "../directories.ts";
 import { Work } from "../dos_calls.ts";
 import { CommandError, dosFailure } from "../errors.ts";

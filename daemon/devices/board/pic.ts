@@ -1,0 +1,191 @@
+/** The two 8259A interrupt controllers, the slave on the master's line 2. */
+import type { Vdd } from "../../vdd/vdd.ts";
+import type { InterruptController } from "../../vdd/services/board.ts";
+
+const CASCADE = 2;
+const NONE = -1;
+
+interface Chip {
+  requested: number;
+  inService: number;
+  masked: number;
+  baseVector: number;
+  /** The line with the highest priority. */
+  first: number;
+  /** The initialisation words still to come. */
+  awaited: number[];
+  autoEoi: boolean;
+  rotateOnAutoEoi: boolean;
+  specialMask: boolean;
+  readsInService: boolean;
+  polling: boolean;
+}
+
+function newChip(baseVector: number, masked: number): Chip {
+  return {
+    requested: 0,
+    inService: 0,
+    masked,
+    baseVector,
+    first: 0,
+    awaited: [],
+    autoEoi: false,
+    rotateOnAutoEoi: false,
+    specialMask: false,
+    readsInService: false,
+    polling: false,
+  };
+}
+
+function highest(chip: Chip, lines: number): number {
+  if (lines === 0) return NONE;
+  let line = chip.first;
+  while (!(lines & 1 << line)) line = (line + 1) & 7;
+  return line;
+}
+
+/** The request that outranks all that is in service. */
+function winner(chip: Chip): number {
+  const blocking = chip.specialMask ? chip.inService & ~chip.masked : chip.inService;
+  const line = highest(chip, chip.requested & ~chip.masked | blocking);
+  return line === NONE || blocking & 1 << line ? NONE : line;
+}
+
+function accept(chip: Chip): number {
+  const line = winner(chip);
+  if (line === NONE) return NONE;
+  chip.requested &= ~(1 << line);
+  if (!chip.autoEoi) chip.inService |= 1 << line;
+  else if (chip.rotateOnAutoEoi) chip.first = (line + 1) & 7;
+  return line;
+}
+
+/** OCW2: the ends of interrupts and the rotations of priority. */
+function endOrRotate(chip: Chip, value: number): void {
+  const rotate = (value & 0x80) !== 0, specific = value & 0x40, end = value & 0x20;
+  if (!specific && !end) {
+    chip.rotateOnAutoEoi = rotate;
+    return;
+  }
+  const line = specific ? value & 7 : highest(chip, chip.inService);
+  if (line === NONE) return;
+  if (end) chip.inService &= ~(1 << line);
+  if (rotate) chip.first = (line + 1) & 7;
+}
+
+function writeCommand(chip: Chip, value: number): void {
+  if (value & 0x10) {
+    Object.assign(chip, newChip(chip.baseVector, 0));
+    chip.awaited = [2, ...value & 2 ? [] : [3], ...value & 1 ? [4] : []];
+  } else if (value & 0x08) {
+    chip.polling = (value & 4) !== 0;
+    if (value & 2) chip.readsInService = (value & 1) !== 0;
+    if (value & 0x40) chip.specialMask = (value & 0x20) !== 0;
+  } else endOrRotate(chip, value);
+}
+
+function writeData(chip: Chip, value: number): void {
+  const word = chip.awaited.shift();
+  if (word === undefined) chip.masked = value;
+  else if (word === 2) chip.baseVector = value & 0xf8;
+  else if (word === 4) chip.autoEoi = (value & 2) !== 0;
+}
+
+function powerOn(): Chip[] {
+  return [newChip(0x08, 0xb8), newChip(0x70, 0x8c)];
+}
+
+class PicPair implements InterruptController {
+  readonly #master: Chip;
+  readonly #slave: Chip;
+  #setLine?: (requesting: boolean) => void;
+  #requesting = false;
+
+  constructor(chips: Chip[]) {
+    this.#master = chips[0];
+    this.#slave = chips[1];
+    // What an earlier request left half served has no handler to finish it.
+    this.#master.inService =
+      this.#slave.inService =
+      this.#master.requested =
+      this.#slave.requested =
+        0;
+  }
+
+  raise(irq: number): void {
+    // The bus's IRQ 2 pin is wired to IRQ 9.
+    if (irq === CASCADE) irq = 9;
+    this.#chipOf(irq).requested |= 1 << (irq & 7);
+    this.#update();
+  }
+
+  lower(irq: number): void {
+    if (irq === CASCADE) irq = 9;
+    this.#chipOf(irq).requested &= ~(1 << (irq & 7));
+    this.#update();
+  }
+
+  acknowledge(): number {
+    const line = accept(this.#master);
+    const vector = line === CASCADE
+      ? this.#slave.baseVector + (accept(this.#slave) & 7)
+      : this.#master.baseVector + (line & 7);
+    this.#update();
+    return vector;
+  }
+
+  endOfInterrupt(irq: number): void {
+    const chip = this.#chipOf(irq), bit = 1 << (irq & 7);
+    if (!(chip.inService & bit)) return;
+    chip.inService &= ~bit;
+    if (chip === this.#slave) this.#master.inService &= ~(1 << CASCADE);
+    this.#update();
+  }
+
+  isBusy(irq: number): boolean {
+    const { inService, requested, masked } = this.#chipOf(irq);
+    return ((inService | requested & ~masked) & 1 << (irq & 7)) !== 0;
+  }
+
+  connect(setLine: (requesting: boolean) => void): void {
+    this.#setLine = setLine;
+    setLine(this.#requesting);
+  }
+
+  readByte(port: number): number {
+    const chip = port & 0x80 ? this.#slave : this.#master;
+    if (!chip.polling) return port & 1 ? chip.masked : chip.readsInService ? chip.inService : chip.requested;
+    chip.polling = false;
+    const line = accept(chip);
+    this.#update();
+    return line === NONE ? 0 : 0x80 | line;
+  }
+
+  writeByte(port: number, value: number): void {
+    (port & 1 ? writeData : writeCommand)(port & 0x80 ? this.#slave : this.#master, value);
+    this.#update();
+  }
+
+  #chipOf(irq: number): Chip {
+    if (irq !== (irq & 15)) throw new RangeError(`there is no IRQ ${irq}`);
+    return irq < 8 ? this.#master : this.#slave;
+  }
+
+  #update(): void {
+    if (winner(this.#slave) === NONE) this.#master.requested &= ~(1 << CASCADE);
+    else this.#master.requested |= 1 << CASCADE;
+    const requesting = winner(this.#master) !== NONE;
+    if (requesting !== this.#requesting) this.#setLine?.(requesting);
+    this.#requesting = requesting;
+  }
+}
+
+export const pic: Vdd = {
+  name: "pic",
+  attach(vdm) {
+    const pair = new PicPair(vdm.state(powerOn));
+    vdm.provide("interruptController", () => pair);
+    vdm.hookPorts(0x20, 0x21, pair);
+    vdm.hookPorts(0xa0, 0xa1, pair);
+  },
+};

@@ -1,0 +1,92 @@
+/** The Sound Blaster 16's CT1745: volumes, and the choice of IRQ and DMA channels. */
+import type { Vdm } from "../../vdd/vdd.ts";
+import { Card } from "./resources.ts";
+import type { CardLevels } from "../../vdd/services/sound.ts";
+
+const Register = { RESET: 0, OUTPUT: 0x0e, MASTER: 0x30, IRQ: 0x80, DMA: 0x81, PENDING: 0x82 } as const;
+/** The left volume of each input; the right one follows. Five bits, in steps of 2 dB. */
+const VOLUMES = { voice: 0x32, fm: 0x34 } as const;
+/** The Sound Blaster Pro's registers, with four bits a side, and the pairs that they stand for. */
+const OLD_VOLUMES: Record<number, number> = { 0x22: 0x30, 0x04: 0x32, 0x26: 0x34, 0x28: 0x36, 0x2e: 0x38 };
+const IRQ_CHOICES = [9, 5, 7, 10];
+const PRO_STEREO = 2;
+const REVISION = 0x20;
+
+function reset(registers: Uint8Array): Uint8Array {
+  registers.fill(0, 0, Register.IRQ).fill(0xf8, Register.MASTER, 0x36).fill(0x80, 0x44, 0x48);
+  registers.set([0x1f, 0x15, 0x0b], 0x3c);
+  return registers;
+}
+
+function powerOn(): Uint8Array {
+  const registers = reset(new Uint8Array(0x100));
+  registers[Register.IRQ] = 1 << IRQ_CHOICES.indexOf(Card.IRQ);
+  registers[Register.DMA] = 1 << Card.DMA_8 | 1 << Card.DMA_16;
+  return registers;
+}
+
+const lowestBit = (bits: number) => 31 - Math.clz32(bits & -bits);
+
+/** Which kind of transfer an interrupt is for. */
+export const Pending = { BITS_8: 1, BITS_16: 2 } as const;
+
+export class MixerChip implements CardLevels {
+  readonly #vdm: Vdm;
+  readonly #registers: Uint8Array;
+  #index = 0;
+  #pending = 0;
+
+  constructor(vdm: Vdm) {
+    this.#vdm = vdm;
+    this.#registers = vdm.state(powerOn);
+  }
+
+  get proStereo(): boolean {
+    return (this.#registers[Register.OUTPUT] & PRO_STEREO) !== 0;
+  }
+
+  /** With no 16-bit channel chosen, 16-bit sound takes the 8-bit one. */
+  dmaChannel(wide: boolean): number {
+    const chosen = this.#registers[Register.DMA];
+    return lowestBit(wide && chosen & 0xe0 || chosen & 0x0b || 1 << Card.DMA_8);
+  }
+
+  gains(input: keyof typeof VOLUMES): [number, number] {
+    return [this.#gain(Register.MASTER, VOLUMES[input]), this.#gain(Register.MASTER + 1, VOLUMES[input] + 1)];
+  }
+
+  interrupt(kind: number): void {
+    this.#pending |= kind;
+    this.#vdm.raiseIrq(this.#irq());
+  }
+
+  acknowledge(kinds: number): void {
+    if (!(this.#pending & kinds)) return;
+    this.#pending &= ~kinds;
+    if (this.#pending === 0) this.#vdm.lowerIrq(this.#irq());
+  }
+
+  readByte(port: number): number {
+    const index = this.#index, registers = this.#registers, pair = OLD_VOLUMES[index];
+    if (!(port & 1)) return index;
+    if (pair) return registers[pair] & 0xf0 | registers[pair + 1] >> 4;
+    return index === Register.PENDING ? REVISION | this.#pending : registers[index];
+  }
+
+  writeByte(port: number, value: number): void {
+    const index = this.#index, registers = this.#registers, pair = OLD_VOLUMES[index];
+    if (!(port & 1)) this.#index = value;
+    else if (pair) registers.set([value & 0xf0 | 8, value << 4 | 8], pair);
+    else if (index === Register.RESET) reset(registers);
+    else registers[index] = index >= Register.MASTER && index <= 0x3a ? value & 0xf8 : value;
+  }
+
+  #irq(): number {
+    return IRQ_CHOICES[lowestBit(this.#registers[Register.IRQ])] ?? Card.IRQ;
+  }
+
+  #gain(master: number, input: number): number {
+    const steps = 62 - (this.#registers[master] >> 3) - (this.#registers[input] >> 3);
+    return 10 ** (-steps / 10);
+  }
+}
