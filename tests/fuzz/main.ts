@@ -1,4 +1,5 @@
 /** `deno task fuzz [--scale N] [--seed N] [NAME...]`: the property tests, many times longer and with a new seed. */
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 
@@ -11,12 +12,12 @@ const { values: { scale, seed }, positionals: names } = parseArgs({
   },
 });
 const directory = join(import.meta.dirname!, "..");
-const files = [...Deno.readDirSync(directory)].map((entry) => entry.name)
+const files = readdirSync(directory, { recursive: true, encoding: "utf8" })
   .filter((file) => file.endsWith("_property_test.ts"))
   .filter((file) => names.length === 0 || names.some((name) => file.includes(name)))
   .sort();
 if (files.length === 0 || !(Number(scale) > 0) || !Number.isInteger(Number(seed))) {
-  console.error("usage: deno task fuzz [--scale N] [--seed N] [part of a tests/*_property_test.ts name...]");
+  console.error("usage: deno task fuzz [--scale N] [--seed N] [part of a *_property_test.ts path...]");
   Deno.exit(2);
 }
 
