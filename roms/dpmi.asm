@@ -1,4 +1,4 @@
-; F100:0000. The DPMI host's entry points, for both modes. Each traps to the host with its kind and index.
+; F100:0000. The DPMI server's entry points, for both modes. Each traps to the host with its kind and index.
 ; The order of the kinds and their counts are those of daemon/dpmi/stubs.ts.
 %include "bop.inc"
         bits 16

@@ -2,7 +2,7 @@
 import { refuseRestart } from "../devices/board/keyboard_controller.ts";
 import { lazy } from "../common/lazy.ts";
 import type {} from "../vdd/services/bios_links.ts";
-import type { Machine, Service } from "../machine/machine.ts";
+import type { Machine, Part } from "../machine/machine.ts";
 import { Bop } from "../guest/memory_map.ts";
 import { bootBios } from "./boot.ts";
 import { clockInterrupt } from "./clock.ts";
@@ -32,7 +32,7 @@ function attachTime(machine: Machine): void {
   machine.hookInterrupt(0x1a, () => clockInterrupt(machine, ticks));
 }
 
-export const bios: Service = {
+export const bios: Part = {
   name: "bios",
   attach(machine) {
     const { regs, memory } = machine, system = { machine, mouse: lazy(() => new Ps2Mouse(machine)) };

@@ -1,5 +1,5 @@
-import type { Service } from "../machine/machine.ts";
+import type { Part } from "../machine/machine.ts";
 import { bios } from "./bios.ts";
 import { memoryDrivers } from "./memory/mod.ts";
 
-export const biosServices: readonly Service[] = [bios, memoryDrivers];
+export const biosParts: readonly Part[] = [bios, memoryDrivers];

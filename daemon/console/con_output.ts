@@ -8,7 +8,7 @@ import type { VideoContext } from "./screen/video_calls.ts";
 import type { CallerStream } from "./streams/caller_stream.ts";
 import type { Display } from "./terminal/display.ts";
 
-export interface OutputHost {
+export interface OutputOwner {
   readonly machine: Machine;
   readonly screen: TextScreen;
   readonly conKeys: ConKeys;
@@ -41,19 +41,19 @@ export class ConOutput implements VideoContext {
   #transcript?: Transcript;
   #inGuest = false;
 
-  constructor(readonly host: OutputHost) {
-    this.machine = host.machine;
-    this.screen = host.screen;
+  constructor(readonly owner: OutputOwner) {
+    this.machine = owner.machine;
+    this.screen = owner.screen;
   }
 
   /** Made late, so that a program which only asks about the screen does not open the terminal. */
   get typewriter(): Typewriter {
-    return this.#typewriter ??= new Typewriter(this.screen, this.host.display ?? UNSEEN);
+    return this.#typewriter ??= new Typewriter(this.screen, this.owner.display ?? UNSEEN);
   }
 
   /** Whether standard output, and not the screen alone, is where a user looks for the BIOS's text. */
   get #isRedirected(): boolean {
-    return this.host.stream(1).kind !== "terminal" && !this.host.windowed && !this.host.display?.isPicture;
+    return this.owner.stream(1).kind !== "terminal" && !this.owner.windowed && !this.owner.display?.isPicture;
   }
 
   beginBiosText(): Transcript | undefined {
@@ -61,26 +61,26 @@ export class ConOutput implements VideoContext {
     if (this.beginAddressing()) {
       return this.#transcript ??= new Transcript(
         this.screen,
-        (byte) => this.host.stream(1).writeUntapped(byte),
+        (byte) => this.owner.stream(1).writeUntapped(byte),
       );
     }
   }
 
   beginAddressing(): boolean {
     const isRedirected = this.#isRedirected;
-    this.host.display?.beginText(isRedirected);
+    this.owner.display?.beginText(isRedirected);
     return isRedirected;
   }
 
   /** Shows CON's text on the screen. */
   show(data: ArrayLike<number>): void {
-    const { display, screen } = this.host;
+    const { display, screen } = this.owner;
     this.printed++;
     if (!screen.isText) return this.#showInGraphics(data);
     const ansi = this.#ansi ??= new AnsiDriver(this.typewriter, {
       setMode: (mode) => this.#callVideo(mode),
-      reply: (bytes) => this.host.conKeys.reply(bytes),
-      reassign: (key, bytes) => this.host.conKeys.reassign(key, bytes),
+      reply: (bytes) => this.owner.conKeys.reply(bytes),
+      reassign: (key, bytes) => this.owner.conKeys.reassign(key, bytes),
     });
     display?.returnFromEndedProgram();
     display?.beginText(false);

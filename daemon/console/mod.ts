@@ -1,5 +1,5 @@
 import { biosData } from "../bios/data_area.ts";
-import type { Machine, Service } from "../machine/machine.ts";
+import type { Machine, Part } from "../machine/machine.ts";
 import { RequestConsole } from "./console.ts";
 import { KeyBuffer } from "./keyboard/key_buffer.ts";
 import { CTRL_C, Mode, serveKeyInterrupt } from "./keyboard/key_interrupt.ts";
@@ -61,7 +61,7 @@ function hookIdleCalls(machine: Machine, console: RequestConsole): void {
   });
 }
 
-export const consoleServices: readonly Service[] = [{
+export const consoleParts: readonly Part[] = [{
   name: "console",
   attach(machine) {
     const console = new RequestConsole(machine);

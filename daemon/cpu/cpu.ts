@@ -1,4 +1,4 @@
-import { createHostCalls } from "./host_calls.ts";
+import { createHostCalls } from "./callouts.ts";
 import { writeAddressTables } from "./interpreter/address.ts";
 import { HOT_THRESHOLD, Jit } from "./jit/jit.ts";
 import {
@@ -115,7 +115,7 @@ export class Cpu implements Processor {
 
   /**
    * Makes real mode look like virtual-8086 mode: SMSW shows PE and IOPL stays 3, which is what sends DOS
-   * extenders to the DPMI host, LGDT needs ring 0, and `C4 C4 nn` is a BOP and not an invalid opcode.
+   * extenders to the DPMI server, LGDT needs ring 0, and `C4 C4 nn` is a BOP and not an invalid opcode.
    */
   virtualize(): void {
     this.#state[State.VIRTUAL >> 2] = 1;

@@ -54,7 +54,7 @@ export type CpuContext = readonly number[];
 
 /**
  * The CPU as services see it. Protected mode is ring 3 with a virtual interrupt flag and no IDT,
- * TSS or paging: interrupts and exceptions stop the CPU, and the DPMI host delivers them.
+ * TSS or paging: interrupts and exceptions stop the CPU, and the DPMI server delivers them.
  */
 export interface Processor {
   readonly regs: Registers;

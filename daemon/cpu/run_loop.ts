@@ -13,7 +13,7 @@ import {
   REGION_TABLE,
 } from "./jit/tables.ts";
 import { Attention, Exception, Flag, GUEST, Mode, Reg, Seg, SegmentField, State, Stop } from "./layout.ts";
-import { host } from "./semantics/host_calls.ts";
+import { host } from "./semantics/callouts.ts";
 import { checkLinear } from "./semantics/segments.ts";
 import { requestStop, segmentState, setState, setStateBits, state } from "./semantics/state.ts";
 import type { Code, Label } from "./wasm/code.ts";

@@ -3,7 +3,7 @@ import { REGION_SLOTS } from "./jit/tables.ts";
 import { runCallee, runLoop } from "./run_loop.ts";
 import { isMapped } from "./semantics/bulk.ts";
 import { DIRECT_FUNCTIONS, offerPortWrite } from "./semantics/direct_hook.ts";
-import { host } from "./semantics/host_calls.ts";
+import { host } from "./semantics/callouts.ts";
 import { checkAccess, loadDescriptor, updateMode } from "./semantics/segments.ts";
 import { ModuleBuilder } from "./wasm/module.ts";
 

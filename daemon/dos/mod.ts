@@ -1,5 +1,5 @@
 import { failure } from "../request/outcome.ts";
-import type { Machine, Service } from "../machine/machine.ts";
+import type { Machine, Part } from "../machine/machine.ts";
 import { Bop } from "../guest/memory_map.ts";
 import { boot } from "./boot.ts";
 import { mapCase } from "./calls/country.ts";
@@ -11,10 +11,10 @@ import { keepOpenFiles, reviveEntry } from "./files/lasting_entries.ts";
 import { Kernel } from "./kernel.ts";
 import { runHostProgram } from "./process/host_programs.ts";
 import { Ending, terminate } from "./process/lifecycle.ts";
-import { Commands } from "./request/command.ts";
-import { enterRoot, residentNames, withMemoryLimit } from "./request/root_process.ts";
-import { hasRunStartup, runStartup } from "./request/startup.ts";
-import { environmentText, requestVariables } from "./request/variables.ts";
+import { Commands } from "./launch/command.ts";
+import { enterRoot, residentNames, withMemoryLimit } from "./launch/root_process.ts";
+import { hasRunStartup, runStartup } from "./launch/startup.ts";
+import { environmentText, requestVariables } from "./launch/variables.ts";
 import type { DosKernel } from "./services.ts";
 
 /** As in `roms/dos.asm`. */
@@ -82,4 +82,4 @@ function attach(machine: Machine): void {
   machine.hookBop(DosBop.ABORT, () => terminate(kernel(), Ending.BREAK, 0));
 }
 
-export const dosServices: readonly Service[] = [{ name: "dos", attach }];
+export const dosParts: readonly Part[] = [{ name: "dos", attach }];

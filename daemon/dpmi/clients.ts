@@ -4,9 +4,9 @@ import { Psp } from "../dos/structures.ts";
 import type { Machine } from "../machine/machine.ts";
 import { GDT_SIZE, LDT_ENTRIES, LDT_SIZE, Rights } from "./descriptors.ts";
 import { DpmiError, Failure } from "./errors.ts";
-import type { Host } from "./host.ts";
+import type { DpmiServer } from "./server.ts";
 import { closeSharedBlocksOf } from "./shared_blocks.ts";
-import { type Client, type HostState, LOCKED_STACK_SIZE, PrivateArea } from "./state.ts";
+import { type Client, LOCKED_STACK_SIZE, PrivateArea, type ServerState } from "./state.ts";
 import { MAX_CLIENTS } from "./stubs.ts";
 import { releaseRealVector, unhookCallback, VECTOR_TABLE_SIZE } from "./vectors.ts";
 
@@ -14,8 +14,8 @@ const ENVIRONMENT_LIMIT = 0x7fff;
 
 export const Cr0 = { MONITOR: 0x02, EMULATE: 0x04, TASK_SWITCHED: 0x08, NATIVE_ERRORS: 0x20 } as const;
 
-/** The state of a host with no client yet, or undefined if there is no memory for its tables. */
-export function createHostState(machine: Machine): HostState | undefined {
+/** The state of a server with no client yet, or undefined if there is no memory for its tables. */
+export function createHostState(machine: Machine): ServerState | undefined {
   const tables = machine.extended.allocate(LDT_SIZE + GDT_SIZE);
   if (tables === undefined) return undefined;
   const { a20, cr0 } = machine.cpu;
@@ -31,30 +31,30 @@ export function createHostState(machine: Machine): HostState | undefined {
   };
 }
 
-export function disposeHostState(machine: Machine, state: HostState): void {
+export function disposeHostState(machine: Machine, state: ServerState): void {
   machine.extended.free(state.tables);
   machine.cpu.a20 = state.a20;
   machine.cpu.cr0 = state.cr0;
 }
 
-function createClient(host: Host): Client {
+function createClient(server: DpmiServer): Client {
   let id = 0;
-  while (host.clientWithId(id)) id++;
+  while (server.clientWithId(id)) id++;
   if (id === MAX_CLIENTS) throw new DpmiError(Failure.NO_HANDLE);
-  const address = host.machine.extended.allocate(LOCKED_STACK_SIZE);
+  const address = server.machine.extended.allocate(LOCKED_STACK_SIZE);
   if (address === undefined) throw new DpmiError(Failure.NO_PHYSICAL_MEMORY);
   return {
     id,
-    is32: (host.regs.ax & 1) !== 0,
-    psp: host.machine.service("dos").currentPsp,
+    is32: (server.regs.ax & 1) !== 0,
+    psp: server.machine.service("dos").currentPsp,
     pspSelector: 0,
-    privateSegment: host.regs.es,
+    privateSegment: server.regs.es,
     lockedStack: { address, selector: 0 },
     realTop: PrivateArea.STACK_TOP,
     lockedTop: LOCKED_STACK_SIZE,
     nextReturnSlot: 0,
     resident: false,
-    firstVectors: host.memory.view(0, VECTOR_TABLE_SIZE).slice(),
+    firstVectors: server.memory.view(0, VECTOR_TABLE_SIZE).slice(),
     interrupts: new Map(),
     exceptions: new Map(),
     takenVectors: new Map(),
@@ -65,8 +65,8 @@ function createClient(host: Host): Client {
   };
 }
 
-function enterFirstTime(host: Host, client: Client): void {
-  const { regs, descriptors } = host;
+function enterFirstTime(server: DpmiServer, client: Client): void {
+  const { regs, descriptors } = server;
   const data = Rights.DATA | (client.is32 ? Rights.BIG : 0);
   const cs = descriptors.create(client, linear(regs.cs), 0xffff, Rights.CODE);
   const ds = descriptors.create(client, linear(regs.ds), 0xffff, data);
@@ -79,16 +79,16 @@ function enterFirstTime(host: Host, client: Client): void {
     data,
   );
 
-  const psp = Psp.at(host.memory, linear(client.psp));
+  const psp = Psp.at(server.memory, linear(client.psp));
   const segment = psp.environment;
-  const converted = host.state.clients.some((other) => other.psp === client.psp && other.environment);
+  const converted = server.state.clients.some((other) => other.psp === client.psp && other.environment);
   if (segment !== 0 && !converted) {
     psp.environment = descriptors.create(client, linear(segment), ENVIRONMENT_LIMIT);
     client.environment = { segment, selector: psp.environment };
   }
-  host.current = client;
-  applyCoprocessorMode(host);
-  host.enterProtected({
+  server.current = client;
+  applyCoprocessorMode(server);
+  server.enterProtected({
     cs,
     eip: regs.ip,
     ss,
@@ -102,61 +102,61 @@ function enterFirstTime(host: Host, client: Client): void {
 }
 
 /** The first switch to protected mode. The far return has been made. */
-export function startClient(host: Host): void {
-  const client = createClient(host);
-  host.state.clients.push(client);
+export function startClient(server: DpmiServer): void {
+  const client = createClient(server);
+  server.state.clients.push(client);
   try {
-    enterFirstTime(host, client);
+    enterFirstTime(server, client);
   } catch (error) {
-    if (error instanceof DpmiError) removeClient(host, client);
+    if (error instanceof DpmiError) removeClient(server, client);
     throw error;
   }
 }
 
 /** Puts the segment, which DOS needs, or the selector, which the client needs, in the PSP's environment field. */
-export function showEnvironmentAs(host: Host, client: Client, form: "segment" | "selector"): void {
-  const environment = client.environment, psp = Psp.at(host.memory, linear(client.psp));
+export function showEnvironmentAs(server: DpmiServer, client: Client, form: "segment" | "selector"): void {
+  const environment = client.environment, psp = Psp.at(server.memory, linear(client.psp));
   if (environment && psp.environment === environment[form === "segment" ? "selector" : "segment"]) {
     psp.environment = environment[form];
   }
 }
 
 /** Sets CR0.EM if the current client emulates the coprocessor itself. */
-export function applyCoprocessorMode(host: Host): void {
-  const emulates = ((host.current?.coprocessor ?? 0) & 2) !== 0;
-  const cr0 = (host.cpu.cr0 & ~Cr0.EMULATE) | (emulates ? Cr0.EMULATE : 0);
-  if (cr0 !== host.cpu.cr0) host.cpu.cr0 = cr0;
+export function applyCoprocessorMode(server: DpmiServer): void {
+  const emulates = ((server.current?.coprocessor ?? 0) & 2) !== 0;
+  const cr0 = (server.cpu.cr0 & ~Cr0.EMULATE) | (emulates ? Cr0.EMULATE : 0);
+  if (cr0 !== server.cpu.cr0) server.cpu.cr0 = cr0;
 }
 
-function removeClient(host: Host, client: Client): void {
-  const { machine, state } = host;
-  for (const vector of [...client.takenVectors.keys()]) releaseRealVector(host, client, vector);
+function removeClient(server: DpmiServer, client: Client): void {
+  const { machine, state } = server;
+  for (const vector of [...client.takenVectors.keys()]) releaseRealVector(server, client, vector);
   for (const [index, callback] of state.callbacks) {
     if (callback.clientId !== client.id) continue;
-    unhookCallback(host, client, index);
+    unhookCallback(server, client, index);
     state.callbacks.delete(index);
   }
   for (const block of client.blocks.values()) machine.extended.free(block.address);
-  closeSharedBlocksOf(host, client);
+  closeSharedBlocksOf(server, client);
   machine.extended.free(client.lockedStack.address);
-  host.descriptors.freeAll(client);
+  server.descriptors.freeAll(client);
   state.clients.splice(state.clients.indexOf(client), 1);
 }
 
 /** A program has ended: its clients give back all that they had, unless it stays resident. */
-export function endClients(host: Host, psp: number, stayResident: boolean): void {
-  const ended = host.state.clients.filter((client) => client.psp === psp && !client.resident);
+export function endClients(server: DpmiServer, psp: number, stayResident: boolean): void {
+  const ended = server.state.clients.filter((client) => client.psp === psp && !client.resident);
   if (ended.length === 0) return;
   for (const client of ended.reverse()) {
-    host.abandonCalls(client);
-    for (const [handle, point] of host.watchpoints.points) {
-      if (point.clientId === client.id) host.watchpoints.remove(handle);
+    server.abandonCalls(client);
+    for (const [handle, point] of server.watchpoints.points) {
+      if (point.clientId === client.id) server.watchpoints.remove(handle);
     }
-    showEnvironmentAs(host, client, "segment");
+    showEnvironmentAs(server, client, "segment");
     if (stayResident) client.resident = true;
-    else removeClient(host, client);
+    else removeClient(server, client);
   }
-  host.current = host.state.clients.findLast((client) => !client.resident);
-  host.beforeRawSwitch = undefined;
-  applyCoprocessorMode(host);
+  server.current = server.state.clients.findLast((client) => !client.resident);
+  server.beforeRawSwitch = undefined;
+  applyCoprocessorMode(server);
 }

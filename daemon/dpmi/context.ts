@@ -3,7 +3,7 @@ import type { Registers } from "../cpu/registers.ts";
 import { struct } from "../guest/struct.ts";
 
 /** The registers that a mode switch replaces. */
-export interface Place {
+export interface ModeState {
   cs: number;
   eip: number;
   ss: number;
@@ -18,7 +18,7 @@ export interface Place {
 /** The registers that a mode switch passes on. */
 export type General = Record<"eax" | "ebx" | "ecx" | "edx" | "esi" | "edi" | "ebp", number>;
 
-export function savePlace(regs: Registers): Place {
+export function saveModeState(regs: Registers): ModeState {
   const { cs, eip, ss, esp, ds, es, fs, gs, flags } = regs;
   return { cs, eip, ss, esp, ds, es, fs, gs, flags };
 }
@@ -76,7 +76,7 @@ export function storeRealRegisters(block: RealRegisterBlock, regs: Registers): v
   block.gs = regs.gs;
 }
 
-export function realPlace(block: RealRegisterBlock): Place {
+export function realModeState(block: RealRegisterBlock): ModeState {
   const { cs, ip, ss, sp, ds, es, fs, gs, flags } = block;
   return { cs, eip: ip, ss, esp: sp, ds, es, fs, gs, flags };
 }

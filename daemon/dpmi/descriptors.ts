@@ -4,7 +4,7 @@ import { CpuFault, type Processor } from "../cpu/processor.ts";
 import { DPMI_ROM_SEGMENT } from "../guest/memory_map.ts";
 import { struct } from "../guest/struct.ts";
 import { DpmiError, Failure } from "./errors.ts";
-import type { Client, HostState } from "./state.ts";
+import type { Client, ServerState } from "./state.ts";
 
 const Descriptor = struct({
   limitLow: [0, "u16"],
@@ -38,7 +38,7 @@ export const GDT_SIZE = 0x48;
 const FIRST_GENERAL_ENTRY = 16;
 
 const LDT_SELECTOR = 0x08;
-export const HOST_CODE = 0x13;
+export const SERVER_CODE = 0x13;
 /** Programs load 40h in protected mode too, and expect the BIOS data area. */
 const BIOS_DATA = 0x40;
 
@@ -54,12 +54,12 @@ export class Descriptors {
   readonly #ldt: number;
   readonly #owners: Uint8Array;
 
-  constructor(cpu: Processor, state: HostState) {
+  constructor(cpu: Processor, state: ServerState) {
     this.#memory = cpu.memory;
     this.#ldt = state.tables;
     this.#owners = state.owners;
     this.define(LDT_SELECTOR, this.#ldt, LDT_SIZE - 1, Rights.LDT);
-    this.define(HOST_CODE, linear(DPMI_ROM_SEGMENT), 0xfff, Rights.CODE);
+    this.define(SERVER_CODE, linear(DPMI_ROM_SEGMENT), 0xfff, Rights.CODE);
     this.define(BIOS_DATA, linear(BIOS_DATA), 0xffff, Rights.DATA);
     const gdt = { start: this.#ldt + LDT_SIZE, length: GDT_SIZE };
     cpu.setDescriptorTables(gdt, { start: this.#ldt, length: LDT_SIZE }, LDT_SELECTOR);
@@ -134,9 +134,9 @@ export class Descriptors {
     return selector;
   }
 
-  /** As `changeable`, but the host's public selectors pass too. */
+  /** As `changeable`, but the server's public selectors pass too. */
   readable(selector: number): number {
-    return (selector | 3) === HOST_CODE || (selector & ~3) === BIOS_DATA
+    return (selector | 3) === SERVER_CODE || (selector & ~3) === BIOS_DATA
       ? selector
       : this.changeable(selector);
   }
@@ -196,7 +196,7 @@ export class Descriptors {
       (rights & (Rights.EXECUTABLE | Rights.WRITABLE)) !== Rights.EXECUTABLE;
   }
 
-  /** The linear address of a client's buffer. A bad one faults, as it would in a host made of x86 code. */
+  /** The linear address of a client's buffer. A bad one faults, as it would in a server made of x86 code. */
   resolve(selector: number, offset: number, length: number): number {
     if (length === 0) return 0;
     if (!this.isLoadable(selector)) throw new CpuFault(Exception.PROTECTION, selector & ~3);

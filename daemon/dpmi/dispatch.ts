@@ -1,13 +1,13 @@
-/** Routes what happens in protected mode, and the host's stubs, to their handlers. */
+/** Routes what happens in protected mode, and the server's stubs, to their handlers. */
 import { Exception, GUEST_SIZE } from "../cpu/layout.ts";
 import { CpuFault } from "../cpu/processor.ts";
-import type { ProtectedModeHost } from "../machine/machine.ts";
+import type { ProtectedModeServer } from "../machine/machine.ts";
 import { int31 } from "./calls/int31.ts";
 import { multiplex, vendorEntry } from "./calls/vendor.ts";
 import { DpmiError } from "./errors.ts";
 import { defaultException, isFatalAsInterrupt, raiseException } from "./exceptions.ts";
 import { reportFault } from "./fault_report.ts";
-import type { Host } from "./host.ts";
+import type { DpmiServer } from "./server.ts";
 import { emulatePrivileged } from "./privileged.ts";
 import {
   enterInterruptHandler,
@@ -22,8 +22,8 @@ import { Entry, Stub } from "./stubs.ts";
 import { translateMouse, translateVideo } from "./translation/bios.ts";
 import { translateDos } from "./translation/dos.ts";
 
-/** The interrupts that the host serves itself. False leaves a call to real mode. */
-const SERVICES = new Map<number, (host: Host) => boolean>([
+/** The interrupts that the server serves itself. False leaves a call to real mode. */
+const SERVICES = new Map<number, (server: DpmiServer) => boolean>([
   [0x10, translateVideo],
   [0x21, translateDos],
   [0x2f, multiplex],
@@ -33,30 +33,30 @@ const SERVICES = new Map<number, (host: Host) => boolean>([
   [0x41, () => true],
 ]);
 
-function defaultInterrupt(host: Host, vector: number): void {
+function defaultInterrupt(server: DpmiServer, vector: number): void {
   try {
-    if (SERVICES.get(vector)?.(host)) return;
+    if (SERVICES.get(vector)?.(server)) return;
   } catch (error) {
     if (!(error instanceof DpmiError)) throw error;
-    host.regs.ax = error.code;
-    host.regs.carry = true;
+    server.regs.ax = error.code;
+    server.regs.carry = true;
     return;
   }
-  if (isFatalAsInterrupt(vector)) reportFault(host, vector, 0);
-  else reflect(host, vector);
+  if (isFatalAsInterrupt(vector)) reportFault(server, vector, 0);
+  else reflect(server, vector);
 }
 
-function softwareInterrupt(host: Host, vector: number): void {
-  const handler = host.client.interrupts.get(vector);
-  if (handler) enterInterruptHandler(host, vector, handler);
-  else defaultInterrupt(host, vector);
+function softwareInterrupt(server: DpmiServer, vector: number): void {
+  const handler = server.client.interrupts.get(vector);
+  if (handler) enterInterruptHandler(server, vector, handler);
+  else defaultInterrupt(server, vector);
 }
 
-function runEntry(host: Host, entry: number): void {
-  if (entry === Entry.RAW_SWITCH) return rawSwitch(host);
-  // The state that function 0305h would save is in the host's continuations already.
-  host.leaveStub(false);
-  if (entry === Entry.VENDOR) vendorEntry(host);
+function runEntry(server: DpmiServer, entry: number): void {
+  if (entry === Entry.RAW_SWITCH) return rawSwitch(server);
+  // The state that function 0305h would save is in the server's continuations already.
+  server.leaveStub(false);
+  if (entry === Entry.VENDOR) vendorEntry(server);
 }
 
 const PROTECTED_ONLY = new Set<number>([
@@ -67,103 +67,103 @@ const PROTECTED_ONLY = new Set<number>([
 ]);
 const REAL_ONLY = new Set<number>([Stub.CALLBACK, Stub.PASS_UP, Stub.MOUSE]);
 
-function runStub(host: Host, kind: number, index: number): void {
-  if ((host.cpu.protectedMode ? REAL_ONLY : PROTECTED_ONLY).has(kind)) {
-    host.machine.crash("a call to the DPMI host in the wrong CPU mode");
+function runStub(server: DpmiServer, kind: number, index: number): void {
+  if ((server.cpu.protectedMode ? REAL_ONLY : PROTECTED_ONLY).has(kind)) {
+    server.machine.crash("a call to the DPMI server in the wrong CPU mode");
   }
   switch (kind) {
     case Stub.INTERRUPT:
       // Loaders jump here to end the program, with no frame on the stack.
-      if (index !== 0x21 || host.regs.ah !== 0x4c) host.leaveStub(true);
-      return defaultInterrupt(host, index);
+      if (index !== 0x21 || server.regs.ah !== 0x4c) server.leaveStub(true);
+      return defaultInterrupt(server, index);
     case Stub.EXCEPTION:
     case Stub.EXTENDED_EXCEPTION:
-      return defaultException(host, index, kind === Stub.EXTENDED_EXCEPTION);
+      return defaultException(server, index, kind === Stub.EXTENDED_EXCEPTION);
     case Stub.RETURN:
     case Stub.EXTENDED_RETURN:
-      return host.returned(index, kind === Stub.EXTENDED_RETURN);
+      return server.returned(index, kind === Stub.EXTENDED_RETURN);
     case Stub.CALLBACK:
-      return runCallback(host, index);
+      return runCallback(server, index);
     case Stub.PASS_UP:
-      return passUp(host, index);
+      return passUp(server, index);
     case Stub.MOUSE:
-      return runMouseHandler(host, index);
+      return runMouseHandler(server, index);
     default:
-      return runEntry(host, index);
+      return runEntry(server, index);
   }
 }
 
-/** Turns a fault that the host meets on a client's behalf (a bad selector, a full stack) into the client's own. */
-function recover(host: Host, error: unknown, mayRaise: boolean): void {
-  if (error instanceof DpmiError) host.machine.crash(`the DPMI host cannot go on (${error.message})`);
+/** Turns a fault that the server meets on a client's behalf (a bad selector, a full stack) into the client's own. */
+function recover(server: DpmiServer, error: unknown, mayRaise: boolean): void {
+  if (error instanceof DpmiError) server.machine.crash(`the DPMI server cannot go on (${error.message})`);
   if (!(error instanceof CpuFault)) throw error;
-  if (!mayRaise || !host.cpu.protectedMode) return reportFault(host, error.vector, error.errorCode);
+  if (!mayRaise || !server.cpu.protectedMode) return reportFault(server, error.vector, error.errorCode);
   try {
-    raiseException(host, error.vector, error.errorCode);
+    raiseException(server, error.vector, error.errorCode);
   } catch (second) {
-    recover(host, second, false);
+    recover(server, second, false);
   }
 }
 
-export function stubIdentity(host: Pick<Host, "regs" | "memory">): [kind: number, index: number] {
-  const at = Math.min(host.regs.linear("cs", host.regs.eip), GUEST_SIZE - 2);
-  return [host.memory.u8(at), host.memory.u8(at + 1)];
+export function stubIdentity(server: Pick<DpmiServer, "regs" | "memory">): [kind: number, index: number] {
+  const at = Math.min(server.regs.linear("cs", server.regs.eip), GUEST_SIZE - 2);
+  return [server.memory.u8(at), server.memory.u8(at + 1)];
 }
 
-/** Ends each visit to the host. */
-function resumeWatching(host: Host): void {
-  if (host.watchpoints.points.size === 0 || !host.cpu.protectedMode) return;
+/** Ends each visit to the server. */
+function resumeWatching(server: DpmiServer): void {
+  if (server.watchpoints.points.size === 0 || !server.cpu.protectedMode) return;
   try {
-    if (host.watchpoints.hitsNextInstruction()) raiseException(host, Exception.DEBUG, 0);
+    if (server.watchpoints.hitsNextInstruction()) raiseException(server, Exception.DEBUG, 0);
   } catch (error) {
-    recover(host, error, false);
+    recover(server, error, false);
   }
-  if (host.cpu.protectedMode) host.watchpoints.startStep();
+  if (server.cpu.protectedMode) server.watchpoints.startStep();
 }
 
-export function handleStub(host: Host, kind: number, index: number): void {
-  host.watchpoints.suspend();
+export function handleStub(server: DpmiServer, kind: number, index: number): void {
+  server.watchpoints.suspend();
   try {
-    runStub(host, kind, index);
+    runStub(server, kind, index);
   } catch (error) {
     // After a failed switch there is no sound place for a handler to return to.
-    recover(host, error, kind === Stub.INTERRUPT);
+    recover(server, error, kind === Stub.INTERRUPT);
   }
-  resumeWatching(host);
+  resumeWatching(server);
 }
 
-export function protectedModeHost(host: Host): ProtectedModeHost {
+export function protectedModeServer(server: DpmiServer): ProtectedModeServer {
   return {
-    inRealMode: (action) => host.inRealMode(action),
+    inRealMode: (action) => server.inRealMode(action),
     softwareInterrupt(vector) {
-      host.watchpoints.suspend();
+      server.watchpoints.suspend();
       try {
-        softwareInterrupt(host, vector);
+        softwareInterrupt(server, vector);
       } catch (error) {
-        recover(host, error, true);
+        recover(server, error, true);
       }
-      resumeWatching(host);
+      resumeWatching(server);
     },
     hardwareInterrupt(vector) {
-      host.watchpoints.suspend();
+      server.watchpoints.suspend();
       let taken = true;
       try {
-        taken = hardwareInterrupt(host, vector);
+        taken = hardwareInterrupt(server, vector);
       } catch (error) {
-        recover(host, error, false);
+        recover(server, error, false);
       }
-      resumeWatching(host);
+      resumeWatching(server);
       return taken;
     },
     exception(vector, errorCode) {
-      const isStep = vector === Exception.DEBUG, reportsStep = host.watchpoints.suspend(isStep);
+      const isStep = vector === Exception.DEBUG, reportsStep = server.watchpoints.suspend(isStep);
       try {
-        const emulated = vector === Exception.PROTECTION && errorCode === 0 && emulatePrivileged(host);
-        if (isStep ? reportsStep : !emulated) raiseException(host, vector, errorCode);
+        const emulated = vector === Exception.PROTECTION && errorCode === 0 && emulatePrivileged(server);
+        if (isStep ? reportsStep : !emulated) raiseException(server, vector, errorCode);
       } catch (error) {
-        recover(host, error, false);
+        recover(server, error, false);
       }
-      resumeWatching(host);
+      resumeWatching(server);
     },
   };
 }

@@ -1,9 +1,9 @@
 import { Exception } from "../cpu/layout.ts";
 import { struct } from "../guest/struct.ts";
-import { type Place, savePlace } from "./context.ts";
-import { HOST_CODE } from "./descriptors.ts";
+import { type ModeState, saveModeState } from "./context.ts";
+import { SERVER_CODE } from "./descriptors.ts";
 import { reportFault } from "./fault_report.ts";
-import type { Host } from "./host.ts";
+import type { DpmiServer } from "./server.ts";
 import { enterInterruptHandler, reflect } from "./reflection.ts";
 import { Stub, stubOffset } from "./stubs.ts";
 
@@ -31,79 +31,81 @@ const SHORT_FRAME_SPACE = 0x20;
 const BECOME_INTERRUPTS = new Set([0, 1, 2, 3, 4, 5, 7]);
 const TRAPS = new Set([1, 2, 3, 4]);
 
-function extendedFrameAt(host: Host, distance: number) {
-  const { regs, cpu } = host;
+function extendedFrameAt(server: DpmiServer, distance: number) {
+  const { regs, cpu } = server;
   const offset = (cpu.stack32 ? regs.esp : regs.sp) + distance;
-  return ExtendedFrame.at(host.memory, host.descriptors.resolve(regs.ss, offset, EXTENDED_FRAME_SIZE));
+  return ExtendedFrame.at(server.memory, server.descriptors.resolve(regs.ss, offset, EXTENDED_FRAME_SIZE));
 }
 
 /** Pops the 0.9 frame, from the error code on, and goes where it says. Returns the error code. */
-function leaveByShortFrame(host: Host, highEsp = 0): number {
-  const cpu = host.cpu, size = host.wordSize, place = savePlace(host.regs);
+function leaveByShortFrame(server: DpmiServer, highEsp = 0): number {
+  const cpu = server.cpu, size = server.wordSize, modeState = saveModeState(server.regs);
   const errorCode = cpu.pop(size);
-  place.eip = cpu.pop(size);
-  place.cs = cpu.pop(size) & 0xffff;
-  place.flags = size === 4 ? cpu.pop(4) : (place.flags & ~0xffff) | cpu.pop(2);
-  place.esp = cpu.pop(size) + (size === 2 ? highEsp : 0);
-  place.ss = cpu.pop(size) & 0xffff;
-  host.enterProtected(place);
+  modeState.eip = cpu.pop(size);
+  modeState.cs = cpu.pop(size) & 0xffff;
+  modeState.flags = size === 4 ? cpu.pop(4) : (modeState.flags & ~0xffff) | cpu.pop(2);
+  modeState.esp = cpu.pop(size) + (size === 2 ? highEsp : 0);
+  modeState.ss = cpu.pop(size) & 0xffff;
+  server.enterProtected(modeState);
   return errorCode;
 }
 
-function leaveByExtendedFrame(host: Host, distance: number): number {
-  const { eip, cs, flags, esp, ss, es, ds, fs, gs, errorCode } = extendedFrameAt(host, distance);
-  const place = { eip, cs, flags, esp, ss, es, ds, fs, gs };
-  for (const name of ["cs", "ss", "es", "ds", "fs", "gs"] as const) place[name] &= 0xffff;
-  host.enterProtected(place);
+function leaveByExtendedFrame(server: DpmiServer, distance: number): number {
+  const { eip, cs, flags, esp, ss, es, ds, fs, gs, errorCode } = extendedFrameAt(server, distance);
+  const modeState = { eip, cs, flags, esp, ss, es, ds, fs, gs };
+  for (const name of ["cs", "ss", "es", "ds", "fs", "gs"] as const) modeState[name] &= 0xffff;
+  server.enterProtected(modeState);
   return errorCode;
 }
 
-function pushFrames(host: Host, place: Place, errorCode: number, slot: number): void {
-  const { cpu, regs } = host, size = host.wordSize;
+function pushFrames(server: DpmiServer, modeState: ModeState, errorCode: number, slot: number): void {
+  const { cpu, regs } = server, size = server.wordSize;
   regs.esp -= EXTENDED_FRAME_SIZE;
   const back = stubOffset(Stub.EXTENDED_RETURN, slot);
-  Object.assign(extendedFrameAt(host, 0), place, {
-    returnAddress: size === 4 ? back : (HOST_CODE << 16) | back,
-    returnSelector: size === 4 ? HOST_CODE : 0,
+  Object.assign(extendedFrameAt(server, 0), modeState, {
+    returnAddress: size === 4 ? back : (SERVER_CODE << 16) | back,
+    returnSelector: size === 4 ? SERVER_CODE : 0,
     errorCode,
     cr2: cpu.cr2,
     pageTableEntry: 0,
   });
   regs.esp -= SHORT_FRAME_SPACE - 8 * size;
-  for (const item of [place.ss, place.esp, place.flags, place.cs, place.eip, errorCode]) cpu.push(item, size);
-  host.pushReturn(slot);
+  for (const item of [modeState.ss, modeState.esp, modeState.flags, modeState.cs, modeState.eip, errorCode]) {
+    cpu.push(item, size);
+  }
+  server.pushReturn(slot);
 }
 
-function actByDefault(host: Host, vector: number, errorCode: number): void {
-  const handler = BECOME_INTERRUPTS.has(vector) ? host.client.interrupts.get(vector) : undefined;
-  if (handler) enterInterruptHandler(host, vector, handler);
-  else if (TRAPS.has(vector)) reflect(host, vector);
-  else reportFault(host, vector, errorCode);
+function actByDefault(server: DpmiServer, vector: number, errorCode: number): void {
+  const handler = BECOME_INTERRUPTS.has(vector) ? server.client.interrupts.get(vector) : undefined;
+  if (handler) enterInterruptHandler(server, vector, handler);
+  else if (TRAPS.has(vector)) reflect(server, vector);
+  else reportFault(server, vector, errorCode);
 }
 
-export function raiseException(host: Host, vector: number, errorCode: number): void {
-  const handler = host.client.exceptions.get(vector);
-  if (!handler) return actByDefault(host, vector, errorCode);
-  const place = savePlace(host.regs);
-  const slot = host.expectReturn((extendedFrame) => {
-    if (extendedFrame) leaveByExtendedFrame(host, -2 * host.wordSize);
-    else leaveByShortFrame(host, place.esp - (place.esp & 0xffff));
+export function raiseException(server: DpmiServer, vector: number, errorCode: number): void {
+  const handler = server.client.exceptions.get(vector);
+  if (!handler) return actByDefault(server, vector, errorCode);
+  const modeState = saveModeState(server.regs);
+  const slot = server.expectReturn((extendedFrame) => {
+    if (extendedFrame) leaveByExtendedFrame(server, -2 * server.wordSize);
+    else leaveByShortFrame(server, modeState.esp - (modeState.esp & 0xffff));
   });
-  host.enterHandler(handler);
-  pushFrames(host, place, errorCode, slot);
+  server.enterHandler(handler);
+  pushFrames(server, modeState, errorCode, slot);
 }
 
-/** A handler has chained to the host's. */
-export function defaultException(host: Host, vector: number, extendedFrame: boolean): void {
+/** A handler has chained to the server's. */
+export function defaultException(server: DpmiServer, vector: number, extendedFrame: boolean): void {
   let errorCode: number;
   if (extendedFrame) {
-    errorCode = leaveByExtendedFrame(host, SHORT_FRAME_SPACE);
+    errorCode = leaveByExtendedFrame(server, SHORT_FRAME_SPACE);
   } else {
-    host.cpu.pop(host.wordSize);
-    host.cpu.pop(host.wordSize);
-    errorCode = leaveByShortFrame(host);
+    server.cpu.pop(server.wordSize);
+    server.cpu.pop(server.wordSize);
+    errorCode = leaveByShortFrame(server);
   }
-  actByDefault(host, vector, errorCode);
+  actByDefault(server, vector, errorCode);
 }
 
 /** Whether real mode has nothing to offer for an exception that has come this far as an interrupt. */

@@ -1,14 +1,14 @@
 import { linear } from "../cpu/memory.ts";
-import type { Machine, Service } from "../machine/machine.ts";
+import type { Machine, Part } from "../machine/machine.ts";
 import { Bop, DPMI_ROM_SEGMENT } from "../guest/memory_map.ts";
 import { readRom } from "../guest/rom.ts";
 import type { Program } from "../vdd/vdd.ts";
-import { CPU_TYPE, VERSION } from "./calls/host_info.ts";
+import { CPU_TYPE, VERSION } from "./calls/server_info.ts";
 import { createHostState, disposeHostState, endClients, startClient } from "./clients.ts";
-import { handleStub, protectedModeHost, stubIdentity } from "./dispatch.ts";
+import { handleStub, protectedModeServer, stubIdentity } from "./dispatch.ts";
 import { DpmiError, Failure } from "./errors.ts";
-import { Host } from "./host.ts";
-import { type HostState, PrivateArea } from "./state.ts";
+import { DpmiServer } from "./server.ts";
+import { PrivateArea, type ServerState } from "./state.ts";
 import { Entry, Stub, stubOffset } from "./stubs.ts";
 import { watchForVcpi } from "./vcpi.ts";
 
@@ -24,52 +24,52 @@ function installationCheck({ regs }: Machine): boolean {
   return true;
 }
 
-/** The host exists from the first client's start to the last one's end. */
+/** The server exists from the first client's start to the last one's end. */
 class Lifetime {
   everStarted = false;
   readonly programs: Program[] = [];
-  #host: Host | undefined;
+  #server: DpmiServer | undefined;
 
   constructor(readonly machine: Machine) {}
 
-  get #saved(): { state?: HostState } {
+  get #saved(): { state?: ServerState } {
     return this.machine.state(() => ({}));
   }
 
   resumeResidents(): void {
     const state = this.#saved.state;
-    if (state && !this.#host) this.#open(state);
+    if (state && !this.#server) this.#open(state);
   }
 
   onStub(): void {
     const [kind, index] = stubIdentity(this.machine);
     if (kind === Stub.ENTRY && index === Entry.FIRST_SWITCH && !this.machine.cpu.protectedMode) {
       this.#firstSwitch();
-    } else if (this.#host) handleStub(this.#host, kind, index);
+    } else if (this.#server) handleStub(this.#server, kind, index);
     else if (kind === Stub.MOUSE) this.#returnFar();
-    else this.machine.crash("a call to the DPMI host after its last client has ended");
+    else this.machine.crash("a call to the DPMI server after its last client has ended");
   }
 
   onProgramEnd(psp: number, staysResident: boolean): void {
     const index = this.programs.findLastIndex((program) => program.psp === psp);
     if (index >= 0) this.programs.length = index;
-    if (!this.#host) return;
-    endClients(this.#host, psp, staysResident);
+    if (!this.#server) return;
+    endClients(this.#server, psp, staysResident);
     this.#closeIfUnused();
   }
 
-  #open(state: HostState): Host {
+  #open(state: ServerState): DpmiServer {
     this.#saved.state = state;
-    this.#host = new Host(this.machine, state, this.programs);
-    this.machine.setProtectedModeHost(protectedModeHost(this.#host));
-    return this.#host;
+    this.#server = new DpmiServer(this.machine, state, this.programs);
+    this.machine.setProtectedModeServer(protectedModeServer(this.#server));
+    return this.#server;
   }
 
   #closeIfUnused(): void {
-    if (this.#host?.state.clients.length !== 0) return;
-    disposeHostState(this.machine, this.#host.state);
-    this.machine.setProtectedModeHost(undefined);
-    this.#host = this.#saved.state = undefined;
+    if (this.#server?.state.clients.length !== 0) return;
+    disposeHostState(this.machine, this.#server.state);
+    this.machine.setProtectedModeServer(undefined);
+    this.#server = this.#saved.state = undefined;
   }
 
   #returnFar(): void {
@@ -83,9 +83,9 @@ class Lifetime {
     this.#returnFar();
     regs.carry = false;
     try {
-      const state = this.#host?.state ?? createHostState(this.machine);
+      const state = this.#server?.state ?? createHostState(this.machine);
       if (!state) throw new DpmiError(Failure.NO_PHYSICAL_MEMORY);
-      startClient(this.#host ?? this.#open(state));
+      startClient(this.#server ?? this.#open(state));
       this.everStarted = true;
     } catch (error) {
       if (!(error instanceof DpmiError)) throw error;
@@ -96,7 +96,7 @@ class Lifetime {
   }
 }
 
-const dpmi: Service = {
+const dpmi: Part = {
   name: "dpmi",
   attach(machine) {
     const lifetime = new Lifetime(machine);
@@ -110,4 +110,4 @@ const dpmi: Service = {
   },
 };
 
-export const dpmiServices: readonly Service[] = [dpmi];
+export const dpmiParts: readonly Part[] = [dpmi];

@@ -1,6 +1,6 @@
-/** The privileged instructions that DPMI hosts carry out for their clients. */
+/** The privileged instructions that DPMI servers carry out for their clients. */
 import { Cr0 } from "./clients.ts";
-import type { Host } from "./host.ts";
+import type { DpmiServer } from "./server.ts";
 import { decodeInstruction } from "./instruction.ts";
 
 const CLIENT_CR0_BITS = Cr0.MONITOR | Cr0.EMULATE | Cr0.TASK_SWITCHED | Cr0.NATIVE_ERRORS;
@@ -21,14 +21,14 @@ const Opcode = {
 } as const;
 
 /** Carries out the instruction that raised a protection fault, if it is one of those. */
-export function emulatePrivileged(host: Host): boolean {
-  const instruction = decodeInstruction(host.machine);
+export function emulatePrivileged(server: DpmiServer): boolean {
+  const instruction = decodeInstruction(server.machine);
   if (!instruction) return false;
-  const { regs, cpu } = host, { opcode, field, register } = instruction;
+  const { regs, cpu } = server, { opcode, field, register } = instruction;
   let length = instruction.length;
   switch (opcode) {
     case Opcode.HLT:
-      if (regs.interruptsEnabled) host.machine.idle();
+      if (regs.interruptsEnabled) server.machine.idle();
       break;
     case Opcode.CLTS:
       cpu.cr0 &= ~Cr0.TASK_SWITCHED;
@@ -57,8 +57,8 @@ export function emulatePrivileged(host: Host): boolean {
 }
 
 /** The name of the instruction at CS:EIP, if only ring 0 may run it. */
-export function ring0Instruction(host: Host): string | undefined {
-  const { opcode, field = 0 } = decodeInstruction(host.machine) ?? {};
+export function ring0Instruction(server: DpmiServer): string | undefined {
+  const { opcode, field = 0 } = decodeInstruction(server.machine) ?? {};
   switch (opcode) {
     case Opcode.GROUP_6:
       return ({ 2: "LLDT", 3: "LTR" } as Record<number, string>)[field];

@@ -1,4 +1,4 @@
-/** The host's lasting state. It is plain data, since resident clients follow their session's VDM. */
+/** The server's lasting state. It is plain data, since resident clients follow their session's VDM. */
 
 export interface FarAddress {
   readonly selector: number;
@@ -34,10 +34,10 @@ export interface Client {
   pspSelector: number;
   /** What the PSP's environment field held, and the selector that stands there now. */
   environment?: { segment: number; selector: number };
-  /** The conventional memory that the client gave the host: see `PrivateArea`. */
+  /** The conventional memory that the client gave the server: see `PrivateArea`. */
   readonly privateSegment: number;
   readonly lockedStack: { address: number; selector: number };
-  /** Where the next user of the host's real-mode stack, and of the locked stack, starts. */
+  /** Where the next user of the server's real-mode stack, and of the locked stack, starts. */
   realTop: number;
   lockedTop: number;
   nextReturnSlot: number;
@@ -45,10 +45,10 @@ export interface Client {
   /** The real-mode vector table when the client started. */
   readonly firstVectors: Uint8Array;
 
-  /** Only the handlers that are not the host's own. */
+  /** Only the handlers that are not the server's own. */
   readonly interrupts: Map<number, FarAddress>;
   readonly exceptions: Map<number, FarAddress>;
-  /** The real-mode vectors that the host has taken in order to pass them up, with their old values. */
+  /** The real-mode vectors that the server has taken in order to pass them up, with their old values. */
   readonly takenVectors: Map<number, number>;
   readonly blocks: Map<number, MemoryBlock>;
   /** Real-mode segment to selector. */
@@ -62,7 +62,7 @@ export interface Client {
   ldtSelector?: number;
 }
 
-export interface HostState {
+export interface ServerState {
   /** The linear address of the LDT, which the GDT follows. */
   readonly tables: number;
   /** For each LDT entry, its client's id plus one; 0 when it is free. */

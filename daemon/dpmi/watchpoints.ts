@@ -84,7 +84,7 @@ export class Watchpoints {
   }
 
   /**
-   * On the way into the host: gives the client its own trap flag back. `stepped` says that a debug
+   * On the way into the server: gives the client its own trap flag back. `stepped` says that a debug
    * exception is the reason; the result is whether the client is to see that exception.
    */
   suspend(stepped = false): boolean {
@@ -115,7 +115,7 @@ export class Watchpoints {
     return hits.length > 0;
   }
 
-  /** On the way out of the host, into protected mode. */
+  /** On the way out of the server, into protected mode. */
   startStep(): void {
     const { regs } = this.machine;
     this.#step = {

@@ -13,12 +13,12 @@ export interface StructType<F extends Record<string, Field>> {
   offsetOf(field: keyof F): number;
 }
 
-interface Place {
+interface StructView {
   guestMemory: Memory;
   address: number;
 }
 
-function accessors([offset, type]: Field): PropertyDescriptor & ThisType<Place> {
+function accessors([offset, type]: Field): PropertyDescriptor & ThisType<StructView> {
   if (typeof type === "number") {
     return {
       get(): string {
@@ -45,7 +45,7 @@ function accessors([offset, type]: Field): PropertyDescriptor & ThisType<Place> 
 
 /** Declares a guest structure: `struct({ owner: [1, "u16"], name: [8, 8] })`. */
 export function struct<const F extends Record<string, Field>>(fields: F): StructType<F> {
-  class View implements Place {
+  class View implements StructView {
     constructor(readonly guestMemory: Memory, readonly address: number) {}
   }
   for (const name in fields) Object.defineProperty(View.prototype, name, accessors(fields[name]));

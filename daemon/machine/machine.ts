@@ -13,7 +13,7 @@ export interface ExtendedMemory {
 }
 
 /** Delivers what happens while a DPMI client exists. */
-export interface ProtectedModeHost {
+export interface ProtectedModeServer {
   /** INT n in protected mode; EIP is past the instruction. */
   softwareInterrupt(vector: number): void;
   /** In either mode. Returning false in real mode leaves it to the vector table. */
@@ -35,7 +35,7 @@ export interface Machine extends Vdm {
   readonly instructions: number;
   /** A limit in millions of instructions a second; it starts as `--speed`. */
   speedMips: number | undefined;
-  setProtectedModeHost(host: ProtectedModeHost | undefined): void;
+  setProtectedModeServer(host: ProtectedModeServer | undefined): void;
   emit<E extends keyof VdmEvents>(event: E, ...args: Parameters<VdmEvents[E]>): void;
   /** Gives a turn to timers, watches, signals and the time-out: for long work that runs no guest code. */
   poll(): void;
@@ -53,7 +53,7 @@ export interface Machine extends Vdm {
 }
 
 /** A part of the system: attached to each request as a VDD is. */
-export interface Service {
+export interface Part {
   readonly name: string;
   attach(machine: Machine): void;
 }

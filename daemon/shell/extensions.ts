@@ -1,4 +1,4 @@
-import { MAX_TAIL } from "../dos/request/arguments.ts";
+import { MAX_TAIL } from "../dos/launch/arguments.ts";
 import { struct } from "../guest/struct.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
 import { upper } from "./text.ts";

@@ -1,9 +1,9 @@
-import type { Service } from "../machine/machine.ts";
+import type { Part } from "../machine/machine.ts";
 import { Bop } from "../guest/memory_map.ts";
 import { ShellProcesses } from "./processes.ts";
 
 /** The host's half of `roms/command.asm`. */
-const commandInterpreter: Service = {
+const commandInterpreter: Part = {
   name: "shell",
   attach(machine) {
     const shells = new ShellProcesses(machine);
@@ -15,4 +15,4 @@ const commandInterpreter: Service = {
   },
 };
 
-export const shellServices: readonly Service[] = [commandInterpreter];
+export const shellParts: readonly Part[] = [commandInterpreter];

@@ -1,7 +1,7 @@
 import { farPointer } from "../cpu/memory.ts";
 import { bytesOf } from "../dos/devices/console_file.ts";
 import { ROOT_PSP } from "../dos/layout.ts";
-import { MAX_TAIL } from "../dos/request/arguments.ts";
+import { MAX_TAIL } from "../dos/launch/arguments.ts";
 import { pspAt } from "../dos/structures.ts";
 import { Signal } from "../host/libc.ts";
 import { failure, killedBy } from "../request/outcome.ts";
@@ -99,10 +99,10 @@ export class ShellProcesses {
       return;
     }
     const { ah, al, di } = regs;
-    const place = ah & 0x80 ? "a device" : `drive ${String.fromCharCode(65 + al)}`;
+    const where = ah & 0x80 ? "a device" : `drive ${String.fromCharCode(65 + al)}`;
     const problem = `${dosFailure((di & 0xff) + FIRST_CRITICAL_ERROR).message} ${
       ah & 1 ? "writing" : "reading"
-    } ${place}`;
+    } ${where}`;
     // DOS is in the middle of a call, and the program's handles may be redirected.
     const screen = machine.service("console");
     const say = (text: string) => screen.write(bytesOf(text), 2);

@@ -1,6 +1,6 @@
 import { farPointer } from "../cpu/memory.ts";
 import { ExecBlock, LONG_TAIL } from "../dos/process/exec.ts";
-import { MAX_TAIL } from "../dos/request/arguments.ts";
+import { MAX_TAIL } from "../dos/launch/arguments.ts";
 import { Status } from "../request/outcome.ts";
 import { NameForm } from "./directories.ts";
 import { type DosCalls, MAX_PATH, Work } from "./dos_calls.ts";
@@ -31,9 +31,9 @@ export function findProgram(shell: Shell, name: string): string | undefined {
   if (base === "" || hasWildcards(name) || name.length > MAX_PATH) return undefined;
   const candidates = EXECUTABLE.test(base) ? [name] : EXTENSIONS.map((extension) => name + extension);
   const searchPath = directory === "" ? unquote(shell.environment.get("PATH") ?? "").split(";") : [];
-  for (const place of ["", ...searchPath.map(trimBlanks).filter((place) => place !== "")]) {
+  for (const folder of ["", ...searchPath.map(trimBlanks).filter((folder) => folder !== "")]) {
     for (const candidate of candidates) {
-      const path = joinPath(place, candidate);
+      const path = joinPath(folder, candidate);
       if (path.length <= MAX_PATH && directories.isFile(path)) return directories.fullName(path);
     }
   }

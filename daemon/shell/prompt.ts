@@ -1,5 +1,5 @@
 import { biosData } from "../bios/data_area.ts";
-import { MAX_TAIL } from "../dos/request/arguments.ts";
+import { MAX_TAIL } from "../dos/launch/arguments.ts";
 import { Work } from "./dos_calls.ts";
 import { Interrupted } from "./errors.ts";
 import { fillLineBuffer, readThroughDos, readThroughDoskey } from "./extensions.ts";

@@ -44,8 +44,8 @@ export function withRedirections(shell: Shell, { input, output, append }: Stage,
 
 /** The full path of a new empty file. */
 function createPipeFile({ dos, handles, directories, environment }: Shell): string {
-  for (const place of [environment.get("TEMP"), environment.get("TMP"), "\\TMP", "."]) {
-    const directory = place && directories.fullName(place);
+  for (const folder of [environment.get("TEMP"), environment.get("TMP"), "\\TMP", "."]) {
+    const directory = folder && directories.fullName(folder);
     if (!directory || !dos.call(0x5a00, { dx: dos.path(joinPath(directory, "")) })) continue;
     const path = dos.text(Work.PATH);
     handles.close(dos.regs.ax);

@@ -5,7 +5,7 @@ import { CpuFault } from "../cpu/processor.ts";
 import type { TraceCategory } from "../request/options.ts";
 import { failure } from "../request/outcome.ts";
 import { hex } from "../common/hex.ts";
-import type { ProtectedModeHost } from "../machine/machine.ts";
+import type { ProtectedModeServer } from "../machine/machine.ts";
 import { Bop, interruptTrap, MAX_CALL_DEPTH, RETURN_TRAPS, TRAP_SEGMENT } from "../guest/memory_map.ts";
 import type { InterruptController } from "../vdd/services/board.ts";
 import { blame, Unwind } from "./blame.ts";
@@ -49,7 +49,7 @@ const SYSTEM_ROMS = linear(TRAP_SEGMENT), FIRST_MEGABYTE = 0x10_0000;
 
 /** Runs guest code: the loop round the CPU, the BOP table, interrupts, and calls from the host. */
 export class Guest {
-  protectedModeHost: ProtectedModeHost | undefined;
+  protectedModeServer: ProtectedModeServer | undefined;
   /** How many calls into the guest are under way. */
   depth = 0;
   readonly #cpu: Cpu;
@@ -144,8 +144,8 @@ export class Guest {
     return false;
   }
 
-  #hostOrCrash(): ProtectedModeHost {
-    return this.protectedModeHost ?? this.crash("protected mode without a DPMI client");
+  #hostOrCrash(): ProtectedModeServer {
+    return this.protectedModeServer ?? this.crash("protected mode without a DPMI client");
   }
 
   #takeHardwareInterrupt(): void {
@@ -153,7 +153,7 @@ export class Guest {
     if (this.around.traced.has("cpu")) {
       this.around.trace("cpu", `hardware interrupt ${hex(vector, 2)} at ${this.#place(0)}`);
     }
-    if (this.protectedModeHost?.hardwareInterrupt(vector)) return;
+    if (this.protectedModeServer?.hardwareInterrupt(vector)) return;
     if (!this.#cpu.protectedMode) this.#cpu.interrupt(vector);
   }
 

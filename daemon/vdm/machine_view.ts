@@ -5,7 +5,7 @@ import { descriptorType } from "../host/stream_descriptors.ts";
 import type { Caller } from "../request/caller.ts";
 import type { Options, TraceCategory } from "../request/options.ts";
 import { failure } from "../request/outcome.ts";
-import type { ExtendedMemory, Machine, ProtectedModeHost } from "../machine/machine.ts";
+import type { ExtendedMemory, Machine, ProtectedModeServer } from "../machine/machine.ts";
 import type { Services } from "../vdd/services.ts";
 import type { Cancel, MemoryHook, PortHook, Vdm, VdmEvents } from "../vdd/vdd.ts";
 import { blaming, Unwind } from "./blame.ts";
@@ -78,8 +78,8 @@ export class MachineView implements Machine {
   hookBop(code: number, handler: () => void): void {
     this.#core.guest.hookBop(this.#owner, code, handler);
   }
-  setProtectedModeHost(host: ProtectedModeHost | undefined): void {
-    this.#core.guest.protectedModeHost = host;
+  setProtectedModeServer(host: ProtectedModeServer | undefined): void {
+    this.#core.guest.protectedModeServer = host;
   }
 
   raiseIrq(irq: number): void {

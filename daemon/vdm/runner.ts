@@ -7,7 +7,7 @@ import { releasePages } from "../host/pages.ts";
 import type { Caller } from "../request/caller.ts";
 import { defaultOptions, type Options } from "../request/options.ts";
 import { failure, type Outcome, RequestEnd } from "../request/outcome.ts";
-import type { Service } from "../machine/machine.ts";
+import type { Part } from "../machine/machine.ts";
 import { EXTENDED_START, interruptTrap, TRAP_SEGMENT } from "../guest/memory_map.ts";
 import { readRom } from "../guest/rom.ts";
 import type { Vdd } from "../vdd/vdd.ts";
@@ -115,7 +115,7 @@ export class Runner {
     return { outcome, image: this.#snapshot(core, vdds, core.service("dos").residents()) };
   }
 
-  #attach(core: Core, vdds: readonly Service[]): void {
+  #attach(core: Core, vdds: readonly Part[]): void {
     const parts = [...BUILT_IN_PARTS, ...vdds];
     // States are kept by name.
     const namesake = vdds.find((vdd) => parts.some((part) => part !== vdd && part.name === vdd.name));

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isBuiltinName } from "../../daemon/dos/request/builtin_names.ts";
+import { isBuiltinName } from "../../daemon/dos/launch/builtin_names.ts";
 import { printed, ShellWorkspace } from "../support/shell.ts";
 
 Deno.test("COPY copies bytes and times, into directories and by template", () => {

@@ -1,7 +1,7 @@
 /** The XMS and EMS drivers. Both draw on the machine's one pool of extended memory. */
 import { farPointer, linear } from "../../cpu/memory.ts";
 import { lazy } from "../../common/lazy.ts";
-import type { Machine, Service } from "../../machine/machine.ts";
+import type { Machine, Part } from "../../machine/machine.ts";
 import { Bop, MEMORY_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { readRom } from "../../guest/rom.ts";
 import { emsInterrupt } from "./ems.ts";
@@ -20,7 +20,7 @@ function findXms({ regs }: Machine): boolean {
   return true;
 }
 
-export const memoryDrivers: Service = {
+export const memoryDrivers: Part = {
   name: "memory",
   attach(machine) {
     const expanded = lazy(() => new ExpandedMemory(machine));

@@ -9,9 +9,9 @@ import type { CallerStream } from "../streams/caller_stream.ts";
 import { KeyBuffer } from "./key_buffer.ts";
 import type { KeyboardContext } from "./keyboard_calls.ts";
 import { wordForByte } from "./layout.ts";
-import { Typist, type TypistHost } from "./typist.ts";
+import { Typist, type TypistOwner } from "./typist.ts";
 
-export interface KeySupplyHost {
+export interface KeySupplyOwner {
   readonly machine: Machine;
   readonly idle: IdleDetector;
   /** Whether a terminal or a window has the keyboard. */
@@ -35,7 +35,7 @@ export function isHooked({ memory }: Machine, vector: number): boolean {
 }
 
 /** Where the BIOS gets keys: its buffer, and where there is no user, standard input. */
-export class KeySupply implements KeyboardContext, TypistHost {
+export class KeySupply implements KeyboardContext, TypistOwner {
   readonly machine: Machine;
   readonly buffer: KeyBuffer;
   /** Counts the keys that have been taken. */
@@ -44,9 +44,9 @@ export class KeySupply implements KeyboardContext, TypistHost {
   #typist?: Typist;
   #afterReturn = false;
 
-  constructor(readonly host: KeySupplyHost) {
-    this.machine = host.machine;
-    this.buffer = new KeyBuffer(host.machine.memory);
+  constructor(readonly owner: KeySupplyOwner) {
+    this.machine = owner.machine;
+    this.buffer = new KeyBuffer(owner.machine.memory);
   }
 
   get typist(): Typist {
@@ -58,16 +58,16 @@ export class KeySupply implements KeyboardContext, TypistHost {
   }
 
   pointAt(column: number, row: number): void {
-    this.host.pointAt(column, row);
+    this.owner.pointAt(column, row);
   }
 
   peek(): number | undefined {
     const word = this.buffer.peek();
     if (word !== undefined) return word;
-    this.host.listen(false);
+    this.owner.listen(false);
     this.#typist?.asked();
     // A filter that looks for Esc between its reads must not find its own data there.
-    if (!this.#usesStream || this.host.stream(0).transfers > 0) return undefined;
+    if (!this.#usesStream || this.owner.stream(0).transfers > 0) return undefined;
     const byte = this.#peekStream();
     return byte === undefined || byte < 0 ? undefined : wordForStreamByte(byte);
   }
@@ -86,12 +86,12 @@ export class KeySupply implements KeyboardContext, TypistHost {
       machine.waitUntil(() => {
         if (buffer.isEmpty) whileWaiting?.();
         if (!buffer.isEmpty) return true;
-        if (machine.now() > dozeFrom) this.host.idle.doze.renew();
-        this.host.listen(true);
+        if (machine.now() > dozeFrom) this.owner.idle.doze.renew();
+        this.owner.listen(true);
         this.#typist?.asked();
         if (!this.#usesStream) return false;
         const byte = this.#peekStream();
-        if (byte === undefined) stopWatching ??= machine.watch(this.host.stream(0).fd, () => {});
+        if (byte === undefined) stopWatching ??= machine.watch(this.owner.stream(0).fd, () => {});
         else if (byte >= 0) buffer.add(wordForStreamByte(this.#takeFromStream()));
         else {
           stopWatching?.();
@@ -100,22 +100,22 @@ export class KeySupply implements KeyboardContext, TypistHost {
         return !buffer.isEmpty;
       });
     } finally {
-      this.host.idle.doze.end();
+      this.owner.idle.doze.end();
       stopWatching?.();
     }
   }
 
   polledInVain(): void {
-    const { idle } = this.host;
+    const { idle } = this.owner;
     idle.polled();
     const { waitingMs } = idle;
-    if (waitingMs > 0) this.host.listen(waitingMs > WATCH_MS);
+    if (waitingMs > 0) this.owner.listen(waitingMs > WATCH_MS);
     if (waitingMs < POLLING_PATIENCE_MS || !this.#usesStream || this.#runsUntilTimeOut) return;
     if (this.buffer.isEmpty && this.#peekStream() === -1) this.#reportEnd();
   }
 
   get #usesStream(): boolean {
-    return !this.host.hasUser && !this.#typist?.isBusy;
+    return !this.owner.hasUser && !this.#typist?.isBusy;
   }
 
   /** A recording run is meant to last as long as it was given. */
@@ -132,13 +132,13 @@ export class KeySupply implements KeyboardContext, TypistHost {
 
   /** CR LF is one Enter. */
   #peekStream(): number | undefined {
-    const { input } = this.host.stream(0);
+    const { input } = this.owner.stream(0);
     if (this.#afterReturn && input.peekByte() === Ascii.LF) this.#takeFromStream();
     return input.peekByte();
   }
 
   #takeFromStream(): number {
-    const byte = this.host.stream(0).input.readByte();
+    const byte = this.owner.stream(0).input.readByte();
     this.#afterReturn = byte === Ascii.CR;
     return byte;
   }

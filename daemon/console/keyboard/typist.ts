@@ -5,7 +5,7 @@ import type { InputEvent } from "./input_event.ts";
 import type { KeyBuffer } from "./key_buffer.ts";
 import { type Chord, EXTENDED, Key, Modifier } from "./layout.ts";
 
-export interface TypistHost {
+export interface TypistOwner {
   readonly machine: Machine;
   readonly buffer: KeyBuffer;
   /** Whether the program may have a keyboard handler of its own. */
@@ -47,16 +47,16 @@ export class Typist {
   #scriptStart?: number;
   #timer?: Cancel;
 
-  constructor(readonly host: TypistHost) {}
+  constructor(readonly owner: TypistOwner) {}
 
   /** Whether more input is on its way. */
   get isBusy(): boolean {
-    return this.#next < this.#events.length || this.host.machine.now() < this.#notBefore ||
-      this.host.machine.service("keyboardController").busy;
+    return this.#next < this.#events.length || this.owner.machine.now() < this.#notBefore ||
+      this.owner.machine.service("keyboardController").busy;
   }
 
   play(script: InputEvent[]): void {
-    this.#scriptStart = this.host.machine.now();
+    this.#scriptStart = this.owner.machine.now();
     this.add(script);
   }
 
@@ -85,7 +85,7 @@ export class Typist {
 
   /** The program has looked for a key and found none. */
   asked(): void {
-    const { machine } = this.host;
+    const { machine } = this.owner;
     this.#askedAt = machine.now();
     if (this.#isAsked || this.#next === this.#events.length || machine.service("keyboardController").busy) {
       return;
@@ -95,7 +95,7 @@ export class Typist {
   }
 
   #work(): void {
-    const { machine } = this.host, now = machine.now();
+    const { machine } = this.owner, now = machine.now();
     while (this.#next < this.#events.length) {
       const event = this.#events[this.#next], due = this.#dueTime(event, now);
       if (due > now) return this.#wakeAt(Math.min(due, this.#releaseIfDue(now)));
@@ -108,7 +108,7 @@ export class Typist {
   }
 
   #dueTime(event: InputEvent, now: number): number {
-    const { machine, buffer, readsScanCodes } = this.host;
+    const { machine, buffer, readsScanCodes } = this.owner;
     if (now < this.#notBefore) return this.#notBefore;
     if (event.kind === "pause" || event.kind === "release") return now;
     if (machine.service("keyboardController").busy) return now + RETRY_MS;
@@ -133,14 +133,14 @@ export class Typist {
   }
 
   #perform(event: InputEvent): void {
-    const { machine, buffer } = this.host, now = machine.now();
+    const { machine, buffer } = this.owner, now = machine.now();
     switch (event.kind) {
       case "pause":
         this.#notBefore = now + event.milliseconds;
         if (this.#scriptStart !== undefined) this.#scriptStart = -Infinity;
         return;
       case "mouse":
-        this.host.pointAt(event.column, event.row);
+        this.owner.pointAt(event.column, event.row);
         if (event.button === undefined) return;
         machine.service("mouse").setButton(event.button, event.pressed ?? false);
         this.#notBefore = now + STEP_MS;
@@ -170,9 +170,9 @@ export class Typist {
   #tap(chord: Chord): void {
     const modifiers = this.#missingModifiers(chord);
     // A terminal repeats a key that is held, which a game must not see as released in between.
-    const isRepeat = this.#scriptStart === undefined && this.host.readsScanCodes && !this.#isAsked &&
+    const isRepeat = this.#scriptStart === undefined && this.owner.readsScanCodes && !this.#isAsked &&
       this.#tapped.join() === [...modifiers, chord.key].join() && this.#next >= this.#events.length &&
-      this.host.machine.now() - this.#actedAt > STEP_MS / 2 + 5;
+      this.owner.machine.now() - this.#actedAt > STEP_MS / 2 + 5;
     if (isRepeat) return this.#send(chord.key, true);
     this.#hold(modifiers);
     this.#hold([...modifiers, chord.key]);
@@ -202,12 +202,12 @@ export class Typist {
 
   #send(key: number, pressed: boolean): void {
     const code = (key & 0x7f) | (pressed ? 0 : 0x80);
-    this.host.machine.service("keyboard").send(key & EXTENDED ? [0xe0, code] : [code]);
+    this.owner.machine.service("keyboard").send(key & EXTENDED ? [0xe0, code] : [code]);
   }
 
   #wakeAt(time: number): void {
     this.#timer?.();
-    this.#timer = time === Infinity ? undefined : this.host.machine.at(time, () => this.#work());
+    this.#timer = time === Infinity ? undefined : this.owner.machine.at(time, () => this.#work());
   }
 }
 

@@ -1,7 +1,7 @@
 import { Ascii, type Typewriter } from "./typewriter.ts";
 
 /** What ANSI.SYS needs besides the screen. */
-export interface AnsiHost {
+export interface AnsiOwner {
   setMode(mode: number): void;
   /** Makes CON read these bytes next. */
   reply(bytes: number[]): void;
@@ -55,7 +55,7 @@ export class AnsiDriver {
   #quote = 0;
   #saved = { row: 0, column: 0 };
 
-  constructor(readonly typewriter: Typewriter, readonly host: AnsiHost) {}
+  constructor(readonly typewriter: Typewriter, readonly owner: AnsiOwner) {}
 
   put(byte: number): void {
     switch (this.#state) {
@@ -144,14 +144,16 @@ export class AnsiDriver {
       case "h":
       case "l":
         if (first === WRAP_MODE) typewriter.wraps = command === "h";
-        else if (first <= 0x13) this.host.setMode(first);
+        else if (first <= 0x13) this.owner.setMode(first);
         return;
       case "n":
-        if (first === 6) this.host.reply([...`\x1b[${row + 1};${column + 1}R\r`].map((c) => c.charCodeAt(0)));
+        if (first === 6) {
+          this.owner.reply([...`\x1b[${row + 1};${column + 1}R\r`].map((c) => c.charCodeAt(0)));
+        }
         return;
       case "p":
-        if (first === 0 || first === 0xe0) this.host.reassign(0x100 + second, parameters.slice(2));
-        else this.host.reassign(first, parameters.slice(1));
+        if (first === 0 || first === 0xe0) this.owner.reassign(0x100 + second, parameters.slice(2));
+        else this.owner.reassign(first, parameters.slice(1));
     }
   }
 

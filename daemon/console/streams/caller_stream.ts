@@ -22,7 +22,7 @@ const NAMES = ["standard input", "standard output", "standard error"];
 const SHORT_WAIT_MS = 10;
 
 /** What a stream needs of the console. */
-export interface StreamHost {
+export interface StreamOwner {
   readonly machine: Machine;
   readonly queue: OutputQueue;
   /** Runs a host call that may block for good, during which the guest cannot answer Ctrl-C. */
@@ -46,7 +46,7 @@ export class CallerStream implements StandardStream, OutputTarget {
   tap?: (byte: number) => void;
   /** A window's keys, which calls for single characters get while the stream has nothing for them. */
   windowKeys?: { peek(): number | undefined; read(): number };
-  readonly #host: StreamHost;
+  readonly #owner: StreamOwner;
   readonly #type: DescriptorType;
   readonly #encoding?: TextEncoding;
   #input?: InputBuffer;
@@ -57,9 +57,9 @@ export class CallerStream implements StandardStream, OutputTarget {
   #hasSought = false;
   #hasMoved = false;
 
-  constructor(host: StreamHost, index: 0 | 1 | 2) {
-    const { caller, options } = host.machine;
-    this.#host = host;
+  constructor(owner: StreamOwner, index: 0 | 1 | 2) {
+    const { caller, options } = owner.machine;
+    this.#owner = owner;
     this.name = NAMES[index];
     this.fd = caller.fds[index];
     const type = this.#type = descriptorType(this.fd);
@@ -67,7 +67,10 @@ export class CallerStream implements StandardStream, OutputTarget {
       (type === "file" && options.text);
     this.kind = isPipe ? "pipe" : type;
     if (options.text) {
-      this.#encoding = new TextEncoding(codePage(options.codepage), (byte) => host.queue.putByte(this, byte));
+      this.#encoding = new TextEncoding(
+        codePage(options.codepage),
+        (byte) => owner.queue.putByte(this, byte),
+      );
     }
   }
 
@@ -91,7 +94,7 @@ export class CallerStream implements StandardStream, OutputTarget {
     const input = this.input, byte = input.readByte();
     this.#onBreak = undefined;
     if (byte < 0 && input.error) {
-      this.#host.machine.fail(`cannot read ${this.name}: ${describeErrno(input.error)}`);
+      this.#owner.machine.fail(`cannot read ${this.name}: ${describeErrno(input.error)}`);
     }
     return byte;
   }
@@ -116,8 +119,8 @@ export class CallerStream implements StandardStream, OutputTarget {
       return data.length;
     }
     this.transfers++;
-    if (this.#proven) return this.#host.queue.put(this, data);
-    return this.#host.queue.putThrough(this, data);
+    if (this.#proven) return this.#owner.queue.put(this, data);
+    return this.#owner.queue.putThrough(this, data);
   }
 
   writeByte(byte: number): void {
@@ -128,12 +131,12 @@ export class CallerStream implements StandardStream, OutputTarget {
   writeUntapped(byte: number): void {
     this.transfers++;
     if (this.#encoding) this.#encoding.put(byte);
-    else this.#host.queue.putByte(this, byte);
+    else this.#owner.queue.putByte(this, byte);
   }
 
   send(data: Uint8Array): number {
     if (this.#type === "null") return data.length;
-    const count = this.#host.blocking(() => this.#host.machine.caller.write(this.fd, data));
+    const count = this.#owner.blocking(() => this.#owner.machine.caller.write(this.fd, data));
     this.#proven = count === data.length;
     if (!this.#proven) this.writeError = count < 0 ? count : -Errno.ENOSPC;
     return count;
@@ -141,7 +144,7 @@ export class CallerStream implements StandardStream, OutputTarget {
 
   seek(offset: number, whence: number): number {
     if (this.kind === "pipe") return this.#seekInPipe(offset, whence);
-    this.#host.queue.flush();
+    this.#owner.queue.flush();
     this.#dropInput();
     // Under `>>` DOS starts at the end, where the host moves only with the first write.
     if (!this.#hasSought && isAppending(this.fd)) seekFile(this.fd, 0, Whence.END);
@@ -153,7 +156,7 @@ export class CallerStream implements StandardStream, OutputTarget {
   /** Most writes of no bytes are just empty strings, and must not cut off what others have written. */
   truncate(): number {
     if (this.kind !== "file" || !this.#hasMoved || isAppending(this.fd)) return 0;
-    this.#host.queue.flush();
+    this.#owner.queue.flush();
     this.#dropInput();
     return truncateHere(this.fd);
   }
@@ -185,7 +188,7 @@ export class CallerStream implements StandardStream, OutputTarget {
   }
 
   #openInput(): InputBuffer {
-    const { machine } = this.#host;
+    const { machine } = this.#owner;
     const raw = new InputBuffer(this.#openSource());
     if (!machine.options.text) return raw;
     return new InputBuffer(
@@ -194,7 +197,7 @@ export class CallerStream implements StandardStream, OutputTarget {
   }
 
   #openSource(): Source {
-    const type = this.#type, fd = this.fd, host = this.#host, { caller } = host.machine;
+    const type = this.#type, fd = this.fd, owner = this.#owner, { caller } = owner.machine;
     if (type === "null" || type === "closed") return EMPTY_SOURCE;
     const readiness = { fd, event: "read" as const, ready: false };
     const waitFor = (timeoutMs: number) => {
@@ -203,11 +206,11 @@ export class CallerStream implements StandardStream, OutputTarget {
       return readiness.ready;
     };
     const awaitReady = () => {
-      const onBreak = this.#onBreak, wait = () => waitFor(SHORT_WAIT_MS) || host.sleepUntilReadable(fd);
+      const onBreak = this.#onBreak, wait = () => waitFor(SHORT_WAIT_MS) || owner.sleepUntilReadable(fd);
       this.#onBreak = undefined;
-      host.flush();
-      if (onBreak) host.breakable(wait, onBreak);
-      else host.blocking(wait);
+      owner.flush();
+      if (onBreak) owner.breakable(wait, onBreak);
+      else owner.blocking(wait);
       this.#onBreak = onBreak;
     };
     const input: InputDescriptor = {
@@ -220,7 +223,7 @@ export class CallerStream implements StandardStream, OutputTarget {
           if (count >= 0 || count === -Errno.EBADF) return count;
           awaitReady();
         }
-        return host.blocking(() => caller.read(fd, into));
+        return owner.blocking(() => caller.read(fd, into));
       },
     };
     return type === "fifo" || type === "socket"

@@ -9,7 +9,7 @@ import type { Terminal } from "./terminal.ts";
 const FORM_FEED = 12;
 
 /** What the display needs to know of the rest of the console. */
-export interface DisplayHost {
+export interface DisplayOwner {
   /** How many programs have been started and have not ended. */
   readonly programDepth: number;
   /** Whether a window shows the screen. */
@@ -32,7 +32,7 @@ export class Display implements ScreenObserver {
   #afterFormFeed = false;
 
   constructor(
-    readonly host: DisplayHost,
+    readonly owner: DisplayOwner,
     readonly screen: TextScreen,
     readonly terminal: Terminal,
     readonly page: CodePage,
@@ -96,7 +96,7 @@ export class Display implements ScreenObserver {
 
   addressed(): void {
     this.#linesSinceAddressed = 0;
-    if (!this.#full || this.#owner === Infinity) this.#owner = this.host.programDepth;
+    if (!this.#full || this.#owner === Infinity) this.#owner = this.owner.programDepth;
     if (this.#full) return;
     this.#inline.rest();
     this.#full = new FullScreenView(this.screen, this.terminal, this.page);
@@ -112,18 +112,18 @@ export class Display implements ScreenObserver {
 
   programEnding(): void {
     this.#refreshInline(true);
-    if (this.#full && this.host.programDepth <= this.#owner) this.#owner = Infinity;
+    if (this.#full && this.owner.programDepth <= this.#owner) this.#owner = Infinity;
   }
 
   /** Brings the terminal up to date, and says whether a whole screen has changed. */
   refresh(programWaits: boolean): boolean {
-    if (this.host.windowed || !this.screen.isText) {
+    if (this.owner.windowed || !this.screen.isText) {
       this.terminal.leaveScreen();
       return false;
     }
     this.#refreshInline(programWaits);
     if (!this.#full) return false;
-    const mouse = this.host.mouseInUse();
+    const mouse = this.owner.mouseInUse();
     return this.terminal.takeScreen(mouse !== undefined) &&
       this.#full.draw(mouse?.pointer());
   }
@@ -140,7 +140,7 @@ export class Display implements ScreenObserver {
   }
 
   get #isInline(): boolean {
-    return !this.#full && !this.host.windowed;
+    return !this.#full && !this.owner.windowed;
   }
 
   #refreshInline(programWaits: boolean): void {
@@ -153,7 +153,7 @@ export class Display implements ScreenObserver {
 
   #leaveFullScreen(inMidLine = false): void {
     this.terminal.leaveScreen();
-    this.#inline.printRows(this.screen.isText && !this.host.windowed ? this.#unreadRows() : [], inMidLine);
+    this.#inline.printRows(this.screen.isText && !this.owner.windowed ? this.#unreadRows() : [], inMidLine);
     this.#full = this.#dismissed = undefined;
   }
 

@@ -8,11 +8,11 @@ import type { KeySupply } from "../keyboard/key_supply.ts";
 import type { TextScreen } from "../screen/text_screen.ts";
 import type { CallerStream } from "../streams/caller_stream.ts";
 import type { OutputQueue } from "../streams/output_queue.ts";
-import { Display, type DisplayHost } from "./display.ts";
+import { Display, type DisplayOwner } from "./display.ts";
 import { Terminal } from "./terminal.ts";
 import { TerminalKeys } from "./terminal_keys.ts";
 
-export interface SessionHost extends DisplayHost {
+export interface SessionOwner extends DisplayOwner {
   readonly machine: Machine;
   readonly queue: OutputQueue;
   readonly screen: TextScreen;
@@ -33,7 +33,7 @@ export class TerminalSession {
   readonly display: Display;
   /** Counts bursts of input, and changes of the screen that follow each other faster than a clock's. */
   liveliness = 0;
-  readonly #host: SessionHost;
+  readonly #owner: SessionOwner;
   readonly #terminal: Terminal;
   #timer?: Cancel;
   #timerDue = Infinity;
@@ -45,34 +45,34 @@ export class TerminalSession {
   #isLent = false;
 
   /** Undefined where the caller has no terminal. */
-  static open(host: SessionHost): TerminalSession | undefined {
+  static open(owner: SessionOwner): TerminalSession | undefined {
     const first = (...order: (0 | 1 | 2)[]) => {
-      const index = order.find((index) => host.stream(index).kind === "terminal");
-      return index === undefined ? host.machine.caller.terminal() : host.stream(index).fd;
+      const index = order.find((index) => owner.stream(index).kind === "terminal");
+      return index === undefined ? owner.machine.caller.terminal() : owner.stream(index).fd;
     };
     let output = first(1, 2);
     if (output < 0) output = first(0);
-    return output < 0 ? undefined : new TerminalSession(host, output, () => first(0));
+    return output < 0 ? undefined : new TerminalSession(owner, output, () => first(0));
   }
 
-  private constructor(host: SessionHost, output: number, findInput: () => number) {
-    const { machine } = host;
-    this.#host = host;
-    this.#terminal = new Terminal(machine, host.queue, output, findInput);
-    this.display = new Display(host, host.screen, this.#terminal, codePage(machine.options.codepage));
+  private constructor(owner: SessionOwner, output: number, findInput: () => number) {
+    const { machine } = owner;
+    this.#owner = owner;
+    this.#terminal = new Terminal(machine, owner.queue, output, findInput);
+    this.display = new Display(owner, owner.screen, this.#terminal, codePage(machine.options.codepage));
     this.#changedAt = machine.now();
     let keys: TerminalKeys | undefined;
     this.#terminal.onInput = (bytes) =>
       (keys ??= new TerminalKeys(machine, (events) => this.#deliver(events))).feed(bytes);
     this.#terminal.onKeysLost = () => {
-      if (keys) host.keys.typist.releaseAll();
+      if (keys) owner.keys.typist.releaseAll();
       keys = undefined;
     };
     this.#lookAt(this.#changedAt + FRAME_MS);
   }
 
   get isLively(): boolean {
-    return this.#host.machine.now() < this.#livelyUntil;
+    return this.#owner.machine.now() < this.#livelyUntil;
   }
 
   get hasKeyboard(): boolean {
@@ -81,11 +81,11 @@ export class TerminalSession {
 
   /** Starts reading keys. In the background, a program that `waits` is stopped, as any reader is. */
   listen(waits: boolean): void {
-    const { machine, windowed } = this.#host, terminal = this.#terminal;
+    const { machine, windowed } = this.#owner, terminal = this.#terminal;
     if (terminal.hasKeyboard || windowed) return;
     this.#wantsKeys = true;
     if (waits) {
-      this.#host.queue.flush();
+      this.#owner.queue.flush();
       machine.caller.awaitForeground();
     } else if (machine.now() < this.#nextForegroundCheck) return;
     this.#nextForegroundCheck = machine.now() + FOREGROUND_CHECK_MS;
@@ -95,7 +95,7 @@ export class TerminalSession {
   /** The machine is about to sleep, so the screen is as the program wants it seen. */
   beforeSleep(): void {
     const due = this.#drawnAt + FRAME_MS;
-    if (this.#host.machine.now() >= due) this.#look(true);
+    if (this.#owner.machine.now() >= due) this.#look(true);
     else this.#lookAt(due);
   }
 
@@ -131,7 +131,7 @@ export class TerminalSession {
 
   #letGo(): void {
     try {
-      this.#host.queue.flush();
+      this.#owner.queue.flush();
     } finally {
       this.#terminal.release();
     }
@@ -145,9 +145,9 @@ export class TerminalSession {
       event.column += view.left;
     }
     if (events.some((event) => event.kind !== "release")) this.display.keyPressed();
-    this.#changedAt = this.#host.machine.now();
+    this.#changedAt = this.#owner.machine.now();
     this.#liven(this.#changedAt);
-    this.#host.keys.typist.add(events);
+    this.#owner.keys.typist.add(events);
     this.#lookAt(this.#changedAt + FRAME_MS);
   }
 
@@ -157,7 +157,7 @@ export class TerminalSession {
   }
 
   #look(programWaits: boolean): void {
-    const { machine, queue } = this.#host, now = machine.now();
+    const { machine, queue } = this.#owner, now = machine.now();
     if (this.#isLent) return;
     if (this.#wantsKeys) this.listen(false);
     this.#terminal.keepModes();
@@ -178,7 +178,7 @@ export class TerminalSession {
     if (time >= this.#timerDue) return;
     this.#timer?.();
     this.#timerDue = time;
-    this.#timer = this.#host.machine.at(time, () => {
+    this.#timer = this.#owner.machine.at(time, () => {
       this.#timerDue = Infinity;
       this.#look(false);
     });

@@ -3,7 +3,7 @@ import { isMapped } from "../semantics/bulk.ts";
 import { type Access, Context } from "../semantics/context.ts";
 import { Flags } from "../semantics/flags.ts";
 import { writeMapped } from "../semantics/direct_hook.ts";
-import { host } from "../semantics/host_calls.ts";
+import { host } from "../semantics/callouts.ts";
 import type { Flow } from "../semantics/row.ts";
 import { checkAccess, PREFIX_ADDRESS_32, PREFIX_EXPRESS, PREFIX_OPERAND_32 } from "../semantics/segments.ts";
 import { requestStop, segmentState, setState, setStateBits, state } from "../semantics/state.ts";

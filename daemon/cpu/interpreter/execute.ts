@@ -1,7 +1,7 @@
 /** From an opcode to its meaning: picks the row by the ModR/M byte and makes the operands. */
 import { rowFor, ROWS_BY_OPCODE } from "../instruction_set.ts";
 import { Exception, GUEST, State } from "../layout.ts";
-import { host } from "../semantics/host_calls.ts";
+import { host } from "../semantics/callouts.ts";
 import { type Address, createOperand, type ModRm } from "../semantics/operands.ts";
 import type { Flow, Row } from "../semantics/row.ts";
 import { state } from "../semantics/state.ts";

@@ -8,7 +8,7 @@ import {
 } from "../instruction_set.ts";
 import { Exception, State } from "../layout.ts";
 import { Repeat } from "../semantics/context.ts";
-import { host } from "../semantics/host_calls.ts";
+import { host } from "../semantics/callouts.ts";
 import { PREFIX_ADDRESS_32, PREFIX_OPERAND_32 } from "../semantics/segments.ts";
 import { state } from "../semantics/state.ts";
 import { call, type Val } from "../wasm/expr.ts";

@@ -14,7 +14,7 @@ import {
 } from "../layout.ts";
 import { type Access, Context } from "../semantics/context.ts";
 import { offerPortWrite, writeMapped } from "../semantics/direct_hook.ts";
-import { PORT_COST } from "../semantics/host_calls.ts";
+import { PORT_COST } from "../semantics/callouts.ts";
 import { type Address, createOperand } from "../semantics/operands.ts";
 import { requestStop, segmentState, setStateBits, state } from "../semantics/state.ts";
 import { call, type Val } from "../wasm/expr.ts";

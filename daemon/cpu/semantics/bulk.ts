@@ -6,7 +6,7 @@ import { add, and, eq, eqz, geU, gtU, load, ltS, ltU, mul, or, orAll, shl, sub }
 import { routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
 import { isDirect } from "./direct_hook.ts";
-import { host } from "./host_calls.ts";
+import { host } from "./callouts.ts";
 import { permits } from "./segments.ts";
 import { segmentState, state } from "./state.ts";
 

@@ -4,7 +4,7 @@ import { call, type Val } from "../wasm/expr.ts";
 import { add, and, load, ltU, merge, type Size, sub } from "../wasm/i32.ts";
 import type { Flags } from "./flags.ts";
 import { readHooked } from "./direct_hook.ts";
-import { host } from "./host_calls.ts";
+import { host } from "./callouts.ts";
 import { state } from "./state.ts";
 
 export type Access = "read" | "write";

@@ -4,7 +4,7 @@ import type { Code } from "../wasm/code.ts";
 import { call, type Callee, Type, type Val } from "../wasm/expr.ts";
 import { add, and, leU, ltU, sub } from "../wasm/i32.ts";
 import { type Routine, routine } from "../wasm/module.ts";
-import { host } from "./host_calls.ts";
+import { host } from "./callouts.ts";
 import { state } from "./state.ts";
 
 /** The runtime's table of the functions of a `DirectHook`, in this order. */

@@ -22,7 +22,7 @@ import {
 } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import type { Context } from "./context.ts";
-import { host } from "./host_calls.ts";
+import { host } from "./callouts.ts";
 import { segmentState, setSegmentState, setState, state } from "./state.ts";
 
 const { I32 } = Type;

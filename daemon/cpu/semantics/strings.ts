@@ -5,7 +5,7 @@ import { add, and, eq, eqz, ltU, mul, ne, shrU, type Size, sub, truncate } from 
 import { copyString, fillString, portString } from "./bulk.ts";
 import { type Context, Repeat } from "./context.ts";
 import { FlagGroup } from "./flags.ts";
-import { host } from "./host_calls.ts";
+import { host } from "./callouts.ts";
 import { forEach, type Meaning, type Row, row, sizes, type Traits } from "./row.ts";
 import { state } from "./state.ts";
 

@@ -4,7 +4,7 @@ import { call, select, type Val } from "../wasm/expr.ts";
 import { add, and, bit, eq, eqz, load, ltU, merge, ne, or, shl, truncate } from "../wasm/i32.ts";
 import { f64, highHalf, i64 } from "../wasm/wide.ts";
 import type { Context } from "./context.ts";
-import { host } from "./host_calls.ts";
+import { host } from "./callouts.ts";
 import { following, MemoryOperand, type Operand } from "./operands.ts";
 import { type Meaning, type Row, row, type Traits } from "./row.ts";
 import {

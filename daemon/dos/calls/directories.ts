@@ -8,7 +8,7 @@ import * as changes from "../files/changes.ts";
 import { driveLetter, MAX_DIRECTORY, shortPath } from "../files/drives.ts";
 import { toDosUpper } from "../files/names.ts";
 import { deviceNamed } from "../files/open.ts";
-import type { NameStyle, ParsedPath, Place } from "../files/paths.ts";
+import type { NameStyle, ParsedPath, ResolvedPath } from "../files/paths.ts";
 import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
 import { toStamp } from "../files/stamps.ts";
 import type { Kernel } from "../kernel.ts";
@@ -29,12 +29,12 @@ const FindData = struct({
 });
 
 /** The place for a path that must not name a device. */
-function placeFor(kernel: Kernel, path: string, style: NameStyle): Place {
+function placeFor(kernel: Kernel, path: string, style: NameStyle): ResolvedPath {
   if (deviceNamed(kernel, path, style) !== undefined) throw Errors.accessDenied;
   return kernel.paths.resolve(path, style);
 }
 
-function directoryFor(kernel: Kernel, style: NameStyle): Place {
+function directoryFor(kernel: Kernel, style: NameStyle): ResolvedPath {
   try {
     return placeFor(kernel, kernel.string(), style);
   } catch (error) {
@@ -51,9 +51,9 @@ export function removeDirectory(kernel: Kernel, style: NameStyle): void {
 }
 
 export function changeDirectory(kernel: Kernel, style: NameStyle): void {
-  const place = directoryFor(kernel, style);
-  if (place.status?.kind !== "directory") throw Errors.pathNotFound;
-  const { drive, steps } = kernel.paths.location(place);
+  const resolved = directoryFor(kernel, style);
+  if (resolved.status?.kind !== "directory") throw Errors.pathNotFound;
+  const { drive, steps } = kernel.paths.location(resolved);
   const goesDeeper = shortPath(steps).length > Math.max(MAX_DIRECTORY, shortPath(drive.directory).length);
   if (goesDeeper && style === "short") throw Errors.pathNotFound;
   kernel.drives.changeDirectory(drive, steps);
@@ -70,9 +70,9 @@ export function getDirectory(kernel: Kernel, style: NameStyle): void {
 }
 
 export function deleteFile(kernel: Kernel, style: NameStyle): void {
-  const { status, ...place } = placeFor(kernel, kernel.string(), style);
+  const { status, ...resolved } = placeFor(kernel, kernel.string(), style);
   if (!status) throw Errors.fileNotFound;
-  changes.deleteFile({ ...place, status });
+  changes.deleteFile({ ...resolved, status });
 }
 
 export function rename(kernel: Kernel, style: NameStyle): void {

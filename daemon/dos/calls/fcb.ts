@@ -92,7 +92,7 @@ function close(kernel: Kernel): void {
   if (fcb.file === 0) recordFile(kernel, fcb);
   else {
     if (stamp !== fcb.knownStamp) {
-      const file = files.file(fcb.file), { volume } = files.place(fcb.file).drive;
+      const file = files.file(fcb.file), { volume } = files.resolved(fcb.file).drive;
       if (!volume.protects(file.fd)) file.setModified(fromStamp(kernel.machine, stamp));
     }
     files.close(fcb.file);

@@ -96,7 +96,7 @@ function setTime(which: "modified" | "accessed" | "created") {
   return ({ regs, files, machine }: Kernel) => {
     const file = files.get(regs.bx), stamp = regs.dx * 0x10000 + regs.cx;
     if (!(file instanceof DiskFile)) return;
-    if (file.place.drive.volume.protects(file.file.fd)) throw Errors.accessDenied;
+    if (file.resolved.drive.volume.protects(file.file.fd)) throw Errors.accessDenied;
     if (which === "accessed") must(setFileTimes(file.file.fd, { accessed: fromStamp(machine, stamp) }));
     if (which !== "modified") return;
     file.file.setModified(fromStamp(machine, stamp));

@@ -137,17 +137,17 @@ function attributesAndTimes(kernel: Kernel): void {
   if (operation === 0) return directories.getAttributes(kernel, "long");
   if (operation === 1) return directories.putAttributes(kernel, "long");
   if (operation > 8) throw Errors.invalidFunction;
-  const place = kernel.paths.existing(kernel.string(), "long");
+  const resolved = kernel.paths.existing(kernel.string(), "long");
   const which = operation <= 4 ? "modified" : operation <= 6 ? "accessed" : "created";
-  if (operation === 2) [regs.ax, regs.dx] = [place.status.size, place.status.size >>> 16];
+  if (operation === 2) [regs.ax, regs.dx] = [resolved.status.size, resolved.status.size >>> 16];
   else if (operation % 2 === 0) {
-    const stamp = toStamp(machine, place.status[which]);
+    const stamp = toStamp(machine, resolved.status[which]);
     regs.di = stamp >>> 16;
     if (which !== "accessed") regs.cx = stamp;
     if (which === "created") regs.si = 0;
   } else {
     const time = fromStamp(machine, regs.di * 0x10000 + (which === "accessed" ? 0 : regs.cx));
-    changeMetadata(place, (fd) => setFileTimes(fd, { [which]: time }));
+    changeMetadata(resolved, (fd) => setFileTimes(fd, { [which]: time }));
   }
 }
 
@@ -157,9 +157,9 @@ function trueName(kernel: Kernel): void {
   if (regs.cl > 2) throw Errors.invalidFunction;
   let path = directories.trueName(kernel, "long");
   if (regs.cl > 0 && !path.includes("/")) {
-    const place = paths.existing(path, "long");
-    const root = `${driveLetter(place.drive.index)}:\\`;
-    path = regs.cl === 1 ? paths.shortPath(place) : root + paths.longNames(paths.location(place));
+    const resolved = paths.existing(path, "long");
+    const root = `${driveLetter(resolved.drive.index)}:\\`;
+    path = regs.cl === 1 ? paths.shortPath(resolved) : root + paths.longNames(paths.location(resolved));
   }
   directories.returnPath(kernel, path, regs.cl === 1 ? 128 : MAX_PATH + 1);
 }
@@ -174,7 +174,7 @@ function volumeInformation(kernel: Kernel): void {
 function fileInformation(kernel: Kernel): void {
   const file = kernel.files.get(kernel.regs.bx);
   if (!(file instanceof DiskFile)) throw Errors.invalidHandle;
-  const status = file.file.currentStatus(), { drive, path } = file.place;
+  const status = file.file.currentStatus(), { drive, path } = file.resolved;
   const record = Object.assign(FileInformation.at(kernel.memory, kernel.address("ds", "dx")), {
     attributes: attributesOf(drive.volume, path, status),
     serial: serialNumber(drive),

@@ -2,7 +2,7 @@
 import { type FileStatus, Open, setFileMode, writeExtendedAttribute } from "../../host/files.ts";
 import { Errors, must } from "../errors.ts";
 import { Attribute } from "../structures.ts";
-import type { ExistingPlace } from "./paths.ts";
+import type { ExistingPath } from "./paths.ts";
 import { DOS_ATTRIBUTES, type Volume, withDescriptor } from "./volume.ts";
 
 const STORED = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.ARCHIVE;
@@ -31,7 +31,7 @@ export function storeAttributes(fd: number, path: string, status: FileStatus, at
 }
 
 /** Opens a file or directory in order to change its attributes or times. */
-export function changeMetadata({ drive, path, status }: ExistingPlace, action: (fd: number) => number): void {
+export function changeMetadata({ drive, path, status }: ExistingPath, action: (fd: number) => number): void {
   if (status.kind === "other") throw Errors.accessDenied;
   must(withDescriptor(drive.volume.open(path, Open.NON_BLOCKING | Open.NO_TERMINAL), (fd) => {
     if (drive.volume.protects(fd)) throw Errors.accessDenied;
@@ -39,14 +39,14 @@ export function changeMetadata({ drive, path, status }: ExistingPlace, action: (
   }));
 }
 
-export function setAttributes(place: ExistingPlace, attributes: number, umask: number): void {
-  const { status, path } = place;
+export function setAttributes(resolved: ExistingPath, attributes: number, umask: number): void {
+  const { status, path } = resolved;
   const isDirectory = status.kind === "directory";
   if (attributes & Attribute.VOLUME || (attributes & Attribute.DIRECTORY && !isDirectory)) {
     throw Errors.accessDenied;
   }
-  const changed = attributes ^ attributesOf(place.drive.volume, path, status);
-  changeMetadata(place, (fd) => {
+  const changed = attributes ^ attributesOf(resolved.drive.volume, path, status);
+  changeMetadata(resolved, (fd) => {
     if (!(changed & (STORED | Attribute.READ_ONLY))) return 0;
     // Only a writable file takes extended attributes.
     if (isReadOnly(status)) must(setFileMode(fd, status.mode | OWNER_WRITE | (ALL_WRITE & ~umask)));

@@ -6,7 +6,7 @@ import { Errors, must } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { isReadOnly } from "./attributes.ts";
 import type { Drive } from "./drives.ts";
-import type { ExistingPlace, Place } from "./paths.ts";
+import type { ExistingPath, ResolvedPath } from "./paths.ts";
 import type { DirectoryEntry } from "./search.ts";
 import { isDeniedByOthers } from "./sharing.ts";
 import { withDescriptor } from "./volume.ts";
@@ -17,27 +17,27 @@ export function placeOfEntry(
   drive: Drive,
   directory: readonly string[],
   { name, status }: DirectoryEntry,
-): ExistingPlace {
+): ExistingPath {
   const names = [...directory, name];
   return { drive, names, path: names.join("/"), status };
 }
 
-function checkNotInUse({ drive, path, status }: ExistingPlace): void {
+function checkNotInUse({ drive, path, status }: ExistingPath): void {
   if (status.kind !== "file") return;
   if (withDescriptor(drive.volume.open(path, Open.NON_BLOCKING), isDeniedByOthers) === true) {
     throw Errors.sharingViolation;
   }
 }
 
-function remove({ drive, path }: Place, kind: "file" | "directory"): number {
+function remove({ drive, path }: ResolvedPath, kind: "file" | "directory"): number {
   return drive.volume.change(path, (directory, name) => host.removeAt(directory, name, kind));
 }
 
-function holdsCurrentDirectory({ drive, names }: Place): boolean {
+function holdsCurrentDirectory({ drive, names }: ResolvedPath): boolean {
   return names.every((name, i) => drive.directory[i]?.host === name);
 }
 
-export function makeDirectory({ machine }: Kernel, { drive, path, status }: Place): void {
+export function makeDirectory({ machine }: Kernel, { drive, path, status }: ResolvedPath): void {
   if (status) throw Errors.accessDenied;
   const mode = 0o777 & ~machine.caller.umask;
   const result = drive.volume.change(path, (directory, name) => host.makeDirectoryAt(directory, name, mode));
@@ -50,21 +50,21 @@ export function makeDirectory({ machine }: Kernel, { drive, path, status }: Plac
   });
 }
 
-export function removeDirectory(place: Place): void {
-  if (place.status?.kind !== "directory") throw Errors.pathNotFound;
-  if (place.names.length === 0) throw Errors.accessDenied;
-  if (holdsCurrentDirectory(place) && place.names.length === place.drive.directory.length) {
+export function removeDirectory(resolved: ResolvedPath): void {
+  if (resolved.status?.kind !== "directory") throw Errors.pathNotFound;
+  if (resolved.names.length === 0) throw Errors.accessDenied;
+  if (holdsCurrentDirectory(resolved) && resolved.names.length === resolved.drive.directory.length) {
     throw Errors.currentDirectory;
   }
-  const result = remove(place, "directory");
+  const result = remove(resolved, "directory");
   if (result === -Errno.ENOTDIR) throw Errors.accessDenied;
   must(result);
 }
 
-export function deleteFile(place: ExistingPlace): void {
-  if (place.status.kind === "directory" || isReadOnly(place.status)) throw Errors.accessDenied;
-  checkNotInUse(place);
-  must(remove(place, "file"));
+export function deleteFile(resolved: ExistingPath): void {
+  if (resolved.status.kind === "directory" || isReadOnly(resolved.status)) throw Errors.accessDenied;
+  checkNotInUse(resolved);
+  must(remove(resolved, "file"));
 }
 
 function copyContents(source: number, target: number, { mode, modified }: FileStatus): number {
@@ -83,7 +83,7 @@ function copyContents(source: number, target: number, { mode, modified }: FileSt
 }
 
 /** One drive can span file systems, and a program that renames C:\TMP\X to a place on C: expects it to work. */
-function moveAcrossFileSystems(from: ExistingPlace, to: Place): void {
+function moveAcrossFileSystems(from: ExistingPath, to: ResolvedPath): void {
   if (from.status.kind !== "file") throw Errors.notSameDevice;
   const { volume } = from.drive;
   const target = must(volume.open(to.path, Open.WRITE | Open.CREATE | Open.EXCLUSIVE, 0o600));
@@ -100,7 +100,7 @@ function moveAcrossFileSystems(from: ExistingPlace, to: Place): void {
   must(result);
 }
 
-export function rename(from: ExistingPlace, to: Place): void {
+export function rename(from: ExistingPath, to: ResolvedPath): void {
   if (from.drive !== to.drive) throw Errors.notSameDevice;
   if (to.status || holdsCurrentDirectory(from)) throw Errors.accessDenied;
   checkNotInUse(from);

@@ -5,7 +5,7 @@ import { Errors } from "../errors.ts";
 import { SftEntry, type SftView } from "../structures.ts";
 import type { HostFile } from "./host_file.ts";
 import { Info, OpenFile } from "./open_file.ts";
-import type { Place } from "./paths.ts";
+import type { ResolvedPath } from "./paths.ts";
 import { Access } from "./sharing.ts";
 
 /** A file on a drive. Its position lives in the SFT, where programs can see and change it. */
@@ -19,7 +19,7 @@ export class DiskFile extends OpenFile {
     entry: SftView,
     private readonly memory: Memory,
     readonly file: HostFile,
-    readonly place: Place,
+    readonly resolved: ResolvedPath,
   ) {
     super(entry);
     this.#positionAddress = entry.address + SftEntry.offsetOf("position");

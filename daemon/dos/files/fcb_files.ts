@@ -8,7 +8,7 @@ import { isReadOnly } from "./attributes.ts";
 import type { HostFile } from "./host_file.ts";
 import { Action, hostFileOf, openPlace } from "./open.ts";
 import type { OpenFile } from "./open_file.ts";
-import type { Place } from "./paths.ts";
+import type { ResolvedPath } from "./paths.ts";
 import { Access } from "./sharing.ts";
 
 const MAX_OPEN = 32;
@@ -21,7 +21,7 @@ export type RecordFile = Pick<HostFile, "read" | "write">;
  * after closing: so a number stays good, and its file is opened again whenever it is needed.
  */
 export class FcbFiles {
-  readonly #places: Place[] = [];
+  readonly #places: ResolvedPath[] = [];
   readonly #numbers = new Map<string, number>();
   /** The least recently opened first. */
   readonly #open = new Map<number, HostFile>();
@@ -29,27 +29,27 @@ export class FcbFiles {
 
   constructor(private readonly kernel: Kernel) {}
 
-  open(place: Place, action: number, attributes: number): number {
-    const key = `${place.drive.index}:${place.path}`;
-    const number = this.#numbers.get(key) ?? this.#places.push(place);
+  open(resolved: ResolvedPath, action: number, attributes: number): number {
+    const key = `${resolved.drive.index}:${resolved.path}`;
+    const number = this.#numbers.get(key) ?? this.#places.push(resolved);
     this.#numbers.set(key, number);
     this.close(number);
-    this.#openFile(number, place, action, attributes);
+    this.#openFile(number, resolved, action, attributes);
     return number;
   }
 
-  place(number: number): Place {
-    const place = this.#places[number - 1];
-    if (!place) throw Errors.invalidHandle;
-    return place;
+  resolved(number: number): ResolvedPath {
+    const resolved = this.#places[number - 1];
+    if (!resolved) throw Errors.invalidHandle;
+    return resolved;
   }
 
   file(number: number): HostFile {
     const file = this.#open.get(number);
     if (file) return file;
-    const place = this.place(number), status = place.drive.volume.status(place.path);
+    const resolved = this.resolved(number), status = resolved.drive.volume.status(resolved.path);
     if (typeof status === "number") throw Errors.fileNotFound;
-    return this.#openFile(number, { ...place, status }, Action.OPEN, 0);
+    return this.#openFile(number, { ...resolved, status }, Action.OPEN, 0);
   }
 
   device(pointer: number): RecordFile {
@@ -67,15 +67,17 @@ export class FcbFiles {
   }
 
   /** An FCB has no access mode: it gets what there is. */
-  #openFile(number: number, place: Place, action: number, attributes: number): HostFile {
-    if (place.status?.kind === "other") throw Errors.accessDenied;
+  #openFile(number: number, resolved: ResolvedPath, action: number, attributes: number): HostFile {
+    if (resolved.status?.kind === "other") throw Errors.accessDenied;
     if (this.#open.size >= MAX_OPEN) this.close(this.#open.keys().next().value!);
     const open = (mode: number) =>
-      hostFileOf(this.kernel, place, openPlace(this.kernel, place, { mode, action, attributes }), mode);
+      hostFileOf(this.kernel, resolved, openPlace(this.kernel, resolved, { mode, action, attributes }), mode);
     let file;
     try {
       file = open(
-        action === Action.OPEN && place.status && isReadOnly(place.status) ? Access.READ : Access.READ_WRITE,
+        action === Action.OPEN && resolved.status && isReadOnly(resolved.status)
+          ? Access.READ
+          : Access.READ_WRITE,
       );
     } catch (error) {
       if (action !== Action.OPEN || (error !== Errors.accessDenied && error !== Errors.sharingViolation)) {

@@ -31,9 +31,10 @@ function reopen(kernel: Kernel, index: number, entry: SftView): OpenFile | undef
   if (!location) return undefined;
   const { drive, steps } = location, path = volumePath(steps), status = drive.volume.status(path);
   if (typeof status === "number" || status.kind !== "file") return undefined;
-  const place = { drive, names: steps.map((step) => step.host), path, status };
-  const opened = attempt(() => openPlace(kernel, place, { mode: entry.mode, action: Action.OPEN }));
-  return opened && new DiskFile(entry, kernel.memory, hostFileOf(kernel, place, opened, entry.mode), place);
+  const resolved = { drive, names: steps.map((step) => step.host), path, status };
+  const opened = attempt(() => openPlace(kernel, resolved, { mode: entry.mode, action: Action.OPEN }));
+  return opened &&
+    new DiskFile(entry, kernel.memory, hostFileOf(kernel, resolved, opened, entry.mode), resolved);
 }
 
 export function reviveEntry(kernel: Kernel, index: number, entry: SftView): OpenFile {

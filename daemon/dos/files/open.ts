@@ -12,7 +12,7 @@ import { DiskFile } from "./disk_file.ts";
 import { HostFile } from "./host_file.ts";
 import { alias, isShortName, toDosUpper, toFcbName } from "./names.ts";
 import { Info } from "./open_file.ts";
-import type { NameStyle, Place } from "./paths.ts";
+import type { NameStyle, ResolvedPath } from "./paths.ts";
 import { Access, claimShareMode, Share } from "./sharing.ts";
 import { SpecialFile } from "./special_file.ts";
 import { toStamp } from "./stamps.ts";
@@ -48,7 +48,7 @@ export function withRetries({ machine, variables }: Kernel, action: () => boolea
   return true;
 }
 
-function openExisting({ drive, path, status }: Place, request: OpenRequest): number {
+function openExisting({ drive, path, status }: ResolvedPath, request: OpenRequest): number {
   if (!(request.action & (Action.OPEN | Action.REPLACE))) throw Errors.fileExists;
   const access = request.mode & Access.MASK;
   const writes = access !== Access.READ || (request.action & Action.REPLACE) !== 0;
@@ -66,13 +66,13 @@ function openExisting({ drive, path, status }: Place, request: OpenRequest): num
 function prepareNewFile(
   kernel: Kernel,
   fd: number,
-  place: Place,
+  resolved: ResolvedPath,
   status: FileStatus,
   attributes: number,
 ): void {
   const mode = 0o666 & ~kernel.machine.caller.umask & ~(attributes & Attribute.READ_ONLY ? 0o222 : 0);
   if (attributes & (Attribute.HIDDEN | Attribute.SYSTEM)) {
-    storeAttributes(fd, place.path, status, attributes | Attribute.ARCHIVE);
+    storeAttributes(fd, resolved.path, status, attributes | Attribute.ARCHIVE);
   }
   // The daemon's own umask may have taken bits away.
   if (status.mode !== mode) host.setFileMode(fd, mode);
@@ -85,14 +85,14 @@ interface Opened {
 }
 
 /** Opens a place with its share mode claimed. */
-export function openPlace(kernel: Kernel, place: Place, request: OpenRequest): Opened {
+export function openPlace(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): Opened {
   const { mode, action, attributes = 0 } = request;
   let fd = -Errno.EEXIST;
-  if (!place.status) {
+  if (!resolved.status) {
     if (!(action & Action.CREATE)) throw Errors.fileNotFound;
     if (attributes & (Attribute.VOLUME | Attribute.DIRECTORY)) throw Errors.accessDenied;
     const flags = Open.READ_WRITE | Open.CREATE | Open.EXCLUSIVE;
-    fd = place.drive.volume.open(place.path, flags, 0o666 & ~kernel.machine.caller.umask);
+    fd = resolved.drive.volume.open(resolved.path, flags, 0o666 & ~kernel.machine.caller.umask);
     if (fd === -Errno.ENOENT) throw Errors.pathNotFound;
   }
   const taken = fd !== -Errno.EEXIST
@@ -100,13 +100,13 @@ export function openPlace(kernel: Kernel, place: Place, request: OpenRequest): O
     : action & Action.REPLACE
     ? Taken.REPLACED
     : Taken.OPENED;
-  fd = taken === Taken.CREATED ? must(fd) : openExisting(place, request);
+  fd = taken === Taken.CREATED ? must(fd) : openExisting(resolved, request);
   try {
     let status = must<FileStatus>(host.statusOf(fd));
     if (status.kind === "other" && !kernel.machine.options.sandbox) return { fd, status, taken };
     if (status.kind !== "file") throw Errors.accessDenied;
     if (!withRetries(kernel, () => claimShareMode(fd, mode))) throw Errors.sharingViolation;
-    if (taken === Taken.CREATED) prepareNewFile(kernel, fd, place, status, attributes);
+    if (taken === Taken.CREATED) prepareNewFile(kernel, fd, resolved, status, attributes);
     if (taken === Taken.REPLACED) {
       must(host.resizeFile(fd, 0));
       if (attributes & Attribute.READ_ONLY) host.setFileMode(fd, status.mode & ~0o222);
@@ -119,18 +119,23 @@ export function openPlace(kernel: Kernel, place: Place, request: OpenRequest): O
   }
 }
 
-export function hostFileOf(kernel: Kernel, place: Place, { fd, status }: Opened, mode: number): HostFile {
+export function hostFileOf(
+  kernel: Kernel,
+  resolved: ResolvedPath,
+  { fd, status }: Opened,
+  mode: number,
+): HostFile {
   // A program that lets others write while it does so itself expects each transfer to reach the file.
   const isShared = (mode & Share.MASK) === Share.DENY_NONE && (mode & Access.MASK) === Access.READ_WRITE;
   const mayBuffer = !isShared && !(mode & COMMIT_EVERY_WRITE);
-  return new HostFile(kernel.hostFiles, fd, status, place.drive.volume.hostPath(place.path), mayBuffer);
+  return new HostFile(kernel.hostFiles, fd, status, resolved.drive.volume.hostPath(resolved.path), mayBuffer);
 }
 
-function describeFile(kernel: Kernel, entry: SftView, place: Place, status: FileStatus): void {
-  const name = place.names.at(-1)!, { page } = kernel;
+function describeFile(kernel: Kernel, entry: SftView, resolved: ResolvedPath, status: FileStatus): void {
+  const name = resolved.names.at(-1)!, { page } = kernel;
   entry.name = toFcbName(isShortName(name, page) ? toDosUpper(name, page) : alias(name));
-  entry.attributes = plainAttributes(place.path, status);
-  entry.info = Info.FRESH | place.drive.index;
+  entry.attributes = plainAttributes(resolved.path, status);
+  entry.info = Info.FRESH | resolved.drive.index;
   entry.cluster = status.inode % 0xfff0 + 2;
   entry.stamp = toStamp(kernel.machine, status.modified);
   entry.size = Math.min(status.size, 0xffff_ffff);
@@ -154,12 +159,12 @@ export function openHandle(
       describeDevice(kernel.memory, entry, device);
       return deviceFile(kernel, entry);
     }
-    const place = kernel.paths.resolve(path, style);
-    const opened = openPlace(kernel, place, { ...request, mode });
+    const resolved = kernel.paths.resolve(path, style);
+    const opened = openPlace(kernel, resolved, { ...request, mode });
     taken = opened.taken;
-    describeFile(kernel, entry, place, opened.status);
+    describeFile(kernel, entry, resolved, opened.status);
     if (opened.status.kind === "other") return new SpecialFile(entry, kernel, opened.fd);
-    return new DiskFile(entry, kernel.memory, hostFileOf(kernel, place, opened, mode), place);
+    return new DiskFile(entry, kernel.memory, hostFileOf(kernel, resolved, opened, mode), resolved);
   });
   return { handle, taken };
 }

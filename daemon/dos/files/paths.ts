@@ -16,7 +16,7 @@ export interface ParsedPath {
 }
 
 /** A file or directory on a drive, which need not exist; its parent does. */
-export interface Place {
+export interface ResolvedPath {
   readonly drive: Drive;
   /** Host names from the root, and the same as a path of the volume. */
   readonly names: readonly string[];
@@ -24,7 +24,7 @@ export interface Place {
   readonly status?: FileStatus;
 }
 
-export type ExistingPlace = Place & { readonly status: FileStatus };
+export type ExistingPath = ResolvedPath & { readonly status: FileStatus };
 
 /** Turns the paths of DOS programs, which are DOS strings, into places on the host. */
 export class Paths {
@@ -73,7 +73,7 @@ export class Paths {
   }
 
   /** A place that does not exist has the name that a new file would get there. */
-  resolve(dosPath: string, style: NameStyle): Place {
+  resolve(dosPath: string, style: NameStyle): ResolvedPath {
     if (dosPath === "") throw Errors.pathNotFound;
     const { drive, names } = this.parse(dosPath);
     const last = names.at(-1), current = drive.directory;
@@ -92,10 +92,10 @@ export class Paths {
     return { drive, names: hostNames, path: joinPath(parent, name), status: found?.status };
   }
 
-  existing(dosPath: string, style: NameStyle): ExistingPlace {
-    const place = this.resolve(dosPath, style);
-    if (!place.status) throw Errors.fileNotFound;
-    return place as ExistingPlace;
+  existing(dosPath: string, style: NameStyle): ExistingPath {
+    const resolved = this.resolve(dosPath, style);
+    if (!resolved.status) throw Errors.fileNotFound;
+    return resolved as ExistingPath;
   }
 
   /** The host name for a new file, by `--case`. */
@@ -114,13 +114,13 @@ export class Paths {
     return style === "short" ? proper.split(".").map(lower).join(".") : lower(proper);
   }
 
-  location({ drive, names }: Pick<Place, "drive" | "names">): Location {
+  location({ drive, names }: Pick<ResolvedPath, "drive" | "names">): Location {
     return { drive, steps: this.drives.steps(drive, names) };
   }
 
   /** The full path in 8.3 names, as a DOS string. */
-  shortPath(place: Place): string {
-    return this.drives.dosPath(this.location(place));
+  shortPath(resolved: ResolvedPath): string {
+    return this.drives.dosPath(this.location(resolved));
   }
 
   /** The path below the root in long names, as a DOS string. */

@@ -29,8 +29,8 @@ const END_OF_REAL_MEMORY = 0x10_fff0;
 function withNamedProgram(kernel: Kernel, action: (program: ProgramFile<Image>) => void): void {
   const name = kernel.string();
   if (findDevice(kernel.memory, name) !== undefined) throw Errors.fileNotFound;
-  const place = kernel.paths.existing(name, "short");
-  withProgramFile(place, kernel.paths.shortPath(place), action);
+  const resolved = kernel.paths.existing(name, "short");
+  withProgramFile(resolved, kernel.paths.shortPath(resolved), action);
 }
 
 function readParameters(kernel: Kernel) {

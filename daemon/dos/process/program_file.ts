@@ -1,6 +1,6 @@
 import { closeFile, Open, readFileAt } from "../../host/files.ts";
 import { Errors, must } from "../errors.ts";
-import type { ExistingPlace } from "../files/paths.ts";
+import type { ExistingPath } from "../files/paths.ts";
 import { type DosImage, type Image, type ReadAt, recognize } from "./image.ts";
 
 /** A file that is open to be loaded. */
@@ -20,7 +20,7 @@ export function isDosProgram(program: ProgramFile<Image>): program is ProgramFil
 
 /** Opens and recognizes a file for the length of `action`. */
 export function withProgramFile<T>(
-  { drive, path, status }: ExistingPlace,
+  { drive, path, status }: ExistingPath,
   dosPath: string,
   action: (program: ProgramFile<Image>) => T,
 ): T {

@@ -2,7 +2,7 @@ import type { CallRow } from "../../guest/call_table.ts";
 import { struct } from "../../guest/struct.ts";
 import { DESCRIPTOR_SIZE, Rights } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
-import type { Host } from "../host.ts";
+import type { DpmiServer } from "../server.ts";
 import { pair, setPair } from "./pairs.ts";
 
 const RawDescriptor = struct({ access: [5, "u8"] });
@@ -17,51 +17,51 @@ function checkAccess(access: number): void {
   }
 }
 
-function allocate({ regs, descriptors, client }: Host): void {
+function allocate({ regs, descriptors, client }: DpmiServer): void {
   regs.ax = descriptors.allocate(client, regs.cx);
 }
 
-function free(host: Host): void {
-  const { regs, descriptors } = host, selector = descriptors.changeable(regs.bx) | 3;
-  if (selector === regs.ss || selector === host.client.lockedStack.selector) {
+function free(server: DpmiServer): void {
+  const { regs, descriptors } = server, selector = descriptors.changeable(regs.bx) | 3;
+  if (selector === regs.ss || selector === server.client.lockedStack.selector) {
     throw new DpmiError(Failure.BAD_SELECTOR);
   }
   if (selector === regs.cs) throw new DpmiError(Failure.BAD_SELECTOR);
   descriptors.free(selector);
-  host.reloadSegments();
+  server.reloadSegments();
 }
 
-function segmentToDescriptor({ regs, descriptors, client }: Host): void {
+function segmentToDescriptor({ regs, descriptors, client }: DpmiServer): void {
   regs.ax = descriptors.forSegment(client, regs.bx);
 }
 
-function getBase({ regs, descriptors }: Host): void {
+function getBase({ regs, descriptors }: DpmiServer): void {
   setPair(regs, "cx", "dx", descriptors.base(descriptors.readable(regs.bx)));
 }
 
-function setBase(host: Host): void {
-  const { regs, descriptors } = host;
+function setBase(server: DpmiServer): void {
+  const { regs, descriptors } = server;
   descriptors.setBase(descriptors.changeable(regs.bx), pair(regs, "cx", "dx"));
-  host.reloadSegments();
+  server.reloadSegments();
 }
 
-function setLimit(host: Host): void {
-  const { regs, descriptors } = host,
+function setLimit(server: DpmiServer): void {
+  const { regs, descriptors } = server,
     selector = descriptors.changeable(regs.bx),
     limit = pair(regs, "cx", "dx");
   if (limit > 0xfffff && (limit & 0xfff) !== 0xfff) throw new DpmiError(Failure.BAD_VALUE);
   descriptors.setLimit(selector, limit);
-  host.reloadSegments();
+  server.reloadSegments();
 }
 
-function setRights(host: Host): void {
-  const { regs, descriptors } = host, selector = descriptors.changeable(regs.bx);
+function setRights(server: DpmiServer): void {
+  const { regs, descriptors } = server, selector = descriptors.changeable(regs.bx);
   checkAccess(regs.cl);
   descriptors.setRights(selector, regs.cx);
-  host.reloadSegments();
+  server.reloadSegments();
 }
 
-function createAlias({ regs, descriptors, memory, client }: Host): void {
+function createAlias({ regs, descriptors, memory, client }: DpmiServer): void {
   const original = descriptors.readable(regs.bx), alias = descriptors.allocate(client);
   memory.copy(descriptors.addressOf(alias), descriptors.addressOf(original), DESCRIPTOR_SIZE);
   const rights = descriptors.rights(original);
@@ -69,38 +69,38 @@ function createAlias({ regs, descriptors, memory, client }: Host): void {
   regs.ax = alias;
 }
 
-function read({ descriptors, memory }: Host, selector: number, to: number): void {
+function read({ descriptors, memory }: DpmiServer, selector: number, to: number): void {
   memory.copy(to, descriptors.addressOf(descriptors.readable(selector)), DESCRIPTOR_SIZE);
 }
 
-function write(host: Host, selector: number, from: number): void {
-  const { descriptors, memory } = host, to = descriptors.addressOf(descriptors.changeable(selector));
+function write(server: DpmiServer, selector: number, from: number): void {
+  const { descriptors, memory } = server, to = descriptors.addressOf(descriptors.changeable(selector));
   checkAccess(RawDescriptor.at(memory, from).access);
   memory.copy(to, from, DESCRIPTOR_SIZE);
-  host.reloadSegments();
+  server.reloadSegments();
 }
 
-function one(transfer: typeof read): (host: Host) => void {
-  return (host) => transfer(host, host.regs.bx, host.buffer(DESCRIPTOR_SIZE));
+function one(transfer: typeof read): (server: DpmiServer) => void {
+  return (server) => transfer(server, server.regs.bx, server.buffer(DESCRIPTOR_SIZE));
 }
 
 /** After a failure CX says how many were done. */
-function several(transfer: typeof read): (host: Host) => void {
-  return (host) => {
-    const regs = host.regs, count = regs.cx, list = host.buffer(count * LIST_ITEM_SIZE);
+function several(transfer: typeof read): (server: DpmiServer) => void {
+  return (server) => {
+    const regs = server.regs, count = regs.cx, list = server.buffer(count * LIST_ITEM_SIZE);
     for (regs.cx = 0; regs.cx < count; regs.cx++) {
-      const item = ListItem.at(host.memory, list + regs.cx * LIST_ITEM_SIZE);
-      transfer(host, item.selector, item.address + ListItem.offsetOf("descriptor"));
+      const item = ListItem.at(server.memory, list + regs.cx * LIST_ITEM_SIZE);
+      transfer(server, item.selector, item.address + ListItem.offsetOf("descriptor"));
     }
   };
 }
 
 /** Reserved calls that Windows programs make: nothing is ever swapped out. */
-function lockSelector({ regs, descriptors }: Host): void {
+function lockSelector({ regs, descriptors }: DpmiServer): void {
   descriptors.changeable(regs.bx);
 }
 
-export const descriptorCalls: readonly CallRow<Host>[] = [
+export const descriptorCalls: readonly CallRow<DpmiServer>[] = [
   [0x0000, "allocate_descriptors", allocate, "cx -> ax"],
   [0x0001, "free_descriptor", free, "bx ->"],
   [0x0002, "segment_to_descriptor", segmentToDescriptor, "bx -> ax"],
@@ -117,7 +117,7 @@ export const descriptorCalls: readonly CallRow<Host>[] = [
   [
     0x000d,
     "allocate_specific_descriptor",
-    (host) => host.descriptors.claim(host.client, host.regs.bx),
+    (server) => server.descriptors.claim(server.client, server.regs.bx),
     "bx ->",
   ],
   [0x000e, "get_descriptors", several(read), "cx -> cx"],

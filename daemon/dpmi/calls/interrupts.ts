@@ -1,72 +1,72 @@
 import type { CallRow } from "../../guest/call_table.ts";
 import { DpmiError, Failure } from "../errors.ts";
-import type { Host } from "../host.ts";
+import type { DpmiServer } from "../server.ts";
 import type { FarAddress } from "../state.ts";
 import { EXCEPTION_COUNT, Stub } from "../stubs.ts";
 import {
-  hostStub,
   isHostStub,
   protectedVector,
   realVector,
+  serverStub,
   setProtectedVector,
   setRealVector,
 } from "../vectors.ts";
 import { pair, setPair } from "./pairs.ts";
 
-function handlerArgument(host: Host): FarAddress {
-  return { selector: host.descriptors.readable(host.regs.cx), offset: host.wide("dx") };
+function handlerArgument(server: DpmiServer): FarAddress {
+  return { selector: server.descriptors.readable(server.regs.cx), offset: server.wide("dx") };
 }
 
-function returnHandler(host: Host, handler: FarAddress): void {
-  host.regs.cx = handler.selector;
-  host.setWide("dx", handler.offset);
+function returnHandler(server: DpmiServer, handler: FarAddress): void {
+  server.regs.cx = handler.selector;
+  server.setWide("dx", handler.offset);
 }
 
-function exceptionNumber({ regs }: Host): number {
+function exceptionNumber({ regs }: DpmiServer): number {
   if (regs.bl >= EXCEPTION_COUNT) throw new DpmiError(Failure.BAD_VALUE);
   return regs.bl;
 }
 
-function getException(defaultKind: number): (host: Host) => void {
-  return (host) => {
-    const vector = exceptionNumber(host);
-    returnHandler(host, host.client.exceptions.get(vector) ?? hostStub(defaultKind, vector));
+function getException(defaultKind: number): (server: DpmiServer) => void {
+  return (server) => {
+    const vector = exceptionNumber(server);
+    returnHandler(server, server.client.exceptions.get(vector) ?? serverStub(defaultKind, vector));
   };
 }
 
-function setException(host: Host): void {
-  const vector = exceptionNumber(host), handler = handlerArgument(host);
+function setException(server: DpmiServer): void {
+  const vector = exceptionNumber(server), handler = handlerArgument(server);
   if (isHostStub(handler, Stub.EXCEPTION, vector) || isHostStub(handler, Stub.EXTENDED_EXCEPTION, vector)) {
-    host.client.exceptions.delete(vector);
+    server.client.exceptions.delete(vector);
   } else {
-    host.client.exceptions.set(vector, handler);
+    server.client.exceptions.set(vector, handler);
   }
 }
 
-function setInterrupt(host: Host): void {
+function setInterrupt(server: DpmiServer): void {
   // Programs put back a null vector that they have read from a table of their own.
-  const handler = host.regs.cx === 0 ? { selector: 0, offset: host.wide("dx") } : handlerArgument(host);
-  setProtectedVector(host, host.regs.bl, handler);
+  const handler = server.regs.cx === 0 ? { selector: 0, offset: server.wide("dx") } : handlerArgument(server);
+  setProtectedVector(server, server.regs.bl, handler);
 }
 
-function virtualInterruptFlag(enable?: boolean): (host: Host) => void {
+function virtualInterruptFlag(enable?: boolean): (server: DpmiServer) => void {
   return ({ regs }) => {
     regs.al = regs.interruptsEnabled ? 1 : 0;
     if (enable !== undefined) regs.interruptsEnabled = enable;
   };
 }
 
-export const interruptCalls: readonly CallRow<Host>[] = [
+export const interruptCalls: readonly CallRow<DpmiServer>[] = [
   [
     0x0200,
     "get_real_vector",
-    (host) => setPair(host.regs, "cx", "dx", realVector(host, host.regs.bl)),
+    (server) => setPair(server.regs, "cx", "dx", realVector(server, server.regs.bl)),
     "bl -> cx dx",
   ],
   [
     0x0201,
     "set_real_vector",
-    (host) => setRealVector(host, host.regs.bl, pair(host.regs, "cx", "dx")),
+    (server) => setRealVector(server, server.regs.bl, pair(server.regs, "cx", "dx")),
     "bl cx dx",
   ],
   [0x0202, "get_exception_handler", getException(Stub.EXCEPTION), "bl -> cx edx"],
@@ -74,7 +74,7 @@ export const interruptCalls: readonly CallRow<Host>[] = [
   [
     0x0204,
     "get_vector",
-    (host) => returnHandler(host, protectedVector(host.client, host.regs.bl)),
+    (server) => returnHandler(server, protectedVector(server.client, server.regs.bl)),
     "bl -> cx edx",
   ],
   [0x0205, "set_vector", setInterrupt, "bl cx edx ->"],

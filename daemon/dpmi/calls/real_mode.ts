@@ -6,45 +6,45 @@ import {
   copyGeneral,
   handlerFlags,
   REAL_REGISTERS_SIZE,
-  realPlace,
+  realModeState,
   RealRegisters,
   saveGeneral,
-  savePlace,
+  saveModeState,
   storeRealRegisters,
 } from "../context.ts";
-import { HOST_CODE } from "../descriptors.ts";
+import { SERVER_CODE } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
-import type { Host } from "../host.ts";
+import type { DpmiServer } from "../server.ts";
 import { PrivateArea } from "../state.ts";
 import { Entry, MAX_CALLBACKS, realStub, Stub, stubOffset } from "../stubs.ts";
 import { realVector } from "../vectors.ts";
 import { pair, setPair } from "./pairs.ts";
 
-function callRealMode(host: Host, kind: "interrupt" | "far" | "iret"): void {
-  const { regs, cpu, memory, client } = host;
-  const block = RealRegisters.at(memory, host.buffer(REAL_REGISTERS_SIZE));
-  const target = realPlace(block);
+function callRealMode(server: DpmiServer, kind: "interrupt" | "far" | "iret"): void {
+  const { regs, cpu, memory, client } = server;
+  const block = RealRegisters.at(memory, server.buffer(REAL_REGISTERS_SIZE));
+  const target = realModeState(block);
   const onHostStack = target.ss === 0 && target.esp === 0;
   const argumentBytes = regs.cx * 2;
   if (argumentBytes > (onHostStack ? PrivateArea.STACK_TOP / 2 : target.esp || 0x10000)) {
     throw new DpmiError(Failure.BAD_VALUE);
   }
-  const argumentsAt = host.descriptors.resolve(regs.ss, cpu.stack32 ? regs.esp : regs.sp, argumentBytes);
+  const argumentsAt = server.descriptors.resolve(regs.ss, cpu.stack32 ? regs.esp : regs.sp, argumentBytes);
   if (kind === "interrupt") {
-    const handler = realVector(host, regs.bl);
+    const handler = realVector(server, regs.bl);
     target.cs = handler >>> 16;
     target.eip = handler & 0xffff;
   }
 
-  const caller = savePlace(regs), general = saveGeneral(regs);
-  const slot = host.expectReturn(() => {
+  const caller = saveModeState(regs), general = saveGeneral(regs);
+  const slot = server.expectReturn(() => {
     storeRealRegisters(block, regs);
     copyGeneral(regs, general);
-    host.enterProtected(caller);
+    server.enterProtected(caller);
   });
   if (onHostStack) {
     target.ss = client.privateSegment;
-    target.esp = host.takeRealStack(argumentBytes);
+    target.esp = server.takeRealStack(argumentBytes);
   }
   if (argumentBytes > 0) {
     target.esp = (target.esp - argumentBytes) & 0xffff;
@@ -54,56 +54,56 @@ function callRealMode(host: Host, kind: "interrupt" | "far" | "iret"): void {
   const flags = target.flags & ~Flag.TRAP;
   target.flags = kind === "far" ? flags : handlerFlags(flags);
   copyGeneral(regs, block);
-  host.enterReal(target);
+  server.enterReal(target);
   if (kind !== "far") cpu.push(flags, 2);
-  host.pushReturn(slot);
+  server.pushReturn(slot);
 }
 
-function allocateCallback(host: Host): void {
-  const { regs, client, state } = host;
+function allocateCallback(server: DpmiServer): void {
+  const { regs, client, state } = server;
   let index = 0;
   while (state.callbacks.has(index)) index++;
   if (index === MAX_CALLBACKS) throw new DpmiError(Failure.NO_CALLBACK);
   state.callbacks.set(index, {
     clientId: client.id,
-    handler: { selector: regs.ds, offset: host.wide("si") },
-    registers: { selector: regs.es, offset: host.wide("di") },
-    stackSelector: host.descriptors.create(client, 0, 0xffff),
+    handler: { selector: regs.ds, offset: server.wide("si") },
+    registers: { selector: regs.es, offset: server.wide("di") },
+    stackSelector: server.descriptors.create(client, 0, 0xffff),
   });
   setPair(regs, "cx", "dx", realStub(Stub.CALLBACK, index));
 }
 
-function freeCallback(host: Host): void {
-  const address = pair(host.regs, "cx", "dx"), callbacks = host.state.callbacks;
+function freeCallback(server: DpmiServer): void {
+  const address = pair(server.regs, "cx", "dx"), callbacks = server.state.callbacks;
   for (const [index, callback] of callbacks) {
     if (realStub(Stub.CALLBACK, index) !== address) continue;
-    host.descriptors.free(callback.stackSelector);
+    server.descriptors.free(callback.stackSelector);
     callbacks.delete(index);
-    return host.reloadSegments();
+    return server.reloadSegments();
   }
   throw new DpmiError(Failure.BAD_CALLBACK);
 }
 
 /** Returns an entry point's real-mode address in BX:CX, and its protected-mode address in SI:(E)DI. */
-function returnEntry(host: Host, entry: number): void {
-  const regs = host.regs, offset = stubOffset(Stub.ENTRY, entry);
+function returnEntry(server: DpmiServer, entry: number): void {
+  const regs = server.regs, offset = stubOffset(Stub.ENTRY, entry);
   regs.bx = DPMI_ROM_SEGMENT;
   regs.cx = offset;
-  regs.si = HOST_CODE;
-  host.setWide("di", offset);
+  regs.si = SERVER_CODE;
+  server.setWide("di", offset);
 }
 
-function getSaveStateAddresses(host: Host): void {
-  host.regs.ax = 0;
-  returnEntry(host, Entry.SAVE_STATE);
+function getSaveStateAddresses(server: DpmiServer): void {
+  server.regs.ax = 0;
+  returnEntry(server, Entry.SAVE_STATE);
 }
 
-export const realModeCalls: readonly CallRow<Host>[] = [
-  [0x0300, "real_mode_interrupt", (host) => callRealMode(host, "interrupt"), "bl"],
-  [0x0301, "real_mode_call", (host) => callRealMode(host, "far"), "cx"],
-  [0x0302, "real_mode_iret_call", (host) => callRealMode(host, "iret"), "cx"],
+export const realModeCalls: readonly CallRow<DpmiServer>[] = [
+  [0x0300, "real_mode_interrupt", (server) => callRealMode(server, "interrupt"), "bl"],
+  [0x0301, "real_mode_call", (server) => callRealMode(server, "far"), "cx"],
+  [0x0302, "real_mode_iret_call", (server) => callRealMode(server, "iret"), "cx"],
   [0x0303, "allocate_callback", allocateCallback, "ds esi -> cx dx"],
   [0x0304, "free_callback", freeCallback, "cx dx ->"],
   [0x0305, "get_save_state_addresses", getSaveStateAddresses, "-> ax"],
-  [0x0306, "get_raw_switch_addresses", (host) => returnEntry(host, Entry.RAW_SWITCH), "-> bx cx si edi"],
+  [0x0306, "get_raw_switch_addresses", (server) => returnEntry(server, Entry.RAW_SWITCH), "-> bx cx si edi"],
 ];

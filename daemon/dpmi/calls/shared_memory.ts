@@ -1,7 +1,7 @@
 import type { CallRow } from "../../guest/call_table.ts";
 import { struct } from "../../guest/struct.ts";
 import { DpmiError, Failure } from "../errors.ts";
-import type { Host } from "../host.ts";
+import type { DpmiServer } from "../server.ts";
 import { closeSharedBlock, handlesNamed, openSharedBlock, sharedHandle } from "../shared_blocks.ts";
 import { pair } from "./pairs.ts";
 
@@ -20,7 +20,7 @@ const MAX_NAME_SIZE = 128;
 const Lock = { NO_WAIT: 1, SHARED: 2 } as const;
 const Unlock = { SHARED: 1, PENDING: 2 } as const;
 
-function nameAt({ descriptors, memory }: Host, selector: number, offset: number): string {
+function nameAt({ descriptors, memory }: DpmiServer, selector: number, offset: number): string {
   for (let name = ""; name.length < MAX_NAME_SIZE;) {
     const code = memory.u8(descriptors.resolve(selector, offset + name.length, 1));
     if (code === 0) return name;
@@ -29,19 +29,19 @@ function nameAt({ descriptors, memory }: Host, selector: number, offset: number)
   throw new DpmiError(Failure.BAD_VALUE);
 }
 
-function allocate(host: Host): void {
-  const request = Request.at(host.memory, host.buffer(REQUEST_SIZE));
-  const name = nameAt(host, request.nameSelector, request.nameOffset);
-  const handle = openSharedBlock(host, name, request.wantedSize);
-  const { address, size } = sharedHandle(host, handle);
+function allocate(server: DpmiServer): void {
+  const request = Request.at(server.memory, server.buffer(REQUEST_SIZE));
+  const name = nameAt(server, request.nameSelector, request.nameOffset);
+  const handle = openSharedBlock(server, name, request.wantedSize);
+  const { address, size } = sharedHandle(server, handle);
   Object.assign(request, { handle, linearAddress: address, size });
 }
 
 /** Another client cannot run while this one waits, so a wait would never end. */
-function lock(host: Host): void {
-  const regs = host.regs, handle = sharedHandle(host, pair(regs, "si", "di"));
+function lock(server: DpmiServer): void {
+  const regs = server.regs, handle = sharedHandle(server, pair(regs, "si", "di"));
   const kind = regs.dx & Lock.SHARED ? "shared" : "exclusive";
-  for (const { clientId, locks } of handlesNamed(host, handle.name)) {
+  for (const { clientId, locks } of handlesNamed(server, handle.name)) {
     const blocks = locks.exclusive > 0 || (locks.shared > 0 && kind === "exclusive");
     if (clientId === handle.clientId || !blocks) continue;
     if (!(regs.dx & Lock.NO_WAIT)) throw new DpmiError(Failure.DEADLOCK);
@@ -50,16 +50,21 @@ function lock(host: Host): void {
   handle.locks[kind]++;
 }
 
-function unlock(host: Host): void {
-  const regs = host.regs, { locks } = sharedHandle(host, pair(regs, "si", "di"));
+function unlock(server: DpmiServer): void {
+  const regs = server.regs, { locks } = sharedHandle(server, pair(regs, "si", "di"));
   const kind = regs.dx & Unlock.SHARED ? "shared" : "exclusive";
   if (regs.dx & Unlock.PENDING || locks[kind] === 0) throw new DpmiError(Failure.WRONG_STATE);
   locks[kind]--;
 }
 
-export const sharedMemoryCalls: readonly CallRow<Host>[] = [
+export const sharedMemoryCalls: readonly CallRow<DpmiServer>[] = [
   [0x0d00, "allocate_shared_memory", allocate, "es edi ->"],
-  [0x0d01, "free_shared_memory", (host) => closeSharedBlock(host, pair(host.regs, "si", "di")), "si di ->"],
+  [
+    0x0d01,
+    "free_shared_memory",
+    (server) => closeSharedBlock(server, pair(server.regs, "si", "di")),
+    "si di ->",
+  ],
   [0x0d02, "lock_shared_memory", lock, "si di dx ->"],
   [0x0d03, "unlock_shared_memory", unlock, "si di dx ->"],
 ];

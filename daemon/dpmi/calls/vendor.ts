@@ -1,31 +1,31 @@
 /** INT 2Fh in protected mode, and the entry point of the "MS-DOS" extension. */
 import type { CallRow } from "../../guest/call_table.ts";
-import { HOST_CODE, LDT_SIZE } from "../descriptors.ts";
+import { LDT_SIZE, SERVER_CODE } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
-import type { Host } from "../host.ts";
+import type { DpmiServer } from "../server.ts";
 import { Entry, Stub, stubOffset } from "../stubs.ts";
 
 const VENDOR_NAME = "MS-DOS";
 
 /** Returns the entry point in ES:(E)DI if DS:(E)SI names the extension. */
-function findVendor(host: Host): boolean {
-  const regs = host.regs, name = host.descriptors.resolve(regs.ds, host.wide("si"), 1);
-  if (host.memory.text(name, VENDOR_NAME.length + 1) !== VENDOR_NAME) return false;
-  regs.es = HOST_CODE;
-  host.setWide("di", stubOffset(Stub.ENTRY, Entry.VENDOR));
+function findVendor(server: DpmiServer): boolean {
+  const regs = server.regs, name = server.descriptors.resolve(regs.ds, server.wide("si"), 1);
+  if (server.memory.text(name, VENDOR_NAME.length + 1) !== VENDOR_NAME) return false;
+  regs.es = SERVER_CODE;
+  server.setWide("di", stubOffset(Stub.ENTRY, Entry.VENDOR));
   return true;
 }
 
-export function multiplex(host: Host): boolean {
-  const regs = host.regs;
+export function multiplex(server: DpmiServer): boolean {
+  const regs = server.regs;
   if (regs.ax === 0x1686) regs.ax = 0;
   else if (regs.ax !== 0x168a) return false;
-  else if (findVendor(host)) regs.al = 0;
+  else if (findVendor(server)) regs.al = 0;
   return true;
 }
 
 /** Function 0 returns the extension's version, and 100h a selector for the LDT. */
-export function vendorEntry({ regs, client, descriptors, state }: Host): void {
+export function vendorEntry({ regs, client, descriptors, state }: DpmiServer): void {
   regs.carry = regs.ax !== 0 && regs.ax !== 0x100;
   if (regs.ax === 0) regs.ax = 0x100;
   else if (regs.ax === 0x100) {
@@ -33,11 +33,11 @@ export function vendorEntry({ regs, client, descriptors, state }: Host): void {
   }
 }
 
-function getVendorEntry(host: Host): void {
-  if (!findVendor(host)) throw new DpmiError(Failure.UNSUPPORTED);
+function getVendorEntry(server: DpmiServer): void {
+  if (!findVendor(server)) throw new DpmiError(Failure.UNSUPPORTED);
 }
 
-export const vendorCalls: readonly CallRow<Host>[] = [[
+export const vendorCalls: readonly CallRow<DpmiServer>[] = [[
   0x0a00,
   "get_vendor_entry",
   getVendorEntry,

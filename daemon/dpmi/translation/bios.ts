@@ -1,10 +1,10 @@
 /** The video and mouse calls that take pointers. */
 import { DPMI_ROM_SEGMENT } from "../../guest/memory_map.ts";
-import type { Host } from "../host.ts";
+import type { DpmiServer } from "../server.ts";
 import { Stub, stubOffset } from "../stubs.ts";
 import { input, passing, translate, type Translation, update } from "./buffers.ts";
 
-const colors = ({ regs }: Host) => Math.min(regs.cx, 256) * 3;
+const colors = ({ regs }: DpmiServer) => Math.min(regs.cx, 256) * 3;
 const font = passing(0x10, input("es:bp", ({ regs }) => regs.cx * regs.bh));
 const writeString = passing(0x10, input("es:bp", ({ regs }) => regs.cx * (regs.al & 2 ? 2 : 1)));
 
@@ -19,31 +19,31 @@ const VIDEO = new Map<number, Translation>([
   [0x1b00, passing(0x10, update("es:di", 64))],
 ]);
 
-export function translateVideo(host: Host): boolean {
-  return translate(host, VIDEO.get(host.regs.ax));
+export function translateVideo(server: DpmiServer): boolean {
+  return translate(server, VIDEO.get(server.regs.ax));
 }
 
 /** Functions 0Ch and 14h: the driver gets the client's stub, which calls the handler at ES:(E)DX. */
-function setMouseHandler(host: Host): void {
-  const { regs, client } = host, { ax, dx } = regs, previous = client.mouseHandler;
-  const handler = regs.es < 4 ? undefined : { selector: regs.es, offset: host.wide("dx") };
+function setMouseHandler(server: DpmiServer): void {
+  const { regs, client } = server, { ax, dx } = regs, previous = client.mouseHandler;
+  const handler = regs.es < 4 ? undefined : { selector: regs.es, offset: server.wide("dx") };
   client.mouseHandler = handler;
-  host.inRealMode(() => {
+  server.inRealMode(() => {
     regs.es = handler ? DPMI_ROM_SEGMENT : 0;
     regs.dx = handler ? stubOffset(Stub.MOUSE, client.id) : 0;
-    host.machine.callInterrupt(0x33);
+    server.machine.callInterrupt(0x33);
   });
   regs.dx = dx;
   if (ax !== 0x14) return;
   regs.es = previous?.selector ?? 0;
-  host.setWide("dx", previous?.offset ?? 0);
+  server.setWide("dx", previous?.offset ?? 0);
 }
 
 /** Functions 16h and 17h take as many bytes as function 15h says. */
-function mouseStateSize(host: Host): number {
-  const regs = host.regs, { ax, bx } = regs;
+function mouseStateSize(server: DpmiServer): number {
+  const regs = server.regs, { ax, bx } = regs;
   regs.ax = 0x15;
-  host.inRealMode(() => host.machine.callInterrupt(0x33));
+  server.inRealMode(() => server.machine.callInterrupt(0x33));
   const size = regs.bx;
   regs.ax = ax;
   regs.bx = bx;
@@ -58,6 +58,6 @@ const MOUSE = new Map<number, Translation>([
   [0x17, passing(0x33, input("es:dx", mouseStateSize))],
 ]);
 
-export function translateMouse(host: Host): boolean {
-  return translate(host, MOUSE.get(host.regs.ax));
+export function translateMouse(server: DpmiServer): boolean {
+  return translate(server, MOUSE.get(server.regs.ax));
 }

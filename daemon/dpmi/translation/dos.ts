@@ -1,6 +1,6 @@
 /** INT 21h for protected-mode callers, as the "MS-DOS" extension of Windows has it. */
 import { hex } from "../../common/hex.ts";
-import type { Host } from "../host.ts";
+import type { DpmiServer } from "../server.ts";
 import {
   type Argument,
   callWith,
@@ -36,36 +36,36 @@ function dos(...args: Argument[]): Translation {
   return passing(0x21, ...args);
 }
 
-function fcbExtension(host: Host): number {
-  const fcb = host.descriptors.resolve(host.regs.ds, host.wide("dx"), 1);
-  return host.memory.u8(fcb) === 0xff ? FCB_EXTENSION : 0;
+function fcbExtension(server: DpmiServer): number {
+  const fcb = server.descriptors.resolve(server.regs.ds, server.wide("dx"), 1);
+  return server.memory.u8(fcb) === 0xff ? FCB_EXTENSION : 0;
 }
 
-const countInCx = ({ regs }: Host) => regs.cx;
+const countInCx = ({ regs }: DpmiServer) => regs.cx;
 const path = dos(input("ds:dx"));
 const twoPaths = dos(input("ds:dx"), input("es:di"));
 const trueName = dos(input("ds:si"), textOutput("es:di"));
 const currentDirectory = dos(textOutput("ds:si"));
 const extendedOpen = dos(input("ds:si"));
-const readLine = dos(update("ds:dx", (host, start) => host.memory.u8(start()) + 2));
+const readLine = dos(update("ds:dx", (server, start) => server.memory.u8(start()) + 2));
 const controlData = dos(update("ds:dx", countInCx));
-const fcb = dos(update("ds:dx", (host) => fcbExtension(host) + FCB_SIZE));
-const fcbSearch = withDta((host) => fcbExtension(host) + 33, fcb);
+const fcb = dos(update("ds:dx", (server) => fcbExtension(server) + FCB_SIZE));
+const fcbSearch = withDta((server) => fcbExtension(server) + 33, fcb);
 const countryInfo = dos(output("ds:dx", 34));
 
-function parseFileName(host: Host): void {
-  const [moved] = callWith(host, 0x21, [input("ds:si", lineSize), update("es:di", 16)]);
-  host.setWide("si", host.wide("si") + moved);
+function parseFileName(server: DpmiServer): void {
+  const [moved] = callWith(server, 0x21, [input("ds:si", lineSize), update("es:di", 16)]);
+  server.setWide("si", server.wide("si") + moved);
 }
 
 /** The text up to the first control character other than a tab, which ends any file name. */
-function lineSize({ memory }: Host, start: () => number): number {
+function lineSize({ memory }: DpmiServer, start: () => number): number {
   const bytes = memory.view(start(), 128);
   return bytes.findIndex((byte) => byte < 0x20 && byte !== 9) + 1 || bytes.length;
 }
 
 /** Record I/O through FCBs, which Windows does not translate either. */
-function refuseFcbRecords({ regs, machine }: Host): void {
+function refuseFcbRecords({ regs, machine }: DpmiServer): void {
   if (machine.options.trace.has("dos")) {
     machine.trace("dos", `21/${hex(regs.ah, 2)} unimplemented in protected mode`);
   }
@@ -90,7 +90,7 @@ const BY_AH = new Map<number, Translation>([
   [0x2f, getDta],
   ...each([0x34, 0x52], returning(0x21, "es:bx")),
   [0x35, getVector],
-  [0x38, (host) => (host.regs.dx === 0xffff ? dos() : countryInfo)(host)],
+  [0x38, (server) => (server.regs.dx === 0xffff ? dos() : countryInfo)(server)],
   ...each([0x39, 0x3a, 0x3b, 0x3c, 0x3d, 0x41, 0x43, 0x5b], path),
   [0x3f, transfer("read")],
   [0x40, transfer("write")],
@@ -129,17 +129,23 @@ const BY_AX = new Map<number, Translation>([
   ...each([0x716c, 0x71a9], extendedOpen),
   [0x71a0, dos(input("ds:dx"), update("es:di", countInCx))],
   [0x71a6, dos(output("ds:dx", 52))],
-  [0x71a7, (host) => callWith(host, 0x21, [host.regs.bl === 0 ? input("ds:si", 8) : output("es:di", 8)])],
-  [0x71a8, (host) => callWith(host, 0x21, [input("ds:si"), update("es:di", host.regs.dh === 0 ? 11 : 13)])],
+  [
+    0x71a7,
+    (server) => callWith(server, 0x21, [server.regs.bl === 0 ? input("ds:si", 8) : output("es:di", 8)]),
+  ],
+  [
+    0x71a8,
+    (server) => callWith(server, 0x21, [input("ds:si"), update("es:di", server.regs.dh === 0 ? 11 : 13)]),
+  ],
   [0x7303, dos(input("ds:dx"), update("es:di", countInCx))],
 ]);
 
-export function translateDos(host: Host): boolean {
-  const regs = host.regs;
+export function translateDos(server: DpmiServer): boolean {
+  const regs = server.regs;
   if (regs.ah === 0) {
-    if (closeChildPsp(host)) return true;
-    // DOS would look for the PSP at CS, which is the host's after a switch.
+    if (closeChildPsp(server)) return true;
+    // DOS would look for the PSP at CS, which is the server's after a switch.
     regs.ax = 0x4c00;
   }
-  return translate(host, BY_AX.get(regs.ax) ?? BY_AH.get(regs.ah));
+  return translate(server, BY_AX.get(regs.ax) ?? BY_AH.get(regs.ah));
 }

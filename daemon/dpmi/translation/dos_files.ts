@@ -1,5 +1,5 @@
 /** The INT 21h calls that move more than a buffer's worth, or that use the disk transfer area. */
-import type { Host } from "../host.ts";
+import type { DpmiServer } from "../server.ts";
 import { type FarAddress, PrivateArea } from "../state.ts";
 import { BUFFER_SIZE, bufferAddress, type Translation } from "./buffers.ts";
 
@@ -7,19 +7,19 @@ const DEFAULT_DTA = 0x80;
 
 /** Functions 3Fh and 40h, a buffer at a time. A 32-bit client gives its count in ECX and gets it in EAX. */
 export function transfer(direction: "read" | "write"): Translation {
-  return (host) => {
-    const { regs, memory } = host, { ah, cx, dx } = regs;
-    const count = host.wide("cx"), buffer = bufferAddress(host);
-    const data = host.descriptors.resolve(regs.ds, host.wide("dx"), count);
+  return (server) => {
+    const { regs, memory } = server, { ah, cx, dx } = regs;
+    const count = server.wide("cx"), buffer = bufferAddress(server);
+    const data = server.descriptors.resolve(regs.ds, server.wide("dx"), count);
     let done = 0;
-    host.inRealMode(() => {
+    server.inRealMode(() => {
       do {
         const wanted = Math.min(count - done, BUFFER_SIZE);
         if (direction === "write") memory.copy(buffer, data + done, wanted);
         regs.ah = ah;
         regs.cx = wanted;
         regs.dx = PrivateArea.BUFFER;
-        host.machine.callInterrupt(0x21);
+        server.machine.callInterrupt(0x21);
         if (regs.carry) return;
         const moved = Math.min(regs.ax, wanted);
         if (direction === "read") memory.copy(data + done, buffer, moved);
@@ -29,43 +29,43 @@ export function transfer(direction: "read" | "write"): Translation {
     });
     regs.cx = cx;
     regs.dx = dx;
-    regs[host.client.is32 ? "eax" : "ax"] = regs.carry ? regs.ax : done;
+    regs[server.client.is32 ? "eax" : "ax"] = regs.carry ? regs.ax : done;
   };
 }
 
 /** Function 09h, of any length. */
-export function printString(host: Host): void {
-  const { regs, memory, descriptors } = host, dx = regs.dx, ah = regs.ah;
-  const text = memory.text(descriptors.resolve(regs.ds, host.wide("dx"), 1), 0x10000, "$".charCodeAt(0));
-  host.inRealMode(() => {
+export function printString(server: DpmiServer): void {
+  const { regs, memory, descriptors } = server, dx = regs.dx, ah = regs.ah;
+  const text = memory.text(descriptors.resolve(regs.ds, server.wide("dx"), 1), 0x10000, "$".charCodeAt(0));
+  server.inRealMode(() => {
     for (let done = 0; done < text.length; done += BUFFER_SIZE - 1) {
-      memory.setText(bufferAddress(host), `${text.slice(done, done + BUFFER_SIZE - 1)}$`);
+      memory.setText(bufferAddress(server), `${text.slice(done, done + BUFFER_SIZE - 1)}$`);
       regs.ah = ah;
       regs.dx = PrivateArea.BUFFER;
-      host.machine.callInterrupt(0x21);
+      server.machine.callInterrupt(0x21);
     }
   });
   regs.dx = dx;
 }
 
-function dtaOf({ client }: Host): FarAddress {
+function dtaOf({ client }: DpmiServer): FarAddress {
   return client.dta ?? { selector: client.pspSelector, offset: DEFAULT_DTA };
 }
 
-export function setDta(host: Host): void {
-  host.client.dta = { selector: host.regs.ds, offset: host.wide("dx") };
+export function setDta(server: DpmiServer): void {
+  server.client.dta = { selector: server.regs.ds, offset: server.wide("dx") };
 }
 
-export function getDta(host: Host): void {
-  const { selector, offset } = dtaOf(host);
-  host.regs.es = host.descriptors.isLoadable(selector) ? selector : 0;
-  host.setWide("bx", offset);
+export function getDta(server: DpmiServer): void {
+  const { selector, offset } = dtaOf(server);
+  server.regs.es = server.descriptors.isLoadable(selector) ? selector : 0;
+  server.setWide("bx", offset);
 }
 
 /** Sets DOS's own DTA, and returns the one before. */
-function exchangeRealDta(host: Host, [segment, offset]: readonly number[]): number[] {
-  const { regs, machine } = host;
-  return host.inRealMode(() =>
+function exchangeRealDta(server: DpmiServer, [segment, offset]: readonly number[]): number[] {
+  const { regs, machine } = server;
+  return server.inRealMode(() =>
     machine.preserving(() => {
       regs.ah = 0x2f;
       machine.callInterrupt(0x21);
@@ -80,15 +80,15 @@ function exchangeRealDta(host: Host, [segment, offset]: readonly number[]): numb
 }
 
 /** Runs a search with a copy of the client's DTA. The real-mode DTA is put back, for calls made through 0300h. */
-export function withDta(size: (host: Host) => number, search: Translation): Translation {
-  return (host) => {
-    const { selector, offset } = dtaOf(host), length = size(host);
-    const dta = host.descriptors.resolve(selector, offset, length),
-      copy = bufferAddress(host, PrivateArea.DTA);
-    host.memory.copy(copy, dta, length);
-    const previous = exchangeRealDta(host, [host.client.privateSegment, PrivateArea.DTA]);
-    search(host);
-    exchangeRealDta(host, previous);
-    host.memory.copy(dta, copy, length);
+export function withDta(size: (server: DpmiServer) => number, search: Translation): Translation {
+  return (server) => {
+    const { selector, offset } = dtaOf(server), length = size(server);
+    const dta = server.descriptors.resolve(selector, offset, length),
+      copy = bufferAddress(server, PrivateArea.DTA);
+    server.memory.copy(copy, dta, length);
+    const previous = exchangeRealDta(server, [server.client.privateSegment, PrivateArea.DTA]);
+    search(server);
+    exchangeRealDta(server, previous);
+    server.memory.copy(dta, copy, length);
   };
 }

@@ -48,11 +48,11 @@ class Listing {
   run(argument: string): void {
     const { shell } = this, { directories } = shell;
     const isDirectory = !hasWildcards(argument) && directories.isDirectory(argument);
-    const [place, name] = isDirectory ? [argument, "*"] : splitPath(argument);
+    const [folder, name] = isDirectory ? [argument, "*"] : splitPath(argument);
     const drive = directories.driveOf(argument);
     directories.current(drive);
-    const directory = directories.isDirectory(place) && directories.fullName(place, NameForm.SHORT);
-    if (!directory) throw new CommandError(`Path not found - ${place}`);
+    const directory = directories.isDirectory(folder) && directories.fullName(folder, NameForm.SHORT);
+    if (!directory) throw new CommandError(`Path not found - ${folder}`);
     if (!this.#has("B")) {
       printVolume(shell, drive);
       this.#linesOnPage = 3;

@@ -1,4 +1,4 @@
-import type { BuiltinName } from "../../dos/request/builtin_names.ts";
+import type { BuiltinName } from "../../dos/launch/builtin_names.ts";
 import type { Command } from "../shell.ts";
 import { upper } from "../text.ts";
 import { date, time } from "./clock.ts";

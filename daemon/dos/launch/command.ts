@@ -66,7 +66,7 @@ export class Commands {
   }
 
   #runProgram(name: string, found: FoundProgram, args: string[]): number {
-    const { kernel } = this, { path } = found.place;
+    const { kernel } = this, { path } = found.resolved;
     return this.#open(name, found, (program) => {
       if (/\.bat$/i.test(path) && (program.image.kind === "com" || program.fileSize === 0)) {
         return this.#runShell(` /C ${found.dosPath}${argumentText(kernel, args, "batch")}`);
@@ -79,9 +79,9 @@ export class Commands {
     });
   }
 
-  #open<T>(name: string, { place, dosPath }: FoundProgram, action: (program: ProgramFile<Image>) => T): T {
+  #open<T>(name: string, { resolved, dosPath }: FoundProgram, action: (program: ProgramFile<Image>) => T): T {
     try {
-      return withProgramFile(place, dosPath, action);
+      return withProgramFile(resolved, dosPath, action);
     } catch (error) {
       throw explain(this.kernel, name, error);
     }

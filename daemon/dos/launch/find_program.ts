@@ -2,14 +2,14 @@
 import { attempt } from "../errors.ts";
 import { hostNames, volumePath } from "../files/drives.ts";
 import { lookUp } from "../files/lookup.ts";
-import type { ExistingPlace } from "../files/paths.ts";
+import type { ExistingPath } from "../files/paths.ts";
 import { HostVolume, joinPath } from "../files/volume.ts";
 import type { Kernel } from "../kernel.ts";
 
 const EXTENSIONS = [".com", ".exe", ".bat"];
 
 export interface FoundProgram {
-  readonly place: ExistingPlace;
+  readonly resolved: ExistingPath;
   readonly dosPath: string;
 }
 
@@ -24,7 +24,7 @@ function candidates(name: string, isPath: boolean): string[] {
 }
 
 /** A program that is on none of the drives, as in a sandbox, appears alone on the built-in one. */
-function onDrive({ drives }: Kernel, hostPath: string, name: string, status: ExistingPlace["status"]) {
+function onDrive({ drives }: Kernel, hostPath: string, name: string, status: ExistingPath["status"]) {
   const location = drives.locate(hostPath, "file");
   const isReachable = location &&
     typeof location.drive.volume.status(volumePath(location.steps)) !== "number";
@@ -33,8 +33,8 @@ function onDrive({ drives }: Kernel, hostPath: string, name: string, status: Exi
   const { drive, steps } = isReachable
     ? location
     : { drive: drives.builtIn, steps: drives.steps(drives.builtIn, [listed]) };
-  const place = { drive, names: steps.map((step) => step.host), path: volumePath(steps), status };
-  return { place, dosPath: drives.dosPath({ drive, steps }) };
+  const resolved = { drive, names: steps.map((step) => step.host), path: volumePath(steps), status };
+  return { resolved, dosPath: drives.dosPath({ drive, steps }) };
 }
 
 function findOnHost(kernel: Kernel, directory: string, names: string[]): FoundProgram | undefined {
@@ -53,8 +53,8 @@ function findByDosPath(
   names: string[],
 ): FoundProgram | undefined {
   for (const name of names) {
-    const place = attempt(() => paths.existing(directory + page.fromUnicode(name), "long"));
-    if (place?.status.kind === "file") return { place, dosPath: paths.shortPath(place) };
+    const resolved = attempt(() => paths.existing(directory + page.fromUnicode(name), "long"));
+    if (resolved?.status.kind === "file") return { resolved, dosPath: paths.shortPath(resolved) };
   }
 }
 

@@ -5,13 +5,13 @@ import type { Registers } from "../cpu/registers.ts";
 import type { Machine } from "../machine/machine.ts";
 import { DPMI_ROM_SEGMENT } from "../guest/memory_map.ts";
 import type { Program } from "../vdd/vdd.ts";
-import { handlerFlags, type Place, savePlace } from "./context.ts";
-import { Descriptors, HOST_CODE } from "./descriptors.ts";
-import { type Client, type FarAddress, type HostState, LOCKED_STACK_SIZE, PrivateArea } from "./state.ts";
+import { handlerFlags, type ModeState, saveModeState } from "./context.ts";
+import { Descriptors, SERVER_CODE } from "./descriptors.ts";
+import { type Client, type FarAddress, LOCKED_STACK_SIZE, PrivateArea, type ServerState } from "./state.ts";
 import { RETURN_SLOTS, Stub, stubOffset } from "./stubs.ts";
 import { Watchpoints } from "./watchpoints.ts";
 
-/** What each user of one of the host's stacks may count on, even if it moves to a stack of its own. */
+/** What each user of one of the server's stacks may count on, even if it moves to a stack of its own. */
 const REAL_STACK_SHARE = 0x200;
 const LOCKED_STACK_SHARE = 0x1000;
 const STACK_RESERVE = 0x100;
@@ -29,7 +29,7 @@ interface Continuation {
  * address of a return stub, which names a continuation. Return slots and stack shares are handed out in
  * rings, so a handler that never returns uses nothing up.
  */
-export class Host {
+export class DpmiServer {
   readonly cpu: Processor;
   readonly regs: Registers;
   readonly memory: Memory;
@@ -42,7 +42,7 @@ export class Host {
   readonly #continuations: (Continuation | undefined)[][] = [];
 
   /** `programs` lists those that are running, outermost first. */
-  constructor(readonly machine: Machine, readonly state: HostState, readonly programs: readonly Program[]) {
+  constructor(readonly machine: Machine, readonly state: ServerState, readonly programs: readonly Program[]) {
     this.cpu = machine.cpu;
     this.regs = machine.regs;
     this.memory = machine.memory;
@@ -52,7 +52,7 @@ export class Host {
 
   get client(): Client {
     return this.current ??
-      this.machine.crash("a call to the DPMI host from a program that is not its client");
+      this.machine.crash("a call to the DPMI server from a program that is not its client");
   }
 
   clientWithId(id: number): Client | undefined {
@@ -78,54 +78,54 @@ export class Host {
     return this.descriptors.resolve(this.regs.es, this.client.is32 ? this.regs.edi : this.regs.di, length);
   }
 
-  enterReal(place: Place): void {
+  enterReal(modeState: ModeState): void {
     const regs = this.regs;
     if (this.cpu.protectedMode) {
       const client = this.current;
       if (client && regs.ss === client.lockedStack.selector) client.lockedTop = regs.sp & ~3;
       this.cpu.protectedMode = false;
     }
-    regs.ds = place.ds;
-    regs.es = place.es;
-    regs.fs = place.fs;
-    regs.gs = place.gs;
-    this.#continueAt(place);
+    regs.ds = modeState.ds;
+    regs.es = modeState.es;
+    regs.fs = modeState.fs;
+    regs.gs = modeState.gs;
+    this.#continueAt(modeState);
   }
 
   /** A data selector that has been freed meanwhile becomes null. */
-  enterProtected(place: Place): void {
+  enterProtected(modeState: ModeState): void {
     const { regs, cpu } = this;
     if (!cpu.protectedMode) {
       cpu.protectedMode = true;
       if (!cpu.a20) cpu.a20 = true;
     }
-    regs.ds = this.#orNull(place.ds);
-    regs.es = this.#orNull(place.es);
-    regs.fs = this.#orNull(place.fs);
-    regs.gs = this.#orNull(place.gs);
-    this.#continueAt(place);
+    regs.ds = this.#orNull(modeState.ds);
+    regs.es = this.#orNull(modeState.es);
+    regs.fs = this.#orNull(modeState.fs);
+    regs.gs = this.#orNull(modeState.gs);
+    this.#continueAt(modeState);
   }
 
   #orNull(selector: number): number {
     return selector < 4 || this.descriptors.isLoadable(selector) ? selector : 0;
   }
 
-  #continueAt(place: Place): void {
+  #continueAt(modeState: ModeState): void {
     const regs = this.regs;
-    regs.flags = place.flags;
-    regs.esp = place.esp;
-    regs.eip = place.eip;
-    regs.ss = place.ss;
-    regs.cs = place.cs;
+    regs.flags = modeState.flags;
+    regs.esp = modeState.esp;
+    regs.eip = modeState.eip;
+    regs.ss = modeState.ss;
+    regs.cs = modeState.cs;
   }
 
   /** Makes a change to a descriptor count for the registers that hold it. */
   reloadSegments(): void {
-    this.enterProtected(savePlace(this.regs));
+    this.enterProtected(saveModeState(this.regs));
   }
 
   /** Goes back to a protected-mode caller, with the result flags of the real-mode code. */
-  returnWithFlags(caller: Place): void {
+  returnWithFlags(caller: ModeState): void {
     caller.flags = (caller.flags & ~ARITHMETIC_FLAGS) | (this.regs.flags & ARITHMETIC_FLAGS);
     this.enterProtected(caller);
   }
@@ -145,7 +145,7 @@ export class Host {
   returned(slot: number, extendedFrame: boolean): void {
     const client = this.client, pending = this.#continuations[client.id];
     const continuation = pending?.[slot];
-    if (!continuation) this.machine.crash("a return to the DPMI host that matches no call");
+    if (!continuation) this.machine.crash("a return to the DPMI server that matches no call");
     pending[slot] = undefined;
     client.nextReturnSlot = slot;
     continuation.resume(extendedFrame);
@@ -168,17 +168,17 @@ export class Host {
     return top;
   }
 
-  /** On the way up from real mode: what the interrupted code has on the host's stack must stay. */
+  /** On the way up from real mode: what the interrupted code has on the server's stack must stay. */
   noteRealStack(): void {
     const client = this.client, regs = this.regs;
     if (regs.ss !== client.privateSegment || regs.sp > PrivateArea.STACK_TOP) return;
     if (regs.sp < REAL_STACK_SHARE) {
-      this.machine.crash("mode switches are nested too deeply for the DPMI host");
+      this.machine.crash("mode switches are nested too deeply for the DPMI server");
     }
     client.realTop = regs.sp & ~1;
   }
 
-  /** Switches to real mode on the host's stack. The caller sets CS:IP. */
+  /** Switches to real mode on the server's stack. The caller sets CS:IP. */
   enterRealOnHostStack(): void {
     const segment = this.client.privateSegment, flags = handlerFlags(this.regs.flags);
     const esp = this.takeRealStack();
@@ -197,39 +197,39 @@ export class Host {
 
   /** Starts a protected-mode handler on the locked stack, from either mode. The caller pushes its frame. */
   enterHandler(handler: FarAddress): void {
-    const client = this.client, place = savePlace(this.regs);
+    const client = this.client, modeState = saveModeState(this.regs);
     const stack = client.lockedStack.selector;
     let top = client.lockedTop < LOCKED_STACK_SHARE ? LOCKED_STACK_SIZE : client.lockedTop;
     if (!this.cpu.protectedMode) {
       this.noteRealStack();
-      place.ds =
-        place.es =
-        place.fs =
-        place.gs =
+      modeState.ds =
+        modeState.es =
+        modeState.fs =
+        modeState.gs =
           0;
-    } else if (place.ss === stack) {
-      top = place.esp & 0xfffc;
+    } else if (modeState.ss === stack) {
+      top = modeState.esp & 0xfffc;
       if (top < STACK_RESERVE) {
-        this.machine.crash("interrupts or exceptions are nested too deeply for the DPMI host");
+        this.machine.crash("interrupts or exceptions are nested too deeply for the DPMI server");
       }
     }
     client.lockedTop = top - LOCKED_STACK_SHARE;
-    place.ss = stack;
-    place.esp = top;
-    place.cs = handler.selector;
-    place.eip = handler.offset;
-    place.flags = handlerFlags(place.flags);
-    this.enterProtected(place);
+    modeState.ss = stack;
+    modeState.esp = top;
+    modeState.cs = handler.selector;
+    modeState.eip = handler.offset;
+    modeState.flags = handlerFlags(modeState.flags);
+    this.enterProtected(modeState);
   }
 
   /** Pushes what the present mode's RETF needs to reach a slot's return stub. */
   pushReturn(slot: number): void {
     const cpu = this.cpu, size = cpu.protectedMode ? this.wordSize : 2;
-    cpu.push(cpu.protectedMode ? HOST_CODE : DPMI_ROM_SEGMENT, size);
+    cpu.push(cpu.protectedMode ? SERVER_CODE : DPMI_ROM_SEGMENT, size);
     cpu.push(stubOffset(Stub.RETURN, slot), size);
   }
 
-  /** Does a RETF, or an IRET, for one of the host's stubs. */
+  /** Does a RETF, or an IRET, for one of the server's stubs. */
   leaveStub(withFlags: boolean): void {
     const { cpu, regs } = this, size = cpu.protectedMode ? this.wordSize : 2;
     const offset = cpu.pop(size), selector = cpu.pop(size);
@@ -241,7 +241,7 @@ export class Host {
   /** Runs `action` in real mode, where it may use `callInterrupt`. General registers and result flags pass. */
   inRealMode<T>(action: () => T): T {
     const client = this.client, { realTop, lockedTop } = client;
-    const caller = savePlace(this.regs);
+    const caller = saveModeState(this.regs);
     this.enterRealOnHostStack();
     const result = action();
     this.returnWithFlags(caller);

@@ -2,7 +2,7 @@ import { decode } from "./decoder.ts";
 import type { Jit } from "./jit/jit.ts";
 import { GUEST, GUEST_SIZE, MAP_HOOKED, Mode, State, STORE_MAP } from "./layout.ts";
 import { type AccessSize, type Bus, CpuFault } from "./processor.ts";
-import { type host, PORT_COST } from "./semantics/host_calls.ts";
+import { type host, PORT_COST } from "./semantics/callouts.ts";
 
 const TIME_STAMP_KHZ = 1_000_000;
 

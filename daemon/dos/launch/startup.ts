@@ -30,7 +30,7 @@ function loadDevice(kernel: Kernel, commands: Commands, entry: string): string |
   if (!found) return "not found";
   try {
     return withProgramFile(
-      found.place,
+      found.resolved,
       found.dosPath,
       (program) =>
         isDosProgram(program) ? installDriver(kernel, program, toDosText(kernel, args)) : "not a DOS driver",
