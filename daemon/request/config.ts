@@ -1,16 +1,10 @@
 /** The user's config.toml: options for all programs, `[program.NAME]` sections, and `[daemon]`. */
 import { fileStamp } from "../host/files.ts";
-import {
-  type Assignment,
-  BadValue,
-  limit,
-  OPTIONS_BY_NAME,
-  type ValueContext,
-  wholeNumber,
-} from "./option_table.ts";
+import { type Assignment, OPTIONS_BY_NAME } from "./option_table.ts";
 import { defaultOptions } from "./options.ts";
 import { failure } from "./outcome.ts";
 import { lineOfKey } from "./toml_lines.ts";
+import { BadValue, limit, type ValueContext, wholeNumber } from "./values.ts";
 import { closestWord } from "./words.ts";
 
 export interface DaemonSettings {

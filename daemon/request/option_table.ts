@@ -1,17 +1,22 @@
 /** Every option once: the command line, config.toml, `--help`, completions and the man page read this. */
-import type { Options, PortTarget, TraceCategory } from "./options.ts";
-import { splitWords } from "./words.ts";
-
-/** What is needed to understand a value. */
-export interface ValueContext {
-  /** Relative paths start here. */
-  readonly directory: string;
-  readonly home: string | undefined;
-  isCodePage(number: number): boolean;
-}
-
-/** Says what a value should have been; the catcher knows where it came from. */
-export class BadValue extends Error {}
+import type { Options, TraceCategory } from "./options.ts";
+import {
+  BadValue,
+  codePageNumber,
+  directoryList,
+  dosVersion,
+  hostCommand,
+  hostPath,
+  limit,
+  oneOf,
+  patternList,
+  portTarget,
+  screenSize,
+  sessionName,
+  text,
+  type ValueContext,
+  wholeNumber,
+} from "./values.ts";
 
 export interface OptionSpec {
   readonly name: string;
@@ -45,12 +50,13 @@ function list(
   name: string,
   value: string,
   key: KeysOf<string[]>,
-  parse: (value: string, context: ValueContext) => string,
+  parse: (value: string, context: ValueContext) => string | string[],
   help: string,
 ): OptionSpec {
   const apply: OptionSpec["apply"] = (options, text, context) => {
-    const item = parse(text, context);
-    if (key === "autoexec" || !options[key]!.includes(item)) options[key]!.push(item);
+    for (const item of [parse(text, context)].flat()) {
+      if (key === "autoexec" || !options[key]!.includes(item)) options[key]!.push(item);
+    }
   };
   return { name, value, help, repeatable: true, apply };
 }
@@ -59,73 +65,6 @@ function choice<K extends KeysOf<string>>(name: string, key: K, choices: Options
   const words = choices as string[];
   const parse = (value: string) => oneOf(words, value) as Options[K];
   return { ...setting(name, words.join("|"), key, parse, help), choices: words };
-}
-
-function oneOf(choices: readonly string[], value: string): string {
-  if (choices.includes(value.toLowerCase())) return value.toLowerCase();
-  throw new BadValue(`${choices.slice(0, -1).join(", ")} or ${choices.at(-1)}`);
-}
-
-export function wholeNumber(min: number, max: number): (value: string) => number {
-  return (value) => {
-    if (/^\d+$/.test(value) && Number(value) >= min && Number(value) <= max) return Number(value);
-    throw new BadValue(`a whole number from ${min} to ${max}`);
-  };
-}
-
-/** Zero stands for no limit, as with timeout(1). */
-export function limit(value: string): number | undefined {
-  if (!/^(\d+\.?\d*|\.\d+)$/.test(value)) throw new BadValue("a number such as 10 or 0.5 (0 for no limit)");
-  return Number(value) || undefined;
-}
-
-export function hostPath(value: string, { directory, home }: ValueContext): string {
-  if (value === "") throw new BadValue("a path");
-  if (home && (value === "~" || value.startsWith("~/"))) value = home + value.slice(1);
-  const parts = (value.startsWith("/") ? value : `${directory}/${value}`).split("/");
-  return "/" + parts.filter((part) => part !== "" && part !== ".").join("/");
-}
-
-function text(value: string): string {
-  return value;
-}
-
-function hostCommand(value: string): string[] {
-  const words = splitWords(value);
-  if (!words?.length) throw new BadValue("a command, with any quotes closed");
-  return words;
-}
-
-function portTarget(value: string, context: ValueContext): PortTarget {
-  return value.startsWith("|")
-    ? { command: hostCommand(value.slice(1)) }
-    : { file: hostPath(value, context) };
-}
-
-function sessionName(value: string): string {
-  if (/^[^\p{C}\s]{1,64}$/u.test(value)) return value;
-  throw new BadValue("a name of 1 to 64 characters without spaces");
-}
-
-function codePageNumber(value: string, context: ValueContext): number {
-  if (/^\d{3,4}$/.test(value) && context.isCodePage(Number(value))) return Number(value);
-  throw new BadValue("a single-byte code page such as 437, 850 or 866");
-}
-
-/** "3.3" is DOS 3.30, as with SETVER. */
-function dosVersion(value: string): Options["dosVersion"] {
-  const [, major, minor = ""] = /^([1-9]\d?)(?:\.(\d\d?))?$/.exec(value) ?? [];
-  if (major === undefined) throw new BadValue("a version such as 5.0 or 6.22");
-  return { major: Number(major), minor: Number(minor.padEnd(2, "0")) };
-}
-
-function screenSize(value: string): Options["screenSize"] {
-  if (value === "terminal") return value;
-  const [columns, rows] = (/^(\d+)x(\d+)$/i.exec(value) ?? []).slice(1).map(Number);
-  if (columns >= 40 && columns <= 255 && rows >= 10 && rows <= 255 && columns * rows <= 16384) {
-    return { columns, rows };
-  }
-  throw new BadValue('"terminal", or COLUMNSxROWS from 40x10 to 255x255 with at most 16384 cells');
 }
 
 function addVariable(options: Options, value: string): void {
@@ -146,10 +85,15 @@ function addDrive(options: Options, value: string, context: ValueContext): void 
   });
 }
 
-const TRACE_CATEGORIES: TraceCategory[] = ["dos", "bios", "io", "cpu"];
+const TRACE_CATEGORIES: TraceCategory[] = ["dos", "bios", "io", "cpu", "jit"];
 
 function addTrace(options: Options, value: string): void {
   for (const word of value.split(",")) options.trace.add(oneOf(TRACE_CATEGORIES, word) as TraceCategory);
+}
+
+/** A later setting wins, so its directories are searched first. */
+function addProgramDirectories(options: Options, value: string, context: ValueContext): void {
+  options.programDirectories.unshift(...directoryList(value, context));
 }
 
 function setSession(options: Options, value: string): void {
@@ -177,8 +121,25 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
     apply: addDrive,
     help: "map a drive; :ro makes it read-only",
   },
+  {
+    name: "dospath",
+    value: "DIRS",
+    repeatable: true,
+    apply: addProgramDirectories,
+    help: "directories with DOS programs, searched before DOSPATH",
+  },
   flag("sandbox", "sandbox", "only the current directory and the mapped drives exist"),
   flag("text", "text", "convert line ends and encoding on redirected streams"),
+  list(
+    "text-files",
+    "PATTERNS",
+    "textFiles",
+    patternList,
+    "show these files to DOS as CRLF in the code page",
+  ),
+  flag("host-paths", "hostPaths", "turn DOS paths in the output into host paths"),
+  flag("errexit", "errexit", "end a batch file or -c line at the first command that fails"),
+  setting("country", "N", "country", wholeNumber(1, 999), "the country code, for dates and numbers (1)"),
   setting("codepage", "N", "codepage", codePageNumber, "the DOS code page (437)"),
   setting("dos-version", "X.Y", "dosVersion", dosVersion, "the DOS version that programs are told"),
   setting("memory", "KB", "memoryKb", wholeNumber(16, 640), "the most conventional memory for a program"),
@@ -194,6 +155,7 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
   setting("timeout", "SECONDS", "timeoutSeconds", limit, "end the program after that time, with status 124"),
   setting("speed", "MIPS", "speedMips", limit, "limit the CPU, in millions of instructions a second"),
   choice("cpu", "cpu", ["jit", "interpreter"], "how code is run (jit)"),
+  flag("perf-map", "perfMap", "write a map that names guest code for perf"),
   choice("fpu", "fpu", ["exact", "fast"], "80-bit arithmetic, or doubles (exact)"),
   list("vdd", "FILE", "vddFiles", hostPath, "load a virtual device driver"),
   list("vdd-directory", "DIR", "vddDirectories", hostPath, "where RegisterModule finds drivers"),
@@ -203,7 +165,7 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
     choices: TRACE_CATEGORIES,
     repeatable: true,
     apply: addTrace,
-    help: "log calls on stderr: any of dos,bios,io,cpu",
+    help: "log calls on stderr: any of dos,bios,io,cpu,jit",
   },
   setting("screen-size", "SIZE", "screenSize", screenSize, "the text screen: COLUMNSxROWS, or terminal"),
   flag("window", "window", "open a window for a text program too"),

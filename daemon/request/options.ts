@@ -1,4 +1,4 @@
-export type TraceCategory = "dos" | "bios" | "io" | "cpu";
+export type TraceCategory = "dos" | "bios" | "io" | "cpu" | "jit";
 
 export interface DriveMapping {
   /** One capital letter. */
@@ -25,8 +25,17 @@ export interface Options {
   /** The DOS variables from `-e` and `DOS_*`; names are in capitals. */
   variables: Map<string, string>;
   drives: DriveMapping[];
+  /** Absolute host paths from `--dospath`, in the order of search. */
+  programDirectories: string[];
   sandbox: boolean;
   text: boolean;
+  /** Patterns of the host files that DOS sees as CRLF in the code page. */
+  textFiles: string[];
+  hostPaths: boolean;
+  /** A batch file or a command line ends at the first command that fails. */
+  errexit: boolean;
+  /** The international telephone prefix by which DOS knows a country. */
+  country: number;
   codepage: number;
   /** Left out: the kernel's own version, or the program's entry in the quirks table. */
   dosVersion?: { major: number; minor: number };
@@ -39,6 +48,7 @@ export interface Options {
   timeoutSeconds?: number;
   speedMips?: number;
   cpu: "jit" | "interpreter";
+  perfMap: boolean;
   fpu: "exact" | "fast";
   /** Absolute paths of the modules given by `--vdd`. */
   vddFiles: string[];
@@ -67,13 +77,19 @@ export function defaultOptions(command: Command = { kind: "prompt" }): Options {
     separate: false,
     variables: new Map(),
     drives: [],
+    programDirectories: [],
     sandbox: false,
     text: false,
+    textFiles: [],
+    hostPaths: false,
+    errexit: false,
+    country: 1,
     codepage: 437,
     extendedMemoryMb: 256,
     nameCase: "lower",
     rawArgs: false,
     cpu: "jit",
+    perfMap: false,
     fpu: "exact",
     vddFiles: [],
     vddDirectories: [],

@@ -1,9 +1,10 @@
 import type { CommandLine } from "./command_line.ts";
 import { type Config, configPath, loadConfig } from "./config.ts";
 import type { HostEnvironment } from "./environment.ts";
-import { type Assignment, BadValue, type ValueContext } from "./option_table.ts";
+import type { Assignment } from "./option_table.ts";
 import { type Command, defaultOptions, type Options } from "./options.ts";
 import { failure } from "./outcome.ts";
+import { BadValue, type ValueContext } from "./values.ts";
 
 function applyAll(options: Options, assignments: readonly Assignment[], context: ValueContext, origin = "") {
   for (const { spec, value } of assignments) {

@@ -51,7 +51,7 @@ Deno.test("values are checked, and paths made absolute", () => {
       [["--text=no"], /takes no value/],
       [["--memory", "641"], /from 16 to 640, not "641"/],
       [["--codepage", "932"], /single-byte code page/],
-      [["--trace", "dos,all"], /dos, bios, io or cpu/],
+      [["--trace", "dos,all"], /dos, bios, io, cpu or jit/],
       [["-c", "dir", "/w"], /put all of it in quotes/],
     ] as [string[], RegExp][]
   ) assert.throws(() => resolve(args), message);
