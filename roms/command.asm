@@ -3,7 +3,7 @@
         bits 16
         org 100h
 
-WORK_AREA       equ 0180h               ; daemon/shell/work_area.ts lays out the buffers from here
+WORK_AREA       equ 0180h               ; daemon/shell/dos_calls.ts lays out the buffers from here
 MEMORY_END      equ 0E00h               ; the stack has what they leave
 
 start:  mov sp, MEMORY_END

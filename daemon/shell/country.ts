@@ -1,4 +1,5 @@
 import { CountryInfo } from "../dos/calls/country.ts";
+import { Dos } from "./call_numbers.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
 
 export interface CalendarDate {
@@ -20,7 +21,7 @@ export class Country {
   readonly #info;
 
   constructor(readonly dos: DosCalls) {
-    dos.call(0x3800, { dx: Work.RECORD });
+    dos.call(Dos.GET_COUNTRY, { dx: Work.RECORD });
     const { dateOrder, thousands, decimal, dateSeparator, timeSeparator, has24Hours } = CountryInfo.at(
       dos.machine.memory,
       dos.address(Work.RECORD),
@@ -62,12 +63,12 @@ export class Country {
   }
 
   today(): string {
-    const { al, cx, dh, dl } = this.dos.query(0x2a00);
+    const { al, cx, dh, dl } = this.dos.query(Dos.GET_DATE);
     return `${WEEKDAYS[al]} ${this.date({ year: cx, month: dh, day: dl })}`;
   }
 
   now(clock24 = this.#info.clock24): string {
-    const { ch, cl, dh, dl } = this.dos.query(0x2c00);
+    const { ch, cl, dh, dl } = this.dos.query(Dos.GET_TIME);
     const { timeSeparator, decimal } = this.#info;
     return this.#time(ch, cl, timeSeparator + twoDigits(dh) + decimal + twoDigits(dl), clock24);
   }

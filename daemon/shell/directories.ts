@@ -1,5 +1,6 @@
 import { FindRecord } from "../dos/calls/long_names.ts";
 import { Attribute } from "../dos/structures.ts";
+import { Dos } from "./call_numbers.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
 import { withCleanup } from "./errors.ts";
 import { bytesToText, upper } from "./text.ts";
@@ -42,13 +43,15 @@ export class Directories {
   list(pattern: string, attributes = 0, limit = Infinity): Entry[] {
     const { dos } = this;
     const entries: Entry[] = [];
-    if (!dos.call(0x714e, { cx: attributes, dx: dos.path(pattern), si: 1, di: Work.RECORD })) return entries;
+    if (!dos.call(Dos.FIND_FIRST, { cx: attributes, dx: dos.path(pattern), si: 1, di: Work.RECORD })) {
+      return entries;
+    }
     const search = dos.regs.ax;
     withCleanup(() => {
       do entries.push(this.#foundEntry()); while (
-        entries.length < limit && dos.call(0x714f, { bx: search, si: 1, di: Work.RECORD })
+        entries.length < limit && dos.call(Dos.FIND_NEXT, { bx: search, si: 1, di: Work.RECORD })
       );
-    }, () => dos.call(0x71a1, { bx: search }));
+    }, () => dos.call(Dos.FIND_CLOSE, { bx: search }));
     return entries;
   }
 
@@ -67,7 +70,7 @@ export class Directories {
 
   /** Undefined if there is no such file or directory. */
   attributes(path: string): number | undefined {
-    return this.dos.call(0x7143, { dx: this.dos.path(path) }) ? this.dos.regs.cx : undefined;
+    return this.dos.call(Dos.ATTRIBUTES, { dx: this.dos.path(path) }) ? this.dos.regs.cx : undefined;
   }
 
   isFile(path: string): boolean {
@@ -84,16 +87,18 @@ export class Directories {
   fullName(path: string, form: number = NameForm.CANONICAL): string | undefined {
     const { dos } = this;
     const si = dos.path(/^(.:)?$/.test(path) ? `${path}.` : path);
-    return dos.call(0x7160, { cx: form, si, di: Work.SECOND_PATH }) ? dos.text(Work.SECOND_PATH) : undefined;
+    return dos.call(Dos.TRUE_NAME, { cx: form, si, di: Work.SECOND_PATH })
+      ? dos.text(Work.SECOND_PATH)
+      : undefined;
   }
 
   remove(path: string): void {
     this.dos.generation++;
-    this.dos.require(0x7141, { dx: this.dos.path(path) }, path);
+    this.dos.require(Dos.DELETE, { dx: this.dos.path(path) }, path);
   }
 
   get drive(): string {
-    return String.fromCharCode(65 + this.dos.query(0x1900).al);
+    return String.fromCharCode(65 + this.dos.query(Dos.GET_DRIVE).al);
   }
 
   /** The drive that a path is on. */
@@ -103,7 +108,7 @@ export class Directories {
 
   /** A drive's directory, such as `C:\DOS`; fails if there is no such drive. */
   current(drive = this.drive): string {
-    this.dos.require(0x4700, { dx: driveNumber(drive), si: Work.PATH });
+    this.dos.require(Dos.GET_DIRECTORY_SHORT, { dx: driveNumber(drive), si: Work.PATH });
     return `${drive}:\\${this.dos.text(Work.PATH)}`;
   }
 }

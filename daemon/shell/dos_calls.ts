@@ -1,6 +1,7 @@
 import { linear } from "../cpu/memory.ts";
 import type { Registers } from "../cpu/registers.ts";
 import type { Machine } from "../machine/machine.ts";
+import { Dos, Vector } from "./call_numbers.ts";
 import { CommandError, dosFailure, Interrupted } from "./errors.ts";
 
 /** Offsets of the buffers that `roms/command.asm` leaves room for, between its code and its stack. */
@@ -35,7 +36,7 @@ export class DosCalls {
   }
 
   /** Leaves the results in the registers, and returns whether carry is clear. */
-  call(ax: number, inputs: Inputs = {}, vector = 0x21): boolean {
+  call(ax: number, inputs: Inputs = {}, vector: number = Vector.DOS): boolean {
     const { regs } = this;
     regs.ax = ax;
     regs.bx = inputs.bx ?? 0;
@@ -79,10 +80,10 @@ export class DosCalls {
 
   /** The segment of a new memory block, or undefined. */
   allocate(bytes: number): number | undefined {
-    return this.call(0x4800, { bx: Math.ceil(bytes / 16) }) ? this.regs.ax : undefined;
+    return this.call(Dos.ALLOCATE, { bx: Math.ceil(bytes / 16) }) ? this.regs.ax : undefined;
   }
 
   free(segment: number): void {
-    this.call(0x4900, { es: segment });
+    this.call(Dos.FREE, { es: segment });
   }
 }

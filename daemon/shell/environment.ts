@@ -1,5 +1,6 @@
 import { linear } from "../cpu/memory.ts";
 import { Mcb, pspAt } from "../dos/structures.ts";
+import { Dos } from "./call_numbers.ts";
 import type { DosCalls } from "./dos_calls.ts";
 import { CommandError } from "./errors.ts";
 import { bytesToText, upper } from "./text.ts";
@@ -65,7 +66,7 @@ export class Environment {
 
   #move(bytes: number): void {
     const old = this.#psp.environment;
-    if (old !== 0 && this.dos.call(0x4a00, { es: old, bx: Math.ceil(bytes / 16) })) return;
+    if (old !== 0 && this.dos.call(Dos.RESIZE, { es: old, bx: Math.ceil(bytes / 16) })) return;
     const segment = this.dos.allocate(bytes);
     if (segment === undefined) throw new CommandError("Out of environment space");
     this.#psp.environment = segment;

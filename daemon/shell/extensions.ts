@@ -1,5 +1,6 @@
 import { MAX_TAIL } from "../dos/launch/arguments.ts";
 import { struct } from "../guest/struct.ts";
+import { Dos, Multiplex, Vector } from "./call_numbers.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
 import { upper } from "./text.ts";
 
@@ -30,11 +31,17 @@ export function offerToResidents(dos: DosCalls, line: string): string | undefine
   name.length = word.length;
   name.text = upper(word).padEnd(11);
   const inputs = { bx: Work.TAIL, si: Work.RECORD, dx: 0xffff };
-  if (dos.query(0xae00, { ...inputs, cx: 0xff00 | (line.length - word.length) }, 0x2f).al !== 0xff) {
+  if (
+    dos.query(
+      Multiplex.OFFER_COMMAND,
+      { ...inputs, cx: 0xff00 | (line.length - word.length) },
+      Vector.MULTIPLEX,
+    ).al !== 0xff
+  ) {
     return line;
   }
   dos.generation++;
-  dos.call(0xae01, { ...inputs, cx: word.length }, 0x2f);
+  dos.call(Multiplex.RUN_COMMAND, { ...inputs, cx: word.length }, Vector.MULTIPLEX);
   if (name.length === 0) return undefined;
   return name.text.slice(0, name.length) + buffer.text.split("\r")[0].replace(/^[^ \t,;=/]*/, "");
 }
@@ -42,7 +49,10 @@ export function offerToResidents(dos: DosCalls, line: string): string | undefine
 /** A line from DOSKEY (2Fh/4810h), or undefined if that is not installed. */
 export function readThroughDoskey(dos: DosCalls): string | undefined {
   const buffer = fillLineBuffer(dos, "");
-  if (dos.query(0x4800, {}, 0x2f).al === 0 || dos.query(0x4810, { dx: Work.TAIL }, 0x2f).ax !== 0) {
+  if (
+    dos.query(Multiplex.DOSKEY_INSTALLED, {}, Vector.MULTIPLEX).al === 0 ||
+    dos.query(Multiplex.DOSKEY_READ_LINE, { dx: Work.TAIL }, Vector.MULTIPLEX).ax !== 0
+  ) {
     return undefined;
   }
   return buffer.text.slice(0, buffer.length);
@@ -51,6 +61,6 @@ export function readThroughDoskey(dos: DosCalls): string | undefined {
 /** A line by 21h/0Ah, which the other resident editors take over. `template` is the previous line. */
 export function readThroughDos(dos: DosCalls, template: string): string {
   const buffer = fillLineBuffer(dos, template);
-  dos.call(0x0a00, { dx: Work.TAIL });
+  dos.call(Dos.READ_LINE, { dx: Work.TAIL });
   return buffer.text.slice(0, buffer.length);
 }

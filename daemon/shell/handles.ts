@@ -1,5 +1,6 @@
 import { FileInformation } from "../dos/calls/long_names.ts";
 import { linear } from "../cpu/memory.ts";
+import { Dos } from "./call_numbers.ts";
 import { type DosCalls, TRANSFER_SIZE, Work } from "./dos_calls.ts";
 import { DiskFullError, dosFailure, withCleanup } from "./errors.ts";
 import { bytesToText } from "./text.ts";
@@ -39,7 +40,7 @@ export class Handles {
   tryOpen(path: string, mode: OpenMode): number | undefined {
     const [bx, dx] = OPEN_MODES[mode];
     if (mode !== "read") this.dos.generation++;
-    return this.dos.call(0x716c, { bx, dx, si: this.dos.path(path) }) ? this.dos.regs.ax : undefined;
+    return this.dos.call(Dos.OPEN, { bx, dx, si: this.dos.path(path) }) ? this.dos.regs.ax : undefined;
   }
 
   open(path: string, mode: OpenMode): number {
@@ -55,11 +56,11 @@ export class Handles {
   }
 
   close(handle: number): void {
-    this.dos.call(0x3e00, { bx: handle });
+    this.dos.call(Dos.CLOSE, { bx: handle });
   }
 
   commit(handle: number): void {
-    this.dos.require(0x6800, { bx: handle });
+    this.dos.require(Dos.COMMIT, { bx: handle });
   }
 
   /** Copies the rest of one open file to another; as text, only up to a Ctrl-Z. */
@@ -77,7 +78,12 @@ export class Handles {
 
   /** A live view of the bytes read into `buffer`: empty at the end. */
   #read(handle: number, buffer: TransferBuffer, count: number): Uint8Array {
-    const length = this.dos.require(0x3f00, { bx: handle, cx: count, ds: buffer.segment, dx: buffer.offset });
+    const length = this.dos.require(Dos.READ, {
+      bx: handle,
+      cx: count,
+      ds: buffer.segment,
+      dx: buffer.offset,
+    });
     return this.dos.machine.memory.view(linear(buffer.segment, buffer.offset), length);
   }
 
@@ -86,7 +92,7 @@ export class Handles {
   }
 
   #write(handle: number, buffer: TransferBuffer, count: number): void {
-    const written = this.dos.require(0x4000, {
+    const written = this.dos.require(Dos.WRITE, {
       bx: handle,
       cx: count,
       ds: buffer.segment,
@@ -106,7 +112,7 @@ export class Handles {
 
   /** The new position. */
   seek(handle: number, offset: number, origin: number = Seek.START): number {
-    const low = this.dos.require(0x4200 | origin, { bx: handle, cx: offset >>> 16, dx: offset & 0xffff });
+    const low = this.dos.require(Dos.SEEK | origin, { bx: handle, cx: offset >>> 16, dx: offset & 0xffff });
     return this.dos.regs.dx * 0x10000 + low;
   }
 
@@ -121,7 +127,7 @@ export class Handles {
 
   /** `DeviceInfo` bits; 0 for a file. */
   deviceInfo(handle: number): number {
-    return this.dos.call(0x4400, { bx: handle }) && this.dos.regs.dx & DeviceInfo.DEVICE
+    return this.dos.call(Dos.GET_DEVICE_INFO, { bx: handle }) && this.dos.regs.dx & DeviceInfo.DEVICE
       ? this.dos.regs.dx
       : 0;
   }
@@ -136,22 +142,22 @@ export class Handles {
 
   /** The DOS date in the high word, the time in the low. */
   stamp(handle: number): number {
-    const { cx, dx } = this.dos.query(0x5700, { bx: handle });
+    const { cx, dx } = this.dos.query(Dos.GET_FILE_TIME, { bx: handle });
     return dx * 0x10000 + cx;
   }
 
   /** Tells a file from the others on its disk, under whatever name it was opened. */
   fileIndex(handle: number): number {
-    this.dos.require(0x71a6, { bx: handle, dx: Work.RECORD });
+    this.dos.require(Dos.GET_FILE_INFORMATION, { bx: handle, dx: Work.RECORD });
     return FileInformation.at(this.dos.machine.memory, this.dos.address(Work.RECORD)).index;
   }
 
   setStamp(handle: number, stamp: number): void {
-    this.dos.call(0x5701, { bx: handle, cx: stamp & 0xffff, dx: stamp >>> 16 });
+    this.dos.call(Dos.SET_FILE_TIME, { bx: handle, cx: stamp & 0xffff, dx: stamp >>> 16 });
   }
 
   /** Makes `standard` refer to the same file as `handle`. */
   force(standard: number, handle: number): void {
-    this.dos.require(0x4600, { bx: handle, cx: standard });
+    this.dos.require(Dos.FORCE_HANDLE, { bx: handle, cx: standard });
   }
 }

@@ -1,4 +1,5 @@
 import { Attribute } from "../dos/structures.ts";
+import { Dos } from "./call_numbers.ts";
 import { displayName, isDirectoryEntry, isDotEntry } from "./directories.ts";
 import { MAX_PATH } from "./dos_calls.ts";
 import { splitPath } from "./paths.ts";
@@ -78,7 +79,7 @@ export class LineEditor {
 
   #readKey(): number {
     const { dos } = this.shell;
-    return dos.query(0x0800).al || dos.query(0x0700).al << 8;
+    return dos.query(Dos.READ_KEY).al || dos.query(Dos.READ_KEY_RAW).al << 8;
   }
 
   #press(key: number): void {

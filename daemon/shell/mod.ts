@@ -1,5 +1,6 @@
 import type { Part } from "../machine/machine.ts";
 import { Bop } from "../guest/memory_map.ts";
+import { Vector } from "./call_numbers.ts";
 import { ShellProcesses } from "./processes.ts";
 
 /** The host's half of `roms/command.asm`. */
@@ -11,7 +12,7 @@ const commandInterpreter: Part = {
     machine.hookBop(Bop.SHELL + 1, () => shells.controlC());
     machine.hookBop(Bop.SHELL + 2, () => shells.criticalError());
     machine.hookBop(Bop.SHELL + 3, () => shells.backDoor());
-    machine.hookInterrupt(0x2e, () => shells.backDoor());
+    machine.hookInterrupt(Vector.BACK_DOOR, () => shells.backDoor());
   },
 };
 

@@ -6,6 +6,7 @@ import { pspAt } from "../dos/structures.ts";
 import { Signal } from "../host/libc.ts";
 import { failure, killedBy } from "../request/outcome.ts";
 import type { Machine } from "../machine/machine.ts";
+import { Dos, Vector } from "./call_numbers.ts";
 import { DosCalls, Work } from "./dos_calls.ts";
 import { CommandError, dosFailure, Interrupted, isShellError } from "./errors.ts";
 import { Interpreter } from "./interpreter.ts";
@@ -16,12 +17,10 @@ import { upper } from "./text.ts";
 
 const MAX_SHELLS = 32;
 const BUILT_IN_COMSPEC = "Z:\\COMMAND.COM";
-const BACK_DOOR_VECTOR = 0x2e * 4;
+const BACK_DOOR_VECTOR = Vector.BACK_DOOR * 4;
 const CANNOT_START = 0xffff;
 /** The extended error of critical error 0. */
 const FIRST_CRITICAL_ERROR = 0x13;
-/** A call that changes nothing, to take the place of one that Ctrl-C has cancelled. */
-const GET_DRIVE = 0x19;
 const CriticalAction = { RETRY: 1, ABORT: 2, FAIL: 3 } as const;
 
 /** The running copies of COMMAND.COM, and what their interrupt handlers do. */
@@ -87,7 +86,8 @@ export class ShellProcesses {
     regs.carry = shell === undefined;
     if (!shell) return;
     shell.dos.interrupted = true;
-    regs.ah = GET_DRIVE;
+    // DOS repeats the cancelled call, so it is turned into one that changes nothing.
+    regs.ah = Dos.GET_DRIVE >> 8;
   }
 
   /** INT 24h. With nobody at a prompt to ask, the call fails. */
@@ -132,7 +132,7 @@ export class ShellProcesses {
     const psp = pspAt(this.machine.memory, shell.psp);
     const { savedStack } = psp, caller = this.machine.service("dos").currentPsp;
     dos.generation++;
-    dos.call(0x5000, { bx: shell.psp });
+    dos.call(Dos.SET_PSP, { bx: shell.psp });
     shell.errorlevel = 0;
     try {
       interpreter.typedLine(line);
@@ -140,7 +140,7 @@ export class ShellProcesses {
       if (!(error instanceof Interrupted)) throw error;
     }
     const status = shell.failure || shell.errorlevel;
-    dos.call(0x5000, { bx: caller });
+    dos.call(Dos.SET_PSP, { bx: caller });
     psp.savedStack = savedStack;
     Object.assign(shell, { failure, errorlevel, exiting: false });
     return status;
@@ -150,7 +150,9 @@ export class ShellProcesses {
     const segment = new DosCalls(this.machine, 0).allocate(Work.END);
     if (segment === undefined) return CANNOT_START;
     const dos = new DosCalls(this.machine, segment);
-    const status = exec(dos, BUILT_IN_COMSPEC, `/C${line}`) ? dos.query(0x4d00).al : CANNOT_START;
+    const status = exec(dos, BUILT_IN_COMSPEC, `/C${line}`)
+      ? dos.query(Dos.GET_RETURN_CODE).al
+      : CANNOT_START;
     dos.free(segment);
     return status;
   }

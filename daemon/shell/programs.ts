@@ -2,6 +2,7 @@ import { farPointer } from "../cpu/memory.ts";
 import { ExecBlock, LONG_TAIL } from "../dos/process/exec.ts";
 import { MAX_TAIL } from "../dos/launch/arguments.ts";
 import { Status } from "../request/outcome.ts";
+import { Dos } from "./call_numbers.ts";
 import { NameForm } from "./directories.ts";
 import { type DosCalls, MAX_PATH, Work } from "./dos_calls.ts";
 import { CommandError, dosFailure, Interrupted, withCleanup } from "./errors.ts";
@@ -51,8 +52,8 @@ export function exec(dos: DosCalls, path: string, tail: string): boolean {
   // The second FCB is parsed from the second argument, however much of the first was a file name.
   const second = /^[ \t,;=]*[^ \t,;=]*/.exec(tail.slice(0, MAX_TAIL))![0].length;
   memory.fill(dos.address(FIRST_FCB), 0x40, 0);
-  dos.call(0x2901, { si: Work.TAIL + 1, di: FIRST_FCB });
-  dos.call(0x2901, { si: Work.TAIL + 1 + second, di: SECOND_FCB });
+  dos.call(Dos.PARSE_FCB_NAME, { si: Work.TAIL + 1, di: FIRST_FCB });
+  dos.call(Dos.PARSE_FCB_NAME, { si: Work.TAIL + 1 + second, di: SECOND_FCB });
 
   const block = ExecBlock.at(memory, dos.address(Work.RECORD));
   block.environment = 0;
@@ -61,7 +62,7 @@ export function exec(dos: DosCalls, path: string, tail: string): boolean {
   block.secondFcb = farPointer(dos.segment, SECOND_FCB);
   const { ss, sp } = regs;
   dos.generation++;
-  const ran = dos.call(0x4b00, { dx: dos.path(path), bx: Work.RECORD });
+  const ran = dos.call(Dos.EXEC, { dx: dos.path(path), bx: Work.RECORD });
   regs.ss = ss;
   regs.sp = sp;
   return ran;
@@ -78,7 +79,7 @@ export function runProgram(shell: Shell, path: string, name: string, tail: strin
       const message = code === OUT_OF_MEMORY ? "Program too big to fit in memory" : dosFailure(code).message;
       throw new CommandError(`${message} - ${path}`, Status.NOT_DOS);
     }
-    const { al, ah } = dos.query(0x4d00);
+    const { al, ah } = dos.query(Dos.GET_RETURN_CODE);
     shell.errorlevel = al;
     if (ah === ENDED_BY_BREAK) throw new Interrupted();
   }, () => isLong && environment.set("CMDLINE", ""));

@@ -1,5 +1,6 @@
 import { biosData } from "../bios/data_area.ts";
 import { MAX_TAIL } from "../dos/launch/arguments.ts";
+import { Dos, Vector } from "./call_numbers.ts";
 import { Work } from "./dos_calls.ts";
 import { Interrupted } from "./errors.ts";
 import { fillLineBuffer, readThroughDos, readThroughDoskey } from "./extensions.ts";
@@ -23,7 +24,7 @@ export class Prompt {
   run(permanent: boolean): void {
     const { shell } = this;
     let running = true;
-    shell.machine.hookInterrupt(0x21, () => running && this.#editInPlaceOfDos());
+    shell.machine.hookInterrupt(Vector.DOS, () => running && this.#editInPlaceOfDos());
     try {
       // A program that offers a DOS shell may have left the cursor anywhere.
       if (shell.handles.isDevice(STDOUT) && biosData(shell.machine.memory).cursorPositions[0] !== "\0") {
@@ -68,7 +69,7 @@ export class Prompt {
   /** Answers the shell's own 21h/0Ah once it has passed every resident program. */
   #editInPlaceOfDos(): boolean {
     const { machine, dos } = this.shell, { regs } = machine;
-    if (regs.ah !== 0x0a || regs.ds !== dos.segment || regs.dx !== Work.TAIL) return false;
+    if (regs.ah !== Dos.READ_LINE >> 8 || regs.ds !== dos.segment || regs.dx !== Work.TAIL) return false;
     machine.preserving(() => {
       try {
         this.#edited = { line: this.#editor.read() };

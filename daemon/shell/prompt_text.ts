@@ -1,9 +1,10 @@
+import { Dos } from "./call_numbers.ts";
 import { Country } from "./country.ts";
 import type { Shell } from "./shell.ts";
 import { upper } from "./text.ts";
 
 export function versionText({ dos }: Shell): string {
-  const { al, ah } = dos.query(0x3000);
+  const { al, ah } = dos.query(Dos.GET_VERSION);
   return `dosd DOS Version ${al}.${String(ah).padStart(2, "0")}`;
 }
 

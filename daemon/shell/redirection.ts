@@ -1,5 +1,6 @@
 import { farToLinear } from "../cpu/memory.ts";
 import { pspAt } from "../dos/structures.ts";
+import { Dos } from "./call_numbers.ts";
 import { Work } from "./dos_calls.ts";
 import { CommandError, dosFailure, withCleanup } from "./errors.ts";
 import { type OpenMode, STDIN, STDOUT } from "./handles.ts";
@@ -46,7 +47,7 @@ export function withRedirections(shell: Shell, { input, output, append }: Stage,
 function createPipeFile({ dos, handles, directories, environment }: Shell): string {
   for (const folder of [environment.get("TEMP"), environment.get("TMP"), "\\TMP", "."]) {
     const directory = folder && directories.fullName(folder);
-    if (!directory || !dos.call(0x5a00, { dx: dos.path(joinPath(directory, "")) })) continue;
+    if (!directory || !dos.call(Dos.CREATE_TEMPORARY, { dx: dos.path(joinPath(directory, "")) })) continue;
     const path = dos.text(Work.PATH);
     handles.close(dos.regs.ax);
     return path;
@@ -62,5 +63,5 @@ export function runPipeline(shell: Shell, stages: Stage[], run: (stage: Stage) =
       if (index < stages.length - 1) files.push(createPipeFile(shell));
       run({ input: files[index - 1], output: files[index], ...stage });
     });
-  }, () => files.forEach((path) => shell.dos.call(0x7141, { dx: shell.dos.path(path) })));
+  }, () => files.forEach((path) => shell.dos.call(Dos.DELETE, { dx: shell.dos.path(path) })));
 }

@@ -3,6 +3,7 @@ import type {} from "../console/services.ts";
 import { type CodePage, codePage, isCodePage } from "../console/codepage.ts";
 import type { Machine } from "../machine/machine.ts";
 import type { Batch } from "./batch.ts";
+import { Dos } from "./call_numbers.ts";
 import { Directories } from "./directories.ts";
 import { DosCalls } from "./dos_calls.ts";
 import { Environment } from "./environment.ts";
@@ -55,7 +56,7 @@ export class Shell {
 
   codePage(): CodePage {
     const { codepage } = this.machine.options;
-    const active = this.dos.call(0x6601) ? this.dos.regs.bx : codepage;
+    const active = this.dos.call(Dos.GET_CODE_PAGE) ? this.dos.regs.bx : codepage;
     return codePage(active === codepage || isCodePage(active) ? active : codepage);
   }
 
@@ -95,8 +96,8 @@ export class Shell {
   readKey(): string | undefined {
     this.dos.generation++;
     if (!this.handles.isKeyboard(STDIN)) return this.#readRedirected();
-    const key = this.dos.query(0x0800).al;
-    if (key === 0) this.dos.call(0x0700);
+    const key = this.dos.query(Dos.READ_KEY).al;
+    if (key === 0) this.dos.call(Dos.READ_KEY_RAW);
     return String.fromCharCode(key);
   }
 

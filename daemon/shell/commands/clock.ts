@@ -1,3 +1,4 @@
+import { Dos } from "../call_numbers.ts";
 import { type CalendarDate, Country } from "../country.ts";
 import { CommandError } from "../errors.ts";
 import { STDIN } from "../handles.ts";
@@ -10,7 +11,8 @@ function setDate({ dos }: Shell, country: Country, text: string): boolean {
   const order = numbers[0].length === 4 ? ["year", "month", "day"] as const : country.dateOrder;
   const part = (name: keyof CalendarDate) => Number(numbers[order.indexOf(name)]);
   const year = part("year") + (part("year") < 80 ? 2000 : part("year") < 100 ? 1900 : 0);
-  return part("day") <= 31 && dos.query(0x2b00, { cx: year, dx: part("month") << 8 | part("day") }).al === 0;
+  return part("day") <= 31 &&
+    dos.query(Dos.SET_DATE, { cx: year, dx: part("month") << 8 | part("day") }).al === 0;
 }
 
 function setTime({ dos }: Shell, text: string): boolean {
@@ -19,7 +21,7 @@ function setTime({ dos }: Shell, text: string): boolean {
   const [shown, minute, second, hundredths] = parts.slice(1, 5).map((digits) => Number(digits ?? 0));
   if (parts[5] && shown > 12) return false;
   const hour = parts[5] ? shown % 12 + (parts[5] === "P" ? 12 : 0) : shown;
-  return dos.query(0x2d00, { cx: hour << 8 | minute, dx: second << 8 | hundredths }).al === 0;
+  return dos.query(Dos.SET_TIME, { cx: hour << 8 | minute, dx: second << 8 | hundredths }).al === 0;
 }
 
 /** Sets from the argument, or else shows the value and asks for a new one. /T only shows it. */

@@ -1,4 +1,5 @@
 import { Attribute } from "../../dos/structures.ts";
+import { Dos } from "../call_numbers.ts";
 import { displayName, NameForm } from "../directories.ts";
 import { CommandError, DiskFullError, dosFailure } from "../errors.ts";
 import { DeviceInfo, END_OF_FILE, Seek } from "../handles.ts";
@@ -169,7 +170,7 @@ class Copy {
   #prepareDevice(handle: number, mode: Operand["mode"]): boolean {
     const info = this.shell.handles.deviceInfo(handle);
     if (info !== 0 && mode === "B") {
-      this.shell.dos.call(0x4401, { bx: handle, dx: info & 0xff | DeviceInfo.RAW });
+      this.shell.dos.call(Dos.SET_DEVICE_INFO, { bx: handle, dx: info & 0xff | DeviceInfo.RAW });
     }
     return info !== 0;
   }
@@ -217,8 +218,8 @@ class Copy {
 }
 
 function currentStamp({ dos }: Shell): number {
-  const { cx: year, dh: month, dl: day } = dos.query(0x2a00);
-  const { ch: hour, cl: minute, dh: second } = dos.query(0x2c00);
+  const { cx: year, dh: month, dl: day } = dos.query(Dos.GET_DATE);
+  const { ch: hour, cl: minute, dh: second } = dos.query(Dos.GET_TIME);
   return ((year - 1980) << 25 | month << 21 | day << 16 | hour << 11 | minute << 5 | second >> 1) >>> 0;
 }
 

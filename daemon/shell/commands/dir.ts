@@ -1,5 +1,6 @@
 import { Attribute } from "../../dos/structures.ts";
 import { biosData } from "../../bios/data_area.ts";
+import { Dos } from "../call_numbers.ts";
 import { Country } from "../country.ts";
 import {
   ALL_ENTRIES,
@@ -65,7 +66,7 @@ class Listing {
       this.#print("Total files listed:");
       this.#printTotal(this.#count, this.#bytes);
     }
-    const { ax, bx, cx } = shell.dos.query(0x3600, { dx: driveNumber(drive) });
+    const { ax, bx, cx } = shell.dos.query(Dos.GET_FREE_SPACE, { dx: driveNumber(drive) });
     if (ax !== 0xffff) this.#print(`${this.#country.number(ax * bx * cx).padStart(32)} bytes free`);
   }
 

@@ -1,5 +1,6 @@
 import { MediaId } from "../../dos/calls/disks.ts";
 import { hex } from "../../common/hex.ts";
+import { Dos } from "../call_numbers.ts";
 import { driveNumber } from "../directories.ts";
 import { Work } from "../dos_calls.ts";
 import { CommandError, dosFailure } from "../errors.ts";
@@ -11,14 +12,14 @@ const REMOVING_CURRENT = 0x10;
 
 export function changeDrive({ dos, directories }: Shell, letter: string): void {
   const drive = upper(letter);
-  dos.call(0x0e00, { dx: driveNumber(drive) - 1 });
+  dos.call(Dos.SELECT_DRIVE, { dx: driveNumber(drive) - 1 });
   if (directories.drive !== drive) throw new CommandError(`Invalid drive specification - ${drive}:`);
 }
 
 export function printVolume(shell: Shell, drive: string): void {
   const { dos } = shell;
   shell.directories.current(drive);
-  const known = dos.call(0x6900, { bx: driveNumber(drive), dx: Work.RECORD });
+  const known = dos.call(Dos.GET_MEDIA_ID, { bx: driveNumber(drive), dx: Work.RECORD });
   const { serial, label } = MediaId.at(dos.machine.memory, dos.address(Work.RECORD));
   const name = known ? trimBlanks(label) : "";
   shell.print(`\r\n Volume in drive ${drive} ${name && name !== "NO NAME" ? `is ${name}` : "has no label"}`);
@@ -37,12 +38,14 @@ export const chdir: Command = (shell, tail) => {
   const path = unquote(trimBlanks(skipSeparators(tail)));
   if (/^(.:)?$/.test(path)) return shell.print(directories.current(directories.driveOf(path)));
   const target = path.replace(/(?<=[^:\\/])[\\/]$/, "");
-  if (!dos.call(0x713b, { dx: dos.path(target) })) throw new CommandError(`Invalid directory - ${path}`);
+  if (!dos.call(Dos.CHANGE_DIRECTORY, { dx: dos.path(target) })) {
+    throw new CommandError(`Invalid directory - ${path}`);
+  }
 };
 
 export const mkdir: Command = ({ dos, directories }, tail) => {
   const [path] = parseArguments(tail, 1, 1).names;
-  if (dos.call(0x7139, { dx: dos.path(path) })) return;
+  if (dos.call(Dos.MAKE_DIRECTORY, { dx: dos.path(path) })) return;
   const cause = dosFailure(dos.regs.ax, path).message;
   throw new CommandError(
     directories.isDirectory(path)
@@ -53,7 +56,7 @@ export const mkdir: Command = ({ dos, directories }, tail) => {
 
 export const rmdir: Command = ({ dos }, tail) => {
   const [path] = parseArguments(tail, 1, 1).names;
-  if (dos.call(0x713a, { dx: dos.path(path) })) return;
+  if (dos.call(Dos.REMOVE_DIRECTORY, { dx: dos.path(path) })) return;
   if (dos.regs.ax === REMOVING_CURRENT) throw dosFailure(REMOVING_CURRENT, path);
   throw new CommandError(`Invalid path, not directory, or directory not empty - ${path}`);
 };
@@ -61,6 +64,6 @@ export const rmdir: Command = ({ dos }, tail) => {
 export const truename: Command = (shell, tail) => {
   const { dos } = shell;
   const [path = "."] = parseArguments(tail, 0, 1).names;
-  dos.require(0x6000, { si: dos.path(path), di: Work.SECOND_PATH }, path);
+  dos.require(Dos.TRUE_NAME_SHORT, { si: dos.path(path), di: Work.SECOND_PATH }, path);
   shell.print(dos.text(Work.SECOND_PATH));
 };

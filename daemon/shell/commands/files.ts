@@ -1,4 +1,5 @@
 import { Attribute } from "../../dos/structures.ts";
+import { Dos } from "../call_numbers.ts";
 import { displayName, type Entry, isDotEntry } from "../directories.ts";
 import { Work } from "../dos_calls.ts";
 import { CommandError, dosFailure } from "../errors.ts";
@@ -50,7 +51,7 @@ export const rename: Command = (shell, tail) => {
   dos.generation++;
   forEachMatch(shell, pattern, hasWildcards(pattern) ? 0 : Attribute.DIRECTORY, (path, entry) => {
     const target = splitPath(path)[0] + fillTemplate(template, displayName(entry));
-    if (dos.call(0x7156, { dx: dos.path(path), di: dos.path(target, Work.SECOND_PATH) })) return;
+    if (dos.call(Dos.RENAME, { dx: dos.path(path), di: dos.path(target, Work.SECOND_PATH) })) return;
     const failure = dosFailure(dos.regs.ax, path);
     if (shell.directories.attributes(target) === undefined) throw failure;
     throw new CommandError(`Duplicate file name or file in use - ${target}`);

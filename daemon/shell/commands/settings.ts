@@ -1,3 +1,4 @@
+import { Dos } from "../call_numbers.ts";
 import { CommandError, withCleanup } from "../errors.ts";
 import { STDERR, STDIN, STDOUT } from "../handles.ts";
 import { versionText } from "../prompt_text.ts";
@@ -28,13 +29,13 @@ function toggle(
 
 export const breakCommand = toggle(
   "BREAK",
-  ({ dos }) => dos.query(0x3300).dl !== 0,
-  ({ dos }, on) => dos.call(0x3301, { dx: +on }),
+  ({ dos }) => dos.query(Dos.GET_BREAK).dl !== 0,
+  ({ dos }, on) => dos.call(Dos.SET_BREAK, { dx: +on }),
 );
 export const verify = toggle(
   "VERIFY",
-  ({ dos }) => dos.query(0x5400).al !== 0,
-  ({ dos }, on) => dos.call(0x2e00 | +on),
+  ({ dos }) => dos.query(Dos.GET_VERIFY).al !== 0,
+  ({ dos }, on) => dos.call(Dos.SET_VERIFY | +on),
 );
 export const lfnFor = toggle(
   "LFNFOR",
@@ -77,9 +78,9 @@ export const ver: Command = (shell, tail) => {
 
 export const chcp: Command = (shell, tail) => {
   const [page] = parseArguments(tail, 0, 1).names;
-  if (page === undefined) return shell.print(`Active code page: ${shell.dos.query(0x6601).bx}`);
+  if (page === undefined) return shell.print(`Active code page: ${shell.dos.query(Dos.GET_CODE_PAGE).bx}`);
   const valid = /^\d+$/.test(page) && Number(page) <= 0xffff;
-  if (!valid || !shell.dos.call(0x6602, { bx: Number(page) })) {
+  if (!valid || !shell.dos.call(Dos.SET_CODE_PAGE, { bx: Number(page) })) {
     throw new CommandError(`Invalid code page - ${page}`);
   }
 };
@@ -100,11 +101,11 @@ export const cls: Command = (shell) => {
 export const loadHigh: Command = ({ dos }, tail, run) => {
   const command = skipSeparators(tail.replace(/^(?:[ \t]*\/(?:l:[\d,;]+|s))+/i, ""));
   if (command === "") throw missingParameter();
-  const strategy = dos.query(0x5800).ax, linked = dos.query(0x5802).al;
-  dos.call(0x5803, { bx: 1 });
-  dos.call(0x5801, { bx: HIGH_THEN_LOW });
+  const strategy = dos.query(Dos.GET_STRATEGY).ax, linked = dos.query(Dos.GET_UPPER_LINK).al;
+  dos.call(Dos.SET_UPPER_LINK, { bx: 1 });
+  dos.call(Dos.SET_STRATEGY, { bx: HIGH_THEN_LOW });
   withCleanup(() => run.call(command), () => {
-    dos.call(0x5801, { bx: strategy });
-    dos.call(0x5803, { bx: linked });
+    dos.call(Dos.SET_STRATEGY, { bx: strategy });
+    dos.call(Dos.SET_UPPER_LINK, { bx: linked });
   });
 };
