@@ -91,7 +91,8 @@ export class Runner {
   run({ caller, options, image = this.#bootImage, vdds = [] }: RunRequest): RunResult {
     this.#load(image);
     this.#loaded = undefined;
-    this.#cpu.configure({ tier: options.cpu, fastFpu: options.fpu === "fast" });
+    const tier = options.cpu === "interpreter" ? "interpreter" : "jit";
+    this.#cpu.configure({ tier, fastFpu: options.fpu === "fast" });
     const core = new Core(this.#cpu, caller, options, image);
     let outcome: Outcome, endedNormally = false;
     try {
