@@ -1,6 +1,9 @@
 /** Finds the program that a user names at the host's prompt. */
+import { ABSOLUTE, statusAt } from "../../host/files.ts";
+import type { Options } from "../../request/options.ts";
 import { attempt } from "../errors.ts";
 import { hostNames, volumePath } from "../files/drives.ts";
+import type { ListingCache } from "../files/listing_cache.ts";
 import { lookUp } from "../files/lookup.ts";
 import type { ExistingPath } from "../files/paths.ts";
 import { HostVolume, joinPath } from "../files/volume.ts";
@@ -13,9 +16,9 @@ export interface FoundProgram {
   readonly dosPath: string;
 }
 
-/** The host directories on DOSPATH. */
-export function dosPathDirectories({ machine }: Kernel): string[] {
-  return machine.host.env("DOSPATH")?.split(":").filter((directory) => directory !== "") ?? [];
+/** The host directories that hold programs: those of `--dospath`, then those of the variable DOSPATH. */
+export function programDirectories(options: Readonly<Options>, dospath = ""): string[] {
+  return [...options.programDirectories, ...dospath.split(":").filter((directory) => directory !== "")];
 }
 
 function candidates(name: string, isPath: boolean): string[] {
@@ -24,7 +27,9 @@ function candidates(name: string, isPath: boolean): string[] {
 }
 
 /** A program that is on none of the drives, as in a sandbox, appears alone on the built-in one. */
-function onDrive({ drives }: Kernel, hostPath: string, name: string, status: ExistingPath["status"]) {
+function onDrive({ drives }: Kernel, hostPath: string): FoundProgram | undefined {
+  const status = statusAt(ABSOLUTE, hostPath), name = hostPath.slice(hostPath.lastIndexOf("/") + 1);
+  if (typeof status === "number") return undefined;
   const location = drives.locate(hostPath, "file");
   const isReachable = location &&
     typeof location.drive.volume.status(volumePath(location.steps)) !== "number";
@@ -37,13 +42,23 @@ function onDrive({ drives }: Kernel, hostPath: string, name: string, status: Exi
   return { resolved, dosPath: drives.dosPath({ drive, steps }) };
 }
 
-function findOnHost(kernel: Kernel, directory: string, names: string[]): FoundProgram | undefined {
-  const host = new HostVolume("/", true, kernel.drives.listings);
-  const path = hostNames(directory, kernel.machine.caller.cwd).join("/");
-  for (const name of names) {
-    const found = lookUp(host, path, name);
-    if (found?.status.kind !== "file") continue;
-    return onDrive(kernel, "/" + joinPath(path, found.name), found.name, found.status);
+/** The absolute path of a program, by its host path or in `cwd` and then `directories`. */
+export function findOnHost(
+  name: string,
+  cwd: string,
+  directories: readonly string[],
+  listings: ListingCache,
+): string | undefined {
+  const host = new HostVolume("/", true, listings);
+  const slash = name.lastIndexOf("/"), names = candidates(name.slice(slash + 1), slash >= 0);
+  for (const directory of slash >= 0 ? [name.slice(0, slash + 1)] : [".", ...directories]) {
+    const path = hostNames(directory, cwd).join("/");
+    // A directory of tools may hold host programs of the same name.
+    const needsExtension = slash < 0 && directory !== "." && !name.includes(".");
+    for (const candidate of needsExtension ? names.slice(0, -1) : names) {
+      const found = lookUp(host, path, candidate);
+      if (found?.status.kind === "file") return "/" + joinPath(path, found.name);
+    }
   }
 }
 
@@ -64,19 +79,18 @@ export function findProgram(kernel: Kernel, name: string, searchPath: string): F
     const found = findByDosPath(kernel, "", candidates(name, false));
     if (found) return found;
   }
-  const slash = name.lastIndexOf("/"), names = candidates(name.slice(slash + 1), slash >= 0);
-  if (slash >= 0) return findOnHost(kernel, name.slice(0, slash + 1), names);
-  for (const directory of [".", ...dosPathDirectories(kernel)]) {
-    // A host directory may hold host programs of the same name.
-    const found = findOnHost(
-      kernel,
-      directory,
-      directory === "." || name.includes(".") ? names : names.slice(0, -1),
-    );
-    if (found) return found;
-  }
-  for (const directory of ["", ...searchPath.split(";").filter((entry) => entry !== "")]) {
-    const found = findByDosPath(kernel, directory.replace(/[^\\]$/, "$&\\"), names);
+  const { drives, machine: { options, caller } } = kernel;
+  const hostPath = options.sandboxProgram?.name === name
+    ? options.sandboxProgram.path
+    : findOnHost(name, caller.cwd, programDirectories(options, caller.env("DOSPATH")), drives.listings);
+  if (hostPath !== undefined) return onDrive(kernel, hostPath);
+  if (name.includes("/")) return undefined;
+  // The user's own XCOPY comes before the built-in one, which is found whatever PATH says.
+  const builtIn = drives.dosPath({ drive: drives.builtIn, steps: [] });
+  const directories = searchPath.split(";").map((entry) => entry.replace(/[^\\]$/, "$&\\"))
+    .filter((entry) => entry !== "" && entry.toUpperCase() !== builtIn);
+  for (const directory of ["", ...directories, builtIn]) {
+    const found = findByDosPath(kernel, directory, candidates(name, false));
     if (found) return found;
   }
 }

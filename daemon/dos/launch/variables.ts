@@ -5,7 +5,7 @@ import { BLASTER } from "../../devices/sound/resources.ts";
 import type { Kernel } from "../kernel.ts";
 import { MAX_ENVIRONMENT } from "../process/environment.ts";
 import { toDosText } from "./arguments.ts";
-import { dosPathDirectories } from "./find_program.ts";
+import { programDirectories } from "./find_program.ts";
 
 /** An `autoexec` line that sets a variable. It counts for every request, since the environment is the request's. */
 export const SETTING_LINE = /^\s*@?(?:set\s+([^=]+)=|(path|prompt)[\s=]+)(.*)$/i;
@@ -19,9 +19,11 @@ function dosDirectory({ drives, machine }: Kernel, path: string): string | undef
 
 /** Names and values are DOS strings. */
 export function requestVariables(kernel: Kernel): Map<string, string> {
-  const { drives, machine: { options } } = kernel;
+  const { drives, machine: { options, caller } } = kernel;
   const builtIn = drives.dosPath({ drive: drives.builtIn, steps: [] });
-  const path = dosPathDirectories(kernel).flatMap((directory) => dosDirectory(kernel, directory) ?? []);
+  const path = programDirectories(options, caller.env("DOSPATH")).flatMap((directory) =>
+    dosDirectory(kernel, directory) ?? []
+  );
   const variables = new Map([
     ["COMSPEC", builtIn + "COMMAND.COM"],
     ["PATH", [...path, builtIn].join(";")],
