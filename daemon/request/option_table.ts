@@ -1,5 +1,6 @@
 /** Every option once: the command line, config.toml, `--help`, completions and the man page read this. */
 import type { Options, TraceCategory } from "./options.ts";
+import { addPrinter, addSerialPort } from "./port_targets.ts";
 import {
   BadValue,
   codePageNumber,
@@ -10,7 +11,6 @@ import {
   limit,
   oneOf,
   patternList,
-  portTarget,
   screenSize,
   sessionName,
   text,
@@ -139,6 +139,7 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
   ),
   flag("host-paths", "hostPaths", "turn DOS paths in the output into host paths"),
   flag("errexit", "errexit", "end a batch file or -c line at the first command that fails"),
+  flag("cmd-syntax", "cmdSyntax", "let the shell read 2>, 2>&1 and && as cmd.exe does"),
   setting("country", "N", "country", wholeNumber(1, 999), "the country code, for dates and numbers (1)"),
   setting("codepage", "N", "codepage", codePageNumber, "the DOS code page (437)"),
   setting("dos-version", "X.Y", "dosVersion", dosVersion, "the DOS version that programs are told"),
@@ -175,8 +176,24 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
   setting("keys", "TEXT", "keys", text, "type these keys"),
   list("autoexec", "LINE", "autoexec", text, "a command line for each new session"),
   list("device", "DRIVER", "devices", text, "a .SYS driver, with arguments, for each new session"),
-  setting("printer", "TARGET", "printer", portTarget, "where PRN goes: a file, or '|command'"),
-  setting("serial", "TARGET", "serial", portTarget, "where AUX goes: a file, or '|command'"),
+  {
+    name: "printer",
+    value: "[LPTn=]TARGET",
+    repeatable: true,
+    apply: addPrinter,
+    help: "print to a file, DIR/, pdf:DIR or '|command'",
+  },
+  setting("print-idle", "SECONDS", "printIdleSeconds", limit, "the pause that ends a print job (3)"),
+  choice("printer-model", "printerModel", ["auto", "fx", "lq", "pcl"], "whose codes a PDF follows (auto)"),
+  choice("paper", "paper", ["a4", "letter"], "the paper of a PDF (the locale's)"),
+  {
+    name: "serial",
+    value: "[COMn=]TARGET",
+    repeatable: true,
+    apply: addSerialPort,
+    help: "a tty, file, pty:LINK, stdio, tcp:HOST:PORT, listen:PORT or '|command'",
+  },
+  flag("clipboard", "clipboard", "offer the desktop's clipboard (on; see --no-clipboard)"),
   setting(
     "windows-handler",
     "COMMAND",

@@ -11,6 +11,21 @@ export interface DriveMapping {
 /** Where a printer or serial port's bytes go. */
 export type PortTarget = { file: string } | { command: string[] };
 
+export type PrinterTarget = PortTarget | { directory: string } | { pdfDirectory: string };
+
+export interface Endpoint {
+  /** A host name or a numeric address. */
+  address: string;
+  port: number;
+}
+
+export type SerialTarget =
+  | PortTarget
+  | { ptyLink: string }
+  | { connect: Endpoint }
+  | { listen: Endpoint }
+  | { stdio: true };
+
 /** What a request runs. */
 export type Command =
   | { kind: "program"; name: string; args: string[] }
@@ -28,12 +43,17 @@ export interface Options {
   /** Absolute host paths from `--dospath`, in the order of search. */
   programDirectories: string[];
   sandbox: boolean;
+  /** The daemon's search for the program, which a sandbox cannot make itself. No path means not found. */
+  sandboxProgram?: { name: string; path?: string };
+  /** The directory for TMP that the daemon has made for a sandbox. */
+  sandboxTmp?: string;
   text: boolean;
   /** Patterns of the host files that DOS sees as CRLF in the code page. */
   textFiles: string[];
   hostPaths: boolean;
   /** A batch file or a command line ends at the first command that fails. */
   errexit: boolean;
+  cmdSyntax: boolean;
   /** The international telephone prefix by which DOS knows a country. */
   country: number;
   codepage: number;
@@ -65,8 +85,18 @@ export interface Options {
   /** Command lines, and `.SYS` files with their arguments, that a session loads before its first command. */
   autoexec: string[];
   devices: string[];
+  /** By the BIOS's port number: 0 is LPT1, or COM1. */
+  printers: Map<number, PrinterTarget>;
+  serialPorts: Map<number, SerialTarget>;
+  /** For VDDs: the targets of LPT1 and COM1 once more, where they are files or commands. */
   printer?: PortTarget;
   serial?: PortTarget;
+  /** The pause that ends a print job. Left out, only the end of the request does. */
+  printIdleSeconds?: number;
+  printerModel: "auto" | "fx" | "lq" | "pcl";
+  /** Left out: as the caller's locale has it. */
+  paper?: "a4" | "letter";
+  clipboard: boolean;
   /** The command that gets Windows programs, such as `["wine"]`. */
   windowsHandler?: string[];
 }
@@ -83,6 +113,7 @@ export function defaultOptions(command: Command = { kind: "prompt" }): Options {
     textFiles: [],
     hostPaths: false,
     errexit: false,
+    cmdSyntax: false,
     country: 1,
     codepage: 437,
     extendedMemoryMb: 256,
@@ -97,5 +128,10 @@ export function defaultOptions(command: Command = { kind: "prompt" }): Options {
     window: false,
     autoexec: [],
     devices: [],
+    printers: new Map(),
+    serialPorts: new Map(),
+    printIdleSeconds: 3,
+    printerModel: "auto",
+    clipboard: true,
   };
 }

@@ -1,5 +1,6 @@
 import { Signal } from "../../host/libc.ts";
 import type { CallerEvent } from "../../request/caller.ts";
+import { givesStdioToPort } from "../../request/port_targets.ts";
 import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
 import { codePage } from "../codepage.ts";
@@ -46,6 +47,7 @@ export class TerminalSession {
 
   /** Undefined where the caller has no terminal. */
   static open(owner: SessionOwner): TerminalSession | undefined {
+    if (givesStdioToPort(owner.machine.options)) return undefined;
     const first = (...order: (0 | 1 | 2)[]) => {
       const index = order.find((index) => owner.stream(index).kind === "terminal");
       return index === undefined ? owner.machine.caller.terminal() : owner.stream(index).fd;
