@@ -157,6 +157,5 @@ export function endClients(server: DpmiServer, psp: number, stayResident: boolea
     else removeClient(server, client);
   }
   server.current = server.state.clients.findLast((client) => !client.resident);
-  server.beforeRawSwitch = undefined;
   applyCoprocessorMode(server);
 }

@@ -157,17 +157,8 @@ export function rawSwitch(server: DpmiServer): void {
     gs: 0,
     flags: regs.flags,
   };
-  if (server.cpu.protectedMode) {
-    server.enterReal(modeState);
-    if (server.beforeRawSwitch) server.current = server.beforeRawSwitch.client;
-    server.beforeRawSwitch = undefined;
-    return;
-  }
-  const owner = server.clientWithId(server.descriptors.ownerOf(modeState.cs));
-  if (owner && owner !== server.current) {
-    server.beforeRawSwitch = { client: server.current };
-    server.current = owner;
-  }
+  if (server.cpu.protectedMode) return server.enterReal(modeState);
+  server.current = server.clientWithId(server.descriptors.ownerOf(modeState.cs)) ?? server.current;
   server.noteRealStack();
   modeState.esp = server.wide("bx");
   modeState.eip = server.wide("di");

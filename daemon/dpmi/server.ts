@@ -1,5 +1,5 @@
 import { ARITHMETIC_FLAGS } from "../cpu/layout.ts";
-import type { Memory } from "../cpu/memory.ts";
+import { linear, type Memory } from "../cpu/memory.ts";
 import type { Processor } from "../cpu/processor.ts";
 import type { Registers } from "../cpu/registers.ts";
 import type { Machine } from "../machine/machine.ts";
@@ -35,10 +35,8 @@ export class DpmiServer {
   readonly memory: Memory;
   readonly descriptors: Descriptors;
   readonly watchpoints: Watchpoints;
-  /** The client whose code runs, or whose real-mode call is under way. */
+  /** The client whose code runs, or ran last. Each way up from real mode says whose turn it is. */
   current: Client | undefined;
-  /** The client that was current before another one took over by a raw switch. */
-  beforeRawSwitch: { client: Client | undefined } | undefined;
   readonly #continuations: (Continuation | undefined)[][] = [];
 
   /** `programs` lists those that are running, outermost first. */
@@ -143,6 +141,7 @@ export class DpmiServer {
   }
 
   returned(slot: number, extendedFrame: boolean): void {
+    if (!this.cpu.protectedMode) this.current = this.clientWithId(DPMI_ROM_SEGMENT - this.regs.cs);
     const client = this.client, pending = this.#continuations[client.id];
     const continuation = pending?.[slot];
     if (!continuation) this.machine.crash("a return to the DPMI server that matches no call");
@@ -222,11 +221,20 @@ export class DpmiServer {
     this.enterProtected(modeState);
   }
 
-  /** Pushes what the present mode's RETF needs to reach a slot's return stub. */
+  /**
+   * Pushes what the present mode's RETF needs to reach a slot's return stub. Real-mode code may switch into
+   * other clients before it returns, so there each client reaches the stubs through a segment of its own.
+   */
   pushReturn(slot: number): void {
-    const cpu = this.cpu, size = cpu.protectedMode ? this.wordSize : 2;
-    cpu.push(cpu.protectedMode ? SERVER_CODE : DPMI_ROM_SEGMENT, size);
-    cpu.push(stubOffset(Stub.RETURN, slot), size);
+    const cpu = this.cpu, offset = stubOffset(Stub.RETURN, slot);
+    if (cpu.protectedMode) {
+      cpu.push(SERVER_CODE, this.wordSize);
+      cpu.push(offset, this.wordSize);
+    } else {
+      const { id } = this.client;
+      cpu.push(DPMI_ROM_SEGMENT - id, 2);
+      cpu.push(linear(id, offset), 2);
+    }
   }
 
   /** Does a RETF, or an IRET, for one of the server's stubs. */
@@ -244,6 +252,7 @@ export class DpmiServer {
     const caller = saveModeState(this.regs);
     this.enterRealOnHostStack();
     const result = action();
+    this.current = client;
     this.returnWithFlags(caller);
     client.realTop = realTop;
     client.lockedTop = lockedTop;
