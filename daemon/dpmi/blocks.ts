@@ -1,16 +1,21 @@
 /** A client's blocks of linear memory, by handle. */
+import { RangeSet } from "../common/range_set.ts";
+import { wholePages } from "../machine/pages.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import type { DpmiServer } from "./server.ts";
-import type { MemoryBlock } from "./state.ts";
+import type { ClientBlock } from "./state.ts";
 
-export const PAGE_SIZE = 0x1000;
-
-function wholePages(size: number): number {
-  if (size === 0) throw new DpmiError(Failure.BAD_VALUE);
-  return Math.ceil(size / PAGE_SIZE) * PAGE_SIZE;
+function blockSize(bytes: number): number {
+  if (bytes === 0) throw new DpmiError(Failure.BAD_VALUE);
+  return wholePages(bytes);
 }
 
-export function blockOf({ client }: DpmiServer, handle: number): MemoryBlock {
+function addBlock({ state, client }: DpmiServer, address: number, size: number): number {
+  client.blocks.set(state.nextHandle, { address, size, readOnly: [] });
+  return state.nextHandle++;
+}
+
+export function blockOf({ client }: DpmiServer, handle: number): ClientBlock {
   const block = client.blocks.get(handle);
   if (!block) throw new DpmiError(Failure.BAD_HANDLE);
   return block;
@@ -18,18 +23,26 @@ export function blockOf({ client }: DpmiServer, handle: number): MemoryBlock {
 
 /** Returns the handle. */
 export function allocateBlock(server: DpmiServer, bytes: number): number {
-  const size = wholePages(bytes), address = server.machine.extended.allocate(size);
+  const size = blockSize(bytes), address = server.machine.extended.allocate(size);
   if (address === undefined) throw new DpmiError(Failure.NO_PHYSICAL_MEMORY);
-  const handle = server.state.nextHandle++;
-  server.client.blocks.set(handle, { address, size });
-  return handle;
+  return addBlock(server, address, size);
 }
 
-/** Returns the block's address, which may be new. */
-export function resizeBlock(server: DpmiServer, handle: number, bytes: number): number {
-  const block = blockOf(server, handle), size = wholePages(bytes);
-  const address = server.machine.extended.resize(block.address, size);
-  if (address === undefined) throw new DpmiError(Failure.NO_PHYSICAL_MEMORY);
+/** Returns the handle of a block whose pages are all uncommitted. */
+export function reserveBlock(server: DpmiServer, bytes: number, wantedAddress?: number): number {
+  const size = blockSize(bytes), address = server.machine.extended.reserve(size, wantedAddress);
+  if (address === undefined) throw new DpmiError(Failure.NO_LINEAR_MEMORY);
+  return addBlock(server, address, size);
+}
+
+/** Returns the block's address, which may be new. `commits` is about the pages that are added. */
+export function resizeBlock(server: DpmiServer, handle: number, bytes: number, commits = true): number {
+  const block = blockOf(server, handle), size = blockSize(bytes);
+  const address = server.machine.extended.resize(block.address, size, commits);
+  if (address === undefined) {
+    throw new DpmiError(commits ? Failure.NO_PHYSICAL_MEMORY : Failure.NO_LINEAR_MEMORY);
+  }
+  new RangeSet(block.readOnly).remove({ start: size, length: Infinity });
   block.size = size;
   return block.address = address;
 }

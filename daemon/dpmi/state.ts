@@ -1,4 +1,5 @@
 /** The server's lasting state. It is plain data, since resident clients follow their session's VDM. */
+import type { AddressRange } from "../cpu/processor.ts";
 
 export interface FarAddress {
   readonly selector: number;
@@ -8,6 +9,11 @@ export interface FarAddress {
 export interface MemoryBlock {
   address: number;
   size: number;
+}
+
+export interface ClientBlock extends MemoryBlock {
+  /** The pages that may not be written, by their offsets in the block. */
+  readonly readOnly: AddressRange[];
 }
 
 /** One client's hold on a named block. */
@@ -50,7 +56,7 @@ export interface Client {
   readonly exceptions: Map<number, FarAddress>;
   /** The real-mode vectors that the server has taken in order to pass them up, with their old values. */
   readonly takenVectors: Map<number, number>;
-  readonly blocks: Map<number, MemoryBlock>;
+  readonly blocks: Map<number, ClientBlock>;
   /** Real-mode segment to selector. */
   readonly segmentSelectors: Map<number, number>;
   /** By first selector: blocks that were allocated together with their descriptors. */

@@ -1,4 +1,4 @@
-import type { Processor } from "../cpu/processor.ts";
+import type { AddressRange, Processor } from "../cpu/processor.ts";
 import type { Caller } from "../request/caller.ts";
 import type { Vdm, VdmEvents } from "../vdd/vdd.ts";
 
@@ -6,8 +6,15 @@ import type { Vdm, VdmEvents } from "../vdd/vdd.ts";
 export interface ExtendedMemory {
   /** A zeroed block's linear address, or undefined. */
   allocate(bytes: number): number | undefined;
+  /** A block of addresses only, which takes nothing from the pool; at `address`, if that is given. */
+  reserve(bytes: number, address?: number): number | undefined;
+  /** Puts zeroed memory behind the pages, of one block, that have none. False with nothing changed. */
+  commit(pages: AddressRange): boolean;
+  uncommit(pages: AddressRange): void;
+  /** Those of the pages that have no memory. */
+  uncommitted(pages: AddressRange): AddressRange[];
   /** The block's address, which is new if it had to move, or undefined with nothing changed. */
-  resize(address: number, bytes: number): number | undefined;
+  resize(address: number, bytes: number, commits?: boolean): number | undefined;
   free(address: number): void;
   statistics(): { total: number; free: number; largest: number };
 }

@@ -18,7 +18,18 @@ function run(workspace: Workspace, ...args: string[]) {
   return { status, stdout, stderr };
 }
 
-for (const name of ["descriptors", "memory", "switches", "exceptions", "irq", "translation", "watchpoints"]) {
+for (
+  const name of [
+    "descriptors",
+    "memory",
+    "pages",
+    "switches",
+    "exceptions",
+    "irq",
+    "translation",
+    "watchpoints",
+  ]
+) {
   for (const width of WIDTHS) {
     Deno.test(`DPMI ${name}, ${width}-bit client`, () => {
       const workspace = new Workspace();
@@ -121,4 +132,15 @@ Deno.test("a resident client serves later commands of its session", () => {
     "dos tsr.com; dos ask.com; echo $?; dos other.com; dos ask.com; echo $?",
   );
   deepEqual({ stdout, stderr }, { stdout: "1\n2\n", stderr: "" });
+});
+
+Deno.test("raw switches into a resident client nest, from real mode and from under another client", () => {
+  const workspace = new Workspace(), ask = "int 60h\nmov ah, 4Ch\nint 21h";
+  workspace.assemble("real.com", ask);
+  for (const width of WIDTHS) {
+    workspace.assemble("tsr.com", program(width, "raw_resident"));
+    workspace.assemble("client.com", client(48 - width, ask));
+    const { stdout, stderr } = workspace.sh("dos tsr.com; dos real.com; echo $?; dos client.com; echo $?");
+    deepEqual({ stdout, stderr }, { stdout: "2\n4\n", stderr: "" });
+  }
 });

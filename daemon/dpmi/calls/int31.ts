@@ -7,6 +7,7 @@ import { dosMemoryCalls } from "./dos_memory.ts";
 import { serverInfoCalls } from "./server_info.ts";
 import { interruptCalls } from "./interrupts.ts";
 import { linearMemoryCalls } from "./linear_memory.ts";
+import { pageAttributeCalls } from "./page_attributes.ts";
 import { realModeCalls } from "./real_mode.ts";
 import { sharedMemoryCalls } from "./shared_memory.ts";
 import { vendorCalls } from "./vendor.ts";
@@ -18,6 +19,7 @@ const CALLS = new CallTable<DpmiServer>("dos", "31", [
   ...realModeCalls,
   ...serverInfoCalls,
   ...linearMemoryCalls,
+  ...pageAttributeCalls,
   ...sharedMemoryCalls,
   ...vendorCalls,
   ...debuggingCalls,

@@ -1,8 +1,9 @@
-/** There is no paging: every page is committed, writable and locked, and physical addresses are linear ones. */
+/** Nothing is swapped out, so every page is locked, and physical addresses are linear ones. */
 import { GUEST_SIZE } from "../../cpu/layout.ts";
 import type { CallRow } from "../../guest/call_table.ts";
 import { struct } from "../../guest/struct.ts";
-import { allocateBlock, blockOf, freeBlock, PAGE_SIZE, resizeBlock } from "../blocks.ts";
+import { allocateBlock, blockOf, freeBlock, reserveBlock, resizeBlock } from "../blocks.ts";
+import { PAGE_SIZE } from "../../machine/pages.ts";
 import { LDT_ENTRIES } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { DpmiServer } from "../server.ts";
@@ -38,7 +39,8 @@ const MemoryInfo = struct({
 });
 const MEMORY_INFO_SIZE = 0x80;
 
-const Page = { TYPE: 7, COMMITTED: 1, KEEP_TYPE: 3, WRITABLE: 8 } as const;
+/** EDX of functions 0504h and 0505h. */
+const LinearFlag = { COMMIT: 1, UPDATE_SELECTORS: 2 } as const;
 
 function getFreeMemory(server: DpmiServer): void {
   const { total, free, largest } = server.machine.extended.statistics();
@@ -77,54 +79,34 @@ function resize(server: DpmiServer): void {
 }
 
 function allocateLinear(server: DpmiServer): void {
-  const regs = server.regs;
+  const regs = server.regs, commits = (regs.edx & LinearFlag.COMMIT) !== 0;
   if (regs.ebx % PAGE_SIZE !== 0) throw new DpmiError(Failure.BAD_ADDRESS);
-  if (regs.ebx !== 0) throw new DpmiError(Failure.NO_LINEAR_MEMORY);
-  regs.esi = allocateBlock(server, regs.ecx);
-  regs.ebx = blockOf(server, regs.esi).address;
+  const handle = commits && regs.ebx === 0
+    ? allocateBlock(server, regs.ecx)
+    : reserveBlock(server, regs.ecx, regs.ebx || undefined);
+  const { address, size } = blockOf(server, handle);
+  if (commits && !server.machine.extended.commit({ start: address, length: size })) {
+    freeBlock(server, handle);
+    throw new DpmiError(Failure.NO_PHYSICAL_MEMORY);
+  }
+  regs.esi = handle;
+  regs.ebx = address;
 }
 
-/** With bit 1 of EDX, the EDI selectors listed at ES:EBX follow the block if they point into it. */
+/** On request the EDI selectors listed at ES:EBX follow the block if they point into it. */
 function resizeLinear(server: DpmiServer): void {
   const { regs, descriptors, memory } = server, { address, size } = blockOf(server, regs.esi);
-  const count = regs.edx & 2 ? regs.edi : 0;
+  const count = regs.edx & LinearFlag.UPDATE_SELECTORS ? regs.edi : 0;
   if (count > LDT_ENTRIES) throw new DpmiError(Failure.BAD_VALUE);
   const list = descriptors.resolve(regs.es, regs.ebx, count * 2);
   const selectors = Array.from({ length: count }, (_, i) => memory.u16(list + i * 2));
-  regs.ebx = resizeBlock(server, regs.esi, regs.ecx);
+  regs.ebx = resizeBlock(server, regs.esi, regs.ecx, (regs.edx & LinearFlag.COMMIT) !== 0);
   for (const selector of new Set(selectors)) {
     if (descriptors.ownerOf(selector) < 0) continue;
     const offset = descriptors.base(selector) - address;
     if (offset >= 0 && offset < size) descriptors.setBase(selector, regs.ebx + offset);
   }
   server.reloadSegments();
-}
-
-/** The address of the attribute words, at ES:EDX, for ECX pages from offset EBX of block ESI. */
-function pageAttributes(server: DpmiServer): number {
-  const regs = server.regs, firstPage = Math.floor(regs.ebx / PAGE_SIZE);
-  if ((firstPage + regs.ecx) * PAGE_SIZE > blockOf(server, regs.esi).size) {
-    throw new DpmiError(Failure.BAD_ADDRESS);
-  }
-  return server.descriptors.resolve(regs.es, regs.edx, regs.ecx * 2);
-}
-
-function getPageAttributes(server: DpmiServer): void {
-  const list = pageAttributes(server);
-  for (let page = 0; page < server.regs.ecx; page++) {
-    server.memory.setU16(list + page * 2, Page.COMMITTED | Page.WRITABLE);
-  }
-}
-
-/** Succeeds only for what is true of every page. After a failure ECX says how many were done. */
-function setPageAttributes(server: DpmiServer): void {
-  const list = pageAttributes(server);
-  for (let page = 0; page < server.regs.ecx; page++) {
-    const attributes = server.memory.u16(list + page * 2), type = attributes & Page.TYPE;
-    if ((type === Page.COMMITTED || type === Page.KEEP_TYPE) && attributes & Page.WRITABLE) continue;
-    server.regs.ecx = page;
-    throw new DpmiError(Failure.UNSUPPORTED);
-  }
 }
 
 function getBlock(server: DpmiServer): void {
@@ -145,10 +127,8 @@ export const linearMemoryCalls: readonly CallRow<DpmiServer>[] = [
   [0x0501, "allocate_memory", allocate, "bx cx -> bx cx si di"],
   [0x0502, "free_memory", (server) => freeBlock(server, pair(server.regs, "si", "di")), "si di ->"],
   [0x0503, "resize_memory", resize, "bx cx si di -> bx cx"],
-  [0x0504, "allocate_linear_memory", allocateLinear, "ebx ecx -> ebx esi"],
-  [0x0505, "resize_linear_memory", resizeLinear, "esi ecx -> ebx"],
-  [0x0506, "get_page_attributes", getPageAttributes, "esi ebx ecx ->"],
-  [0x0507, "set_page_attributes", setPageAttributes, "esi ebx ecx ->"],
+  [0x0504, "allocate_linear_memory", allocateLinear, "ebx ecx edx -> ebx esi"],
+  [0x0505, "resize_linear_memory", resizeLinear, "esi ecx edx -> ebx"],
   [0x050a, "get_memory_block", getBlock, "si di -> bx cx si di"],
   [0x050b, "get_memory_info", getMemoryInfo],
   [0x0600, "lock_region", alreadyTrue, "bx cx si di"],

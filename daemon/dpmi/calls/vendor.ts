@@ -5,12 +5,15 @@ import { DpmiError, Failure } from "../errors.ts";
 import type { DpmiServer } from "../server.ts";
 import { Entry, Stub, stubOffset } from "../stubs.ts";
 
-const VENDOR_NAME = "MS-DOS";
+const DOS_EXTENSION = "MS-DOS";
+/** Borland's 32-bit loader asks for this before it uses uncommitted pages. It has no entry point. */
+const UNCOMMITTED_MEMORY = "VIRTUAL SUPPORT";
 
-/** Returns the entry point in ES:(E)DI if DS:(E)SI names the extension. */
+/** Whether DS:(E)SI names an extension. Its entry point, if it has one, goes to ES:(E)DI. */
 function findVendor(server: DpmiServer): boolean {
-  const regs = server.regs, name = server.descriptors.resolve(regs.ds, server.wide("si"), 1);
-  if (server.memory.text(name, VENDOR_NAME.length + 1) !== VENDOR_NAME) return false;
+  const regs = server.regs,
+    name = server.memory.text(server.descriptors.resolve(regs.ds, server.wide("si"), 1));
+  if (name !== DOS_EXTENSION) return name === UNCOMMITTED_MEMORY;
   regs.es = SERVER_CODE;
   server.setWide("di", stubOffset(Stub.ENTRY, Entry.VENDOR));
   return true;

@@ -54,9 +54,6 @@ main:   mov xdi, before
         mov edx, attributes
         dpmi 0506h
         expect dword [attributes], 90009h
-        mov word [attributes + 2], 0    ; no page can be taken away
-        dpmi_fails 0507h, 8001h
-        expect ecx, 1
         mov di, si
         shr esi, 16
         dpmi 0502h
