@@ -155,7 +155,7 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
   flag("raw-args", "rawArgs", "do not turn host paths in arguments into DOS paths"),
   setting("timeout", "SECONDS", "timeoutSeconds", limit, "end the program after that time, with status 124"),
   setting("speed", "MIPS", "speedMips", limit, "limit the CPU, in millions of instructions a second"),
-  choice("cpu", "cpu", ["jit", "interpreter"], "how code is run (jit)"),
+  choice("cpu", "cpu", ["jit", "native", "wasm", "interpreter"], "how code is run (jit)"),
   flag("perf-map", "perfMap", "write a map that names guest code for perf"),
   choice("fpu", "fpu", ["exact", "fast"], "80-bit arithmetic, or doubles (exact)"),
   list("vdd", "FILE", "vddFiles", hostPath, "load a virtual device driver"),

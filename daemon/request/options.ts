@@ -67,7 +67,7 @@ export interface Options {
   rawArgs: boolean;
   timeoutSeconds?: number;
   speedMips?: number;
-  cpu: "jit" | "interpreter";
+  cpu: "jit" | "native" | "wasm" | "interpreter";
   perfMap: boolean;
   fpu: "exact" | "fast";
   /** Absolute paths of the modules given by `--vdd`. */
