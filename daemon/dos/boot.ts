@@ -2,6 +2,7 @@
 import { farPointer } from "../cpu/memory.ts";
 import { DOS_ROM_SEGMENT, MEMORY_ROM_SEGMENT } from "../guest/memory_map.ts";
 import { readRom } from "../guest/rom.ts";
+import { writeVector } from "../guest/vectors.ts";
 import { Strategy } from "./arena.ts";
 import { describeDevice, deviceAt, DeviceAttribute, END_OF_CHAIN, NUL_DEVICE } from "./devices/chain.ts";
 import { StandardEntry } from "./files/file_table.ts";
@@ -9,10 +10,10 @@ import { Access } from "./files/sharing.ts";
 import type { Kernel } from "./kernel.ts";
 import { Data, DATA_SEGMENT, DRIVE_COUNT, High, highAddress, ROOT_PSP } from "./layout.ts";
 import { fillPsp } from "./process/psp.ts";
-import { PSP_PARAGRAPHS, SftBlock } from "./structures.ts";
+import { PSP_PARAGRAPHS, SftBlock, Vector } from "./structures.ts";
 
 const JUMP_FAR = 0xea;
-/** Where CALL 5 arrives: in the place of vector 30h with A20 off, and in the HMA with it on. */
+/** Where CALL 5 arrives: at vector 30h with A20 off, and in the HMA with it on. */
 const CPM_JUMPS = [0xc0, 0x10_00c0];
 
 function inRom(offset: number): number {
@@ -37,11 +38,11 @@ function linkDevices({ memory, rom, lists }: Kernel): void {
 }
 
 function setVectors({ memory, rom }: Kernel): void {
-  memory.setU32(0x21 * 4, inRom(rom.dosEntry));
-  memory.setU32(0x23 * 4, inRom(rom.breakHandler));
-  memory.setU32(0x24 * 4, inRom(rom.errorHandler));
-  memory.setU32(0x25 * 4, inRom(rom.rawDisk));
-  memory.setU32(0x26 * 4, inRom(rom.rawDisk));
+  writeVector(memory, Vector.DOS, inRom(rom.dosEntry));
+  writeVector(memory, Vector.BREAK, inRom(rom.breakHandler));
+  writeVector(memory, Vector.ERROR, inRom(rom.errorHandler));
+  writeVector(memory, Vector.READ_SECTORS, inRom(rom.rawDisk));
+  writeVector(memory, Vector.WRITE_SECTORS, inRom(rom.rawDisk));
   for (const address of CPM_JUMPS) {
     memory.setU8(address, JUMP_FAR);
     memory.setU32(address + 1, inRom(rom.cpmEntry));

@@ -1,5 +1,4 @@
 /** INT 21h. */
-import { CallTable } from "../guest/call_table.ts";
 import { DOS_ROM_SEGMENT } from "../guest/memory_map.ts";
 import { CHARACTER_CALLS } from "./calls/characters.ts";
 import { COUNTRY_CALLS } from "./calls/country.ts";
@@ -11,12 +10,13 @@ import { IOCTL_CALLS } from "./calls/ioctl.ts";
 import { LONG_NAME_CALLS } from "./calls/long_names.ts";
 import { MEMORY_CALLS } from "./calls/memory.ts";
 import { PROCESS_CALLS } from "./calls/processes.ts";
+import { numbersByName, tableOf, Trait, traitsOf } from "./calls/rows.ts";
 import { SYSTEM_CALLS } from "./calls/system.ts";
 import { bytesOf, checkBreak } from "./devices/console_file.ts";
 import { BREAK, DosError, Errors } from "./errors.ts";
 import type { Kernel } from "./kernel.ts";
 
-const CALLS = new CallTable<Kernel>("dos", "21", [
+const ROWS = [
   ...CHARACTER_CALLS,
   ...COUNTRY_CALLS,
   ...DIRECTORY_CALLS,
@@ -28,37 +28,21 @@ const CALLS = new CallTable<Kernel>("dos", "21", [
   ...MEMORY_CALLS,
   ...PROCESS_CALLS,
   ...SYSTEM_CALLS,
-]);
+];
+const CALLS = tableOf("21", ROWS);
+const NUMBERS = numbersByName(ROWS);
 
-/** The call reports by the carry flag; the older ones leave the flags alone. */
-const USES_CARRY = 1;
-/** The call can neither see nor change a file in a way that buffered transfers would notice. */
-const KEEPS_BUFFERS = 2;
-const TRAITS = new Uint8Array(256);
-for (let call = 0x38; call <= 0x6c; call++) TRAITS[call] = USES_CARRY;
-TRAITS[0x71] = TRAITS[0x73] = USES_CARRY;
-for (const call of [0x50, 0x51, 0x52, 0x53, 0x54, 0x55, 0x59, 0x61, 0x62, 0x64, 0x6b]) TRAITS[call] = 0;
-for (
-  const call of [
-    0x01,
-    0x02,
-    0x06,
-    0x07,
-    0x08,
-    0x09,
-    0x0b,
-    0x14,
-    0x15,
-    0x1a,
-    0x2c,
-    0x3f,
-    0x40,
-    0x44,
-    0x48,
-    0x4a,
-  ]
-) {
-  TRAITS[call] |= KEEPS_BUFFERS;
+/** An unknown function leaves the flags alone, as in DOS. */
+const TRAITS = new Uint8Array(256).fill(Trait.NO_CARRY);
+for (const row of ROWS) TRAITS[row[0]] = traitsOf(row);
+
+const SHARE_ERRORS = [Errors.sharingViolation, Errors.lockViolation];
+
+/** The value of AX for a call, by the names in its rows: "close", or "long_names/find_first". */
+export function dosCall(name: string): number {
+  const number = NUMBERS.get(name);
+  if (number === undefined) throw new Error(`DOS has no call named ${name}`);
+  return number;
 }
 
 /** Sends the guest to the ROM, which asks INT 23h and then repeats the call or ends the program. */
@@ -72,39 +56,35 @@ function enterBreakHandler(kernel: Kernel): void {
   regs.ip = kernel.rom.askAboutBreak;
 }
 
-function recover(kernel: Kernel, call: number, error: unknown): void {
+function recover(kernel: Kernel, traits: number, error: unknown): void {
   const { regs } = kernel;
   if (error === BREAK) return enterBreakHandler(kernel);
   if (!(error instanceof DosError)) throw error;
   kernel.recordError(error);
-  if (call < 0x38) {
+  if (traits & Trait.NO_CARRY) {
     regs.al = 0xff;
     return;
   }
-  // The calls of DOS 2 know none of the codes that came with SHARE.
-  const isHidden = (error === Errors.sharingViolation || error === Errors.lockViolation) && call < 0x5c;
+  const isHidden = !(traits & Trait.SHARE_ERRORS) && SHARE_ERRORS.includes(error);
   regs.ax = isHidden ? Errors.accessDenied.code : error.code;
   regs.carry = true;
 }
 
 export function dispatch(kernel: Kernel): void {
   const { regs } = kernel, call = regs.ah, traits = TRAITS[call];
+  const settles = !(traits & Trait.KEEPS_BUFFERS);
   kernel.addressWrap.end();
   const movesByte = kernel.byteWindows.beforeCall(call);
   try {
-    if (traits & USES_CARRY) regs.carry = false;
-    if (kernel.console.breakIsOverdue && traits & USES_CARRY && call !== 0x4c) checkBreak(kernel);
-    if (!(traits & KEEPS_BUFFERS)) {
-      kernel.hostFiles.settle();
-      if (call > 0x0c && call !== 0x33 && traits & USES_CARRY && kernel.swapArea.breakChecking) {
-        checkBreak(kernel);
-      }
+    if (settles) kernel.hostFiles.settle();
+    if (!(traits & Trait.NO_CARRY)) {
+      regs.carry = false;
+      const checks = kernel.console.breakIsOverdue || (settles && kernel.swapArea.breakChecking);
+      if (checks && !(traits & Trait.NO_BREAK)) checkBreak(kernel);
     }
-    if (!CALLS.dispatch(kernel.machine, call, kernel)) {
-      if (traits & USES_CARRY) throw Errors.invalidFunction;
-      regs.al = 0;
-    } else if (movesByte) kernel.byteWindows.afterByteCall();
+    if (!CALLS.dispatch(kernel.machine, call, kernel)) regs.al = 0;
+    else if (movesByte) kernel.byteWindows.afterByteCall();
   } catch (error) {
-    recover(kernel, call, error);
+    recover(kernel, traits, error);
   }
 }

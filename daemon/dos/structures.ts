@@ -136,6 +136,24 @@ export const DeviceHeader = struct({
   name: [10, 8],
 });
 
+/** DOS's interrupts. */
+export const Vector = {
+  END_PROGRAM: 0x20,
+  DOS: 0x21,
+  TERMINATE: 0x22,
+  BREAK: 0x23,
+  ERROR: 0x24,
+  READ_SECTORS: 0x25,
+  WRITE_SECTORS: 0x26,
+  STAY_RESIDENT: 0x27,
+  IDLE: 0x28,
+  FAST_OUTPUT: 0x29,
+  MULTIPLEX: 0x2f,
+} as const;
+
+/** The room for a path in the calls for long names, with its closing zero. */
+export const MAX_PATH = 260;
+
 export const Attribute = {
   READ_ONLY: 0x01,
   HIDDEN: 0x02,

@@ -3,7 +3,7 @@ import { NullFile } from "../devices/built_in.ts";
 import { bytesOf, checkBreak, ConsoleFile, CTRL_Z } from "../devices/console_file.ts";
 import type { OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
-import type { Rows } from "./rows.ts";
+import { type Rows, Trait, withTraits } from "./rows.ts";
 
 const Handle = { INPUT: 0, OUTPUT: 1, AUX: 3, PRINTER: 4 } as const;
 const CR = 13, LF = 10, DOLLAR = 0x24;
@@ -152,17 +152,17 @@ function flushThenRead(kernel: Kernel): void {
   else regs.al = 0;
 }
 
-export const CHARACTER_CALLS: Rows = [
-  [0x01, "read key with echo", readWithEcho, "-> al"],
-  [0x02, "write character", writeCharacter, "dl"],
-  [0x03, "read AUX", readAuxiliary, "-> al"],
-  [0x04, "write AUX", (kernel) => standard(kernel, Handle.AUX).writeByte(kernel.regs.dl), "dl"],
-  [0x05, "print character", (kernel) => standard(kernel, Handle.PRINTER).writeByte(kernel.regs.dl), "dl"],
-  [0x06, "direct console", directConsole, "dl -> al"],
-  [0x07, "read raw key", (kernel) => kernel.regs.al = readKey(kernel, false), "-> al"],
-  [0x08, "read key", (kernel) => kernel.regs.al = readKey(kernel, true), "-> al"],
-  [0x09, "write string", writeString, "dx"],
-  [0x0a, "read line", readLine, "dx"],
-  [0x0b, "input status", inputStatus, "-> al"],
-  [0x0c, "flush input and read", flushThenRead, "al -> al"],
-];
+export const CHARACTER_CALLS: Rows = withTraits(Trait.NO_CARRY, [
+  [0x01, "read_key_with_echo", readWithEcho, "-> al", Trait.KEEPS_BUFFERS],
+  [0x02, "write_character", writeCharacter, "dl", Trait.KEEPS_BUFFERS],
+  [0x03, "read_aux", readAuxiliary, "-> al"],
+  [0x04, "write_aux", (kernel) => standard(kernel, Handle.AUX).writeByte(kernel.regs.dl), "dl"],
+  [0x05, "print_character", (kernel) => standard(kernel, Handle.PRINTER).writeByte(kernel.regs.dl), "dl"],
+  [0x06, "direct_console", directConsole, "dl -> al", Trait.KEEPS_BUFFERS],
+  [0x07, "read_raw_key", (kernel) => kernel.regs.al = readKey(kernel, false), "-> al", Trait.KEEPS_BUFFERS],
+  [0x08, "read_key", (kernel) => kernel.regs.al = readKey(kernel, true), "-> al", Trait.KEEPS_BUFFERS],
+  [0x09, "write_string", writeString, "dx", Trait.KEEPS_BUFFERS],
+  [0x0a, "read_line", readLine, "dx"],
+  [0x0b, "input_status", inputStatus, "-> al", Trait.KEEPS_BUFFERS],
+  [0x0c, "flush_input_and_read", flushThenRead, "al -> al"],
+]);

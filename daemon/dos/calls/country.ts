@@ -171,27 +171,27 @@ const upperTable = returnTable(Table.UPPER, (page) => dosUpper(allBytes(0x80), p
 
 /** Each has a twin for file names, 80h higher. */
 const CAPITALIZING: Rows = [
-  [0x20, "capitalize character", (kernel) => kernel.regs.dl = upperByte(kernel, kernel.regs.dl), "dl -> dl"],
-  [0x21, "capitalize bytes", (kernel) => upperText(kernel, kernel.regs.cx, -1), "cx"],
-  [0x22, "capitalize string", (kernel) => upperText(kernel, 0xffff, 0), "ds:dx"],
+  [0x20, "capitalize_character", (kernel) => kernel.regs.dl = upperByte(kernel, kernel.regs.dl), "dl -> dl"],
+  [0x21, "capitalize_bytes", (kernel) => upperText(kernel, kernel.regs.cx, -1), "cx"],
+  [0x22, "capitalize_string", (kernel) => upperText(kernel, 0xffff, 0), "ds:dx"],
 ];
 
 export const COUNTRY_CALLS: Rows = [
   [0x38, "country", getOrSetCountry, "al dx -> bx"],
-  subfunctions(0x63, "double-byte characters", [[0x00, "get lead bytes", getLeadBytes]]),
-  subfunctions(0x65, "extended country", [
-    [0x01, "get information", getExtendedCountry, "bx dx"],
-    [0x02, "get upper-case table", upperTable],
-    [0x03, "get lower-case table", returnTable(Table.LOWER, lowerCaseTable)],
-    [0x04, "get upper-case table for file names", upperTable],
-    [0x05, "get file name rules", returnTable(Table.FILE_NAME, () => FILE_NAME_RULES)],
-    [0x06, "get collating table", returnTable(Table.COLLATING, collatingOrder)],
-    [0x07, "get double-byte table", returnTable(Table.DOUBLE_BYTE, () => "")],
-    [0x23, "yes or no", yesOrNo, "dl -> ax"],
+  subfunctions(0x63, "double_byte_characters", [[0x00, "get_lead_bytes", getLeadBytes]]),
+  subfunctions(0x65, "extended_country", [
+    [0x01, "get_information", getExtendedCountry, "bx dx"],
+    [0x02, "get_upper_case_table", upperTable],
+    [0x03, "get_lower_case_table", returnTable(Table.LOWER, lowerCaseTable)],
+    [0x04, "get_upper_case_table_for_file_names", upperTable],
+    [0x05, "get_file_name_rules", returnTable(Table.FILE_NAME, () => FILE_NAME_RULES)],
+    [0x06, "get_collating_table", returnTable(Table.COLLATING, collatingOrder)],
+    [0x07, "get_double_byte_table", returnTable(Table.DOUBLE_BYTE, () => "")],
+    [0x23, "yes_or_no", yesOrNo, "dl -> ax"],
     ...CAPITALIZING,
     ...CAPITALIZING.map(([code, name, handler, signature]) =>
       [code + 0x80, name, handler, signature] as const
     ),
   ]),
-  subfunctions(0x66, "code page", [[0x01, "get", getCodePage, "-> bx dx"], [0x02, "set", setCodePage, "bx"]]),
+  subfunctions(0x66, "code_page", [[0x01, "get", getCodePage, "-> bx dx"], [0x02, "set", setCodePage, "bx"]]),
 ];

@@ -11,7 +11,7 @@ import { withDescriptor } from "../files/volume.ts";
 import type { Kernel } from "../kernel.ts";
 import { DRIVE_COUNT, High, highAddress } from "../layout.ts";
 import { Cds, CDS_SIZE } from "../structures.ts";
-import { type Rows, subfunctions } from "./rows.ts";
+import { type Rows, subfunctions, Trait } from "./rows.ts";
 
 const SECTOR = 512, SECTORS_PER_CLUSTER = 64;
 /** Just under 2 GiB, so that a product in signed 32 bits holds. */
@@ -233,19 +233,25 @@ function refuse(): void {
 }
 
 export const DISK_CALLS: Rows = [
-  [0x0d, "flush buffers", ({ console }) => console.flush()],
-  [0x0e, "select drive", selectDrive, "dl"],
-  [0x19, "get drive", ({ regs, drives }) => regs.al = drives.current.index, "-> al"],
-  [0x1b, "get allocation", (kernel) => getAllocation(kernel, 0), "-> al cx dx"],
-  [0x1c, "get allocation", (kernel) => getAllocation(kernel, kernel.regs.dl), "dl -> al cx dx"],
-  [0x1f, "get DPB", (kernel) => getDpb(kernel, 0), "-> al"],
-  [0x32, "get DPB", (kernel) => getDpb(kernel, kernel.regs.dl), "dl -> al"],
-  [0x36, "get free space", getFreeSpace, "dl -> ax bx cx dx"],
-  [0x53, "translate BPB", translateBpb, "si bp"],
-  subfunctions(0x69, "media id", [[0x00, "get", getMediaId, "bl"], [0x01, "set", refuse, "bl"]]),
-  subfunctions(0x73, "FAT32", [
-    [0x02, "get extended DPB", getExtendedDpb, "dl"],
-    [0x03, "get extended free space", getExtendedSpace, "ds:dx"],
-    [0x05, "raw access", refuse],
+  [0x0d, "flush_buffers", ({ console }) => console.flush(), "", Trait.NO_CARRY],
+  [0x0e, "select_drive", selectDrive, "dl", Trait.NO_CARRY],
+  [0x19, "get_drive", ({ regs, drives }) => regs.al = drives.current.index, "-> al", Trait.NO_CARRY],
+  [0x1b, "get_default_allocation", (kernel) => getAllocation(kernel, 0), "-> al cx dx", Trait.NO_CARRY],
+  [
+    0x1c,
+    "get_allocation",
+    (kernel) => getAllocation(kernel, kernel.regs.dl),
+    "dl -> al cx dx",
+    Trait.NO_CARRY,
+  ],
+  [0x1f, "get_default_dpb", (kernel) => getDpb(kernel, 0), "-> al", Trait.NO_CARRY],
+  [0x32, "get_dpb", (kernel) => getDpb(kernel, kernel.regs.dl), "dl -> al", Trait.NO_CARRY],
+  [0x36, "get_free_space", getFreeSpace, "dl -> ax bx cx dx", Trait.NO_CARRY],
+  [0x53, "translate_bpb", translateBpb, "si bp", Trait.NO_CARRY],
+  subfunctions(0x69, "media_id", [[0x00, "get", getMediaId, "bl"], [0x01, "set", refuse, "bl"]]),
+  subfunctions(0x73, "fat32", [
+    [0x02, "get_extended_dpb", getExtendedDpb, "dl"],
+    [0x03, "get_extended_free_space", getExtendedSpace, "ds:dx"],
+    [0x05, "raw_access", refuse],
   ]),
 ];

@@ -14,7 +14,7 @@ import { fromStamp, toStamp } from "../files/stamps.ts";
 import type { Kernel } from "../kernel.ts";
 import { Attribute } from "../structures.ts";
 import { sizeOf } from "./directories.ts";
-import type { Rows } from "./rows.ts";
+import { type Rows, Trait, withTraits } from "./rows.ts";
 
 const Fcb = struct({
   drive: [0x00, "u8"],
@@ -260,21 +260,21 @@ function parseName(kernel: Kernel): void {
     : Number(`${name}${extension}`.includes("?"));
 }
 
-export const FCB_CALLS: Rows = [
-  [0x0f, "FCB open", (kernel) => open(kernel, Action.OPEN), "dx -> al"],
-  [0x10, "FCB close", close, "dx -> al"],
-  [0x11, "FCB find first", findFirst, "dx -> al"],
-  [0x12, "FCB find next", findNext, "dx -> al"],
-  [0x13, "FCB delete", deleteFiles, "dx -> al"],
-  [0x14, "FCB read", (kernel) => sequential(kernel, false), "dx -> al"],
-  [0x15, "FCB write", (kernel) => sequential(kernel, true), "dx -> al"],
-  [0x16, "FCB create", (kernel) => open(kernel, Action.CREATE | Action.REPLACE), "dx -> al"],
-  [0x17, "FCB rename", renameFiles, "dx -> al"],
-  [0x21, "FCB random read", (kernel) => random(kernel, false), "dx -> al"],
-  [0x22, "FCB random write", (kernel) => random(kernel, true), "dx -> al"],
-  [0x23, "FCB file size", fileSize, "dx -> al"],
-  [0x24, "FCB set random record", markRandomRecord, "dx"],
-  [0x27, "FCB block read", (kernel) => randomBlock(kernel, false), "dx cx -> al cx"],
-  [0x28, "FCB block write", (kernel) => randomBlock(kernel, true), "dx cx -> al cx"],
-  [0x29, "parse name", parseName, "al si -> al si"],
-];
+export const FCB_CALLS: Rows = withTraits(Trait.NO_CARRY, [
+  [0x0f, "fcb_open", (kernel) => open(kernel, Action.OPEN), "dx -> al"],
+  [0x10, "fcb_close", close, "dx -> al"],
+  [0x11, "fcb_find_first", findFirst, "dx -> al"],
+  [0x12, "fcb_find_next", findNext, "dx -> al"],
+  [0x13, "fcb_delete", deleteFiles, "dx -> al"],
+  [0x14, "fcb_read", (kernel) => sequential(kernel, false), "dx -> al", Trait.KEEPS_BUFFERS],
+  [0x15, "fcb_write", (kernel) => sequential(kernel, true), "dx -> al", Trait.KEEPS_BUFFERS],
+  [0x16, "fcb_create", (kernel) => open(kernel, Action.CREATE | Action.REPLACE), "dx -> al"],
+  [0x17, "fcb_rename", renameFiles, "dx -> al"],
+  [0x21, "fcb_random_read", (kernel) => random(kernel, false), "dx -> al"],
+  [0x22, "fcb_random_write", (kernel) => random(kernel, true), "dx -> al"],
+  [0x23, "fcb_file_size", fileSize, "dx -> al"],
+  [0x24, "fcb_set_random_record", markRandomRecord, "dx"],
+  [0x27, "fcb_block_read", (kernel) => randomBlock(kernel, false), "dx cx -> al cx"],
+  [0x28, "fcb_block_write", (kernel) => randomBlock(kernel, true), "dx cx -> al cx"],
+  [0x29, "parse_name", parseName, "al si -> al si"],
+]);

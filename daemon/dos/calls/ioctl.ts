@@ -7,7 +7,7 @@ import { Errors } from "../errors.ts";
 import { Info } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
 import { getMediaId } from "./disks.ts";
-import { type Rows, subfunctions } from "./rows.ts";
+import { type Rows, subfunctions, Trait, withTraits } from "./rows.ts";
 
 const DISK_CATEGORIES = [0x08, 0x48], GET_MEDIA_ID = 0x66;
 const HAS_GENERIC_IOCTL = 0x40;
@@ -76,29 +76,29 @@ function controlDrive(kernel: Kernel): void {
   getMediaId(kernel);
 }
 
-export const IOCTL_CALLS: Rows = [subfunctions(0x44, "ioctl", [
-  [0x00, "get device info", getInfo, "bx -> dx"],
-  [0x01, "set device info", setInfo, "bx dx"],
+export const IOCTL_CALLS: Rows = withTraits(Trait.KEEPS_BUFFERS, [subfunctions(0x44, "ioctl", [
+  [0x00, "get_device_info", getInfo, "bx -> dx"],
+  [0x01, "set_device_info", setInfo, "bx dx"],
   [
     0x02,
-    "read control data",
+    "read_control_data",
     (kernel) => transferControlData(kernel, DriverCommand.IOCTL_READ),
     "bx cx -> ax",
   ],
   [
     0x03,
-    "write control data",
+    "write_control_data",
     (kernel) => transferControlData(kernel, DriverCommand.IOCTL_WRITE),
     "bx cx -> ax",
   ],
-  [0x06, "input status", inputStatus, "bx -> al"],
-  [0x07, "output status", outputStatus, "bx -> al"],
-  [0x08, "is removable", ofDrive(({ regs }) => regs.ax = 1), "bl -> ax"],
-  [0x09, "is drive remote", ofDrive(({ regs }) => regs.dx = 0), "bl -> dx"],
-  [0x0a, "is handle remote", ({ regs, files }) => regs.dx = files.get(regs.bx).entry.info & 0xff, "bx -> dx"],
-  [0x0b, "set sharing retries", setRetries, "cx dx"],
-  [0x0c, "control device", controlDevice, "bx cx"],
-  [0x0d, "control drive", ofDrive(controlDrive), "bl cx"],
-  [0x0e, "get logical drive", ofDrive(({ regs }) => regs.al = 0), "bl -> al"],
-  [0x0f, "set logical drive", ofDrive(({ regs }) => regs.al = 0), "bl -> al"],
-])];
+  [0x06, "input_status", inputStatus, "bx -> al"],
+  [0x07, "output_status", outputStatus, "bx -> al"],
+  [0x08, "is_removable", ofDrive(({ regs }) => regs.ax = 1), "bl -> ax"],
+  [0x09, "is_drive_remote", ofDrive(({ regs }) => regs.dx = 0), "bl -> dx"],
+  [0x0a, "is_handle_remote", ({ regs, files }) => regs.dx = files.get(regs.bx).entry.info & 0xff, "bx -> dx"],
+  [0x0b, "set_sharing_retries", setRetries, "cx dx"],
+  [0x0c, "control_device", controlDevice, "bx cx"],
+  [0x0d, "control_drive", ofDrive(controlDrive), "bl cx"],
+  [0x0e, "get_logical_drive", ofDrive(({ regs }) => regs.al = 0), "bl -> al"],
+  [0x0f, "set_logical_drive", ofDrive(({ regs }) => regs.al = 0), "bl -> al"],
+])]);

@@ -1,6 +1,6 @@
 import { Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
-import { type Rows, subfunctions } from "./rows.ts";
+import { type Rows, subfunctions, Trait } from "./rows.ts";
 
 function allocate({ regs, arena, swapArea }: Kernel): void {
   const segment = arena.allocate(regs.bx, swapArea.psp);
@@ -32,13 +32,13 @@ function linkUpperMemory({ regs, arena }: Kernel): void {
 }
 
 export const MEMORY_CALLS: Rows = [
-  [0x48, "allocate", allocate, "bx -> ax"],
-  [0x49, "free", ({ regs, arena }) => arena.free(regs.es), "es"],
-  [0x4a, "resize", resize, "es bx"],
+  [0x48, "allocate", allocate, "bx -> ax", Trait.KEEPS_BUFFERS],
+  [0x49, "free", ({ regs, arena }) => arena.free(regs.es), "es", Trait.KEEPS_BUFFERS],
+  [0x4a, "resize", resize, "es bx", Trait.KEEPS_BUFFERS],
   subfunctions(0x58, "allocation", [
-    [0x00, "get strategy", ({ regs, arena }) => regs.ax = arena.strategy, "-> ax"],
-    [0x01, "set strategy", setStrategy, "bx"],
-    [0x02, "get UMB link", ({ regs, arena }) => regs.al = Number(arena.upperLinked), "-> al"],
-    [0x03, "set UMB link", linkUpperMemory, "bx"],
+    [0x00, "get_strategy", ({ regs, arena }) => regs.ax = arena.strategy, "-> ax"],
+    [0x01, "set_strategy", setStrategy, "bx"],
+    [0x02, "get_umb_link", ({ regs, arena }) => regs.al = Number(arena.upperLinked), "-> al"],
+    [0x03, "set_umb_link", linkUpperMemory, "bx"],
   ]),
 ];

@@ -41,15 +41,15 @@ function noHmaSpace({ regs }: Kernel): void {
 }
 
 const CALLS = new CallTable<Kernel>("dos", "2F", [
-  [0x1000, "SHARE installed", installed, "-> al"],
-  [0x1200, "DOS installed", installed, "-> al"],
-  [0x1203, "get data segment", getDataSegment, "-> ds"],
-  [0x1212, "string length", (kernel) => getStringLength(kernel, "es", "di"), "es:di -> cx"],
-  [0x1216, "get SFT entry", getSftEntry, "bx -> es di"],
-  [0x1220, "get handle slot", getHandleSlot, "bx -> es di"],
-  [0x1225, "string length", (kernel) => getStringLength(kernel, "ds", "si"), "ds:si -> cx"],
-  [0x4a01, "query HMA", noHmaSpace, "-> bx"],
-  [0x4a02, "allocate HMA", noHmaSpace, "bx -> di"],
+  [0x1000, "share_installed", installed, "-> al"],
+  [0x1200, "dos_installed", installed, "-> al"],
+  [0x1203, "get_data_segment", getDataSegment, "-> ds"],
+  [0x1212, "string_length", (kernel) => getStringLength(kernel, "es", "di"), "es:di -> cx"],
+  [0x1216, "get_sft_entry", getSftEntry, "bx -> es di"],
+  [0x1220, "get_handle_slot", getHandleSlot, "bx -> es di"],
+  [0x1225, "string_length", (kernel) => getStringLength(kernel, "ds", "si"), "ds:si -> cx"],
+  [0x4a01, "query_hma", noHmaSpace, "-> bx"],
+  [0x4a02, "allocate_hma", noHmaSpace, "bx -> di"],
 ]);
 
 /** False for a call that is another part's. */

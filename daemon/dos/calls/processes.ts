@@ -4,7 +4,7 @@ import { loadAndRun, loadOnly, loadOverlay } from "../process/exec.ts";
 import { Ending, Processes, terminate } from "../process/lifecycle.ts";
 import { PSP_HANDLES, saveFrame, saveVectors, setHandles } from "../process/psp.ts";
 import { Psp, PSP_PARAGRAPHS, pspAt, type PspView } from "../structures.ts";
-import { type Rows, subfunctions } from "./rows.ts";
+import { type Rows, subfunctions, Trait } from "./rows.ts";
 
 /** Copies the current PSP to DX. */
 function copyPsp(kernel: Kernel, handles: string): PspView {
@@ -45,24 +45,25 @@ function getPsp({ regs, swapArea }: Kernel): void {
 }
 
 export const PROCESS_CALLS: Rows = [
-  [0x00, "exit", (kernel) => terminate(kernel, Ending.NORMAL, 0)],
-  [0x26, "create PSP", createPsp, "dx"],
+  [0x00, "terminate", (kernel) => terminate(kernel, Ending.NORMAL, 0), "", Trait.NO_CARRY],
+  [0x26, "create_psp", createPsp, "dx", Trait.NO_CARRY],
   [
     0x31,
-    "stay resident",
+    "stay_resident",
     (kernel) => terminate(kernel, Ending.RESIDENT, kernel.regs.al, kernel.regs.dx),
     "al dx",
+    Trait.NO_CARRY,
   ],
   subfunctions(0x4b, "exec", [
-    [0x00, "load and run", loadAndRun, "ds:dx"],
+    [0x00, "load_and_run", loadAndRun, "ds:dx"],
     [0x01, "load", loadOnly, "ds:dx"],
-    [0x03, "load overlay", loadOverlay, "ds:dx"],
-    [0x05, "enter exec state", enterExecState],
+    [0x03, "load_overlay", loadOverlay, "ds:dx"],
+    [0x05, "enter_exec_state", enterExecState],
   ]),
-  [0x4c, "exit", (kernel) => terminate(kernel, Ending.NORMAL, kernel.regs.al), "al"],
-  [0x4d, "get return code", takeReturnCode, "-> ax"],
-  [0x50, "set PSP", ({ regs, swapArea }) => swapArea.psp = regs.bx, "bx"],
-  [0x51, "get PSP", getPsp, "-> bx"],
-  [0x55, "create child PSP", createChildPsp, "dx si"],
-  [0x62, "get PSP", getPsp, "-> bx"],
+  [0x4c, "exit", (kernel) => terminate(kernel, Ending.NORMAL, kernel.regs.al), "al", Trait.NO_BREAK],
+  [0x4d, "get_return_code", takeReturnCode, "-> ax"],
+  [0x50, "set_psp", ({ regs, swapArea }) => swapArea.psp = regs.bx, "bx", Trait.NO_CARRY],
+  [0x51, "get_current_psp", getPsp, "-> bx", Trait.NO_CARRY],
+  [0x55, "create_child_psp", createChildPsp, "dx si", Trait.NO_CARRY],
+  [0x62, "get_psp", getPsp, "-> bx", Trait.NO_CARRY],
 ];

@@ -1,13 +1,14 @@
 /** Date and time, versions, vectors, errors, and the pointers into DOS's own data. */
 import { farPointer } from "../../cpu/memory.ts";
 import { struct } from "../../guest/struct.ts";
+import { readVector, writeVector } from "../../guest/vectors.ts";
 import { Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { Data, DATA_SEGMENT, DOS_VERSION, SWAP_AREA_SIZE } from "../layout.ts";
 import { demandedVersion } from "../process/quirks.ts";
 import { ALWAYS_SWAPPED, SwapArea } from "../structures.ts";
 import { publishDrives } from "./disks.ts";
-import { type Rows, subfunctions } from "./rows.ts";
+import { type Rows, subfunctions, Trait, withTraits } from "./rows.ts";
 
 const ErrorRegisters = struct({
   code: [0, "u16"],
@@ -137,40 +138,54 @@ function unknownSubfunction({ regs }: Kernel): void {
   regs.al = 0xff;
 }
 
-export const SYSTEM_CALLS: Rows = [
+const WITHOUT_CARRY: Rows = [
   [
     0x25,
-    "set vector",
-    ({ regs, memory }) => memory.setU32(regs.al * 4, farPointer(regs.ds, regs.dx)),
+    "set_vector",
+    ({ regs, memory }) => writeVector(memory, regs.al, farPointer(regs.ds, regs.dx)),
     "al ds dx",
   ],
-  [0x2a, "get date", getDate, "-> cx dh dl"],
-  [0x2b, "set date", setDate, "cx dh dl -> al"],
-  [0x2c, "get time", getTime, "-> cx dx"],
-  [0x2d, "set time", setTime, "cx dx -> al"],
-  [0x2e, "set verify", ({ regs, variables }) => variables.verify = regs.al & 1, "al"],
-  [0x30, "get version", getVersion, "-> ax"],
-  subfunctions(0x33, "system values", [
-    [0x00, "get break checking", ({ regs, swapArea }) => regs.dl = swapArea.breakChecking, "-> dl"],
-    [0x01, "set break checking", ({ regs, swapArea }) => swapArea.breakChecking = regs.dl & 1, "dl"],
-    [0x02, "exchange break checking", exchangeBreakChecking, "dl -> dl"],
-    [0x05, "get boot drive", ({ regs, lists }) => regs.dl = lists.bootDrive, "-> dl"],
-    [0x06, "get true version", getTrueVersion, "-> bx"],
+  [0x2a, "get_date", getDate, "-> cx dh dl"],
+  [0x2b, "set_date", setDate, "cx dh dl -> al"],
+  [0x2c, "get_time", getTime, "-> cx dx", Trait.KEEPS_BUFFERS],
+  [0x2d, "set_time", setTime, "cx dx -> al"],
+  [0x2e, "set_verify", ({ regs, variables }) => variables.verify = regs.al & 1, "al"],
+  [0x30, "get_version", getVersion, "-> ax"],
+  subfunctions(0x33, "system_values", [
+    [0x00, "get_break_checking", ({ regs, swapArea }) => regs.dl = swapArea.breakChecking, "-> dl"],
+    [0x01, "set_break_checking", ({ regs, swapArea }) => swapArea.breakChecking = regs.dl & 1, "dl"],
+    [0x02, "exchange_break_checking", exchangeBreakChecking, "dl -> dl"],
+    [0x05, "get_boot_drive", ({ regs, lists }) => regs.dl = lists.bootDrive, "-> dl"],
+    [0x06, "get_true_version", getTrueVersion, "-> bx"],
   ], unknownSubfunction),
-  [0x34, "get InDOS address", pointToData(Data.SWAP_AREA + SwapArea.offsetOf("inDos")), "-> es bx"],
-  [0x35, "get vector", (kernel) => pointEsBx(kernel, kernel.memory.u32(kernel.regs.al * 4)), "al -> es bx"],
-  subfunctions(0x37, "switch character", [
+  [
+    0x34,
+    "get_indos_address",
+    pointToData(Data.SWAP_AREA + SwapArea.offsetOf("inDos")),
+    "-> es bx",
+  ],
+  [
+    0x35,
+    "get_vector",
+    (kernel) => pointEsBx(kernel, readVector(kernel.memory, kernel.regs.al)),
+    "al -> es bx",
+  ],
+  subfunctions(0x37, "switch_character", [
     [0x00, "get", getSwitchCharacter, "-> dl"],
     [0x01, "set", setSwitchCharacter, "dl"],
-    [0x02, "get device availability", getDeviceAvailability, "-> dl"],
+    [0x02, "get_device_availability", getDeviceAvailability, "-> dl"],
   ], unknownSubfunction),
-  [0x52, "get list of lists", getListOfLists, "-> es bx"],
-  [0x54, "get verify", ({ regs, variables }) => regs.al = variables.verify, "-> al"],
-  [0x59, "get extended error", getExtendedError, "-> ax bx ch"],
-  subfunctions(0x5d, "server calls", [
-    [0x06, "get swappable data area", getSwapArea, "-> ds si cx dx"],
-    [0x0a, "set extended error", setExtendedError],
+  [0x52, "get_list_of_lists", getListOfLists, "-> es bx"],
+  [0x54, "get_verify", ({ regs, variables }) => regs.al = variables.verify, "-> al"],
+  [0x59, "get_extended_error", getExtendedError, "-> ax bx ch"],
+];
+
+export const SYSTEM_CALLS: Rows = [
+  ...withTraits(Trait.NO_CARRY, WITHOUT_CARRY),
+  subfunctions(0x5d, "server_calls", [
+    [0x06, "get_swappable_data_area", getSwapArea, "-> ds si cx dx"],
+    [0x0a, "set_extended_error", setExtendedError],
   ]),
-  subfunctions(0x5e, "network", [[0x00, "get machine name", getMachineName]]),
-  subfunctions(0x5f, "redirections", [[0x02, "get redirection", endOfRedirections, "bx"]]),
+  subfunctions(0x5e, "network", [[0x00, "get_machine_name", getMachineName]]),
+  subfunctions(0x5f, "redirections", [[0x02, "get_redirection", endOfRedirections, "bx"]]),
 ];

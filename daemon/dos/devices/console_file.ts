@@ -1,8 +1,9 @@
 import { DOS_ROM_SEGMENT, TRAP_SEGMENT } from "../../guest/memory_map.ts";
+import { readVector } from "../../guest/vectors.ts";
 import { BREAK } from "../errors.ts";
 import { Info, OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
-import type { SftView } from "../structures.ts";
+import { type SftView, Vector } from "../structures.ts";
 import { editLine } from "./line_editor.ts";
 
 export const CTRL_C = 3, CTRL_Z = 0x1a;
@@ -10,7 +11,6 @@ const CR = 13;
 const LINE_LIMIT = 127;
 /** A longer line that nobody types is passed on in pieces. */
 const PIECE_LIMIT = 4096;
-const FAST_OUTPUT = 0x29, IDLE = 0x28;
 
 /** What CON reads from and writes to: the built-in console, or a driver that has replaced it. */
 export type Terminal = Pick<OpenFile, "readKey" | "peekKey" | "write" | "discardInput">;
@@ -31,7 +31,8 @@ export class BuiltInTerminal implements Terminal {
     kernel.hostFiles.settle();
     // INT 28h is when resident programs may use DOS although it is busy.
     const idle = () =>
-      this.#isHooked(IDLE) && kernel.machine.preserving(() => kernel.machine.callInterrupt(IDLE));
+      this.#isHooked(Vector.IDLE) &&
+      kernel.machine.preserving(() => kernel.machine.callInterrupt(Vector.IDLE));
     return kernel.inDos(() => kernel.console.readKey(idle));
   }
 
@@ -41,12 +42,12 @@ export class BuiltInTerminal implements Terminal {
 
   write(data: Uint8Array): number {
     const { machine, console } = this.kernel;
-    if (!this.#isHooked(FAST_OUTPUT)) console.write(data);
+    if (!this.#isHooked(Vector.FAST_OUTPUT)) console.write(data);
     else {
       machine.preserving(() => {
         for (const byte of data.slice()) {
           machine.regs.al = byte;
-          machine.callInterrupt(FAST_OUTPUT);
+          machine.callInterrupt(Vector.FAST_OUTPUT);
         }
       });
     }
@@ -58,7 +59,7 @@ export class BuiltInTerminal implements Terminal {
   }
 
   #isHooked(vector: number): boolean {
-    const segment = this.kernel.memory.u16(vector * 4 + 2);
+    const segment = readVector(this.kernel.memory, vector) >>> 16;
     return segment !== TRAP_SEGMENT && segment < DOS_ROM_SEGMENT;
   }
 }

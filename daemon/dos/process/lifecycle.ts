@@ -1,8 +1,9 @@
+import { writeVector } from "../../guest/vectors.ts";
 import { Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { ROOT_PSP } from "../layout.ts";
-import { pspAt } from "../structures.ts";
-import { resumeFrame, Vector } from "./psp.ts";
+import { pspAt, Vector } from "../structures.ts";
+import { resumeFrame } from "./psp.ts";
 
 /** How a program ended, as INT 21h/4Dh has it in AH. */
 export const Ending = { NORMAL: 0, BREAK: 1, CRITICAL_ERROR: 2, RESIDENT: 3 } as const;
@@ -75,9 +76,9 @@ export function terminate(kernel: Kernel, ending: number, errorlevel: number, ke
     }
     if (birth) swapArea.dta = birth.parentDta;
   }
-  memory.setU32(Vector.TERMINATE, target);
-  memory.setU32(Vector.BREAK, psp.breakHandler);
-  memory.setU32(Vector.ERROR, psp.errorHandler);
+  writeVector(memory, Vector.TERMINATE, target);
+  writeVector(memory, Vector.BREAK, psp.breakHandler);
+  writeVector(memory, Vector.ERROR, psp.errorHandler);
   swapArea.returnCode = (ending << 8) | errorlevel;
   swapArea.inDos = swapArea.inCriticalError = 0;
   swapArea.psp = parent;

@@ -2,16 +2,17 @@
 import { Flag } from "../../cpu/layout.ts";
 import { farPointer, linear } from "../../cpu/memory.ts";
 import { readFileAt } from "../../host/files.ts";
+import { writeVector } from "../../guest/vectors.ts";
 import { Strategy, SYSTEM_OWNER } from "../arena.ts";
 import { Errors, must } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
-import { Psp, PSP_PARAGRAPHS } from "../structures.ts";
+import { Psp, PSP_PARAGRAPHS, Vector } from "../structures.ts";
 import { environmentBlock, paddedParagraphs, writeEnvironment } from "./environment.ts";
 import { isExepacked, readPackedImage, unpack } from "./exepack.ts";
 import type { DosImage } from "./image.ts";
 import { Processes } from "./lifecycle.ts";
 import type { ProgramFile } from "./program_file.ts";
-import { fillPsp, PSP_HANDLES, Vector } from "./psp.ts";
+import { fillPsp, PSP_HANDLES } from "./psp.ts";
 import { quirksFor } from "./quirks.ts";
 
 export const MAX_COM_SIZE = 0xff00;
@@ -163,7 +164,7 @@ export function createProcess(kernel: Kernel, program: ProgramFile, launch: Laun
   arena.header(environment).owner = arena.header(segment).owner = segment;
   arena.header(segment).name = programName(program.dosPath);
 
-  memory.setU32(Vector.TERMINATE, launch.returnTo);
+  writeVector(memory, Vector.TERMINATE, launch.returnTo);
   const handles = kernel.files.inherit(PSP_HANDLES);
   const psp = fillPsp(kernel, segment, {
     memoryEnd: segment + size,

@@ -1,12 +1,12 @@
 import { farPointer, linear } from "../../cpu/memory.ts";
 import { Flag } from "../../cpu/layout.ts";
+import { readVector } from "../../guest/vectors.ts";
 import { CLOSED } from "../files/file_table.ts";
 import type { Kernel } from "../kernel.ts";
 import { DOS_VERSION } from "../layout.ts";
-import { Psp, PSP_PARAGRAPHS, pspAt, type PspView } from "../structures.ts";
+import { Psp, PSP_PARAGRAPHS, pspAt, type PspView, Vector } from "../structures.ts";
 
 export const PSP_HANDLES = 20;
-export const Vector = { TERMINATE: 0x22 * 4, BREAK: 0x23 * 4, ERROR: 0x24 * 4 } as const;
 
 const CALL_FAR = 0x9a;
 /** CP/M's entry: the offset doubles as the size of the segment, and the whole wraps around to 0:00C0. */
@@ -23,9 +23,9 @@ export interface PspContents {
 }
 
 export function saveVectors({ memory }: Kernel, psp: PspView): void {
-  psp.terminateAddress = memory.u32(Vector.TERMINATE);
-  psp.breakHandler = memory.u32(Vector.BREAK);
-  psp.errorHandler = memory.u32(Vector.ERROR);
+  psp.terminateAddress = readVector(memory, Vector.TERMINATE);
+  psp.breakHandler = readVector(memory, Vector.BREAK);
+  psp.errorHandler = readVector(memory, Vector.ERROR);
 }
 
 export function setHandles(psp: PspView, handles: string): void {
