@@ -70,6 +70,7 @@ export class Drives {
   /** A sandbox's read-only volumes. */
   readonly #guarded: ConfinedVolume[] = [];
   readonly #swapArea;
+  #deferred?: { index: number; makeRoot: () => string };
 
   constructor(private readonly machine: Machine, readonly page: CodePage) {
     const { options, caller, memory } = machine;
@@ -112,12 +113,20 @@ export class Drives {
 
   /** 0 is A:. */
   find(index: number): Drive | undefined {
-    return this.#drives[index];
+    if (index !== this.#deferred?.index) return this.#drives[index];
+    return this.#drives[index] ?? this.#mount(index, this.#hostVolume(this.#deferred.makeRoot(), false));
+  }
+
+  /** Gives the last free letter, if there is one, to a directory that is made when a program asks for it. */
+  defer(makeRoot: () => string): number | undefined {
+    let index = DRIVE_COUNT - 1;
+    while (this.#drives[index]) index--;
+    return index > DRIVE_C ? (this.#deferred = { index, makeRoot }).index : undefined;
   }
 
   /** As most calls number them: 0 is the current drive and 1 is A:. */
   numbered(number: number): Drive {
-    const drive = number === 0 ? this.current : this.#drives[number - 1];
+    const drive = number === 0 ? this.current : this.find(number - 1);
     if (!drive) throw Errors.invalidDrive;
     return drive;
   }
@@ -127,7 +136,7 @@ export class Drives {
   }
 
   select(index: number): void {
-    if (this.#drives[index]) this.#swapArea.drive = index;
+    if (this.find(index)) this.#swapArea.drive = index;
   }
 
   changeDirectory(drive: Drive, steps: readonly Step[]): void {
@@ -207,7 +216,7 @@ export class Drives {
     }
 
     let free = DRIVE_C + 1, cut = 0;
-    while (this.#drives[free]) free++;
+    while (this.#drives[free] || free === this.#deferred?.index) free++;
     if (free >= DRIVE_COUNT) return { drive, steps };
     while (shortPath(directory.slice(cut)).length > KEPT_DEPTH) cut++;
     const root = drive.volume.hostPath(volumePath(steps.slice(0, cut)));

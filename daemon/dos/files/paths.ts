@@ -28,6 +28,9 @@ export type ExistingPath = ResolvedPath & { readonly status: FileStatus };
 
 /** Turns the paths of DOS programs, which are DOS strings, into places on the host. */
 export class Paths {
+  /** Hears of every path that a program names. */
+  onPath?: (path: ParsedPath) => void;
+
   constructor(private readonly drives: Drives, private readonly nameCase: Options["nameCase"]) {}
 
   parse(dosPath: string): ParsedPath {
@@ -46,6 +49,7 @@ export class Paths {
       else if (trimmed.includes(" ") || trimmed.length - 1 > names.length) throw Errors.pathNotFound;
       else names.length -= trimmed.length - 1;
     }
+    this.onPath?.({ drive, names });
     return { drive, names };
   }
 
