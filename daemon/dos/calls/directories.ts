@@ -13,7 +13,7 @@ import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
 import { toStamp } from "../files/stamps.ts";
 import type { Kernel } from "../kernel.ts";
 import { Attribute } from "../structures.ts";
-import { type Rows, subfunctions } from "./rows.ts";
+import { type Rows, subfunctions, Trait } from "./rows.ts";
 import { pointEsBx } from "./system.ts";
 
 const FindData = struct({
@@ -164,19 +164,25 @@ function findNext(kernel: Kernel): void {
 }
 
 export const DIRECTORY_CALLS: Rows = [
-  [0x1a, "set DTA", ({ regs, swapArea }) => swapArea.dta = farPointer(regs.ds, regs.dx), "ds dx"],
-  [0x2f, "get DTA", (kernel) => pointEsBx(kernel, kernel.swapArea.dta), "-> es bx"],
-  [0x39, "make directory", (kernel) => makeDirectory(kernel, "short"), "ds:dx"],
-  [0x3a, "remove directory", (kernel) => removeDirectory(kernel, "short"), "ds:dx"],
-  [0x3b, "change directory", (kernel) => changeDirectory(kernel, "short"), "ds:dx"],
+  [
+    0x1a,
+    "set_dta",
+    ({ regs, swapArea }) => swapArea.dta = farPointer(regs.ds, regs.dx),
+    "ds dx",
+    Trait.NO_CARRY | Trait.KEEPS_BUFFERS,
+  ],
+  [0x2f, "get_dta", (kernel) => pointEsBx(kernel, kernel.swapArea.dta), "-> es bx", Trait.NO_CARRY],
+  [0x39, "make_directory", (kernel) => makeDirectory(kernel, "short"), "ds:dx"],
+  [0x3a, "remove_directory", (kernel) => removeDirectory(kernel, "short"), "ds:dx"],
+  [0x3b, "change_directory", (kernel) => changeDirectory(kernel, "short"), "ds:dx"],
   [0x41, "delete", (kernel) => deleteFile(kernel, "short"), "ds:dx"],
   subfunctions(0x43, "attributes", [
-    [0x00, "get attributes", (kernel) => getAttributes(kernel, "short"), "ds:dx -> cx"],
-    [0x01, "set attributes", (kernel) => putAttributes(kernel, "short"), "ds:dx cx"],
+    [0x00, "get_attributes", (kernel) => getAttributes(kernel, "short"), "ds:dx -> cx"],
+    [0x01, "set_attributes", (kernel) => putAttributes(kernel, "short"), "ds:dx cx"],
   ]),
-  [0x47, "get directory", (kernel) => getDirectory(kernel, "short"), "dl -> ds:si"],
-  [0x4e, "find first", findFirst, "ds:dx cx"],
-  [0x4f, "find next", findNext],
+  [0x47, "get_directory", (kernel) => getDirectory(kernel, "short"), "dl -> ds:si"],
+  [0x4e, "find_first", findFirst, "ds:dx cx"],
+  [0x4f, "find_next", findNext],
   [0x56, "rename", (kernel) => rename(kernel, "short"), "ds:dx es:di"],
-  [0x60, "true name", (kernel) => returnPath(kernel, trueName(kernel, "short"), 128), "ds:si -> es:di"],
+  [0x60, "true_name", (kernel) => returnPath(kernel, trueName(kernel, "short"), 128), "ds:si -> es:di"],
 ];

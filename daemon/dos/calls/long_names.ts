@@ -12,13 +12,12 @@ import { deviceNamed } from "../files/open.ts";
 import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
 import { fromStamp, toStamp } from "../files/stamps.ts";
 import type { Kernel } from "../kernel.ts";
-import { Attribute } from "../structures.ts";
+import { Attribute, MAX_PATH } from "../structures.ts";
 import * as directories from "./directories.ts";
 import { serialNumber } from "./disks.ts";
 import { extendedOpen } from "./handles.ts";
-import { type Rows, subfunctions } from "./rows.ts";
+import { type Rows, subfunctions, Trait, withTraits } from "./rows.ts";
 
-const MAX_PATH = 260;
 const MAX_SEARCHES = 1024;
 /** From 1601, where Windows counts its hundreds of nanoseconds from, to 1970. */
 const WINDOWS_EPOCH_MS = 11_644_473_600_000;
@@ -214,22 +213,22 @@ function unsupported({ regs }: Kernel): void {
   regs.carry = true;
 }
 
-export const LONG_NAME_CALLS: Rows = [subfunctions(0x71, "long names", [
-  [0x0d, "reset drive", ({ console }) => console.flush()],
-  [0x39, "make directory", (kernel) => directories.makeDirectory(kernel, "long"), "ds:dx"],
-  [0x3a, "remove directory", (kernel) => directories.removeDirectory(kernel, "long"), "ds:dx"],
-  [0x3b, "change directory", (kernel) => directories.changeDirectory(kernel, "long"), "ds:dx"],
+export const LONG_NAME_CALLS: Rows = withTraits(Trait.SHARE_ERRORS, [subfunctions(0x71, "long_names", [
+  [0x0d, "reset_drive", ({ console }) => console.flush()],
+  [0x39, "make_directory", (kernel) => directories.makeDirectory(kernel, "long"), "ds:dx"],
+  [0x3a, "remove_directory", (kernel) => directories.removeDirectory(kernel, "long"), "ds:dx"],
+  [0x3b, "change_directory", (kernel) => directories.changeDirectory(kernel, "long"), "ds:dx"],
   [0x41, "delete", deleteFiles, "ds:dx si"],
-  [0x43, "attributes and times", attributesAndTimes, "ds:dx bl cx -> cx"],
-  [0x47, "get directory", (kernel) => directories.getDirectory(kernel, "long"), "dl -> ds:si"],
-  [0x4e, "find first", findFirst, "ds:dx cx -> ax"],
-  [0x4f, "find next", findNext, "bx"],
+  [0x43, "attributes_and_times", attributesAndTimes, "ds:dx bl cx -> cx"],
+  [0x47, "get_directory", (kernel) => directories.getDirectory(kernel, "long"), "dl -> ds:si"],
+  [0x4e, "find_first", findFirst, "ds:dx cx -> ax"],
+  [0x4f, "find_next", findNext, "bx"],
   [0x56, "rename", (kernel) => directories.rename(kernel, "long"), "ds:dx es:di"],
-  [0x60, "true name", trueName, "ds:si cl -> es:di"],
-  [0x6c, "extended open", (kernel) => extendedOpen(kernel, "long"), "ds:si bx cx dx -> ax cx"],
-  [0xa0, "volume information", volumeInformation, "ds:dx -> bx"],
-  [0xa1, "find close", findClose, "bx"],
-  [0xa6, "file information", fileInformation, "bx"],
-  [0xa7, "convert time", convertTime, "bl"],
-  [0xa8, "generate short name", generateShortName, "ds:si"],
-], unsupported)];
+  [0x60, "true_name", trueName, "ds:si cl -> es:di"],
+  [0x6c, "extended_open", (kernel) => extendedOpen(kernel, "long"), "ds:si bx cx dx -> ax cx"],
+  [0xa0, "volume_information", volumeInformation, "ds:dx -> bx"],
+  [0xa1, "find_close", findClose, "bx"],
+  [0xa6, "file_information", fileInformation, "bx"],
+  [0xa7, "convert_time", convertTime, "bl"],
+  [0xa8, "generate_short_name", generateShortName, "ds:si"],
+], unsupported)]);
