@@ -13,10 +13,13 @@ export interface CodePage {
 const NOT_ASCII = /[^\0-\x7f]/gu;
 const loaded = new Map<number, CodePage>();
 
-// Loaded on demand: most launches never see a byte above 7Fh.
+/** Loaded on demand: most launches never see a byte above 7Fh. */
+export function loadIconv(): typeof import("iconv-lite") {
+  return process.getBuiltinModule("node:module").createRequire(import.meta.url)("iconv-lite");
+}
+
 function decodeAllBytes(number: number): string | undefined {
-  const { createRequire } = process.getBuiltinModule("node:module");
-  const iconv: typeof import("iconv-lite") = createRequire(import.meta.url)("iconv-lite");
+  const iconv = loadIconv();
   if (!iconv.encodingExists(`cp${number}`)) return undefined;
   const characters = iconv.decode(Uint8Array.from({ length: 256 }, (_, byte) => byte), `cp${number}`);
   return characters.length === 256 ? characters : undefined;

@@ -1,3 +1,4 @@
+import { readVector } from "../guest/vectors.ts";
 import { terminalSize } from "../host/terminal.ts";
 import type { CallerEvent } from "../request/caller.ts";
 import type { Outcome } from "../request/outcome.ts";
@@ -21,7 +22,7 @@ import { TerminalSession } from "./terminal/terminal_session.ts";
 const FLUSH_MS = 4;
 /** How often to look for a first write to video memory, or a first keyboard handler. */
 const WATCH_MS = { first: 30, last: 500 } as const;
-const KEY_VECTOR_ADDRESS = 9 * 4;
+const KEY_VECTOR = 9;
 const ROW_LIMITS = [10, 60] as const;
 
 /** One request's console. Its parts are made when a program first needs them. */
@@ -93,7 +94,7 @@ export class RequestConsole implements Console {
     if (screen.bda.videoMode !== 3 || !screen.isUntouched()) screen.setMode(3, 80, 25, 16, true);
     this.#fitScreen();
     if (keys !== undefined) this.keys.typist.play(parseKeyScript(keys));
-    this.#watchProgram(machine.memory.u32(KEY_VECTOR_ADDRESS), WATCH_MS.first);
+    this.#watchProgram(readVector(machine.memory, KEY_VECTOR), WATCH_MS.first);
   }
 
   programEnded(staysResident: boolean): void {
@@ -149,6 +150,10 @@ export class RequestConsole implements Console {
 
   get keysHaveEnded(): boolean {
     return this.#keys?.hasEnded ?? false;
+  }
+
+  inputEnded(): void {
+    if (this.keys.runsUntilTimeOut) this.machine.waitUntil(() => false);
   }
 
   peekKey(): number | undefined {
@@ -285,7 +290,7 @@ export class RequestConsole implements Console {
     const { machine } = this;
     machine.at(machine.now() + intervalMs, () => {
       this.#noticeDrawing();
-      if (machine.memory.u32(KEY_VECTOR_ADDRESS) !== keyHandler) this.listen(false);
+      if (readVector(machine.memory, KEY_VECTOR) !== keyHandler) this.listen(false);
       if (this.#session === null || this.#session?.hasKeyboard) return;
       this.#watchProgram(keyHandler, Math.min(intervalMs * 1.25, WATCH_MS.last));
     });

@@ -4,7 +4,7 @@ import { RequestConsole } from "./console.ts";
 import { KeyBuffer } from "./keyboard/key_buffer.ts";
 import { CTRL_C, Mode, serveKeyInterrupt } from "./keyboard/key_interrupt.ts";
 import { KEYBOARD_CALLS } from "./keyboard/keyboard_calls.ts";
-import { MOUSE_CALLS } from "./mouse/mouse_calls.ts";
+import { MOUSE_CALLS, MOUSE_CALLS_VECTOR } from "./mouse/mouse_calls.ts";
 import { TextScreen } from "./screen/text_screen.ts";
 import { VIDEO_CALLS } from "./screen/video_calls.ts";
 
@@ -34,7 +34,7 @@ function hookKeyboard(machine: Machine, console: RequestConsole): void {
 }
 
 function hookMouse(machine: Machine, console: RequestConsole): void {
-  machine.hookInterrupt(0x33, () => {
+  machine.hookInterrupt(MOUSE_CALLS_VECTOR, () => {
     const { mouse } = console, code = machine.regs.ax;
     mouse.followVideoMode();
     MOUSE_CALLS.dispatch(machine, code, mouse);

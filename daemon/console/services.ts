@@ -33,6 +33,8 @@ export interface Console {
   readKey(whileWaiting?: () => void): number;
   /** Whether the Ctrl-Z that stands for the end of the input has been given; one more read is an error. */
   readonly keysHaveEnded: boolean;
+  /** Says that the program wants a key past the end of its input. A recording run then waits for its time-out. */
+  inputEnded(): void;
   peekKey(): number | undefined;
   discardKeys(): void;
   /** Says that the program looked for input and found none; a program that does little else sleeps. */

@@ -83,8 +83,8 @@ function parseZoneFile(bytes: Uint8Array): Offsets | undefined {
   };
 }
 
-function readZoneFile(name: string): Offsets | undefined {
-  const path = name.startsWith("/") ? name : `/usr/share/zoneinfo/${name}`;
+function readZoneFile(name: string, directory: string): Offsets | undefined {
+  const path = name.startsWith("/") ? name : `${directory}/${name}`;
   try {
     const { isFile, size } = Deno.statSync(path);
     return isFile && size < MAX_FILE_BYTES ? parseZoneFile(Deno.readFileSync(path)) : undefined;
@@ -93,8 +93,8 @@ function readZoneFile(name: string): Offsets | undefined {
   }
 }
 
-function loadZone(name: string): TimeZone {
-  const offsetAt = readZoneFile(name) ?? parseRule(name) ?? (() => 0);
+function loadZone(name: string, directory: string): TimeZone {
+  const offsetAt = readZoneFile(name, directory) ?? parseRule(name) ?? (() => 0);
   const offsetMs = (ms: number) => offsetAt(Math.floor(ms / 1000)) * 1000;
   return {
     toLocal: (epochMs) => epochMs + offsetMs(epochMs),
@@ -105,13 +105,20 @@ function loadZone(name: string): TimeZone {
 const cache = new Map<string, { zone: TimeZone; loadedAt: number }>();
 
 /** The zone that a value of TZ means: the system's if unset, and UTC if unknown, as in the C library. */
-export function timeZone(tz: string | undefined): TimeZone {
+export function timeZone(tz: string | undefined, tzdir?: string): TimeZone {
   const name = tz === undefined ? "/etc/localtime" : tz.startsWith(":") ? tz.slice(1) : tz;
   const now = performance.now();
-  let entry = cache.get(name);
+  const key = tzdir ? `${tzdir}\0${name}` : name;
+  let entry = cache.get(key);
   if (!entry || now - entry.loadedAt > RECHECK_MS) {
     if (cache.size >= MAX_CACHED) cache.clear();
-    cache.set(name, entry = { zone: loadZone(name), loadedAt: now });
+    cache.set(key, entry = { zone: loadZone(name, tzdir || "/usr/share/zoneinfo"), loadedAt: now });
   }
   return entry.zone;
+}
+
+/** The zone that a caller's TZ and TZDIR name. */
+export function callerTimeZone(host: { env(name: string): string | undefined }): TimeZone {
+  const tz = host.env("TZ");
+  return timeZone(tz, tz && host.env("TZDIR"));
 }

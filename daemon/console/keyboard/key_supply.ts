@@ -1,4 +1,5 @@
 import { interruptTrap, TRAP_SEGMENT } from "../../guest/memory_map.ts";
+import { readVector } from "../../guest/vectors.ts";
 import { farPointer } from "../../cpu/memory.ts";
 import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
@@ -31,7 +32,7 @@ const WATCH_MS = 1000;
 
 /** Whether a guest handler stands before the host's. */
 export function isHooked({ memory }: Machine, vector: number): boolean {
-  return memory.u32(vector * 4) !== farPointer(TRAP_SEGMENT, interruptTrap(vector));
+  return readVector(memory, vector) !== farPointer(TRAP_SEGMENT, interruptTrap(vector));
 }
 
 /** Where the BIOS gets keys: its buffer, and where there is no user, standard input. */
@@ -95,7 +96,7 @@ export class KeySupply implements KeyboardContext, TypistOwner {
         else if (byte >= 0) buffer.add(wordForStreamByte(this.#takeFromStream()));
         else {
           stopWatching?.();
-          if (!this.#runsUntilTimeOut) this.#reportEnd();
+          if (!this.runsUntilTimeOut) this.#reportEnd();
         }
         return !buffer.isEmpty;
       });
@@ -110,7 +111,7 @@ export class KeySupply implements KeyboardContext, TypistOwner {
     idle.polled();
     const { waitingMs } = idle;
     if (waitingMs > 0) this.owner.listen(waitingMs > WATCH_MS);
-    if (waitingMs < POLLING_PATIENCE_MS || !this.#usesStream || this.#runsUntilTimeOut) return;
+    if (waitingMs < POLLING_PATIENCE_MS || !this.#usesStream || this.runsUntilTimeOut) return;
     if (this.buffer.isEmpty && this.#peekStream() === -1) this.#reportEnd();
   }
 
@@ -119,7 +120,7 @@ export class KeySupply implements KeyboardContext, TypistOwner {
   }
 
   /** A recording run is meant to last as long as it was given. */
-  get #runsUntilTimeOut(): boolean {
+  get runsUntilTimeOut(): boolean {
     const { timeoutSeconds, screenshot, audioOut, midiOut } = this.machine.options;
     return timeoutSeconds !== undefined && (screenshot ?? audioOut ?? midiOut) !== undefined;
   }

@@ -1,6 +1,9 @@
 /** INT 33h, as version 8.20 of Microsoft's driver answers it. */
+import { readVector } from "../../guest/vectors.ts";
 import { CallTable } from "../../guest/call_table.ts";
 import type { Axis, ButtonCount, MouseDriver } from "./driver.ts";
+
+export const MOUSE_CALLS_VECTOR = 0x33;
 
 const VERSION = 0x0820;
 const PS2_TYPE = 4;
@@ -125,8 +128,9 @@ function getRanges({ machine: { regs }, state: { x, y } }: MouseDriver): void {
 
 function disable({ machine: { regs, memory }, state }: MouseDriver): void {
   state.enabled = false;
-  regs.bx = memory.u16(0x33 * 4);
-  regs.es = memory.u16(0x33 * 4 + 2);
+  const entry = readVector(memory, MOUSE_CALLS_VECTOR);
+  regs.bx = entry & 0xffff;
+  regs.es = entry >>> 16;
 }
 
 /** The pointer is never in video memory and the host accelerates it, so these have nothing to change. */

@@ -1,6 +1,7 @@
 import { decodeHost } from "../../host/text.ts";
 import { hex } from "../../common/hex.ts";
 import type { CodePage } from "../codepage.ts";
+import { UTF_8 } from "../locale.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import type { Source } from "./sources.ts";
 
@@ -37,9 +38,11 @@ function incompleteUtf8(bytes: Uint8Array): number {
   return 0;
 }
 
-/** Host text as DOS text: UTF-8 or UTF-16 to the code page, and any line end to CR LF. */
+/** Host text as DOS text: the locale's characters or UTF-16 to the code page, and any line end to CR LF. */
 export class TextSource implements Source {
-  #utf16?: TextDecoder;
+  /** For text that is not in UTF-8. */
+  #decodeOther?: (bytes: Uint8Array) => string;
+  #isUtf16 = false;
   #started = false;
   /** Bytes that cannot be decoded until more have come. */
   #held: Uint8Array = new Uint8Array(0);
@@ -47,7 +50,14 @@ export class TextSource implements Source {
   #converted = "";
   #warned = false;
 
-  constructor(readonly raw: InputBuffer, readonly page: CodePage, readonly warn: (message: string) => void) {}
+  constructor(
+    readonly raw: InputBuffer,
+    readonly page: CodePage,
+    readonly warn: (message: string) => void,
+    charset = UTF_8,
+  ) {
+    if (charset !== UTF_8) this.#decodeOther = charset.newDecoder();
+  }
 
   isReady(): boolean {
     return this.#converted !== "" || this.raw.isReady();
@@ -71,7 +81,7 @@ export class TextSource implements Source {
     while (this.#converted === "") {
       let bytes = this.raw.available();
       if (bytes.length === 0 && this.#held.length === 0) return this.raw.error;
-      if (oneLine && this.#started && !this.#utf16) {
+      if (oneLine && this.#started && !this.#isUtf16) {
         bytes = bytes.subarray(0, bytes.indexOf(LF) + 1 || undefined);
       } else if (!this.#started) bytes = bytes.subarray(0, bytes.indexOf(LF, 3) + 1 || undefined);
       this.raw.moveBy(bytes.length);
@@ -89,12 +99,16 @@ export class TextSource implements Source {
     let held = more ? incompleteUtf8(bytes) : 0;
     if (!this.#started) {
       const label = utf16Label(bytes);
-      if (label) this.#utf16 = new TextDecoder(label);
+      if (label) {
+        const decoder = new TextDecoder(label);
+        this.#decodeOther = (bytes) => decoder.decode(bytes, { stream: true });
+        this.#isUtf16 = true;
+      }
       this.#started = held < bytes.length || label !== undefined;
     }
-    if (this.#utf16) held = 0;
+    if (this.#decodeOther) held = 0;
     this.#held = bytes.slice(bytes.length - held);
-    return this.#utf16?.decode(bytes, { stream: true }) ?? decodeHost(bytes.subarray(0, bytes.length - held));
+    return this.#decodeOther?.(bytes) ?? decodeHost(bytes.subarray(0, bytes.length - held));
   }
 
   #toDos(text: string): string {

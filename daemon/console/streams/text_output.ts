@@ -1,21 +1,28 @@
-import { encodeHost } from "../../host/text.ts";
+import { hex } from "../../common/hex.ts";
 import type { CodePage } from "../codepage.ts";
+import { UTF_8 } from "../locale.ts";
 
 const CR = 0x0d, LF = 0x0a, END_OF_FILE = 0x1a;
 
-/** DOS text as host text: the code page to UTF-8, CR LF to LF, and no end-of-file marks. */
+/** DOS text as host text: the code page to the locale's characters, CR LF to LF, and no end-of-file marks. */
 export class TextEncoding {
   #heldReturn = false;
+  #warned = false;
   readonly #sequences: Uint8Array[] = [];
 
-  constructor(readonly page: CodePage, readonly emit: (byte: number) => void) {}
+  constructor(
+    readonly page: CodePage,
+    readonly emit: (byte: number) => void,
+    readonly charset = UTF_8,
+    readonly warn?: (message: string) => void,
+  ) {}
 
   put(byte: number): void {
     if (byte === LF) this.#heldReturn = false;
     else this.end();
     if (byte === CR) this.#heldReturn = true;
     else if (byte >= 0x80) {
-      for (const part of this.#sequences[byte - 0x80] ??= encodeHost(this.page.characters[byte])) {
+      for (const part of this.#sequences[byte - 0x80] ??= this.#encode(this.page.characters[byte])) {
         this.emit(part);
       }
     } else if (byte !== END_OF_FILE) this.emit(byte);
@@ -26,5 +33,13 @@ export class TextEncoding {
     if (!this.#heldReturn) return;
     this.#heldReturn = false;
     this.emit(CR);
+  }
+
+  #encode(character: string): Uint8Array {
+    return this.charset.encode(character, () => {
+      const code = hex(character.charCodeAt(0), 4);
+      if (!this.#warned) this.warn?.(`the locale's ${this.charset.name} has no U+${code}, so "?" is written`);
+      this.#warned = true;
+    });
   }
 }

@@ -1,6 +1,7 @@
-/** Reads what a terminal sends: UTF-8, xterm's and the Linux console's keys, kitty's, mouse and paste. */
+/** Reads what a terminal sends: text, xterm's and the Linux console's keys, kitty's, mouse and paste. */
 import { type InputEvent, typing } from "../keyboard/input_event.ts";
 import { chordFor, EXTENDED, functionKey, Key, keypadKey, Modifier } from "../keyboard/layout.ts";
+import { UTF_8 } from "../locale.ts";
 
 const ESC = "\x1b";
 const PASTE_START = 200;
@@ -73,7 +74,7 @@ function mouseEvent(code: number, column: number, row: number, pressed: boolean)
 }
 
 export class InputParser {
-  readonly #decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  readonly #decode: (bytes: Uint8Array) => string;
   #pending = "";
   #inPaste = false;
   #afterReturn = false;
@@ -82,13 +83,17 @@ export class InputParser {
   /** Known once one has come; until then a press is a tap. */
   #reportsReleases = false;
 
+  constructor(charset = UTF_8) {
+    this.#decode = charset.newDecoder();
+  }
+
   /** Whether the input so far ends in what may be the Escape key, or the start of a sequence. */
   get isUndecided(): boolean {
     return this.#pending !== "";
   }
 
   feed(bytes: Uint8Array): InputEvent[] {
-    this.#pending += this.#decoder.decode(bytes, { stream: true });
+    this.#pending += this.#decode(bytes);
     return this.#parse(false);
   }
 

@@ -16,6 +16,7 @@ import { encodeHost } from "../../host/text.ts";
 import { killedBy } from "../../request/outcome.ts";
 import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
+import { type Charset, localeCharset } from "../locale.ts";
 import type { OutputQueue, OutputTarget } from "../streams/output_queue.ts";
 
 /** The alternate screen without wrapping, bracketed paste, and the kitty protocol with key releases. */
@@ -29,6 +30,7 @@ const UNKNOWN_SIZE = { columns: 80, rows: 25 };
 export class Terminal implements OutputTarget {
   readonly name = "the terminal";
   readonly newline: string;
+  readonly charset: Charset;
   size: TerminalSize;
   /** Goes up whenever what was drawn on the whole screen is lost. */
   generation = 0;
@@ -50,6 +52,7 @@ export class Terminal implements OutputTarget {
   ) {
     const modes = terminalModes(output);
     this.newline = modes && addsReturns(modes) ? "\n" : "\r\n";
+    this.charset = localeCharset(machine.caller);
     this.size = terminalSize(output) ?? UNKNOWN_SIZE;
   }
 
@@ -69,7 +72,7 @@ export class Terminal implements OutputTarget {
 
   write(text: string): void {
     if (text.length === 1 && text < "\x80") this.queue.putByte(this, text.charCodeAt(0));
-    else if (text !== "") this.queue.put(this, encodeHost(text));
+    else if (text !== "") this.queue.put(this, this.charset.encode(text));
   }
 
   send(data: Uint8Array): number {

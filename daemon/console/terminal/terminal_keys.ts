@@ -3,6 +3,7 @@ import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
 import { type InputEvent, typing } from "../keyboard/input_event.ts";
 import { chordFor, Key, Modifier } from "../keyboard/layout.ts";
+import { localeCharset } from "../locale.ts";
 import { InputParser } from "./input_parser.ts";
 
 /** How long an ESC waits for the rest of a sequence. */
@@ -23,11 +24,13 @@ const AFTER_PREFIX = new Map<number, InputEvent>([
 
 /** Turns a terminal's bytes into the guest's input, less the keys that are meant for dosd. */
 export class TerminalKeys {
-  readonly #parser = new InputParser();
+  readonly #parser: InputParser;
   #timer?: Cancel;
   #afterPrefix = false;
 
-  constructor(readonly machine: Machine, readonly deliver: (events: InputEvent[]) => void) {}
+  constructor(readonly machine: Machine, readonly deliver: (events: InputEvent[]) => void) {
+    this.#parser = new InputParser(localeCharset(machine.caller));
+  }
 
   feed(bytes: Uint8Array): void {
     const { machine } = this, parser = this.#parser;
