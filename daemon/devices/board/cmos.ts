@@ -1,5 +1,5 @@
 /** The MC146818: the caller's local time, its three interrupts on IRQ 8, and the set-up memory. */
-import { timeZone } from "../../host/time_zone.ts";
+import { callerTimeZone } from "../../host/time_zone.ts";
 import type { Cancel, Vdd, Vdm } from "../../vdd/vdd.ts";
 import { Backlog } from "./backlog.ts";
 import { fromBcd, toBcd } from "../../common/bcd.ts";
@@ -99,7 +99,7 @@ class Clock implements RealTimeClock {
   }
 
   get localMs(): number {
-    return timeZone(this.#vdm.host.env("TZ")).toLocal(Date.now()) + this.#shiftMs;
+    return callerTimeZone(this.#vdm.host).toLocal(Date.now()) + this.#shiftMs;
   }
   set localMs(time: number) {
     this.#shiftMs += time - this.localMs;
