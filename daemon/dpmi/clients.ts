@@ -2,20 +2,21 @@ import { linear } from "../cpu/memory.ts";
 import type {} from "../dos/services.ts";
 import { Psp } from "../dos/structures.ts";
 import type { Machine } from "../machine/machine.ts";
+import { VECTOR_TABLE_SIZE } from "../guest/vectors.ts";
 import { GDT_SIZE, LDT_ENTRIES, LDT_SIZE, Rights } from "./descriptors.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import type { DpmiServer } from "./server.ts";
 import { closeSharedBlocksOf } from "./shared_blocks.ts";
 import { type Client, LOCKED_STACK_SIZE, PrivateArea, type ServerState } from "./state.ts";
 import { MAX_CLIENTS } from "./stubs.ts";
-import { releaseRealVector, unhookCallback, VECTOR_TABLE_SIZE } from "./vectors.ts";
+import { releaseRealVector, unhookCallback } from "./vectors.ts";
 
 const ENVIRONMENT_LIMIT = 0x7fff;
 
 export const Cr0 = { MONITOR: 0x02, EMULATE: 0x04, TASK_SWITCHED: 0x08, NATIVE_ERRORS: 0x20 } as const;
 
 /** The state of a server with no client yet, or undefined if there is no memory for its tables. */
-export function createHostState(machine: Machine): ServerState | undefined {
+export function createServerState(machine: Machine): ServerState | undefined {
   const tables = machine.extended.allocate(LDT_SIZE + GDT_SIZE);
   if (tables === undefined) return undefined;
   const { a20, cr0 } = machine.cpu;
@@ -31,7 +32,7 @@ export function createHostState(machine: Machine): ServerState | undefined {
   };
 }
 
-export function disposeHostState(machine: Machine, state: ServerState): void {
+export function disposeServerState(machine: Machine, state: ServerState): void {
   machine.extended.free(state.tables);
   machine.cpu.a20 = state.a20;
   machine.cpu.cr0 = state.cr0;
@@ -61,6 +62,7 @@ function createClient(server: DpmiServer): Client {
     blocks: new Map(),
     segmentSelectors: new Map(),
     tiledBlocks: new Map(),
+    keptCopies: new Map(),
     coprocessor: 1,
   };
 }

@@ -1,4 +1,5 @@
 import { Flag } from "../cpu/layout.ts";
+import type { Processor } from "../cpu/processor.ts";
 import type { Registers } from "../cpu/registers.ts";
 import { struct } from "../guest/struct.ts";
 
@@ -79,4 +80,16 @@ export function storeRealRegisters(block: RealRegisterBlock, regs: Registers): v
 export function realModeState(block: RealRegisterBlock): ModeState {
   const { cs, ip, ss, sp, ds, es, fs, gs, flags } = block;
   return { cs, eip: ip, ss, esp: sp, ds, es, fs, gs, flags };
+}
+
+/** An exception, with the registers as they were when it was raised. */
+export interface Fault {
+  readonly vector: number;
+  readonly errorCode: number;
+  readonly cr2: number;
+  readonly registers: ModeState & General;
+}
+
+export function captureFault({ regs, cr2 }: Processor, vector: number, errorCode: number): Fault {
+  return { vector, errorCode, cr2, registers: Object.assign(saveModeState(regs), saveGeneral(regs)) };
 }

@@ -1,12 +1,14 @@
 /** Routes what happens in protected mode, and the server's stubs, to their handlers. */
 import { Exception, GUEST_SIZE } from "../cpu/layout.ts";
 import { CpuFault } from "../cpu/processor.ts";
+import { dosCall } from "../dos/dispatch.ts";
+import { Vector } from "../dos/structures.ts";
 import type { ProtectedModeServer } from "../machine/machine.ts";
 import { int31 } from "./calls/int31.ts";
-import { multiplex, vendorEntry } from "./calls/vendor.ts";
-import { DpmiError } from "./errors.ts";
+import { vendorEntry } from "./calls/vendor.ts";
+import { DpmiError, NestingTooDeep } from "./errors.ts";
 import { defaultException, isFatalAsInterrupt, raiseException } from "./exceptions.ts";
-import { reportFault } from "./fault_report.ts";
+import { reportFault, reportFirstFault } from "./fault_report.ts";
 import type { DpmiServer } from "./server.ts";
 import { emulatePrivileged } from "./privileged.ts";
 import {
@@ -17,20 +19,35 @@ import {
   reflect,
   runCallback,
   runMouseHandler,
+  runPointingDeviceHandler,
 } from "./reflection.ts";
 import { Entry, Stub } from "./stubs.ts";
-import { translateMouse, translateVideo } from "./translation/bios.ts";
-import { translateDos } from "./translation/dos.ts";
+import { transferSectors, translateDos } from "./translation/dos.ts";
+import { EMS_VECTOR, translateEms } from "./translation/ems.ts";
+import { MOUSE_VECTOR, translateMouse } from "./translation/mouse.ts";
+import { translateMultiplex } from "./translation/multiplex.ts";
+import { DISK_VECTOR, SYSTEM_VECTOR, translateDisk, translateSystem } from "./translation/system.ts";
+import { translateVideo, VIDEO_VECTOR } from "./translation/video.ts";
+import { xmsEntry } from "./translation/xms.ts";
+
+const EXIT = dosCall("exit");
+const DPMI_VECTOR = 0x31;
+/** The kernel debugger's interface. In real mode this vector points to a disk table, not to code. */
+const DEBUGGER_VECTOR = 0x41;
 
 /** The interrupts that the server serves itself. False leaves a call to real mode. */
 const SERVICES = new Map<number, (server: DpmiServer) => boolean>([
-  [0x10, translateVideo],
-  [0x21, translateDos],
-  [0x2f, multiplex],
-  [0x31, int31],
-  [0x33, translateMouse],
-  // The kernel debugger's interface. In real mode this vector points to a disk table, not to code.
-  [0x41, () => true],
+  [VIDEO_VECTOR, translateVideo],
+  [DISK_VECTOR, translateDisk],
+  [SYSTEM_VECTOR, translateSystem],
+  [Vector.DOS, translateDos],
+  [Vector.READ_SECTORS, transferSectors(Vector.READ_SECTORS)],
+  [Vector.WRITE_SECTORS, transferSectors(Vector.WRITE_SECTORS)],
+  [Vector.MULTIPLEX, translateMultiplex],
+  [DPMI_VECTOR, int31],
+  [MOUSE_VECTOR, translateMouse],
+  [DEBUGGER_VECTOR, () => true],
+  [EMS_VECTOR, translateEms],
 ]);
 
 function defaultInterrupt(server: DpmiServer, vector: number): void {
@@ -57,6 +74,7 @@ function runEntry(server: DpmiServer, entry: number): void {
   // The state that function 0305h would save is in the server's continuations already.
   server.leaveStub(false);
   if (entry === Entry.VENDOR) vendorEntry(server);
+  else if (entry === Entry.XMS) xmsEntry(server);
 }
 
 const PROTECTED_ONLY = new Set<number>([
@@ -65,7 +83,7 @@ const PROTECTED_ONLY = new Set<number>([
   Stub.EXTENDED_EXCEPTION,
   Stub.EXTENDED_RETURN,
 ]);
-const REAL_ONLY = new Set<number>([Stub.CALLBACK, Stub.PASS_UP, Stub.MOUSE]);
+const REAL_ONLY = new Set<number>([Stub.CALLBACK, Stub.PASS_UP, Stub.MOUSE, Stub.POINTING_DEVICE]);
 
 function runStub(server: DpmiServer, kind: number, index: number): void {
   if ((server.cpu.protectedMode ? REAL_ONLY : PROTECTED_ONLY).has(kind)) {
@@ -74,7 +92,7 @@ function runStub(server: DpmiServer, kind: number, index: number): void {
   switch (kind) {
     case Stub.INTERRUPT:
       // Loaders jump here to end the program, with no frame on the stack.
-      if (index !== 0x21 || server.regs.ah !== 0x4c) server.leaveStub(true);
+      if (index !== Vector.DOS || server.regs.ah !== EXIT >> 8) server.leaveStub(true);
       return defaultInterrupt(server, index);
     case Stub.EXCEPTION:
     case Stub.EXTENDED_EXCEPTION:
@@ -88,6 +106,8 @@ function runStub(server: DpmiServer, kind: number, index: number): void {
       return passUp(server, index);
     case Stub.MOUSE:
       return runMouseHandler(server, index);
+    case Stub.POINTING_DEVICE:
+      return runPointingDeviceHandler(server, index);
     default:
       return runEntry(server, index);
   }
@@ -96,6 +116,10 @@ function runStub(server: DpmiServer, kind: number, index: number): void {
 /** Turns a fault that the server meets on a client's behalf (a bad selector, a full stack) into the client's own. */
 function recover(server: DpmiServer, error: unknown, mayRaise: boolean): void {
   if (error instanceof DpmiError) server.machine.crash(`the DPMI server cannot go on (${error.message})`);
+  if (error instanceof NestingTooDeep) {
+    reportFirstFault(server);
+    server.machine.crash(error.message);
+  }
   if (!(error instanceof CpuFault)) throw error;
   if (!mayRaise || !server.cpu.protectedMode) return reportFault(server, error.vector, error.errorCode);
   try {
@@ -126,7 +150,7 @@ export function handleStub(server: DpmiServer, kind: number, index: number): voi
   try {
     runStub(server, kind, index);
   } catch (error) {
-    // After a failed switch there is no sound place for a handler to return to.
+    // After a failed switch a handler has nowhere safe to return to.
     recover(server, error, kind === Stub.INTERRUPT);
   }
   resumeWatching(server);

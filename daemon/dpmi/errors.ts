@@ -25,3 +25,9 @@ export class DpmiError extends Error {
     super(`error ${hex(code, 4)}`);
   }
 }
+
+export class NestingTooDeep extends Error {
+  constructor() {
+    super("interrupts or exceptions are nested too deeply for the DPMI server");
+  }
+}

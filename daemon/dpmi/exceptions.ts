@@ -1,6 +1,6 @@
 import { Exception } from "../cpu/layout.ts";
 import { struct } from "../guest/struct.ts";
-import { type ModeState, saveModeState } from "./context.ts";
+import { captureFault, type ModeState, saveModeState } from "./context.ts";
 import { SERVER_CODE } from "./descriptors.ts";
 import { reportFault } from "./fault_report.ts";
 import type { DpmiServer } from "./server.ts";
@@ -87,7 +87,11 @@ export function raiseException(server: DpmiServer, vector: number, errorCode: nu
   const handler = server.client.exceptions.get(vector);
   if (!handler) return actByDefault(server, vector, errorCode);
   const modeState = saveModeState(server.regs);
+  // Handlers often jump out instead of returning, so a fault on any other stack starts anew.
+  const isFirst = !server.faultInHand || !server.isOnLockedStack;
+  if (isFirst) server.faultInHand = captureFault(server.cpu, vector, errorCode);
   const slot = server.expectReturn((extendedFrame) => {
+    if (isFirst) server.faultInHand = undefined;
     if (extendedFrame) leaveByExtendedFrame(server, -2 * server.wordSize);
     else leaveByShortFrame(server, modeState.esp - (modeState.esp & 0xffff));
   });
@@ -105,6 +109,7 @@ export function defaultException(server: DpmiServer, vector: number, extendedFra
     server.cpu.pop(server.wordSize);
     errorCode = leaveByShortFrame(server);
   }
+  if (!server.isOnLockedStack) server.faultInHand = undefined;
   actByDefault(server, vector, errorCode);
 }
 

@@ -1,10 +1,11 @@
 import { linear } from "../cpu/memory.ts";
+import { Vector } from "../dos/structures.ts";
 import type { Machine, Part } from "../machine/machine.ts";
 import { Bop, DPMI_ROM_SEGMENT } from "../guest/memory_map.ts";
 import { readRom } from "../guest/rom.ts";
 import type { Program } from "../vdd/vdd.ts";
 import { CPU_TYPE, VERSION } from "./calls/server_info.ts";
-import { createHostState, disposeHostState, endClients, startClient } from "./clients.ts";
+import { createServerState, disposeServerState, endClients, startClient } from "./clients.ts";
 import { handleStub, protectedModeServer, stubIdentity } from "./dispatch.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import { DpmiServer } from "./server.ts";
@@ -46,7 +47,7 @@ class Lifetime {
     if (kind === Stub.ENTRY && index === Entry.FIRST_SWITCH && !this.machine.cpu.protectedMode) {
       this.#firstSwitch();
     } else if (this.#server) handleStub(this.#server, kind, index);
-    else if (kind === Stub.MOUSE) this.#returnFar();
+    else if (kind === Stub.MOUSE || kind === Stub.POINTING_DEVICE) this.#returnFar();
     else this.machine.crash("a call to the DPMI server after its last client has ended");
   }
 
@@ -67,7 +68,7 @@ class Lifetime {
 
   #closeIfUnused(): void {
     if (this.#server?.state.clients.length !== 0) return;
-    disposeHostState(this.machine, this.#server.state);
+    disposeServerState(this.machine, this.#server.state);
     this.machine.setProtectedModeServer(undefined);
     this.#server = this.#saved.state = undefined;
   }
@@ -83,7 +84,7 @@ class Lifetime {
     this.#returnFar();
     regs.carry = false;
     try {
-      const state = this.#server?.state ?? createHostState(this.machine);
+      const state = this.#server?.state ?? createServerState(this.machine);
       if (!state) throw new DpmiError(Failure.NO_PHYSICAL_MEMORY);
       startClient(this.#server ?? this.#open(state));
       this.everStarted = true;
@@ -104,7 +105,7 @@ const dpmi: Part = {
     machine.on("start", () => lifetime.resumeResidents());
     machine.on("programStart", (program) => lifetime.programs.push(program));
     machine.on("programEnd", (program, staysResident) => lifetime.onProgramEnd(program.psp, staysResident));
-    machine.hookInterrupt(0x2f, () => installationCheck(machine));
+    machine.hookInterrupt(Vector.MULTIPLEX, () => installationCheck(machine));
     machine.hookBop(Bop.DPMI, () => lifetime.onStub());
     watchForVcpi(machine, () => lifetime.everStarted);
   },

@@ -1,6 +1,8 @@
 /** Interrupts and calls that cross from one mode to the other. */
 import { Flag } from "../cpu/layout.ts";
 import { linear } from "../cpu/memory.ts";
+import { Vector } from "../dos/structures.ts";
+import { readVector } from "../guest/vectors.ts";
 import {
   copyGeneral,
   handlerFlags,
@@ -14,9 +16,8 @@ import {
 import type { DpmiServer } from "./server.ts";
 import type { Client, FarAddress } from "./state.ts";
 import { PASSED_UP } from "./stubs.ts";
-import { realVector } from "./vectors.ts";
 
-const CRITICAL_ERROR = 0x24;
+const PACKET_WORDS = 4;
 /** Under the frame of INT 24h lie the nine registers and the frame of the INT 21h call that failed. */
 const CRITICAL_ERROR_WORDS = 12;
 
@@ -27,10 +28,10 @@ function jumpReal(server: DpmiServer, pointer: number): void {
 
 function callRealHandler(server: DpmiServer, vector: number, resume: () => void): void {
   const slot = server.expectReturn(resume);
-  server.enterRealOnHostStack();
+  server.enterRealOnServerStack();
   server.cpu.push(server.regs.flags, 2);
   server.pushReturn(slot);
-  jumpReal(server, server.client.takenVectors.get(vector) ?? realVector(server, vector));
+  jumpReal(server, server.client.takenVectors.get(vector) ?? readVector(server.memory, vector));
 }
 
 /** Passes a software interrupt to real mode: general registers and result flags go both ways. */
@@ -40,12 +41,12 @@ export function reflect(server: DpmiServer, vector: number): void {
 }
 
 /** Runs a client's handler on its locked stack, from either mode. `resume` must restore the mode. */
-function callHandler(
+function startHandler(
   server: DpmiServer,
   client: Client,
   handler: FarAddress,
   resume: () => void,
-  below: number[] = [],
+  pushArguments: () => void,
 ): void {
   const before = server.current;
   server.current = client;
@@ -54,9 +55,27 @@ function callHandler(
     server.current = before;
   });
   server.enterHandler(handler);
-  for (const word of below) server.cpu.push(word, 2);
-  server.cpu.push(server.regs.flags, server.wordSize);
+  pushArguments();
   server.pushReturn(slot);
+}
+
+/** As `startHandler`, for one that ends with IRET. */
+function callHandler(
+  server: DpmiServer,
+  client: Client,
+  handler: FarAddress,
+  resume: () => void,
+  below: number[] = [],
+): void {
+  startHandler(server, client, handler, resume, () => {
+    for (const word of below) server.cpu.push(word, 2);
+    server.cpu.push(server.regs.flags, server.wordSize);
+  });
+}
+
+/** The top of the real-mode stack, in the order in which it was pushed. */
+function stackWords({ regs, memory }: DpmiServer, length: number): number[] {
+  return Array.from({ length }, (_, i) => memory.u16(linear(regs.ss, regs.sp + i * 2))).reverse();
 }
 
 /** Returns the function that puts back the present mode and all registers. */
@@ -81,7 +100,7 @@ export function hardwareInterrupt(server: DpmiServer, vector: number): boolean {
 
 /** A real-mode INT 1Ch, 23h or 24h has reached the stub of a client that handles it in protected mode. */
 export function passUp(server: DpmiServer, index: number): void {
-  const { regs, memory } = server;
+  const { regs } = server;
   const vector = PASSED_UP[index % PASSED_UP.length];
   const client = server.clientWithId(Math.floor(index / PASSED_UP.length));
   const handler = client?.interrupts.get(vector), previous = client?.takenVectors.get(vector);
@@ -91,18 +110,15 @@ export function passUp(server: DpmiServer, index: number): void {
 
   server.leaveStub(true);
   const modeState = saveModeState(regs), bp = regs.bp;
-  if (vector !== CRITICAL_ERROR) {
+  if (vector !== Vector.ERROR) {
     return callHandler(server, client, handler, () => server.enterReal(modeState));
   }
-  const words = Array.from(
-    { length: CRITICAL_ERROR_WORDS },
-    (_, i) => memory.u16(linear(regs.ss, regs.sp + i * 2)),
-  );
+  const words = stackWords(server, CRITICAL_ERROR_WORDS);
   regs.bp = server.descriptors.forSegment(client, bp);
   callHandler(server, client, handler, () => {
     regs.bp = bp;
     server.enterReal(modeState);
-  }, words.reverse());
+  }, words);
 }
 
 /** Real-mode code has called the address that function 0303h gave out. */
@@ -141,6 +157,17 @@ export function runMouseHandler(server: DpmiServer, clientId: number): void {
   const client = server.clientWithId(clientId);
   // The frame suits both RETF and IRET, and programs differ in which they use.
   if (client?.mouseHandler) callHandler(server, client, client.mouseHandler, suspend(server));
+}
+
+/** The BIOS has called the stub that stands for a PS/2 mouse handler, with the packet on the stack. */
+export function runPointingDeviceHandler(server: DpmiServer, clientId: number): void {
+  server.leaveStub(false);
+  const client = server.clientWithId(clientId);
+  if (!client?.pointingDeviceHandler) return;
+  const packet = stackWords(server, PACKET_WORDS);
+  startHandler(server, client, client.pointingDeviceHandler, suspend(server), () => {
+    for (const word of packet) server.cpu.push(word, server.wordSize);
+  });
 }
 
 /** The switch of function 0306h, in either direction. */

@@ -5,8 +5,16 @@ import type { Registers } from "../cpu/registers.ts";
 import type { Machine } from "../machine/machine.ts";
 import { DPMI_ROM_SEGMENT } from "../guest/memory_map.ts";
 import type { Program } from "../vdd/vdd.ts";
-import { handlerFlags, type ModeState, saveModeState } from "./context.ts";
+import {
+  copyGeneral,
+  type Fault,
+  handlerFlags,
+  type ModeState,
+  saveGeneral,
+  saveModeState,
+} from "./context.ts";
 import { Descriptors, SERVER_CODE } from "./descriptors.ts";
+import { NestingTooDeep } from "./errors.ts";
 import { type Client, type FarAddress, LOCKED_STACK_SIZE, PrivateArea, type ServerState } from "./state.ts";
 import { RETURN_SLOTS, Stub, stubOffset } from "./stubs.ts";
 import { Watchpoints } from "./watchpoints.ts";
@@ -37,6 +45,8 @@ export class DpmiServer {
   readonly watchpoints: Watchpoints;
   /** The client whose code runs, or ran last. Each way up from real mode says whose turn it is. */
   current: Client | undefined;
+  /** The outermost exception whose handler has not returned. */
+  faultInHand: Fault | undefined;
   readonly #continuations: (Continuation | undefined)[][] = [];
 
   /** `programs` lists those that are running, outermost first. */
@@ -55,6 +65,10 @@ export class DpmiServer {
 
   clientWithId(id: number): Client | undefined {
     return this.state.clients.find((client) => client.id === id);
+  }
+
+  get isOnLockedStack(): boolean {
+    return this.cpu.protectedMode && this.regs.ss === this.current?.lockedStack.selector;
   }
 
   /** The size of an item in the client's interrupt and call frames. */
@@ -155,6 +169,7 @@ export class DpmiServer {
   /** Drops the calls that a client had under way when it ended. */
   abandonCalls(client: Client): void {
     this.#continuations[client.id] = [];
+    this.faultInHand = undefined;
     client.realTop = PrivateArea.STACK_TOP;
     client.lockedTop = LOCKED_STACK_SIZE;
   }
@@ -178,7 +193,7 @@ export class DpmiServer {
   }
 
   /** Switches to real mode on the server's stack. The caller sets CS:IP. */
-  enterRealOnHostStack(): void {
+  enterRealOnServerStack(): void {
     const segment = this.client.privateSegment, flags = handlerFlags(this.regs.flags);
     const esp = this.takeRealStack();
     this.enterReal({
@@ -209,7 +224,7 @@ export class DpmiServer {
     } else if (modeState.ss === stack) {
       top = modeState.esp & 0xfffc;
       if (top < STACK_RESERVE) {
-        this.machine.crash("interrupts or exceptions are nested too deeply for the DPMI server");
+        throw new NestingTooDeep();
       }
     }
     client.lockedTop = top - LOCKED_STACK_SHARE;
@@ -250,12 +265,21 @@ export class DpmiServer {
   inRealMode<T>(action: () => T): T {
     const client = this.client, { realTop, lockedTop } = client;
     const caller = saveModeState(this.regs);
-    this.enterRealOnHostStack();
+    this.enterRealOnServerStack();
     const result = action();
     this.current = client;
     this.returnWithFlags(caller);
     client.realTop = realTop;
     client.lockedTop = lockedTop;
+    return result;
+  }
+
+  /** As `inRealMode`, but all the client's registers stay as they are. */
+  query<T>(action: (server: DpmiServer) => T): T {
+    const { regs } = this, general = saveGeneral(regs), { flags } = regs;
+    const result = this.inRealMode(() => action(this));
+    copyGeneral(regs, general);
+    regs.flags = flags;
     return result;
   }
 }

@@ -65,6 +65,9 @@ export interface Client {
   coprocessor: number;
   dta?: FarAddress;
   mouseHandler?: FarAddress;
+  pointingDeviceHandler?: FarAddress;
+  /** By the call that was given one: the segments of tables that were copied for the BIOS to keep. */
+  readonly keptCopies: Map<number, number>;
   ldtSelector?: number;
 }
 
@@ -87,6 +90,7 @@ export interface ServerState {
 export const PrivateArea = {
   STACK_TOP: 0xc00,
   DTA: 0xc00,
+  WAIT_FLAG: 0xc7f,
   BUFFER: 0xc80,
   END: 0x2c80,
 } as const;

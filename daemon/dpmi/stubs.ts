@@ -18,11 +18,12 @@ export const Stub = {
   CALLBACK: 5,
   PASS_UP: 6,
   MOUSE: 7,
-  ENTRY: 8,
+  POINTING_DEVICE: 8,
+  ENTRY: 9,
 } as const;
 
 /** The indexes of `Stub.ENTRY`. */
-export const Entry = { FIRST_SWITCH: 0, RAW_SWITCH: 1, SAVE_STATE: 2, VENDOR: 3 } as const;
+export const Entry = { FIRST_SWITCH: 0, RAW_SWITCH: 1, SAVE_STATE: 2, VENDOR: 3, XMS: 4 } as const;
 
 const COUNTS = [
   256,
@@ -32,6 +33,7 @@ const COUNTS = [
   RETURN_SLOTS,
   MAX_CALLBACKS,
   MAX_CLIENTS * PASSED_UP.length,
+  MAX_CLIENTS,
   MAX_CLIENTS,
 ];
 const FIRST = [0];

@@ -11,7 +11,7 @@ function tileCount({ client }: DpmiServer, size: number): number {
   return client.is32 ? 1 : Math.max(1, Math.ceil(size / TILE));
 }
 
-/** Allocates the descriptors; `placeTiles` fills them in. */
+/** Allocates the descriptors; `describeTiles` fills them in. */
 export function allocateTiles(server: DpmiServer, size: number): number {
   const count = tileCount(server, size), first = server.descriptors.allocate(server.client, count);
   server.client.tiledBlocks.set(first, { count });
@@ -38,14 +38,14 @@ export function resizeTiles(server: DpmiServer, first: number, size: number, res
   let count = before;
   try {
     const base = resize();
-    placeTiles(server, first, base, size);
+    describeTiles(server, first, base, size);
     count = after;
   } finally {
     setTileCount(server, first, count);
   }
 }
 
-export function placeTiles(server: DpmiServer, first: number, base: number, size: number): void {
+export function describeTiles(server: DpmiServer, first: number, base: number, size: number): void {
   for (let tile = 0; tile < tileCount(server, size); tile++) {
     const selector = first + tile * DESCRIPTOR_SIZE, rest = Math.max(1, size - tile * TILE);
     server.descriptors.setBase(selector, base + tile * TILE);

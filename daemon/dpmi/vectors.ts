@@ -1,23 +1,14 @@
+import { readVector, VECTOR_TABLE_SIZE, writeVector } from "../guest/vectors.ts";
 import { SERVER_CODE } from "./descriptors.ts";
 import type { DpmiServer } from "./server.ts";
 import type { Client, FarAddress } from "./state.ts";
 import { PASSED_UP, realStub, Stub, stubOffset } from "./stubs.ts";
 
-export const VECTOR_TABLE_SIZE = 0x400;
-
-export function realVector(server: DpmiServer, vector: number): number {
-  return server.memory.u32(vector * 4);
-}
-
-export function setRealVector(server: DpmiServer, vector: number, pointer: number): void {
-  server.memory.setU32(vector * 4, pointer);
-}
-
 export function serverStub(kind: number, index: number): FarAddress {
   return { selector: SERVER_CODE, offset: stubOffset(kind, index) };
 }
 
-export function isHostStub(address: FarAddress, kind: number, index: number): boolean {
+export function isServerStub(address: FarAddress, kind: number, index: number): boolean {
   return address.selector === SERVER_CODE && address.offset === stubOffset(kind, index);
 }
 
@@ -31,23 +22,23 @@ function passUpStub(client: Client, vector: number): number {
 
 export function setProtectedVector(server: DpmiServer, vector: number, handler: FarAddress): void {
   const client = server.client;
-  if (isHostStub(handler, Stub.INTERRUPT, vector)) {
+  if (isServerStub(handler, Stub.INTERRUPT, vector)) {
     client.interrupts.delete(vector);
     releaseRealVector(server, client, vector);
     return;
   }
   client.interrupts.set(vector, handler);
   if (PASSED_UP.includes(vector) && !client.takenVectors.has(vector)) {
-    client.takenVectors.set(vector, realVector(server, vector));
-    setRealVector(server, vector, passUpStub(client, vector));
+    client.takenVectors.set(vector, readVector(server.memory, vector));
+    writeVector(server.memory, vector, passUpStub(client, vector));
   }
 }
 
 /** Gives a passed-up vector back, unless another handler has been put in front of the server's. */
 export function releaseRealVector(server: DpmiServer, client: Client, vector: number): void {
   const previous = client.takenVectors.get(vector);
-  if (previous === undefined || realVector(server, vector) !== passUpStub(client, vector)) return;
-  setRealVector(server, vector, previous);
+  if (previous === undefined || readVector(server.memory, vector) !== passUpStub(client, vector)) return;
+  writeVector(server.memory, vector, previous);
   client.takenVectors.delete(vector);
 }
 

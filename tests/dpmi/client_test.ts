@@ -23,6 +23,7 @@ for (
     "descriptors",
     "memory",
     "pages",
+    "pointers",
     "switches",
     "exceptions",
     "irq",
@@ -97,12 +98,24 @@ Deno.test("a bad pointer in a call is the client's own fault", () => {
   deepEqual(run(workspace, "t.com"), { status: 0, stdout: "", stderr: "" });
 });
 
-Deno.test("endless recursion through the host ends with a message", () => {
+Deno.test("a handler that keeps faulting ends with a report of the first fault", () => {
   const workspace = new Workspace();
-  workspace.assemble("t.com", client(32, "set_handler 0203h, 6, .again\n.again: ud2"));
+  workspace.assemble(
+    "t.com",
+    client(
+      32,
+      `set_handler 0203h, 0, .again
+    set_handler 0203h, 6, .again
+    mov esi, 1234h
+    xor ecx, ecx
+    div cl
+    .again: inc esi
+    ud2`,
+    ),
+  );
   const { status, stderr } = run(workspace, "t.com");
   equal(status, 125);
-  match(stderr, /nested too deeply/);
+  match(stderr, /esi=00001234[^]*divide .* at \w{4}:\w{8} \(F6 F1 .*\n.*nested too deeply/);
 });
 
 Deno.test("programs that need ring 0 or VCPI are told so", () => {
@@ -142,5 +155,32 @@ Deno.test("raw switches into a resident client nest, from real mode and from und
     workspace.assemble("client.com", client(48 - width, ask));
     const { stdout, stderr } = workspace.sh("dos tsr.com; dos real.com; echo $?; dos client.com; echo $?");
     deepEqual({ stdout, stderr }, { stdout: "2\n4\n", stderr: "" });
+  }
+});
+
+Deno.test("a child inherits an environment that its parent has moved to extended memory", () => {
+  const workspace = new Workspace();
+  for (const width of WIDTHS) {
+    workspace.assemble(
+      "t.com",
+      client(
+        width,
+        `mov xbx, 1
+        dos 4800h
+        mov fs, ax
+        mov dword [fs:0], 'A=up'
+        mov fs, [psp_selector]
+        mov [fs:2Ch], ax
+        mov xdx, shell
+        mov xbx, block
+        mov [block + 4], ds
+        dos 4B00h
+        jmp passed
+        shell db 'Z:\\COMMAND.COM', 0
+        tail db 11, '/c echo %A%'
+        block dw ${width === 32 ? "tail, 0" : "0, tail"}, 0`,
+      ),
+    );
+    deepEqual(run(workspace, "t.com"), { status: 0, stdout: "up\r\n", stderr: "" });
   }
 });

@@ -28,7 +28,7 @@ const MAX_HANDLES = 128;
 const MAX_LOCKS = 0xff;
 const KB = 1024;
 
-const Move = struct({
+export const Move = struct({
   length: [0, "u32"],
   sourceHandle: [4, "u16"],
   sourceOffset: [6, "u32"],

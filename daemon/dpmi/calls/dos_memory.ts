@@ -1,18 +1,20 @@
 import { linear } from "../../cpu/memory.ts";
+import { dosCall } from "../../dos/dispatch.ts";
+import { Vector } from "../../dos/structures.ts";
 import type { CallRow } from "../../guest/call_table.ts";
 import { DpmiError } from "../errors.ts";
 import type { DpmiServer } from "../server.ts";
-import { allocateTiles, placeTiles, resizeTiles, setTileCount } from "../tiles.ts";
+import { allocateTiles, describeTiles, resizeTiles, setTileCount } from "../tiles.ts";
 
-const Dos = { ALLOCATE: 0x48, FREE: 0x49, RESIZE: 0x4a } as const;
+const ALLOCATE = dosCall("allocate"), FREE = dosCall("free"), RESIZE = dosCall("resize");
 
 /** Makes a memory call with the client's BX, and returns DOS's AX. A failure leaves the largest size in BX. */
 function callDos(server: DpmiServer, call: number, segment = 0): number {
   const regs = server.regs, { ax, bx, flags } = regs;
   server.inRealMode(() => {
-    regs.ah = call;
+    regs.ax = call;
     regs.es = segment;
-    server.machine.callInterrupt(0x21);
+    server.machine.callInterrupt(Vector.DOS);
   });
   const result = regs.ax;
   if (regs.carry) throw new DpmiError(result);
@@ -22,21 +24,36 @@ function callDos(server: DpmiServer, call: number, segment = 0): number {
   return result;
 }
 
+/** A block for the server's own use. The client's registers stay as they are. */
+export function allocateDos(server: DpmiServer, bytes: number): number {
+  const { regs } = server, { bx } = regs;
+  regs.bx = Math.ceil(bytes / 16);
+  try {
+    return callDos(server, ALLOCATE);
+  } finally {
+    regs.bx = bx;
+  }
+}
+
+export function freeDos(server: DpmiServer, segment: number): void {
+  callDos(server, FREE, segment);
+}
+
 function allocate(server: DpmiServer): void {
   const regs = server.regs, size = regs.bx * 16;
-  const segment = callDos(server, Dos.ALLOCATE);
+  const segment = callDos(server, ALLOCATE);
   try {
     regs.dx = allocateTiles(server, size);
   } catch (error) {
-    callDos(server, Dos.FREE, segment);
+    freeDos(server, segment);
     throw error;
   }
-  placeTiles(server, regs.dx, linear(segment), size);
+  describeTiles(server, regs.dx, linear(segment), size);
   regs.ax = segment;
 }
 
 export function freeDosBlock(server: DpmiServer, selector: number): void {
-  callDos(server, Dos.FREE, server.descriptors.toSegment(server.descriptors.changeable(selector)));
+  freeDos(server, server.descriptors.toSegment(server.descriptors.changeable(selector)));
   setTileCount(server, selector | 3, 0);
 }
 
@@ -44,7 +61,7 @@ export function freeDosBlock(server: DpmiServer, selector: number): void {
 export function resizeDosBlock(server: DpmiServer, selector: number): void {
   const segment = server.descriptors.toSegment(server.descriptors.changeable(selector));
   resizeTiles(server, selector | 3, server.regs.bx * 16, () => {
-    callDos(server, Dos.RESIZE, segment);
+    callDos(server, RESIZE, segment);
     return linear(segment);
   });
 }

@@ -1,16 +1,10 @@
 import type { CallRow } from "../../guest/call_table.ts";
+import { readVector, writeVector } from "../../guest/vectors.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { DpmiServer } from "../server.ts";
 import type { FarAddress } from "../state.ts";
 import { EXCEPTION_COUNT, Stub } from "../stubs.ts";
-import {
-  isHostStub,
-  protectedVector,
-  realVector,
-  serverStub,
-  setProtectedVector,
-  setRealVector,
-} from "../vectors.ts";
+import { isServerStub, protectedVector, serverStub, setProtectedVector } from "../vectors.ts";
 import { pair, setPair } from "./pairs.ts";
 
 function handlerArgument(server: DpmiServer): FarAddress {
@@ -36,7 +30,9 @@ function getException(defaultKind: number): (server: DpmiServer) => void {
 
 function setException(server: DpmiServer): void {
   const vector = exceptionNumber(server), handler = handlerArgument(server);
-  if (isHostStub(handler, Stub.EXCEPTION, vector) || isHostStub(handler, Stub.EXTENDED_EXCEPTION, vector)) {
+  if (
+    isServerStub(handler, Stub.EXCEPTION, vector) || isServerStub(handler, Stub.EXTENDED_EXCEPTION, vector)
+  ) {
     server.client.exceptions.delete(vector);
   } else {
     server.client.exceptions.set(vector, handler);
@@ -60,13 +56,13 @@ export const interruptCalls: readonly CallRow<DpmiServer>[] = [
   [
     0x0200,
     "get_real_vector",
-    (server) => setPair(server.regs, "cx", "dx", realVector(server, server.regs.bl)),
+    (server) => setPair(server.regs, "cx", "dx", readVector(server.memory, server.regs.bl)),
     "bl -> cx dx",
   ],
   [
     0x0201,
     "set_real_vector",
-    (server) => setRealVector(server, server.regs.bl, pair(server.regs, "cx", "dx")),
+    (server) => writeVector(server.memory, server.regs.bl, pair(server.regs, "cx", "dx")),
     "bl cx dx",
   ],
   [0x0202, "get_exception_handler", getException(Stub.EXCEPTION), "bl -> cx edx"],

@@ -2,6 +2,7 @@ import { Flag } from "../../cpu/layout.ts";
 import { linear } from "../../cpu/memory.ts";
 import type { CallRow } from "../../guest/call_table.ts";
 import { DPMI_ROM_SEGMENT } from "../../guest/memory_map.ts";
+import { readVector } from "../../guest/vectors.ts";
 import {
   copyGeneral,
   handlerFlags,
@@ -17,21 +18,20 @@ import { DpmiError, Failure } from "../errors.ts";
 import type { DpmiServer } from "../server.ts";
 import { PrivateArea } from "../state.ts";
 import { Entry, MAX_CALLBACKS, realStub, Stub, stubOffset } from "../stubs.ts";
-import { realVector } from "../vectors.ts";
 import { pair, setPair } from "./pairs.ts";
 
 function callRealMode(server: DpmiServer, kind: "interrupt" | "far" | "iret"): void {
   const { regs, cpu, memory, client } = server;
   const block = RealRegisters.at(memory, server.buffer(REAL_REGISTERS_SIZE));
   const target = realModeState(block);
-  const onHostStack = target.ss === 0 && target.esp === 0;
+  const onServerStack = target.ss === 0 && target.esp === 0;
   const argumentBytes = regs.cx * 2;
-  if (argumentBytes > (onHostStack ? PrivateArea.STACK_TOP / 2 : target.esp || 0x10000)) {
+  if (argumentBytes > (onServerStack ? PrivateArea.STACK_TOP / 2 : target.esp || 0x10000)) {
     throw new DpmiError(Failure.BAD_VALUE);
   }
   const argumentsAt = server.descriptors.resolve(regs.ss, cpu.stack32 ? regs.esp : regs.sp, argumentBytes);
   if (kind === "interrupt") {
-    const handler = realVector(server, regs.bl);
+    const handler = readVector(server.memory, regs.bl);
     target.cs = handler >>> 16;
     target.eip = handler & 0xffff;
   }
@@ -42,7 +42,7 @@ function callRealMode(server: DpmiServer, kind: "interrupt" | "far" | "iret"): v
     copyGeneral(regs, general);
     server.enterProtected(caller);
   });
-  if (onHostStack) {
+  if (onServerStack) {
     target.ss = client.privateSegment;
     target.esp = server.takeRealStack(argumentBytes);
   }

@@ -1,4 +1,4 @@
-/** INT 2Fh in protected mode, and the entry point of the "MS-DOS" extension. */
+/** The extensions that a client can ask for by name. */
 import type { CallRow } from "../../guest/call_table.ts";
 import { LDT_SIZE, SERVER_CODE } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
@@ -10,20 +10,12 @@ const DOS_EXTENSION = "MS-DOS";
 const UNCOMMITTED_MEMORY = "VIRTUAL SUPPORT";
 
 /** Whether DS:(E)SI names an extension. Its entry point, if it has one, goes to ES:(E)DI. */
-function findVendor(server: DpmiServer): boolean {
+export function findVendor(server: DpmiServer): boolean {
   const regs = server.regs,
     name = server.memory.text(server.descriptors.resolve(regs.ds, server.wide("si"), 1));
   if (name !== DOS_EXTENSION) return name === UNCOMMITTED_MEMORY;
   regs.es = SERVER_CODE;
   server.setWide("di", stubOffset(Stub.ENTRY, Entry.VENDOR));
-  return true;
-}
-
-export function multiplex(server: DpmiServer): boolean {
-  const regs = server.regs;
-  if (regs.ax === 0x1686) regs.ax = 0;
-  else if (regs.ax !== 0x168a) return false;
-  else if (findVendor(server)) regs.al = 0;
   return true;
 }
 

@@ -1,12 +1,14 @@
 /** Carries a protected-mode caller's pointer arguments through the buffer in its private area. */
 import { linear } from "../../cpu/memory.ts";
+import { MAX_PATH } from "../../dos/structures.ts";
+import { allocateDos, freeDos } from "../calls/dos_memory.ts";
+import { Errors } from "../../dos/errors.ts";
 import { DpmiError } from "../errors.ts";
 import type { DpmiServer, PointerRegister } from "../server.ts";
 import { PrivateArea } from "../state.ts";
 
 export const BUFFER_SIZE = PrivateArea.END - PrivateArea.BUFFER;
-const MAX_PATH = 261;
-const INSUFFICIENT_MEMORY = 8;
+const SEGMENT_SIZE = 0x10000;
 
 export type Pointer = `${"ds" | "es"}:${PointerRegister}`;
 export type Translation = (server: DpmiServer) => void;
@@ -24,7 +26,7 @@ export interface Argument {
   readonly received: Size;
 }
 
-function split(pointer: Pointer) {
+export function split(pointer: Pointer) {
   return { segment: pointer.slice(0, 2) as "ds" | "es", offset: pointer.slice(3) as PointerRegister };
 }
 
@@ -39,7 +41,7 @@ export function output(pointer: Pointer, room: Size, received: Size = room): Arg
 }
 
 export function textOutput(pointer: Pointer): Argument {
-  return output(pointer, MAX_PATH, textSize);
+  return output(pointer, MAX_PATH + 1, textSize);
 }
 
 /** A string that the call makes longer. */
@@ -60,34 +62,56 @@ function measure(server: DpmiServer, size: Size, start: () => number): number {
   return typeof size === "number" ? size : size(server, start);
 }
 
+/** Runs `action` with `size` bytes of conventional memory: the usual buffer, or else a block from DOS. */
+export function withBuffer<T>(
+  server: DpmiServer,
+  size: number,
+  action: (segment: number, offset: number) => T,
+): T {
+  if (size <= BUFFER_SIZE) return action(server.client.privateSegment, PrivateArea.BUFFER);
+  return withDosBlock(server, size, (segment) => action(segment, 0));
+}
+
+export function withDosBlock<T>(server: DpmiServer, size: number, action: (segment: number) => T): T {
+  if (size > SEGMENT_SIZE) throw new DpmiError(Errors.outOfMemory.code);
+  const segment = allocateDos(server, size), result = action(segment);
+  freeDos(server, segment);
+  return result;
+}
+
 /**
  * Makes a real-mode call with copies of the arguments; the caller's pointer registers stay as they were.
  * Returns how far the call moved each pointer.
  */
 export function callWith(server: DpmiServer, vector: number, args: readonly Argument[]): number[] {
   const { regs, memory, descriptors } = server;
-  let next: number = PrivateArea.BUFFER;
+  let total = 0;
   const copies = args.map((argument) => {
-    const selector = regs[argument.segment], offset = server.wide(argument.offset), at = next;
+    const selector = regs[argument.segment], offset = server.wide(argument.offset), at = total;
     const start = () => descriptors.resolve(selector, offset, 1);
-    const sent = measure(server, argument.sent, start);
-    next += Math.max(sent, measure(server, argument.room, start));
-    if (next > PrivateArea.END) throw new DpmiError(INSUFFICIENT_MEMORY);
-    memory.copy(bufferAddress(server, at), descriptors.resolve(selector, offset, sent), sent);
-    return { argument, selector, offset, at };
+    const sent = measure(server, argument.sent, start),
+      room = Math.max(sent, measure(server, argument.room, start));
+    total += room;
+    return { argument, selector, offset, at, room, sent, from: descriptors.resolve(selector, offset, sent) };
   });
-  for (const { argument, at } of copies) regs[argument.offset] = at;
-  server.inRealMode(() => server.machine.callInterrupt(vector));
-  return copies.map(({ argument, selector, offset, at }) => {
-    const moved = regs[argument.offset] - at, copy = bufferAddress(server, at);
-    regs[argument.offset] = offset;
-    // Calls that have no error result leave the carry flag as it was, so a copy that was sent always comes back.
-    const wanted = argument.sent !== 0 || !regs.carry;
-    const received = wanted
-      ? Math.min(measure(server, argument.received, () => copy), PrivateArea.END - at)
-      : 0;
-    memory.copy(descriptors.resolve(selector, offset, received), copy, received);
-    return moved;
+  return withBuffer(server, total, (segment, first) => {
+    for (const { argument, at, from, sent } of copies) {
+      memory.copy(linear(segment, first + at), from, sent);
+      regs[argument.offset] = first + at;
+    }
+    server.inRealMode(() => {
+      regs.ds = regs.es = segment;
+      server.machine.callInterrupt(vector);
+    });
+    return copies.map(({ argument, selector, offset, at, room }) => {
+      const moved = regs[argument.offset] - first - at, copy = linear(segment, first + at);
+      regs[argument.offset] = offset;
+      // Calls that have no error result leave the carry flag as it was, so a copy that was sent always comes back.
+      const wanted = argument.sent !== 0 || !regs.carry;
+      const received = wanted ? Math.min(measure(server, argument.received, () => copy), room) : 0;
+      if (received > 0) memory.copy(descriptors.resolve(selector, offset, received), copy, received);
+      return moved;
+    });
   });
 }
 
@@ -111,7 +135,20 @@ export function returning(vector: number, pointer: Pointer): Translation {
 }
 
 /** Runs the translation that a table has for a call, if it has one. */
-export function translate(server: DpmiServer, translation: Translation | undefined): boolean {
+function translate(server: DpmiServer, translation: Translation | undefined): boolean {
   translation?.(server);
   return translation !== undefined;
+}
+
+export function each(calls: number[], translation: Translation): [number, Translation][] {
+  return calls.map((call) => [call, translation]);
+}
+
+/** Serves an interrupt whose calls are told apart by AX, or else by AH. */
+export function byFunction(
+  byAx: [number, Translation][],
+  byAh: [number, Translation][] = [],
+): (server: DpmiServer) => boolean {
+  const wide = new Map(byAx), narrow = new Map(byAh);
+  return (server) => translate(server, wide.get(server.regs.ax) ?? narrow.get(server.regs.ah));
 }

@@ -1,9 +1,14 @@
 /** The INT 21h calls that move more than a buffer's worth, or that use the disk transfer area. */
+import { farPointer, farToLinear } from "../../cpu/memory.ts";
+import { dosCall } from "../../dos/dispatch.ts";
+import { Psp, Vector } from "../../dos/structures.ts";
 import type { DpmiServer } from "../server.ts";
 import { type FarAddress, PrivateArea } from "../state.ts";
-import { BUFFER_SIZE, bufferAddress, type Translation } from "./buffers.ts";
+import { BUFFER_SIZE, bufferAddress, type Translation, withDosBlock } from "./buffers.ts";
 
-const DEFAULT_DTA = 0x80;
+const DEFAULT_DTA = Psp.offsetOf("tail");
+const DTA_ROOM = PrivateArea.WAIT_FLAG - PrivateArea.DTA;
+const GET_DTA = dosCall("get_dta"), SET_DTA = dosCall("set_dta");
 
 /** Functions 3Fh and 40h, a buffer at a time. A 32-bit client gives its count in ECX and gets it in EAX. */
 export function transfer(direction: "read" | "write"): Translation {
@@ -19,7 +24,7 @@ export function transfer(direction: "read" | "write"): Translation {
         regs.ah = ah;
         regs.cx = wanted;
         regs.dx = PrivateArea.BUFFER;
-        server.machine.callInterrupt(0x21);
+        server.machine.callInterrupt(Vector.DOS);
         if (regs.carry) return;
         const moved = Math.min(regs.ax, wanted);
         if (direction === "read") memory.copy(data + done, buffer, moved);
@@ -42,7 +47,7 @@ export function printString(server: DpmiServer): void {
       memory.setText(bufferAddress(server), `${text.slice(done, done + BUFFER_SIZE - 1)}$`);
       regs.ah = ah;
       regs.dx = PrivateArea.BUFFER;
-      server.machine.callInterrupt(0x21);
+      server.machine.callInterrupt(Vector.DOS);
     }
   });
   regs.dx = dx;
@@ -62,33 +67,37 @@ export function getDta(server: DpmiServer): void {
   server.setWide("bx", offset);
 }
 
-/** Sets DOS's own DTA, and returns the one before. */
-function exchangeRealDta(server: DpmiServer, [segment, offset]: readonly number[]): number[] {
-  const { regs, machine } = server;
-  return server.inRealMode(() =>
-    machine.preserving(() => {
-      regs.ah = 0x2f;
-      machine.callInterrupt(0x21);
-      const previous = [regs.es, regs.bx];
-      regs.ah = 0x1a;
-      regs.ds = segment;
-      regs.dx = offset;
-      machine.callInterrupt(0x21);
-      return previous;
-    })
-  );
+function setRealDta(server: DpmiServer, pointer: number): void {
+  server.query(({ regs, machine }) => {
+    regs.ax = SET_DTA;
+    regs.ds = pointer >>> 16;
+    regs.dx = pointer;
+    machine.callInterrupt(Vector.DOS);
+  });
 }
 
-/** Runs a search with a copy of the client's DTA. The real-mode DTA is put back, for calls made through 0300h. */
-export function withDta(size: (server: DpmiServer) => number, search: Translation): Translation {
+function realDta(server: DpmiServer): number {
+  return server.query(({ regs, machine }) => {
+    regs.ax = GET_DTA;
+    machine.callInterrupt(Vector.DOS);
+    return farPointer(regs.es, regs.bx);
+  });
+}
+
+/** Runs a call with a copy of the client's DTA. The real-mode DTA is put back, for calls made through 0300h. */
+export function withDta(size: (server: DpmiServer) => number, call: Translation): Translation {
   return (server) => {
     const { selector, offset } = dtaOf(server), length = size(server);
-    const dta = server.descriptors.resolve(selector, offset, length),
-      copy = bufferAddress(server, PrivateArea.DTA);
-    server.memory.copy(copy, dta, length);
-    const previous = exchangeRealDta(server, [server.client.privateSegment, PrivateArea.DTA]);
-    search(server);
-    exchangeRealDta(server, previous);
-    server.memory.copy(dta, copy, length);
+    const dta = server.descriptors.resolve(selector, offset, length);
+    const through = (copy: number) => {
+      const previous = realDta(server);
+      server.memory.copy(farToLinear(copy), dta, length);
+      setRealDta(server, copy);
+      call(server);
+      setRealDta(server, previous);
+      server.memory.copy(dta, farToLinear(copy), length);
+    };
+    if (length <= DTA_ROOM) through(farPointer(server.client.privateSegment, PrivateArea.DTA));
+    else withDosBlock(server, length, (segment) => through(farPointer(segment, 0)));
   };
 }
