@@ -6,22 +6,24 @@ import { dosExecutable } from "./installation.ts";
 const FOLDER = "/proc/sys/fs/binfmt_misc";
 const MOUNT = ["-t", "binfmt_misc", "binfmt_misc", FOLDER];
 
+const MAGIC_RULES = [{ name: "dosd-mz", type: "M", pattern: "MZ" }, {
+  name: "dosd-zm",
+  type: "M",
+  pattern: "ZM",
+}];
 /** The kernel compares extensions exactly. */
-const RULES = [
-  { name: "dosd-mz", type: "M", pattern: "MZ" },
-  { name: "dosd-zm", type: "M", pattern: "ZM" },
-  ...["com", "COM", "Com", "bat", "BAT", "Bat"].map((pattern) => ({
-    name: `dosd-${pattern}`,
-    type: "E",
-    pattern,
-  })),
-];
+const NAME_RULES = ["com", "COM", "Com", "bat", "BAT", "Bat"].map((pattern) => ({
+  name: `dosd-${pattern}`,
+  type: "E",
+  pattern,
+}));
+const RULES = [...MAGIC_RULES, ...NAME_RULES];
 
-function ruleLines(): string[] {
+function ruleLines(mzOnly: boolean): string[] {
   const interpreter = dosExecutable();
   const separator = [":", "|", ","].find((character) => !interpreter.includes(character));
   if (!separator) throw failure(`the kernel cannot take the path ${interpreter}; install dosd elsewhere`);
-  return RULES.map(({ name, type, pattern }) =>
+  return (mzOnly ? MAGIC_RULES : RULES).map(({ name, type, pattern }) =>
     ["", name, type, "", pattern, "", interpreter, ""].join(separator)
   );
 }
@@ -67,18 +69,29 @@ export function registeredInterpreter(): string | undefined {
   return interpreterOf(RULES[0].name);
 }
 
-export function register(): void {
+function isInForce(rule: string, dos: string): boolean {
+  return interpreterOf(rule) === dos && readText(`${FOLDER}/${rule}`)!.startsWith("enabled");
+}
+
+/** The rules are the whole machine's, and the kernel looks for `dos` in the root of whoever runs a file. */
+function describeReach(dos: string, mzOnly: boolean): string {
+  const missing = `In a container or chroot that lacks ${dos}, such files now fail with "not found" (127).`;
+  return mzOnly
+    ? `The kernel now starts files that begin with MZ with ${dos}\n${missing}`
+    : `The kernel now starts .EXE, .COM and .BAT files with ${dos}\n${missing}\n` +
+      "So does a host script named like deploy.example.com; dosd binfmt register --mz-only leaves names alone.";
+}
+
+export function register(mzOnly: boolean): void {
   if (!status(`${FOLDER}/register`)) mount();
   const dos = dosExecutable();
-  if (
-    !RULES.every(({ name }) =>
-      interpreterOf(name) === dos && readText(`${FOLDER}/${name}`)?.startsWith("enabled")
-    )
-  ) {
+  const isAsWanted = MAGIC_RULES.every(({ name }) => isInForce(name, dos)) &&
+    NAME_RULES.every(({ name }) => mzOnly ? !interpreterOf(name) : isInForce(name, dos));
+  if (!isAsWanted) {
     removeRules();
-    for (const line of ruleLines()) writeControl("register", line);
+    for (const line of ruleLines(mzOnly)) writeControl("register", line);
   }
-  console.log("%s", `The kernel now starts .EXE, .COM and .BAT files with ${dos}`);
+  console.log("%s", describeReach(dos, mzOnly));
   if (readText(`${FOLDER}/status`)?.startsWith("disabled")) {
     console.error(`dosd: binfmt_misc is switched off; echo 1 > ${FOLDER}/status switches it on`);
   }
@@ -99,6 +112,6 @@ export function unregister(): void {
   console.log("The kernel no longer starts DOS programs");
 }
 
-export function printRules(): void {
-  console.log("%s", ["# dosd: save as /etc/binfmt.d/dosd.conf", ...ruleLines()].join("\n"));
+export function printRules(mzOnly: boolean): void {
+  console.log("%s", ["# dosd: save as /etc/binfmt.d/dosd.conf", ...ruleLines(mzOnly)].join("\n"));
 }

@@ -27,7 +27,7 @@ export const COMMANDS = {
   },
   uninstall: { usage: "[--prefix DIR]", words: ["--prefix"], help: "undo an installation" },
   binfmt: {
-    usage: "register|unregister|print",
+    usage: "register|unregister|print [--mz-only]",
     words: ["register", "unregister", "print"],
     help: "have the kernel start DOS programs",
   },
@@ -37,9 +37,11 @@ export const COMMANDS = {
 
 export type CommandName = keyof typeof COMMANDS;
 
+const HELP_COLUMN = 34;
+
 export function commandHelp(): string {
   const rows = Object.entries(COMMANDS).map(([name, { usage, help }]) =>
-    `  ${`${name} ${usage}`.padEnd(34)}${help}`
+    `  ${`${name} ${usage}`.padEnd(HELP_COLUMN - 2)}  ${help}`
   );
   return `Usage: dosd COMMAND\n\n${rows.join("\n")}\n\nTo run DOS programs, see: dos --help`;
 }

@@ -20,6 +20,12 @@ class Arguments {
     if (this.words.length > 0) throw this.#usage();
   }
 
+  /** Whether the switch is there. It is then no longer among the words. */
+  take(name: string): boolean {
+    const at = this.words.indexOf(name);
+    return at >= 0 && this.words.splice(at, 1).length > 0;
+  }
+
   oneOf<T extends string>(choices: readonly T[]): T {
     const word = this.words.join(" ") as T;
     if (!choices.includes(word)) throw this.#usage();
@@ -63,7 +69,10 @@ const ACTIONS: Record<CommandName, (args: Arguments) => Result | Promise<Result>
   doctor: plain(doctor),
   install: (args) => install(args.value("--prefix")),
   uninstall: (args) => uninstall(args.value("--prefix")),
-  binfmt: (args) => ({ register, unregister, print: printRules })[args.oneOf(COMMANDS.binfmt.words)](),
+  binfmt: (args) => {
+    const mzOnly = args.take("--mz-only");
+    return ({ register, unregister, print: printRules })[args.oneOf(COMMANDS.binfmt.words)](mzOnly);
+  },
   "shell-init": (args) => console.log("%s", shellInit(args.oneOf(SHELLS))),
   manual: (args) => console.log("%s", manPage(args.oneOf(COMMANDS.manual.words))),
 };
