@@ -1,4 +1,5 @@
 /** `dos` in TypeScript: for `--no-daemon`, and for systems without a C compiler. */
+import { Signal } from "../daemon/host/libc.ts";
 import { setUmask } from "../daemon/host/processes.ts";
 import { socketPair } from "../daemon/host/sockets.ts";
 import { decodeHost } from "../daemon/host/text.ts";
@@ -8,15 +9,20 @@ import { HostEnvironment } from "../daemon/request/environment.ts";
 import { BUILD_ID } from "../daemon/server/build.ts";
 import type { LaunchRequest } from "../daemon/server/launch_request.ts";
 import { Channel } from "../daemon/server/protocol.ts";
-import { connectOrStart, socketPath } from "./connect.ts";
+import { connectOrStart, socketPath, tagOfView } from "./connect.ts";
 import { Relay } from "./relay.ts";
 
-const ATTEMPTS = 8;
+const ATTEMPTS = 12;
 
+const block = "\0" + decodeHost(Deno.readFileSync("/proc/self/environ"));
 /** Deno accepts neither all bytes in arguments nor a deleted directory, so `runtime.sh` sends them as variables. */
+const passed = new HostEnvironment(block).withPrefix("DOSD_CLIENT_");
+
+function wasIgnored(signal: number): boolean {
+  return (BigInt(`0x${passed.get("IGNORED") ?? 0}`) >> BigInt(signal - 1) & 1n) === 1n;
+}
+
 function ownRequest(): LaunchRequest {
-  const block = "\0" + decodeHost(Deno.readFileSync("/proc/self/environ"));
-  const passed = new HostEnvironment(block).withPrefix("DOSD_CLIENT_");
   const umask = setUmask(0);
   setUmask(umask);
   const closed = passed.get("CLOSED") ?? "";
@@ -32,6 +38,7 @@ function ownRequest(): LaunchRequest {
     )
       .replace(/\0DOSD_CLIENT_[^\0]*/g, ""),
     umask,
+    ignoresSigpipe: wasIgnored(Signal.PIPE),
     fds: [input, output, error],
   };
 }
@@ -48,16 +55,19 @@ async function runAlone(relay: Relay): Promise<void> {
 
 async function runOnDaemon(relay: Relay, { cwd, view }: LaunchRequest): Promise<void> {
   let path = socketPath(cwd);
-  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+  for (let attempt = 0, hasReplacedDaemon = false; attempt < ATTEMPTS; attempt++) {
     const channel = connectOrStart(path);
-    if (await relay.run(channel) === "foreign") path = socketPath(cwd, view);
+    const { type, socketTag } = await relay.run(channel, path);
+    if (type === "foreign") path = socketPath(cwd, socketTag || tagOfView(view));
+    else if (socketTag && hasReplacedDaemon) path = socketPath(cwd, socketTag);
+    else if (socketTag) hasReplacedDaemon = true;
     channel.close();
   }
   relay.fail(`the daemon does not start; see ${path}.log, or run dosd doctor`);
 }
 
 const request = ownRequest();
-const relay = new Relay(request);
+const relay = new Relay(request, wasIgnored);
 try {
   const line = parseCommandLine(request.args, new HostEnvironment(request.environment));
   await (hasSwitch(line, "no-daemon") ? runAlone(relay) : runOnDaemon(relay, request));

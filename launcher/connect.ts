@@ -12,7 +12,9 @@ import { Channel } from "../daemon/server/protocol.ts";
 import { folderOf, linkStatus, removeIfPresent, status } from "./files.ts";
 
 const STICKY = 0o1000;
-const ELSEWHERE = "set DOSD_SOCKET to a place of your own";
+const TAG_DIGITS = 8;
+const NO_FOLLOW = Deno.build.arch === "aarch64" ? 0o100000 : 0o400000;
+const ELSEWHERE = "set DOSD_SOCKET to a path of your own";
 
 function variable(name: string): string | undefined {
   try {
@@ -22,14 +24,19 @@ function variable(name: string): string | undefined {
   }
 }
 
-/** With a `view`, the path of the daemon for that view of the system. */
-export function socketPath(cwd: string, view?: string): string {
+/** The tag of the daemon for a view of the system. */
+export function tagOfView(view: string): number {
+  return parseInt(view.slice(-TAG_DIGITS), 16);
+}
+
+/** Tag 0 is the usual daemon's. */
+export function socketPath(cwd: string, tag = 0): string {
   const given = variable("DOSD_SOCKET");
   const runtime = variable("XDG_RUNTIME_DIR");
   let path = `/tmp/dosd-${USER_ID}/socket`;
   if (given) path = given.startsWith("/") ? given : `${cwd}/${given}`;
   else if (runtime?.startsWith("/") && status(runtime)?.uid === USER_ID) path = `${runtime}/dosd/socket`;
-  if (view) path += `-${view.slice(8)}`;
+  if (tag) path += `-${(tag >>> 0).toString(16).padStart(TAG_DIGITS, "0")}`;
   if (encodeHost(path).length <= MAX_SOCKET_PATH) return path;
   throw failure(`the socket path ${path} is too long; set DOSD_SOCKET to a shorter one`);
 }
@@ -85,18 +92,26 @@ export function takeOver(path: string): number {
   return listener;
 }
 
+/** What earlier daemons wrote stays. In a directory like /tmp, the name may be another user's trap. */
+function openLog(path: string): number {
+  const log = openRaw(path, Open.READ_WRITE | Open.CREATE | Open.APPEND | Open.NON_BLOCKING | NO_FOLLOW);
+  const info = log < 0 ? undefined : status(`/proc/self/fd/${log}`);
+  if (info?.isFile && info.uid === USER_ID && info.nlink === 1) return log;
+  closeDescriptor(log);
+  return -1;
+}
+
 /** The socket listens before the daemon runs, so that callers can queue on it at once. */
 function startDaemon(path: string): Channel {
   const listener = takeOver(path);
   const channel = connect(path)!;
-  removeIfPresent(`${path}.log`);
   const nothing = openRaw("/dev/null", Open.READ_WRITE);
-  const log = openRaw(`${path}.log`, Open.WRITE | Open.CREATE | Open.EXCLUSIVE | Open.APPEND);
+  const log = openLog(`${path}.log`);
   const inherited = [...Deno.readDirSync("/proc/self/fd")].map(({ name }) => Number(name));
   const output = log < 0 ? nothing : log;
   const pid = spawnChild({
     file: "/bin/sh",
-    argv: ["sh", "-c", 'root=$0; . "$root/launcher/runtime.sh" && exec_daemon "$@"', ROOT, path],
+    argv: ["sh", "-c", 'root=$0; . "$root/launcher/runtime.sh" && run_daemon "$@"', ROOT, path],
     environment: ["HOME", "PATH", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"].map((name) =>
       `${name}=${variable(name) ?? ""}`
     ),

@@ -7,8 +7,8 @@ import { currentView } from "../daemon/host/view.ts";
 import { failure } from "../daemon/request/outcome.ts";
 import { ROOT, VERSION } from "../daemon/server/build.ts";
 import type { DaemonReport } from "../daemon/server/control.ts";
-import { type Channel, MessageType, packStrings } from "../daemon/server/protocol.ts";
-import { connect, connectOrStart, socketPath } from "./connect.ts";
+import { type Channel, packStrings } from "../daemon/server/protocol.ts";
+import { connect, connectOrStart, socketPath, tagOfView } from "./connect.ts";
 import { folderOf, namesIn, status } from "./files.ts";
 
 /** `dosd status` without a daemon, as with an init script. */
@@ -16,24 +16,24 @@ const NOT_RUNNING = 3;
 const ANSWER_MS = 60_000;
 const EXIT_MS = 5000;
 
-export function mainSocket(view?: string): string {
-  return socketPath(Deno.env.get("DOSD_SOCKET")?.startsWith("/") === false ? Deno.cwd() : "", view);
+export function mainSocket(tag = 0): string {
+  return socketPath(Deno.env.get("DOSD_SOCKET")?.startsWith("/") === false ? Deno.cwd() : "", tag);
 }
 
 /** The socket of the daemon for this process's view of the system, if it has its own, or else the usual one. */
 function ownSocket(): string {
-  const special = mainSocket(currentView());
+  const special = mainSocket(tagOfView(currentView()));
   return status(special) ? special : mainSocket();
 }
 
 /** Undefined if there is no daemon, or it left before it answered. */
 function ask(channel: Channel | undefined, ...words: string[]): DaemonReport | undefined {
   if (!channel) return undefined;
-  channel.send(MessageType.CONTROL, 0, 0, packStrings(words));
+  channel.send({ type: "control" }, packStrings(words));
   const answer = channel.receive(ANSWER_MS);
   channel.close();
   if (!answer && !channel.end) throw failure("the daemon does not answer; end its process, then try again");
-  return answer?.type === MessageType.RESULT ? JSON.parse(decodeHost(answer.payload)) : undefined;
+  return answer?.type === "result" ? JSON.parse(decodeHost(answer.payload)) : undefined;
 }
 
 export function report(): DaemonReport | undefined {

@@ -25,9 +25,15 @@ locate_deno() {
   return 1
 }
 
+# Says on a terminal what is taking time. A log or a pipe gets only the program's own output.
+announce() {
+  [ ! -t 2 ] || echo "dos: $*" >&2
+}
+
 # Arguments go to npm.
 install_npm_packages() {
   command -v npm >/dev/null || die "npm is needed once, to install Deno; install Node.js and npm"
+  announce "installing Deno and the other npm packages in $root/node_modules; this happens once"
   (cd "$root" && npm ci --ignore-scripts --no-audit --no-fund --no-update-notifier --loglevel=error "$@") \
     </dev/null >/dev/null
 }
@@ -38,7 +44,7 @@ find_deno() {
   locate_deno || die "cannot install Deno; run npm ci in $root"
 }
 
-# Sets $build, this user's place for the compiled shim and for Deno's cache.
+# Sets $build, this user's folder for the compiled shim and for Deno's cache.
 find_build() {
   for build in "$root/.build" "${XDG_CACHE_HOME:-${HOME:-/dev/null}/.cache}/dosd$root"; do
     [ -O "$build" ] && [ -w "$build" ] && return
@@ -63,13 +69,14 @@ compile_shim() {
   quoted=$(printf %s "$2" | sed 's/[\\"]/\\&/g')
   output=$1.$$
   quick="-static -DQUICK_START -Wl,-e,quick_start"
-  # The first link proves that this compiler has put no call to the C library into request.c.
+  target=$1
+  set -- "$root"/shim/*.c "$root"/shim/bare/*.c
+  # The first link proves that this compiler has put no call to the C library into shim/bare.
   # shellcheck disable=SC2086
   {
-    { run_compiler $quick -nostdlib -Wl,--defsym=_start=0 "$root/shim/request.c" &&
-      run_compiler $quick "$root"/shim/*.c; } ||
-      run_compiler -static "$root"/shim/*.c || run_compiler "$root"/shim/*.c
-  } && mv -f "$output" "$1"
+    { run_compiler $quick -nostdlib -Wl,--defsym=_start=0 "$root"/shim/bare/*.c &&
+      run_compiler $quick "$@"; } || run_compiler -static "$@" || run_compiler "$@"
+  } && mv -f "$output" "$target"
 }
 
 # Whether the file $1 says that what lies beside it was made for this $root, and not copied along.
@@ -77,10 +84,12 @@ is_stamped() {
   [ -f "$1" ] && IFS= read -r built_for <"$1" && [ "$built_for" = "$root" ]
 }
 
-# Whether $build/dos was made for this place from the present sources.
+# Whether $build/dos was made for this $root from the present sources.
 shim_is_current() {
   [ -f "$build/dos" ] && is_stamped "$build/root" || return
-  for source in "$root"/shim/* "$root/package.json"; do [ "$source" -nt "$build/dos" ] && return 1; done
+  for source in "$root"/shim/*.? "$root"/shim/bare/* "$root/package.json"; do
+    [ "$source" -nt "$build/dos" ] && return 1
+  done
   return 0
 }
 
@@ -98,9 +107,28 @@ prepare_shim() {
   case $? in 0) ;; 125) exit 125 ;; *) return 1 ;; esac
 }
 
+# Makes sure that the limit of `ulimit -$1`, which is on $3, is at least $2. A soft one is raised.
+require_limit() {
+  limit=$(ulimit -H "-$1")
+  if [ "$limit" != unlimited ] && [ "$limit" -lt "$2" ]; then
+    die "the hard limit on $3 (ulimit -H$1) is $limit, and Deno needs $2; raise it, or set only the soft limit"
+  fi
+  ulimit -S "-$1" "$limit"
+}
+
+# Ends with one line where Deno would crash. V8 reserves much address space, and uses little of it.
+check_surroundings() {
+  [ -e /proc/self/exe ] || die "Deno needs /proc, which is not mounted here; mount it"
+  require_limit v 40000000 "virtual memory"
+  require_limit d 3000000 "data size"
+  require_limit n 64 "open files"
+  # The soft limit is also the size of a thread's stack, so it must be neither small nor huge.
+  ulimit -S -s 8192 2>/dev/null || require_limit s 2048 "stack size"
+}
+
 # Replaces this process with Deno running the file $1.
 exec_deno() {
-  [ -e /proc/self/exe ] || die "Deno needs /proc, which is not mounted here; mount it"
+  check_surroundings
   export DENO_DIR="$build/deno" DENO_NO_UPDATE_CHECK=1
   # shellcheck disable=SC2086
   exec ${clean_environment:+env -i HOME="${HOME-}" PATH="$PATH" XDG_CONFIG_HOME="${XDG_CONFIG_HOME-}"} \
@@ -144,18 +172,35 @@ exec_dosd() {
   exec_deno "$root/launcher/main.ts" "$@"
 }
 
-# Replaces this process with the daemon, which keeps next to nothing of its first caller's environment.
-exec_daemon() {
+# Runs the daemon, which keeps next to nothing of its first caller's environment. This shell stays behind, to
+# write into the log what a daemon that is killed or crashes cannot.
+run_daemon() {
   clean_environment=yes
   # A write past the limit on file size is one program's full disk, not the daemon's end.
   trap '' XFSZ
-  exec_bundled daemon/server/main "$@"
+  (exec_bundled daemon/server/main "$@") &
+  daemon=$!
+  # Only the daemon may hold the socket, or its callers would never learn of its death.
+  exec 3>&-
+  wait $daemon 2>/dev/null
+  status=$?
+  case $status in
+    0) return ;;
+    137) cause="was killed by SIGKILL: by a command, or by the kernel for want of memory" ;;
+    129 | 1[3-9]?) cause="was killed by SIG$(kill -l $status)" ;;
+    *) cause="failed with status $status" ;;
+  esac
+  echo "$(date -u +%FT%TZ) dosd: the daemon (pid $daemon) $cause"
 }
 
 # Replaces this process with the TypeScript client.
 exec_client() {
   [ -z "${DENO_DIR+set}" ] || export DOSD_CLIENT_OWN_DENO_DIR="$DENO_DIR"
   export DOSD_CLIENT_ARGC=0 DOSD_CLIENT_CLOSED="" DOSD_CLIENT_CWD=""
+  # Deno changes what some signals do before any code of ours runs.
+  while read -r field mask; do
+    [ "$field" != SigIgn: ] || export DOSD_CLIENT_IGNORED="$mask"
+  done 2>/dev/null </proc/$$/status
   for argument; do
     export "DOSD_CLIENT_$DOSD_CLIENT_ARGC=$argument"
     DOSD_CLIENT_ARGC=$((DOSD_CLIENT_ARGC + 1))

@@ -1,60 +1,81 @@
-/* What the shim's files share. daemon/server/protocol.ts documents the messages. */
+/* What the shim's files share. */
 #define _GNU_SOURCE
+#include "protocol.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdint.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { SIGNAL = 2, TERMINAL, RESULT, EXIT, RETRY, FOREIGN, STOP, SIGNAL_JOB, OPEN_TERMINAL, RESCUE, RUN };
-enum { LAUNCH = 0x31534f44, OPEN_DESCRIPTORS_SHIFT = 9, MAX_PAYLOAD = 4 << 20, MAX_FDS = 4 };
-enum { UNTRUSTED = 1, FAILED = 125 };
+enum { STANDARD_DESCRIPTORS = 3, STATUS_FAILED = 125, STATUS_SIGNALED = 128 };
+/* A result beside 0 and the negative errnos: the socket or its directory is another user's. */
+enum { UNTRUSTED = 1 };
 
-struct message {
-  int32_t type, a, b, size;
-};
-
+/* Room for the descriptors that come with a message. */
 union control {
   struct cmsghdr header;
-  char space[CMSG_SPACE(MAX_FDS * sizeof(int))];
+  char space[CMSG_SPACE(MAX_DESCRIPTORS * sizeof(int))];
 };
 
-/* How far the launch has come. `daemon` and `signals` are descriptors, and 0 until they are open. */
+/* How far the launch has come. */
 extern struct launch {
-  char **environment, *cwd, view[17], directory[sizeof(struct sockaddr_un)];
-  struct sockaddr_un address;
-  struct message request;
-  int fds[3], fd_count, too_large, daemon, signals, sent;
+  char **environment;
+  /* The name that was given to execve. */
+  const char *executed_name;
+  char *cwd;
   uid_t user;
+  uint64_t view;
+  struct sockaddr_un address;
+  char socket_directory[sizeof(struct sockaddr_un)];
+  struct message request;
+  int fds[STANDARD_DESCRIPTORS], fd_count;
+  bool is_too_large, was_sent;
+  /* Descriptors, and 0 until they are open. */
+  int daemon, signals;
   sigset_t original_mask;
 } launch;
 
 /* The arguments of /bin/sh that call a function of launcher/runtime.sh. */
 #define RUNTIME(function) "sh", "-c", "root=$0; . \"$root/launcher/runtime.sh\" && " function " \"$@\"", DOSD_ROOT
 
-_Noreturn void fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
-
-/* request.c */
-int mentions_no_daemon(char **argv);
+/* bare/request.c */
+bool was_started_by_binfmt(char **argv);
+bool mentions_no_daemon(char **argv);
 void build_request(char **argv);
-int locate_socket(int foreign);
-int check_directory(void);
-int try_connect(void);
-int send_message(struct message message, const char *data, const int *fds, int count);
+bool send_message(struct message message, const char *payload, const int *fds, int count);
 void send_request(void);
 
+/* bare/socket.c */
+bool locate_socket(uint32_t tag);
+int check_socket_directory(void);
+int try_connect(void);
+
+/* child.c */
+extern pid_t child;
+void run_child(struct message message, char *strings, const int *fds);
+void reap_child(void);
+
 /* connect.c */
-void connect_daemon(int foreign);
+void connect_daemon(uint32_t socket_tag);
+
+/* ending.c */
+void keep_rescue(struct message message, char *payload);
+void keep_leftover(char *directory);
+void suffer(int number);
+_Noreturn void leave(int status, int signal_number, const char *text, size_t size);
+_Noreturn void fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* relay.c */
-int relay(void);
+void send_signal(int number);
+void send_result(int status);
+struct message relay(void);

@@ -1,10 +1,11 @@
-import { bindLibc, checked } from "./libc.ts";
-import { addressOf } from "./sockets.ts";
+import { bindLibc, checked, Signal } from "./libc.ts";
+import { uninterrupted } from "./polling.ts";
+import { signalSet } from "./signals.ts";
+import { addressOf, closeDescriptor } from "./sockets.ts";
 import { cString } from "./text.ts";
 
 const POSIX_SPAWN_SETSIGDEF = 0x04;
 const POSIX_SPAWN_SETSID = 0x80;
-const SIGPIPE_BIT = 1n << 12n;
 const F_DUPFD_CLOEXEC = 1030;
 
 const libc = bindLibc({
@@ -17,9 +18,9 @@ const libc = bindLibc({
   posix_spawnattr_setflags: { parameters: ["buffer", "i16"], result: "i32" },
   posix_spawnattr_setsigdefault: { parameters: ["buffer", "buffer"], result: "i32" },
   posix_spawnp: { parameters: ["buffer", "buffer", "buffer", "buffer", "buffer", "buffer"], result: "i32" },
-  waitpid: { parameters: ["i32", "buffer", "i32"], result: "i32", nonblocking: true },
+  waitpid: { parameters: ["i32", "buffer", "i32"], result: "i32" },
+  waitpidAsync: { name: "waitpid", parameters: ["i32", "buffer", "i32"], result: "i32", nonblocking: true },
   fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
-  close: { parameters: ["i32"], result: "i32" },
 });
 
 export interface Child {
@@ -34,6 +35,8 @@ export interface Child {
   /** Further descriptors that the child must not inherit. */
   close?: readonly number[];
   newSession?: boolean;
+  /** Deno ignores SIGPIPE in every case, so the child cannot simply inherit the setting. */
+  ignoresSigpipe?: boolean;
 }
 
 /** NUL-terminated strings behind their table of pointers, in one buffer. */
@@ -51,11 +54,17 @@ function stringTable(strings: readonly string[]): BigUint64Array<ArrayBuffer> {
 }
 
 /** Unlike `Deno.Command`, this takes any descriptors and any bytes. The child's id, or a negative errno. */
-export function spawnChild({ file, argv, environment, cwd, fds, close = [], newSession }: Child): number {
+export function spawnChild(child: Child): number {
+  const { file, argv, environment, cwd, fds, close = [], newSession, ignoresSigpipe } = child;
   const actions = new Uint8Array(new ArrayBuffer(128));
   const attributes = new Uint8Array(new ArrayBuffer(512));
   // Copies above the targets, so that no move overwrites the source of a later one.
   const sources = fds.map((fd) => fd < 0 ? fd : checked(libc.fcntl(fd, F_DUPFD_CLOEXEC, fds.length)));
+  const shortage = sources.find((copy, index) => copy < 0 && fds[index] >= 0);
+  if (shortage !== undefined) {
+    sources.forEach(closeDescriptor);
+    return shortage;
+  }
   libc.posix_spawn_file_actions_init(actions);
   sources.forEach((fd, target) =>
     fd < 0
@@ -65,7 +74,7 @@ export function spawnChild({ file, argv, environment, cwd, fds, close = [], newS
   for (const fd of close) libc.posix_spawn_file_actions_addclose(actions, fd);
   libc.posix_spawn_file_actions_addchdir_np(actions, cString(cwd));
   libc.posix_spawnattr_init(attributes);
-  libc.posix_spawnattr_setsigdefault(attributes, new BigUint64Array(16).fill(SIGPIPE_BIT, 0, 1));
+  libc.posix_spawnattr_setsigdefault(attributes, ignoresSigpipe ? signalSet() : signalSet(Signal.PIPE));
   libc.posix_spawnattr_setflags(attributes, POSIX_SPAWN_SETSIGDEF | (newSession ? POSIX_SPAWN_SETSID : 0));
   const pid = new Int32Array(1);
   const error = libc.posix_spawnp(
@@ -77,13 +86,31 @@ export function spawnChild({ file, argv, environment, cwd, fds, close = [], newS
     stringTable(environment),
   );
   libc.posix_spawn_file_actions_destroy(actions);
-  for (const fd of sources) if (fd >= 0) libc.close(fd);
+  sources.forEach(closeDescriptor);
   return error ? -error : pid[0];
 }
 
-/** The child's exit status, or 128 plus the signal that ended it. */
-export async function childStatus(pid: number): Promise<number> {
+/** `signal` is 0 unless one ended the child, whose `status` is then 128 plus the signal. */
+export interface ChildEnd {
+  readonly status: number;
+  readonly signal: number;
+}
+
+function endOf(waitStatus: number): ChildEnd {
+  const signal = waitStatus & 0x7f;
+  return { signal, status: signal ? 128 + signal : waitStatus >> 8 & 0xff };
+}
+
+/** Waits for the child while this thread's event loop goes on. */
+export async function childEnd(pid: number): Promise<ChildEnd> {
   const status = new Int32Array(new ArrayBuffer(4));
-  for (let attempt = 0; attempt < 100 && await libc.waitpid(pid, status, 0) < 0; attempt++);
-  return status[0] & 0x7f ? 128 + (status[0] & 0x7f) : status[0] >> 8 & 0xff;
+  for (let attempt = 0; attempt < 100 && await libc.waitpidAsync(pid, status, 0) < 0; attempt++);
+  return endOf(status[0]);
+}
+
+/** Blocks until the child has ended. */
+export function reapChild(pid: number): ChildEnd {
+  const status = new Int32Array(new ArrayBuffer(4));
+  uninterrupted(() => libc.waitpid(pid, status, 0));
+  return endOf(status[0]);
 }

@@ -26,7 +26,7 @@ function statx(path: string): BigUint64Array {
 
 /**
  * A digest of what decides which files this process sees and may use: its root, mount namespace,
- * capabilities, confinement, hard limits and groups. shim/request.c makes the same.
+ * capabilities, confinement, hard limits and groups. shim/bare/view.c makes the same.
  */
 export function currentView(): string {
   const root = statx("/");

@@ -6,7 +6,8 @@ import { BUILD_ID } from "./build.ts";
 import { answerControl } from "./control.ts";
 import { type DaemonState, Phase } from "./daemon_state.ts";
 import { type LaunchRequest, parseLaunch } from "./launch_request.ts";
-import { type Channel, MessageType, sendOutcome } from "./protocol.ts";
+import type { Header } from "./messages.ts";
+import { type Channel, sendOutcome } from "./protocol.ts";
 
 export interface Launch {
   readonly pid: number;
@@ -20,13 +21,15 @@ export function retire(state: DaemonState): void {
 }
 
 /** The message that sends the client elsewhere, or undefined if this daemon is the right one. */
-function redirection(state: DaemonState, request: LaunchRequest): number | undefined {
+function redirection(state: DaemonState, request: LaunchRequest): Header<"retry" | "foreign"> | undefined {
   const { view, activated, sourceWatch } = state.setup;
-  if (request.view !== view || (activated && request.buildId !== BUILD_ID)) return MessageType.FOREIGN;
+  if (request.view !== view || (activated && request.buildId !== BUILD_ID)) {
+    return { type: "foreign", socketTag: 0 };
+  }
   const current = request.buildId === BUILD_ID && !pollOne(sourceWatch, POLLIN, 0);
   if (current && state.count("phase") === Phase.SERVING) return undefined;
   retire(state);
-  return activated ? MessageType.FOREIGN : MessageType.RETRY;
+  return { type: activated ? "foreign" : "retry", socketTag: 0 };
 }
 
 function refuse(channel: Channel, message: string): undefined {
@@ -40,13 +43,19 @@ export function receiveLaunch(state: DaemonState, channel: Channel, patienceMs: 
   if (uid !== USER_ID) return refuse(channel, "this daemon belongs to another user; unset DOSD_SOCKET");
   const message = channel.receive(patienceMs);
   // A client that was stopped between connecting and sending may try again.
-  if (!message && !channel.end) return void channel.send(MessageType.RETRY);
-  if (message?.type === MessageType.CONTROL) {
+  if (!message && !channel.end) return void channel.send({ type: "retry", socketTag: 0 });
+  if (message?.type === "control") {
     const answer = answerControl(state, message.payload);
     if (state.count("phase") !== Phase.SERVING) retire(state);
-    return void channel.send(MessageType.RESULT, 0, 0, answer);
+    return void channel.send({ type: "result", status: 0 }, answer);
   }
-  const request = message?.type === MessageType.LAUNCH ? parseLaunch(channel, message) : undefined;
+  const request = message?.type === "launch" ? parseLaunch(channel, message) : undefined;
+  if (channel.lostDescriptors) {
+    return refuse(
+      channel,
+      "the daemon has run out of file descriptors; run fewer programs, or raise ulimit -n",
+    );
+  }
   if (!request) return refuse(channel, "the daemon got a malformed or oversized request; run dosd doctor");
   const elsewhere = redirection(state, request);
   if (elsewhere === undefined) return { pid, request };

@@ -3,13 +3,14 @@ import { POLLIN, POLLOUT, PollSet } from "../host/polling.ts";
 import { processStatus } from "../host/processes.ts";
 import { closeDescriptor } from "../host/sockets.ts";
 import { type DescriptorType, descriptorType } from "../host/stream_descriptors.ts";
+import { cString } from "../host/text.ts";
 import { transfer, transferAtOnce } from "../host/transfers.ts";
 import type { Caller, CallerEvent, HostCommand, Readiness } from "../request/caller.ts";
 import { HostEnvironment } from "../request/environment.ts";
 import { failure, killedBy, RequestEnd, Status } from "../request/outcome.ts";
 import type { LaunchRequest } from "./launch_request.ts";
 import { pastBinfmtRules } from "./native_command.ts";
-import { type Channel, descriptorMask, type Message, MessageType, packStrings } from "./protocol.ts";
+import { type Channel, descriptorMask, packStrings } from "./protocol.ts";
 
 /** How long a request that has ended may still wait, to flush its output and restore the terminal. */
 const GRACE_MS = 250;
@@ -21,6 +22,7 @@ const DEV_TTY = 0x500;
 const MAX_QUEUED_SIGNALS = 64;
 const HARMLESS = new Set<number>([Signal.CONT, Signal.WINCH]);
 const NO_DESCRIPTORS: readonly Readiness[] = [];
+export const DAEMON_STOPPED = "the daemon was stopped while the program was running";
 const pollSet = new PollSet();
 
 /** The client at the other end of a channel. */
@@ -33,13 +35,14 @@ export class RemoteCaller implements Caller {
 
   readonly #channel: Channel;
   readonly #shutdown: number;
+  readonly #ignoresSigpipe: boolean;
   readonly #kinds: (DescriptorType | undefined)[] = [undefined, undefined, undefined];
   #terminal?: number;
   #deadline = Infinity;
   #timeoutSeconds = 0;
   #nextStopCheck = performance.now() + STOP_CHECK_MS;
   #end?: RequestEnd;
-  #reply?: Message;
+  #reply?: number;
   #stopped = false;
   #inListener = false;
   readonly #signals: number[] = [];
@@ -52,6 +55,7 @@ export class RemoteCaller implements Caller {
     this.variables = new HostEnvironment(request.environment);
     this.#channel = channel;
     this.#shutdown = shutdown;
+    this.#ignoresSigpipe = request.ignoresSigpipe;
   }
 
   /** What ended the request from outside, if anything did. */
@@ -79,7 +83,7 @@ export class RemoteCaller implements Caller {
 
   terminal(): number {
     if (this.#terminal === undefined && !this.#end) {
-      this.#channel.send(MessageType.OPEN_TERMINAL);
+      this.#channel.send({ type: "openTerminal" });
       this.#awaitReply(false);
       this.#terminal ??= this.#channel.takeDescriptors(1, 1)?.[0] ?? -1;
     }
@@ -100,12 +104,16 @@ export class RemoteCaller implements Caller {
   }
 
   signalJob(signal: number): void {
-    this.#channel.send(MessageType.SIGNAL_JOB, signal);
+    this.#channel.send({ type: "signalJob", signal });
   }
 
   setTerminalRescue(rescue?: { termios: Uint8Array; output: Uint8Array }): void {
     const payload = rescue && new Uint8Array([...rescue.termios, ...rescue.output]);
-    this.#channel.send(MessageType.RESCUE, rescue?.termios.length ?? 0, 0, payload);
+    this.#channel.send({ type: "rescue", termiosSize: rescue?.termios.length ?? 0 }, payload);
+  }
+
+  setLeftover(directory?: string): void {
+    this.#channel.send({ type: "leftover" }, directory === undefined ? undefined : cString(directory));
   }
 
   wait(descriptors: readonly Readiness[], timeoutMs: number): void {
@@ -136,8 +144,9 @@ export class RemoteCaller implements Caller {
       const result: number = this.#tryAtOnce("write", fd, kind, rest, ready);
       ready = result === -Errno.EAGAIN || result === -Errno.EINTR;
       if (result > 0) written += result;
-      else if (result === -Errno.EPIPE && !this.#end) this.#finish(killedBy(Signal.PIPE));
-      else if (!ready) return written || result;
+      else if (result === -Errno.EPIPE && !this.#end && !this.#ignoresSigpipe) {
+        this.#finish(killedBy(Signal.PIPE));
+      } else if (!ready) return written || result;
       else if (!this.#awaitRoom(fd)) return written || -Errno.EIO;
     }
     return written;
@@ -149,9 +158,13 @@ export class RemoteCaller implements Caller {
     const { argv, executable } = pastBinfmtRules(command.argv, command.cwd);
     const fds = [...command.fds, executable];
     const strings = packStrings([command.cwd, ...argv]);
-    const sent = this.#channel.send(MessageType.RUN, argv.length, descriptorMask(fds), strings, fds);
+    const sent = this.#channel.send(
+      { type: "run", argumentCount: argv.length, descriptors: descriptorMask(fds) },
+      strings,
+      fds,
+    );
     closeDescriptor(executable);
-    return sent ? this.#awaitReply(true).a : -Errno.EBADF;
+    return sent ? this.#awaitReply(true) : -Errno.EBADF;
   }
 
   #kindOf(fd: number): DescriptorType {
@@ -211,17 +224,18 @@ export class RemoteCaller implements Caller {
     for (let index = 0; index < descriptors.length; index++) {
       descriptors[index].ready = pollSet.isReady(index + 2);
     }
-    if (pollSet.isReady(1)) this.#finish(failure("the daemon was stopped while the program was running"));
+    if (pollSet.isReady(1)) this.#finish(failure(DAEMON_STOPPED));
     if (pollSet.isReady(0)) this.#takeMessages();
   }
 
   #takeMessages(): boolean {
     let any = false;
     for (let message; (message = this.#channel.take()); any = true) {
-      if (message.type === MessageType.SIGNAL) this.#noteSignal(message.a);
-      else if (message.type === MessageType.RESULT || message.type === MessageType.TERMINAL) {
-        this.#reply = message;
-      } else this.#finish(failure("the client broke the protocol; run dosd doctor"));
+      if (message.type === "signal") this.#noteSignal(message.signal);
+      else if (message.type === "result") this.#reply = message.status;
+      else if (message.type === "terminal") this.#reply = 0;
+      else if (message.type === "shutdown") this.#finish(failure(DAEMON_STOPPED));
+      else this.#finish(failure("the client broke the protocol; run dosd doctor"));
     }
     if (this.#channel.end) this.#finish(killedBy(Signal.KILL));
     return any;
@@ -260,7 +274,7 @@ export class RemoteCaller implements Caller {
   /** Stops the client, and this request with it, until it is continued. */
   #stop(signal: number, wholeJob: boolean): void {
     if (this.#end) throw this.#end;
-    this.#channel.send(MessageType.STOP, signal, Number(wholeJob));
+    this.#channel.send({ type: "stop", signal, wholeJob: Number(wholeJob) });
     for (this.#stopped = true; this.#stopped;) this.#poll(NO_DESCRIPTORS, Infinity);
   }
 
@@ -270,8 +284,8 @@ export class RemoteCaller implements Caller {
     this.#nextStopCheck = performance.now() + STOP_CHECK_MS;
   }
 
-  #awaitReply(withEvents: boolean): Message {
-    for (this.#reply = undefined; !this.#reply;) {
+  #awaitReply(withEvents: boolean): number {
+    for (this.#reply = undefined; this.#reply === undefined;) {
       if (withEvents) this.wait(NO_DESCRIPTORS, Infinity);
       else this.#poll(NO_DESCRIPTORS, Infinity);
     }

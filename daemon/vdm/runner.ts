@@ -10,6 +10,7 @@ import { failure, type Outcome, RequestEnd } from "../request/outcome.ts";
 import type { Part } from "../machine/machine.ts";
 import { EXTENDED_START, interruptTrap, TRAP_SEGMENT } from "../guest/memory_map.ts";
 import { readRom } from "../guest/rom.ts";
+import { VECTOR_COUNT, writeVector } from "../guest/vectors.ts";
 import type { Vdd } from "../vdd/vdd.ts";
 import { blame } from "./blame.ts";
 import { Core, notify } from "./core.ts";
@@ -57,8 +58,8 @@ export class Runner {
     const cpu = this.#cpu = new Cpu(new WebAssembly.Module(buildRuntime()), regionLog);
     cpu.virtualize();
     cpu.memory.write(linear(TRAP_SEGMENT), readRom("traps"));
-    for (let vector = 0; vector < 256; vector++) {
-      cpu.memory.setU32(vector * 4, farPointer(TRAP_SEGMENT, interruptTrap(vector)));
+    for (let vector = 0; vector < VECTOR_COUNT; vector++) {
+      writeVector(cpu.memory, vector, farPointer(TRAP_SEGMENT, interruptTrap(vector)));
     }
     const core = new Core(cpu, NO_CALLER, defaultOptions());
     this.#attach(core, []);

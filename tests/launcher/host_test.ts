@@ -1,23 +1,14 @@
 /** DOS programs at the host's prompt: binfmt_misc and the shell hooks. */
 import { LaunchWorkspace } from "../support/launching.ts";
+import { ROOT } from "../support/workspace.ts";
 
 const work = new LaunchWorkspace("hi", "cat", "tail");
 const MOUNT = "mount -t binfmt_misc none /proc/sys/fs/binfmt_misc";
 const needsBinfmt = { ignore: !work.allows(`unshare -Urm ${MOUNT}`) };
 
-/** The rules are made only in a binfmt_misc of the script's own, never in the machine's. */
-function expectWithBinfmt(script: string, expected: string | RegExp): void {
-  work.write(
-    "inside",
-    `${MOUNT} || exit\ndosd binfmt register >/dev/null 2>&1 || exit\n${script}\ndosd stop`,
-  );
-  work.expectAlone("unshare -Urm sh inside", expected);
-}
-
-Deno.test("binfmt: ./A.COM | ./B.EXE works from sh, make and execve", needsBinfmt, () => {
-  work.assemble(
-    "B.EXE",
-    `db "MZ"\ndw size, 1, 0, 2, 1000h, 0FFFFh, 0, 3000h, 0, 0, 0, 1Ch, 0, 0, 0
+work.assemble(
+  "B.EXE",
+  `db "MZ"\ndw size, 1, 0, 2, 1000h, 0FFFFh, 0, 3000h, 0, 0, 0, 1Ch, 0, 0, 0
     push cs
     pop ds
     mov ax, 3F00h
@@ -32,18 +23,53 @@ Deno.test("binfmt: ./A.COM | ./B.EXE works from sh, make and execve", needsBinfm
     mov ax, 4C00h
     int 21h
     size equ $ - $$`,
+);
+work.write(
+  "execve.c",
+  "#include <unistd.h>\nint main(int c, char **v, char **e) { return execve(v[1], v + 1, e); }",
+);
+work.sh("cp B.EXE plain; chmod +x plain; cc -o execve execve.c");
+
+/** The rules are made only in a binfmt_misc of the script's own, never in the machine's. */
+function expectWithBinfmt(script: string, expected: string | RegExp): void {
+  work.write(
+    "inside",
+    `${MOUNT} || exit\ndosd binfmt register >/dev/null 2>&1 || exit\n${script}\ndosd stop`,
   );
+  work.expectAlone("unshare -Urm sh inside", expected);
+}
+
+Deno.test("binfmt: ./A.COM | ./B.EXE works from sh, make and execve", needsBinfmt, () => {
   work.write("Makefile", "all:\n\t@./A.COM | ./B.EXE > out\n");
   work.write("run.bat", "@echo batch %1\r\n");
-  work.write(
-    "execve.c",
-    "#include <unistd.h>\nint main(int c, char **v, char **e) { return execve(v[1], v + 1, e); }",
-  );
   expectWithBinfmt(
-    `cp hi.com A.COM; cp B.EXE plain; chmod +x A.COM B.EXE plain run.bat tail.com; cc -o execve execve.c
+    `cp hi.com A.COM; chmod +x A.COM B.EXE run.bat tail.com
     ./A.COM | ./B.EXE > out; cat out; rm out; make; cat out; ./execve ./A.COM | ./execve ./B.EXE | ./plain
     ./run.bat one; DOSD_OPTIONS=--raw-args ./tail.com --help; echo $?`,
     "hi\nhi\nhi\nbatch one\n --help\n7",
+  );
+});
+
+Deno.test("binfmt: the file that is executed is never an option or a built-in command", needsBinfmt, () => {
+  expectWithBinfmt(
+    `cp plain dir; cp tail.com ./-x.com; cp tail.com ./--no-daemon.com; chmod +x dir ./-*.com
+    check() { echo text | ./execve dir; ./execve -x.com a; ./execve --no-daemon.com b; dos dir /b hi.com | tr A-Z a-z; }
+    check
+    for rule in /proc/sys/fs/binfmt_misc/dosd-*; do echo -1 > $rule; done
+    native=$(root='${ROOT}'; root=\${root%/}; . "$root/launcher/runtime.sh"; find_build; echo "$build/dos")
+    for rule in mz:M::MZ com:E::com; do echo ":$rule::$native:" > /proc/sys/fs/binfmt_misc/register; done
+    check`,
+    "text\n a\n b\nhi.com\ntext\n a\n b\nhi.com",
+  );
+});
+
+Deno.test("binfmt: register warns of its reach, and --mz-only leaves names alone", needsBinfmt, () => {
+  work.write("deploy.example.com", "#!/bin/sh\nps -o comm= $PPID\n");
+  expectWithBinfmt(
+    `chmod +x deploy.example.com; ./deploy.example.com; dosd binfmt register 2>&1 | grep -c 'container.*\\|--mz-only'
+    dosd binfmt register --mz-only >/dev/null 2>&1; ls /proc/sys/fs/binfmt_misc | grep dosd
+    ./deploy.example.com; echo text | ./plain; dosd binfmt print --mz-only | grep -c ^:`,
+    "dos\n2\ndosd-mz\ndosd-zm\nsh\ntext\n2",
   );
 });
 

@@ -8,7 +8,8 @@ import { currentView } from "../../daemon/host/view.ts";
 import { OPTION_TABLE } from "../../daemon/request/option_table.ts";
 import { BUILD_ID } from "../../daemon/server/build.ts";
 import { type LaunchRequest, parseLaunch, sendLaunch } from "../../daemon/server/launch_request.ts";
-import { Channel, MessageType } from "../../daemon/server/protocol.ts";
+import { type Message, MESSAGES } from "../../daemon/server/messages.ts";
+import { Channel } from "../../daemon/server/protocol.ts";
 import { LaunchWorkspace } from "../support/launching.ts";
 import { checkProperty } from "../support/property.ts";
 import { TEST_ENV } from "../support/workspace.ts";
@@ -16,11 +17,20 @@ import { TEST_ENV } from "../support/workspace.ts";
 const work = new LaunchWorkspace("hi");
 const nothing = openRaw("/dev/null", Open.READ_WRITE);
 const hostString = fc.uint8Array({ min: 1, maxLength: 40 }).map(decodeHost);
-const word32 = fc.oneof(fc.integer({ min: -1, max: 13 }), fc.integer(), fc.constant(MessageType.LAUNCH));
+const word32 = fc.oneof(fc.integer({ min: -1, max: 40 }), fc.integer(), fc.constant(MESSAGES.launch.code));
 
 function request(args: string[], environment = "\0"): LaunchRequest {
   const fds = [nothing, nothing, nothing] as const;
-  return { buildId: BUILD_ID, view: currentView(), cwd: work.dir, args, environment, umask: 0o22, fds };
+  return {
+    buildId: BUILD_ID,
+    view: currentView(),
+    cwd: work.dir,
+    args,
+    environment,
+    umask: 0o22,
+    ignoresSigpipe: args.length % 2 > 0,
+    fds,
+  };
 }
 
 /** Afterwards the same daemon still works, and holds none of the descriptors that it was sent. */
@@ -37,7 +47,7 @@ Deno.test("any request arrives as it was sent", () => {
       const [near, far] = socketPair().map((socket) => new Channel(socket, new Uint8Array(32)));
       const sent = request(args, `\0${variables.map((entry) => `${entry}\0`).join("")}`);
       sendLaunch(near, sent);
-      const received = parseLaunch(far, far.receive(1000)!)!;
+      const received = parseLaunch(far, far.receive(1000) as Message<"launch">)!;
       assert.deepEqual({ ...received, fds: sent.fds }, sent);
       [near.socket, far.socket, ...received.fds].forEach(closeDescriptor);
     }),
@@ -59,8 +69,8 @@ Deno.test("random frames and descriptors do the daemon no harm", () => {
       fc.property(fc.array(frame, { maxLength: 4 }), fc.boolean(), (frames, afterLaunch) => {
         const channel = new Channel(connectTo(TEST_ENV.DOSD_SOCKET));
         if (afterLaunch) sendLaunch(channel, request(["hi"]));
-        for (const [type, a, b, size, payload, descriptors] of frames) {
-          const header = new Uint8Array(Int32Array.of(type, a, b, size ?? payload.length).buffer);
+        for (const [code, first, second, size, payload, descriptors] of frames) {
+          const header = new Uint8Array(Int32Array.of(code, first, second, size ?? payload.length).buffer);
           sendWithDescriptors(
             channel.socket,
             Uint8Array.of(...header, ...payload),
@@ -89,10 +99,10 @@ Deno.test("random options end in a status and at most one line", () => {
         const channel = new Channel(connectTo(TEST_ENV.DOSD_SOCKET));
         sendLaunch(channel, request([...options.flat(), "--sandbox", "--timeout", "5", "hi"]));
         let message;
-        while ((message = channel.receive(30_000))?.type === MessageType.OPEN_TERMINAL) {
-          channel.send(MessageType.TERMINAL);
+        while ((message = channel.receive(30_000))?.type === "openTerminal") {
+          channel.send({ type: "terminal" });
         }
-        assert.equal(message?.type, MessageType.EXIT);
+        assert.equal(message?.type, "exit");
         assert.match(decodeHost(message.payload), /^(dos: (?!internal error)[^\n]+\n)?$/);
         channel.close();
       }),

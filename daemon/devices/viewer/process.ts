@@ -1,4 +1,4 @@
-import { childStatus, spawnChild } from "../../host/children.ts";
+import { childEnd, spawnChild } from "../../host/children.ts";
 import { describeErrno } from "../../host/libc.ts";
 import { packetPair } from "../../host/packets.ts";
 import { Open } from "../../host/files.ts";
@@ -59,6 +59,6 @@ export function startViewer(environment: ReadonlyMap<string, string>): ViewerPro
     release();
     return pid === undefined ? "out of memory or descriptors" : describeErrno(pid);
   }
-  void childStatus(pid);
+  void childEnd(pid);
   return { channel: new Channel(ours), canvas: canvasIn(memory!.buffer), release };
 }
