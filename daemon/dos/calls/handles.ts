@@ -11,7 +11,7 @@ import { fromStamp, toStamp } from "../files/stamps.ts";
 import type { Kernel } from "../kernel.ts";
 import { PSP_HANDLES } from "../process/psp.ts";
 import { Psp } from "../structures.ts";
-import { type Rows, subfunctions } from "./rows.ts";
+import { type Rows, subfunctions, Trait } from "./rows.ts";
 
 function create(kernel: Kernel, path: string, action: number): void {
   const request = { mode: Access.READ_WRITE, action, attributes: kernel.regs.cx };
@@ -149,26 +149,32 @@ export const HANDLE_CALLS: Rows = [
   ],
   [0x3d, "open", open, "ds:dx al -> ax"],
   [0x3e, "close", ({ files, regs }) => files.close(regs.bx), "bx"],
-  [0x3f, "read", read, "bx cx -> ax"],
-  [0x40, "write", write, "bx cx -> ax"],
+  [0x3f, "read", read, "bx cx -> ax", Trait.KEEPS_BUFFERS],
+  [0x40, "write", write, "bx cx -> ax", Trait.KEEPS_BUFFERS],
   [0x42, "seek", seek, "bx al cx dx -> dx ax"],
-  [0x45, "duplicate handle", ({ files, regs }) => regs.ax = files.duplicate(regs.bx), "bx -> ax"],
-  [0x46, "redirect handle", ({ files, regs }) => files.duplicate(regs.bx, regs.cx), "bx cx"],
-  subfunctions(0x57, "file times", [
-    [0x00, "get time", getTime("modified"), "bx -> dx cx"],
-    [0x01, "set time", setTime("modified"), "bx dx cx"],
-    [0x02, "get extended attributes", listNoExtendedAttributes, "bx -> cx"],
-    [0x03, "get extended attribute names", listNoExtendedAttributes, "bx -> cx"],
-    [0x04, "get access date", getTime("accessed"), "bx -> dx"],
-    [0x05, "set access date", setTime("accessed"), "bx dx"],
-    [0x06, "get creation time", getTime("created"), "bx -> dx cx"],
-    [0x07, "set creation time", setTime("created"), "bx dx cx"],
+  [0x45, "duplicate_handle", ({ files, regs }) => regs.ax = files.duplicate(regs.bx), "bx -> ax"],
+  [0x46, "redirect_handle", ({ files, regs }) => files.duplicate(regs.bx, regs.cx), "bx cx"],
+  subfunctions(0x57, "file_times", [
+    [0x00, "get_time", getTime("modified"), "bx -> dx cx"],
+    [0x01, "set_time", setTime("modified"), "bx dx cx"],
+    [0x02, "get_extended_attributes", listNoExtendedAttributes, "bx -> cx"],
+    [0x03, "get_extended_attribute_names", listNoExtendedAttributes, "bx -> cx"],
+    [0x04, "get_access_date", getTime("accessed"), "bx -> dx"],
+    [0x05, "set_access_date", setTime("accessed"), "bx dx"],
+    [0x06, "get_creation_time", getTime("created"), "bx -> dx cx"],
+    [0x07, "set_creation_time", setTime("created"), "bx dx cx"],
   ]),
-  [0x5a, "create temporary", createTemporary, "ds:dx cx -> ds:dx ax"],
-  [0x5b, "create new", (kernel) => create(kernel, kernel.string(), Action.CREATE), "ds:dx cx -> ax"],
-  [0x5c, "lock or unlock", lockRegion, "al bx cx dx si di"],
-  [0x67, "set handle count", setHandleCount, "bx"],
+  [0x5a, "create_temporary", createTemporary, "ds:dx cx -> ds:dx ax"],
+  [0x5b, "create_new", (kernel) => create(kernel, kernel.string(), Action.CREATE), "ds:dx cx -> ax"],
+  [0x5c, "lock_or_unlock", lockRegion, "al bx cx dx si di", Trait.SHARE_ERRORS],
+  [0x67, "set_handle_count", setHandleCount, "bx"],
   [0x68, "commit", commit, "bx"],
   [0x6a, "commit", commit, "bx"],
-  [0x6c, "extended open", (kernel) => extendedOpen(kernel, "short"), "ds:si bx cx dx -> ax cx"],
+  [
+    0x6c,
+    "extended_open",
+    (kernel) => extendedOpen(kernel, "short"),
+    "ds:si bx cx dx -> ax cx",
+    Trait.SHARE_ERRORS,
+  ],
 ];
