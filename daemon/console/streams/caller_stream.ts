@@ -10,6 +10,7 @@ import {
 import { transferAtOnce } from "../../host/transfers.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { codePage } from "../codepage.ts";
+import { localeCharset } from "../locale.ts";
 import type { StandardStream } from "../services.ts";
 import { InputBuffer } from "./input_buffer.ts";
 import type { OutputQueue, OutputTarget } from "./output_queue.ts";
@@ -70,6 +71,8 @@ export class CallerStream implements StandardStream, OutputTarget {
       this.#encoding = new TextEncoding(
         codePage(options.codepage),
         (byte) => owner.queue.putByte(this, byte),
+        localeCharset(caller),
+        (text) => owner.machine.warn(text),
       );
     }
   }
@@ -192,7 +195,12 @@ export class CallerStream implements StandardStream, OutputTarget {
     const raw = new InputBuffer(this.#openSource());
     if (!machine.options.text) return raw;
     return new InputBuffer(
-      new TextSource(raw, codePage(machine.options.codepage), (text) => machine.warn(text)),
+      new TextSource(
+        raw,
+        codePage(machine.options.codepage),
+        (text) => machine.warn(text),
+        localeCharset(machine.caller),
+      ),
     );
   }
 

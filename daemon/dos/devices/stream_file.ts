@@ -100,6 +100,7 @@ export class StreamFile extends OpenFile {
   /** A file can grow, or be read again from its start; a pipe that has ended stays so. */
   #noteEnd(): void {
     if (this.#stream.kind === "file" || ++this.#readsPastEnd < MAX_READS_PAST_END) return;
+    this.kernel.console.inputEnded();
     this.kernel.machine.fail("the program keeps asking for input, but its input has ended");
   }
 
