@@ -1,12 +1,14 @@
 /** The calls that make and use file handles. */
 import { farPointer, farToLinear, linear } from "../../cpu/memory.ts";
 import { type FileStatus, setFileTimes } from "../../host/files.ts";
+import { reportingViolations } from "../devices/critical_error.ts";
 import { Errors, must } from "../errors.ts";
 import { DiskFile } from "../files/disk_file.ts";
 import { CLOSED } from "../files/file_table.ts";
-import { Action, openHandle, withRetries } from "../files/open.ts";
+import { Action, openHandle } from "../files/open.ts";
+import { Access, isCompatible, OpenFlag } from "../files/open_mode.ts";
 import type { NameStyle } from "../files/paths.ts";
-import { Access } from "../files/sharing.ts";
+import { withRetries } from "../files/sharing/retries.ts";
 import { fromStamp, toStamp } from "../files/stamps.ts";
 import type { Kernel } from "../kernel.ts";
 import { PSP_HANDLES } from "../process/psp.ts";
@@ -27,7 +29,7 @@ export function extendedOpen(kernel: Kernel, style: NameStyle): void {
   const { regs } = kernel, action = regs.dl;
   if (action === 0 || (action & 0x0f) > Action.REPLACE || action >> 4 > 1) throw Errors.invalidFunction;
   const opened = openHandle(kernel, kernel.string("ds", "si"), style, {
-    mode: regs.bx,
+    mode: style === "long" ? regs.bx : regs.bx & ~(OpenFlag.APPEND | OpenFlag.TOLERANT),
     action,
     attributes: regs.cx,
   });
@@ -47,6 +49,37 @@ function createTemporary(kernel: Kernel): void {
       if (error !== Errors.fileExists) throw error;
     }
   }
+}
+
+/** The shell learns here of a write that the program which it ran has ignored. */
+function close({ regs, files, hostFiles }: Kernel): void {
+  const file = files.get(regs.bx), isLast = file.entry.references === 1;
+  files.close(regs.bx);
+  if (!isLast || !file.errorForShell) return;
+  hostFiles.faults.answer();
+  throw file.errorForShell;
+}
+
+/** Makes a read or write try again, and ask INT 24h, when it meets another handle's lock. */
+function pastLocks(transfer: (kernel: Kernel) => void): (kernel: Kernel) => void {
+  const isDone = (kernel: Kernel) => {
+    try {
+      transfer(kernel);
+      return true;
+    } catch (error) {
+      if (error !== Errors.lockViolation) throw error;
+      return false;
+    }
+  };
+  return (kernel) => {
+    if (isDone(kernel)) return;
+    const file = kernel.files.get(kernel.regs.bx) as DiskFile;
+    const retry = () => {
+      if (!withRetries(kernel, () => isDone(kernel))) throw Errors.lockViolation;
+    };
+    if (!isCompatible(file.file.mode)) return retry();
+    reportingViolations(kernel, () => file.resolved.drive.index, retry, transfer === write);
+  };
 }
 
 function read({ regs, memory, files }: Kernel): void {
@@ -115,10 +148,11 @@ function listNoExtendedAttributes(kernel: Kernel): void {
 function lockRegion(kernel: Kernel): void {
   const { regs } = kernel, file = kernel.files.get(regs.bx);
   const start = regs.cx * 0x10000 + regs.dx, length = regs.si * 0x10000 + regs.di;
-  if (regs.al > 1 || !(file instanceof DiskFile)) throw Errors.invalidFunction;
-  const { locks } = file.file;
-  if (regs.al === 1) locks.unlock(start, length);
-  else if (!withRetries(kernel, () => locks.lock(start, length))) throw Errors.lockViolation;
+  if (regs.al > 1) throw Errors.invalidFunction;
+  // No other handle can reach a stream or a device by its position.
+  if (!(file instanceof DiskFile)) return;
+  if (regs.al === 1) file.file.unlock(start, length);
+  else if (!withRetries(kernel, () => file.file.lock(start, length))) throw Errors.lockViolation;
 }
 
 function setHandleCount({ regs, memory, arena, psp, swapArea }: Kernel): void {
@@ -148,9 +182,9 @@ export const HANDLE_CALLS: Rows = [
     "ds:dx cx -> ax",
   ],
   [0x3d, "open", open, "ds:dx al -> ax"],
-  [0x3e, "close", ({ files, regs }) => files.close(regs.bx), "bx"],
-  [0x3f, "read", read, "bx cx -> ax", Trait.KEEPS_BUFFERS],
-  [0x40, "write", write, "bx cx -> ax", Trait.KEEPS_BUFFERS],
+  [0x3e, "close", close, "bx"],
+  [0x3f, "read", pastLocks(read), "bx cx -> ax", Trait.KEEPS_BUFFERS],
+  [0x40, "write", pastLocks(write), "bx cx -> ax", Trait.KEEPS_BUFFERS],
   [0x42, "seek", seek, "bx al cx dx -> dx ax"],
   [0x45, "duplicate_handle", ({ files, regs }) => regs.ax = files.duplicate(regs.bx), "bx -> ax"],
   [0x46, "redirect_handle", ({ files, regs }) => files.duplicate(regs.bx, regs.cx), "bx cx"],
@@ -170,11 +204,5 @@ export const HANDLE_CALLS: Rows = [
   [0x67, "set_handle_count", setHandleCount, "bx"],
   [0x68, "commit", commit, "bx"],
   [0x6a, "commit", commit, "bx"],
-  [
-    0x6c,
-    "extended_open",
-    (kernel) => extendedOpen(kernel, "short"),
-    "ds:si bx cx dx -> ax cx",
-    Trait.SHARE_ERRORS,
-  ],
+  [0x6c, "extended_open", (kernel) => extendedOpen(kernel, "short"), "ds:si bx cx dx -> ax cx"],
 ];

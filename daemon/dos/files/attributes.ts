@@ -1,33 +1,26 @@
 /** DOS attributes on host files: read-only is the mode, and hidden, system and archive are stored beside it. */
-import { type FileStatus, Open, setFileMode, writeExtendedAttribute } from "../../host/files.ts";
+import { type FileStatus, Open, setFileMode } from "../../host/files.ts";
 import { Errors, must } from "../errors.ts";
 import { Attribute } from "../structures.ts";
 import type { ExistingPath } from "./paths.ts";
-import { DOS_ATTRIBUTES, type Volume, withDescriptor } from "./volume.ts";
+import { impliedAttributes, parseAttributes, storeAttributes, STORED } from "./stored_attributes.ts";
+import { type Volume, withDescriptor } from "./volume.ts";
 
-const STORED = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.ARCHIVE;
 const OWNER_WRITE = 0o200, ALL_WRITE = 0o222;
 
 export function isReadOnly(status: FileStatus): boolean {
   return status.kind === "file" && (status.mode & ALL_WRITE) === 0;
 }
 
-/** The attributes of a file with none stored. A name that starts with a dot is hidden. */
+/** The attributes of a file with none stored. */
 export function plainAttributes(path: string, status: FileStatus): number {
-  return (status.kind === "directory" ? Attribute.DIRECTORY : Attribute.ARCHIVE) |
-    (isReadOnly(status) ? Attribute.READ_ONLY : 0) |
-    (path[path.lastIndexOf("/") + 1] === "." ? Attribute.HIDDEN : 0);
+  return (status.kind === "directory" ? Attribute.DIRECTORY : 0) |
+    (isReadOnly(status) ? Attribute.READ_ONLY : 0) | impliedAttributes(path, status);
 }
 
 export function attributesOf(volume: Volume, path: string, status: FileStatus): number {
-  const plain = plainAttributes(path, status), stored = volume.storedAttributes(path);
-  return stored?.startsWith("0x") ? (plain & ~STORED) | (parseInt(stored, 16) & STORED) : plain;
-}
-
-/** Where the file system has no extended attributes, only read-only lasts. */
-export function storeAttributes(fd: number, path: string, status: FileStatus, attributes: number): void {
-  const isPlain = (attributes & STORED) === (plainAttributes(path, status) & STORED);
-  writeExtendedAttribute(fd, DOS_ATTRIBUTES, isPlain ? undefined : `0x${(attributes & STORED).toString(16)}`);
+  const plain = plainAttributes(path, status), stored = parseAttributes(volume.storedAttributes(path));
+  return stored === undefined ? plain : (plain & ~STORED) | stored;
 }
 
 /** Opens a file or directory in order to change its attributes or times. */

@@ -1,12 +1,11 @@
 import type { Memory } from "../../cpu/memory.ts";
-import { seekFile } from "../../host/files.ts";
 import { Whence } from "../../host/stream_descriptors.ts";
-import { Errors } from "../errors.ts";
+import { type DosError, Errors } from "../errors.ts";
 import { SftEntry, type SftView } from "../structures.ts";
-import type { HostFile } from "./host_file.ts";
+import { type HostFile, MAX_FILE_SIZE } from "./host_file.ts";
 import { Info, OpenFile } from "./open_file.ts";
+import { Access, OpenFlag } from "./open_mode.ts";
 import type { ResolvedPath } from "./paths.ts";
-import { Access } from "./sharing.ts";
 
 /** A file on a drive. Its position lives in the SFT, where programs can see and change it. */
 export class DiskFile extends OpenFile {
@@ -89,7 +88,7 @@ export class DiskFile extends OpenFile {
 
   /** As in DOS, a position before the start is no error; it wraps around. */
   override seek(offset: number, whence: number): number {
-    if (whence === Whence.END) this.entry.size = Math.min(this.file.currentStatus().size, 0xffff_ffff);
+    if (whence === Whence.END) this.entry.size = Math.min(this.file.currentStatus().size, MAX_FILE_SIZE);
     return this.#position = (offset +
       (whence === Whence.SET ? 0 : whence === Whence.CURRENT ? this.#position : this.entry.size)) >>> 0;
   }
@@ -108,13 +107,16 @@ export class DiskFile extends OpenFile {
     this.file.close();
   }
 
+  override get errorForShell(): DosError | undefined {
+    return this.file.mode & OpenFlag.TOLERANT ? this.file.writeError : undefined;
+  }
+
   override lend(): number {
-    seekFile(this.file.fd, this.#position, Whence.SET);
-    return this.file.fd;
+    return this.file.lend(this.#position);
   }
 
   override takeBack(): void {
-    this.#advanceTo(Math.max(0, seekFile(this.file.fd, 0, Whence.CURRENT)));
+    this.#advanceTo(this.file.takeBack());
   }
 
   #startWriting(): void {

@@ -11,10 +11,9 @@ import {
   type SftView,
   SwapArea,
 } from "../structures.ts";
-import type { OpenFile } from "./open_file.ts";
+import { Info, type OpenFile } from "./open_file.ts";
 
 export const CLOSED = 0xff;
-const NOT_INHERITED = 0x80;
 /** The first three as in DOS; then the caller's descriptors 0 to 2. */
 export const StandardEntry = { AUX: 0, CON: 1, PRN: 2, STREAMS: 3, COUNT: 6 } as const;
 
@@ -115,6 +114,14 @@ export class FileTable {
     }
   }
 
+  /** Closes those of the current process's handles that lead to such a file. */
+  closeHandlesOf(isChosen: (file: OpenFile) => boolean): void {
+    for (let handle = 0; this.slot(handle) >= 0; handle++) {
+      const file = this.#files[this.indexOf(handle)];
+      if (file && isChosen(file)) this.close(handle);
+    }
+  }
+
   closeAllHandles(): void {
     for (let handle = 0; this.slot(handle) >= 0; handle++) {
       if (this.#isOpen(this.indexOf(handle))) this.#release(handle);
@@ -126,7 +133,7 @@ export class FileTable {
     let table = "";
     for (let handle = 0; handle < count; handle++) {
       const index = this.indexOf(handle);
-      const inherited = this.#isOpen(index) && !(this.entry(index).mode & NOT_INHERITED);
+      const inherited = this.#isOpen(index) && !(this.entry(index).info & Info.NOT_INHERITED);
       if (inherited) this.entry(index).references++;
       table += String.fromCharCode(inherited ? index : CLOSED);
     }

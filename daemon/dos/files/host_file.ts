@@ -1,62 +1,54 @@
-import { isLockedByOthers } from "../../host/file_locks.ts";
 import * as host from "../../host/files.ts";
 import type { FileStatus } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { failure } from "../../request/outcome.ts";
-import type { Vdm } from "../../vdd/vdd.ts";
-import { Errors, must, writtenCount } from "../errors.ts";
-import { RecordLocks } from "./sharing.ts";
+import { type DosError, Errors, hostError, must, writtenCount } from "../errors.ts";
+import type { Contents } from "./contents.ts";
+import { HostFiles, type OpenHostFile } from "./host_files.ts";
+import { Access, OpenFlag, Share } from "./open_mode.ts";
+import { isLockedAgainstReading, isLockedAgainstWriting, RecordLocks } from "./sharing/record_locks.ts";
+import { setArchiveBit } from "./stored_attributes.ts";
+
+export { HostFiles };
 
 const BUFFER_SIZE = 16384;
 const SMALL_TRANSFER = 1024;
 /** So many small transfers in a row go straight to the host; a full disk shows there. */
 const DIRECT_TRANSFERS = 3;
-const LONGEST_DELAY_MS = 20;
-const MAX_FILE_SIZE = 0xffff_ffff;
+export const MAX_FILE_SIZE = 0xffff_ffff;
+const LINE_FEED = 0x0a;
 
-/**
- * All of a request's open host files. A buffer lives only within a run of small sequential transfers: any
- * other file call, any wait and a short timer settle them all, so that no program can see an old state.
- */
-export class HostFiles {
-  readonly open = new Set<HostFile>();
-  /** The files that are in such a run. */
-  readonly active: HostFile[] = [];
-  #timerIsSet = false;
+/** A regular file that has just been opened, with its share mode claimed. */
+export interface Opening {
+  readonly fd: number;
+  /** With the size that DOS sees. */
+  readonly status: FileStatus;
+  readonly contents: Contents;
+  readonly hostPath: string;
+  readonly mode: number;
+  /** The PSP of the process that opens it. */
+  readonly owner: number;
+}
 
-  constructor(private readonly vdm: Vdm) {}
-
-  /** A program that polls the keyboard while it works on files is not idle. */
-  noteWork(): void {
-    this.vdm.service("console").noteWork();
-  }
-
-  settle(): void {
-    while (this.active.length > 0) this.active.pop()!.settle();
-  }
-
-  settleSoon(): void {
-    if (this.#timerIsSet) return;
-    this.#timerIsSet = true;
-    this.vdm.at(this.vdm.now() + LONGEST_DELAY_MS, () => {
-      this.#timerIsSet = false;
-      this.settle();
-    });
-  }
-
-  closeAll(): void {
-    for (const file of this.open) {
-      try {
-        file.close();
-      } catch (error) {
-        this.vdm.warn((error as Error).message);
-      }
-    }
-  }
+/** A program that lets others write while it does so itself expects each transfer to reach the file. */
+function allowsBuffering(mode: number): boolean {
+  const isShared = (mode & (Share.MASK | Access.MASK)) === (Share.DENY_NONE | Access.READ_WRITE);
+  return (!isShared || (mode & OpenFlag.APPEND) !== 0) && !(mode & OpenFlag.COMMIT_EVERY_WRITE);
 }
 
 /** An open regular file of the host, read and written at given positions. */
-export class HostFile {
+export class HostFile implements OpenHostFile {
+  readonly fd: number;
+  /** As it was at the opening. */
+  readonly status: FileStatus;
+  readonly hostPath: string;
+  readonly mode: number;
+  readonly owner: number;
+  /** Why a write has failed or come up short, if one has. */
+  writeError?: DosError;
+  readonly #contents: Contents;
+  #mayBuffer: boolean;
+  #wasChanged = false;
   /** The time that the file is to have when it is closed, whatever is written meanwhile. */
   #fixedTime?: number;
   #locks?: RecordLocks;
@@ -69,17 +61,14 @@ export class HostFile {
   #smallTransfers = 0;
   #nextPosition = 0;
 
-  constructor(
-    private readonly files: HostFiles,
-    readonly fd: number,
-    /** As it was at the opening. */
-    readonly status: FileStatus,
-    readonly hostPath: string,
-    private mayBuffer: boolean,
-  ) {
-    for (const other of files.open) {
-      if (other.status.inode !== status.inode || other.status.device !== status.device) continue;
-      other.mayBuffer = this.mayBuffer = false;
+  constructor(private readonly files: HostFiles, opening: Opening) {
+    ({ fd: this.fd, status: this.status, hostPath: this.hostPath, mode: this.mode, owner: this.owner } =
+      opening);
+    this.#contents = opening.contents;
+    this.#mayBuffer = allowsBuffering(this.mode);
+    for (const other of files.opensOf(this.status)) {
+      other.stopBuffering();
+      this.stopBuffering();
     }
     files.open.add(this);
     files.noteWork();
@@ -103,6 +92,10 @@ export class HostFile {
     return this.#holds === "written" && this.#start + 2 * BUFFER_SIZE < MAX_FILE_SIZE;
   }
 
+  get isInMidLine(): boolean {
+    return this.#holds === "written" && this.#startsLine(this.#buffer![this.#length - 1]);
+  }
+
   /** Adds a byte to the buffer if that needs nothing more. */
   bufferByte(position: number, byte: number): boolean {
     const fits = this.#holds === "written" && position === this.#start + this.#length &&
@@ -115,11 +108,11 @@ export class HostFile {
     const count = into.length;
     if (count === 0) return 0;
     if (this.#holds !== "read" || position < this.#start || position + count > this.#start + this.#length) {
-      if (!this.#startBuffer(position, count)) {
-        this.#beforeTransfer(position, count);
-        return must(host.readFileAt(this.fd, into, position));
+      if (!this.#startBuffer(position, count, false)) {
+        if (this.#isLockedAgainstReading(position, count)) throw Errors.lockViolation;
+        return this.#readContents(position, into);
       }
-      this.#length = must(host.readFileAt(this.fd, this.#buffer!, position));
+      this.#length = this.#readContents(position, this.#buffer!);
       this.#holds = "read";
     }
     const buffer = this.#buffer!, offset = position - this.#start;
@@ -132,14 +125,15 @@ export class HostFile {
   /** The count is short when the disk is full. */
   write(position: number, data: Uint8Array): number {
     const count = data.length;
-    if (position + count > MAX_FILE_SIZE) throw Errors.accessDenied;
+    if (position + count > MAX_FILE_SIZE) throw this.#tooLarge();
     const follows = this.#holds === "written" && position === this.#start + this.#length;
     if (!follows || this.#length + count > BUFFER_SIZE) {
-      if (!this.#startBuffer(position, count)) {
-        this.#beforeTransfer(position, count);
-        const written = writtenCount(host.writeFileAt(this.fd, data, position));
-        if (written < count) this.mayBuffer = false;
-        return written;
+      this.#noteChange();
+      if (!this.#startBuffer(position, count, this.#startsLine(data[count - 1]))) {
+        if (isLockedAgainstWriting(this.fd, position, count)) throw Errors.lockViolation;
+        const result = this.#contents.write(data, position);
+        if (result < count) this.#noteFailedWrite(result);
+        return writtenCount(result);
       }
       this.#holds = "written";
     }
@@ -165,30 +159,67 @@ export class HostFile {
   currentStatus(): FileStatus {
     this.#emptyBuffer();
     const status = must<FileStatus>(host.statusOf(this.fd));
-    return this.#fixedTime === undefined ? status : { ...status, modified: this.#fixedTime };
+    return { ...status, size: this.#contents.size(status), modified: this.#fixedTime ?? status.modified };
   }
 
   resize(size: number): void {
     this.#emptyBuffer();
-    if (size > this.currentStatus().size) writtenCount(host.resizeFile(this.fd, size));
-    else must(host.resizeFile(this.fd, size));
+    if (isLockedAgainstWriting(this.fd, size, MAX_FILE_SIZE)) throw Errors.lockViolation;
+    this.#noteChange();
+    const result = this.#contents.resize(size);
+    if (result < 0) this.#noteFailedWrite(result);
+    writtenCount(result);
   }
 
   setModified(time: number): void {
     must(host.setFileTimes(this.fd, { modified: time }));
     this.#fixedTime = time;
+    this.#noteChange();
   }
 
-  get locks(): RecordLocks {
-    this.mayBuffer = false;
-    return this.#locks ??= new RecordLocks(this.fd);
+  /** False if any of the region is locked already. */
+  lock(start: number, length: number): boolean {
+    this.#mayBuffer = false;
+    if (!(this.#locks ??= new RecordLocks(this.fd)).lock(start, length)) return false;
+    this.#contents.refresh();
+    return true;
+  }
+
+  unlock(start: number, length: number): void {
+    this.store();
+    (this.#locks ??= new RecordLocks(this.fd)).unlock(start, length);
+  }
+
+  /** Makes the host's file what DOS takes it to be. */
+  store(): void {
+    this.#emptyBuffer();
+    const result = this.#hasLostData ? 0 : this.#contents.store();
+    if (result < 0) throw this.#lostData(result);
   }
 
   commit(): void {
-    this.#emptyBuffer();
+    this.store();
     this.#applyFixedTime();
     const result = host.syncFile(this.fd);
-    if (result !== -Errno.EINVAL) must(result);
+    if (result >= 0 || result === -Errno.EINVAL) return;
+    this.#noteFailedWrite(result);
+    throw hostError(result);
+  }
+
+  /** The descriptor, for a host program that is to go on from a position. */
+  lend(position: number): number {
+    this.store();
+    this.#contents.lend(position);
+    return this.fd;
+  }
+
+  /** The position at which that program has left off. */
+  takeBack(): number {
+    return this.#contents.takeBack();
+  }
+
+  stopBuffering(): void {
+    this.#mayBuffer = false;
   }
 
   settle(): void {
@@ -200,9 +231,10 @@ export class HostFile {
     if (!this.files.open.delete(this)) return;
     let result;
     try {
-      this.settle();
+      this.store();
       this.#applyFixedTime();
     } finally {
+      this.#contents.close();
       result = host.closeFile(this.fd);
     }
     if (result < 0 && result !== -Errno.EINTR) throw this.#lostData(result);
@@ -212,28 +244,62 @@ export class HostFile {
     if (this.#fixedTime !== undefined) host.setFileTimes(this.fd, { modified: this.#fixedTime });
   }
 
-  #beforeTransfer(position: number, count: number): void {
-    this.files.noteWork();
-    // DOS's locks are mandatory.
-    if (isLockedByOthers(this.fd, position, count)) throw Errors.lockViolation;
+  /** Under `>>` the pieces of a line are collected, so that no other command's output gets between them. */
+  #startsLine(lastByte: number): boolean {
+    return (this.mode & OpenFlag.APPEND) !== 0 && lastByte !== LINE_FEED;
+  }
+
+  #noteChange(): void {
+    if (!this.#wasChanged) setArchiveBit(this.fd, this.hostPath, this.status);
+    this.#wasChanged = true;
+  }
+
+  /** Only the bytes that the file has count. */
+  #isLockedAgainstReading(position: number, count: number): boolean {
+    if (!isLockedAgainstReading(this.fd, position, count)) return false;
+    const present = Math.min(count, this.currentStatus().size - position);
+    return present > 0 && isLockedAgainstReading(this.fd, position, present);
+  }
+
+  #readContents(position: number, into: Uint8Array): number {
+    const count = this.#contents.read(into, position);
+    if (count < 0) this.files.faults.note(`cannot read ${this.hostPath}: ${describeErrno(count)}`);
+    if (count > 0 && position + count > MAX_FILE_SIZE) throw this.#tooLarge();
+    return must(count);
+  }
+
+  #tooLarge(): DosError {
+    this.files.faults.note(`${this.hostPath} is too large for DOS, whose files end before 4 GiB`);
+    return Errors.accessDenied;
+  }
+
+  /** `result` is a negative errno or a short count. */
+  #noteFailedWrite(result: number): void {
+    // An FCB has no access mode: the descriptor is what refuses.
+    if (result === -Errno.EBADF) throw Errors.accessDenied;
+    this.#mayBuffer = false;
+    this.writeError ??= result === -Errno.EIO ? Errors.writeFault : Errors.diskFull;
+    this.files.faults.note(this.#cannotWrite(result < 0 ? result : Errno.ENOSPC));
   }
 
   /** Empties the buffer, and says whether this transfer is to start a new one. */
-  #startBuffer(position: number, count: number): boolean {
+  #startBuffer(position: number, count: number, atOnce: boolean): boolean {
+    this.files.noteWork();
     const follows = this.#holds === "nothing"
       ? position === this.#nextPosition
       : position >= this.#start && position <= this.#start + this.#length;
     this.#emptyBuffer();
     this.#nextPosition = position + count;
-    if (!this.mayBuffer || count >= SMALL_TRANSFER) return false;
+    if (!this.#mayBuffer || count >= SMALL_TRANSFER) return false;
     if (this.#smallTransfers === 0) this.files.active.push(this);
     this.#smallTransfers = follows ? this.#smallTransfers + 1 : 1;
-    if (this.#smallTransfers <= DIRECT_TRANSFERS || position + BUFFER_SIZE > MAX_FILE_SIZE) return false;
-    if (isLockedByOthers(this.fd, position, BUFFER_SIZE)) return false;
+    if (this.#smallTransfers <= DIRECT_TRANSFERS && !atOnce) return false;
+    if (position + BUFFER_SIZE > MAX_FILE_SIZE || isLockedAgainstWriting(this.fd, position, BUFFER_SIZE)) {
+      return false;
+    }
     this.#buffer ??= new Uint8Array(BUFFER_SIZE);
     this.#start = position;
     this.files.settleSoon();
-    this.files.noteWork();
     return true;
   }
 
@@ -242,7 +308,7 @@ export class HostFile {
     this.#holds = "nothing";
     this.#length = 0;
     for (let done = 0; holds === "written" && !this.#hasLostData && done < length;) {
-      const count = host.writeFileAt(this.fd, this.#buffer!.subarray(done, length), this.#start + done);
+      const count = this.#contents.write(this.#buffer!.subarray(done, length), this.#start + done);
       if (count <= 0) throw this.#lostData(count || -Errno.ENOSPC);
       done += count;
     }
@@ -251,6 +317,10 @@ export class HostFile {
   /** The program was told that these bytes were written, so the whole request must fail. */
   #lostData(errno: number): Error {
     this.#hasLostData = true;
-    return failure(`cannot write ${this.hostPath}: ${describeErrno(errno)}`);
+    return failure(this.#cannotWrite(errno));
+  }
+
+  #cannotWrite(errno: number): string {
+    return `cannot write ${this.hostPath}: ${describeErrno(errno)}`;
   }
 }

@@ -4,24 +4,32 @@ import { type FileStatus, Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { deviceFile } from "../devices/built_in.ts";
 import { describeDevice, findDevice } from "../devices/chain.ts";
+import { reportingViolations } from "../devices/critical_error.ts";
 import { Errors, must } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { Attribute, type SftView } from "../structures.ts";
-import { isReadOnly, plainAttributes, storeAttributes } from "./attributes.ts";
+import { AppendingContents, cutEndMark } from "./appending.ts";
+import { isReadOnly, plainAttributes } from "./attributes.ts";
+import { type Contents, PlainContents } from "./contents.ts";
 import { DiskFile } from "./disk_file.ts";
-import { HostFile } from "./host_file.ts";
+import { HostFile, MAX_FILE_SIZE } from "./host_file.ts";
+import { openPastLease } from "./leases.ts";
 import { alias, isShortName, toDosUpper, toFcbName } from "./names.ts";
-import { Info } from "./open_file.ts";
+import { Info, type OpenFile } from "./open_file.ts";
+import { Access, canWrite, isCompatible, OpenFlag, Share } from "./open_mode.ts";
 import type { NameStyle, ResolvedPath } from "./paths.ts";
-import { Access, claimShareMode, Share } from "./sharing.ts";
-import { SpecialFile } from "./special_file.ts";
+import { claimShareMode, requireReplaceable } from "./sharing/in_use.ts";
+import { openSpecial, SpecialFile } from "./special_file.ts";
 import { toStamp } from "./stamps.ts";
+import { resetAttributes } from "./stored_attributes.ts";
+import { textFilesOf } from "./text/hooks.ts";
 
 /** The action word of INT 21h/6Ch. */
 export const Action = { OPEN: 0x01, REPLACE: 0x02, CREATE: 0x10 } as const;
 const Taken = { OPENED: 1, CREATED: 2, REPLACED: 3 } as const;
-const COMMIT_EVERY_WRITE = 0x4000;
-const ALWAYS = Open.NON_BLOCKING | Open.NO_TERMINAL;
+/** With the bit of the access that reads without a change of the access date. */
+const WIDE_ACCESS_MASK = 7, READ_UNNOTICED = 4;
+const ALL_WRITE = 0o222;
 
 export interface OpenRequest {
   /** Access, share mode and flags. */
@@ -39,96 +47,86 @@ export function deviceNamed(kernel: Kernel, path: string, style: NameStyle): num
   return device;
 }
 
-/** Tries something that another program can be in the way of, as often as IOCTL 0Bh has set. */
-export function withRetries({ machine, variables }: Kernel, action: () => boolean): boolean {
-  for (let retries = Math.min(variables.shareRetries, 100); !action(); retries--) {
-    if (retries <= 0) return false;
-    machine.caller.wait([], 0.1 + Math.random() * 0.4);
-  }
-  return true;
-}
-
-function openExisting({ drive, path, status }: ResolvedPath, request: OpenRequest): number {
+function openExisting(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): number {
   if (!(request.action & (Action.OPEN | Action.REPLACE))) throw Errors.fileExists;
-  const access = request.mode & Access.MASK;
-  const writes = access !== Access.READ || (request.action & Action.REPLACE) !== 0;
+  const { drive: { volume }, path, status } = resolved;
+  const writes = canWrite(request.mode) || (request.action & Action.REPLACE) !== 0;
   if (status?.kind === "directory" || (writes && status && isReadOnly(status))) throw Errors.accessDenied;
-  if (status?.kind === "other") {
-    return must(drive.volume.open(path, ALWAYS | (writes ? Open.WRITE : Open.READ)));
-  }
+  if (status?.kind === "other") return must(openSpecial(kernel, resolved, writes));
   // The marks of share modes need a descriptor that can read.
-  const fd = drive.volume.open(path, ALWAYS | (writes ? Open.READ_WRITE : Open.READ));
-  return must(
-    fd === -Errno.EACCES && access === Access.WRITE ? drive.volume.open(path, ALWAYS | Open.WRITE) : fd,
-  );
+  const fd = openPastLease(kernel, volume, path, writes ? Open.READ_WRITE : Open.READ);
+  const mayDoWithout = fd === -Errno.EACCES && (request.mode & Access.MASK) === Access.WRITE;
+  return must(mayDoWithout ? openPastLease(kernel, volume, path, Open.WRITE) : fd);
 }
 
-function prepareNewFile(
-  kernel: Kernel,
-  fd: number,
-  resolved: ResolvedPath,
-  status: FileStatus,
-  attributes: number,
-): void {
-  const mode = 0o666 & ~kernel.machine.caller.umask & ~(attributes & Attribute.READ_ONLY ? 0o222 : 0);
-  if (attributes & (Attribute.HIDDEN | Attribute.SYSTEM)) {
-    storeAttributes(fd, resolved.path, status, attributes | Attribute.ARCHIVE);
+/** The descriptor, and which of `Taken` was done. */
+function openOrCreate(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): [number, number] {
+  const { action, attributes = 0 } = request;
+  if (!resolved.status) {
+    if (!(action & Action.CREATE)) throw Errors.fileNotFound;
+    if (attributes & (Attribute.VOLUME | Attribute.DIRECTORY)) throw Errors.accessDenied;
+    const flags = Open.READ_WRITE | Open.CREATE | Open.EXCLUSIVE, mode = 0o666 & ~kernel.machine.caller.umask;
+    const fd = resolved.drive.volume.open(resolved.path, flags, mode);
+    if (fd === -Errno.ENOENT) throw Errors.pathNotFound;
+    if (fd >= 0) host.setFileMode(fd, mode);
+    if (fd !== -Errno.EEXIST) return [must(fd), Taken.CREATED];
   }
-  // The daemon's own umask may have taken bits away.
-  if (status.mode !== mode) host.setFileMode(fd, mode);
+  return [openExisting(kernel, resolved, request), action & Action.REPLACE ? Taken.REPLACED : Taken.OPENED];
 }
 
 interface Opened {
   readonly fd: number;
+  /** With the size that DOS sees. */
   readonly status: FileStatus;
   readonly taken: number;
+  readonly contents: Contents;
 }
 
-/** Opens a place with its share mode claimed. */
-export function openPlace(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): Opened {
-  const { mode, action, attributes = 0 } = request;
-  let fd = -Errno.EEXIST;
-  if (!resolved.status) {
-    if (!(action & Action.CREATE)) throw Errors.fileNotFound;
-    if (attributes & (Attribute.VOLUME | Attribute.DIRECTORY)) throw Errors.accessDenied;
-    const flags = Open.READ_WRITE | Open.CREATE | Open.EXCLUSIVE;
-    fd = resolved.drive.volume.open(resolved.path, flags, 0o666 & ~kernel.machine.caller.umask);
-    if (fd === -Errno.ENOENT) throw Errors.pathNotFound;
+/** Takes a regular file from its new descriptor to the state that the request asks for. */
+function prepare(
+  kernel: Kernel,
+  path: string,
+  opened: Omit<Opened, "contents">,
+  request: OpenRequest,
+): Opened {
+  const { fd, taken } = opened, { mode, attributes = 0 } = request, isNew = taken !== Taken.OPENED;
+  let { status } = opened;
+  claimShareMode(kernel, fd, status, mode);
+  if (taken === Taken.REPLACED) requireReplaceable(fd, mode);
+  if (mode & OpenFlag.APPEND) status = cutEndMark(kernel, fd, status);
+  const text = textFilesOf(kernel)?.open(path, fd, status, mode, isNew);
+  if (taken === Taken.REPLACED) {
+    if (!text) must(host.resizeFile(fd, 0));
+    status = must<FileStatus>(host.statusOf(fd));
   }
-  const taken = fd !== -Errno.EEXIST
-    ? Taken.CREATED
-    : action & Action.REPLACE
-    ? Taken.REPLACED
-    : Taken.OPENED;
-  fd = taken === Taken.CREATED ? must(fd) : openExisting(resolved, request);
+  if (taken === Taken.REPLACED || (isNew && attributes & (Attribute.HIDDEN | Attribute.SYSTEM))) {
+    resetAttributes(fd, path, status, attributes);
+  }
+  if (isNew && attributes & Attribute.READ_ONLY) host.setFileMode(fd, status.mode & ~ALL_WRITE);
+  if (text) return { fd, status: { ...status, size: text.size() }, taken, contents: text };
+  const contents = mode & OpenFlag.APPEND ? new AppendingContents(fd, status.size) : new PlainContents(fd);
+  return { fd, status, taken, contents };
+}
+
+/** Opens a file with its share mode claimed. */
+export function openPlace(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): Opened {
+  const [fd, taken] = openOrCreate(kernel, resolved, request);
   try {
-    let status = must<FileStatus>(host.statusOf(fd));
-    if (status.kind === "other" && !kernel.machine.options.sandbox) return { fd, status, taken };
-    if (status.kind !== "file") throw Errors.accessDenied;
-    if (!withRetries(kernel, () => claimShareMode(fd, mode))) throw Errors.sharingViolation;
-    if (taken === Taken.CREATED) prepareNewFile(kernel, fd, resolved, status, attributes);
-    if (taken === Taken.REPLACED) {
-      must(host.resizeFile(fd, 0));
-      if (attributes & Attribute.READ_ONLY) host.setFileMode(fd, status.mode & ~0o222);
-      status = must<FileStatus>(host.statusOf(fd));
+    const status = must<FileStatus>(host.statusOf(fd));
+    if (status.kind === "other" && !kernel.machine.options.sandbox) {
+      return { fd, status, taken, contents: new PlainContents(fd) };
     }
-    return { fd, status, taken };
+    if (status.kind !== "file") throw Errors.accessDenied;
+    return prepare(kernel, resolved.drive.volume.hostPath(resolved.path), { fd, status, taken }, request);
   } catch (error) {
     host.closeFile(fd);
     throw error;
   }
 }
 
-export function hostFileOf(
-  kernel: Kernel,
-  resolved: ResolvedPath,
-  { fd, status }: Opened,
-  mode: number,
-): HostFile {
-  // A program that lets others write while it does so itself expects each transfer to reach the file.
-  const isShared = (mode & Share.MASK) === Share.DENY_NONE && (mode & Access.MASK) === Access.READ_WRITE;
-  const mayBuffer = !isShared && !(mode & COMMIT_EVERY_WRITE);
-  return new HostFile(kernel.hostFiles, fd, status, resolved.drive.volume.hostPath(resolved.path), mayBuffer);
+export function hostFileOf(kernel: Kernel, resolved: ResolvedPath, opened: Opened, mode: number): HostFile {
+  const { fd, status, contents } = opened, hostPath = resolved.drive.volume.hostPath(resolved.path);
+  return new HostFile(kernel.hostFiles, { fd, status, contents, hostPath, mode, owner: kernel.swapArea.psp });
 }
 
 function describeFile(kernel: Kernel, entry: SftView, resolved: ResolvedPath, status: FileStatus): void {
@@ -138,7 +136,16 @@ function describeFile(kernel: Kernel, entry: SftView, resolved: ResolvedPath, st
   entry.info = Info.FRESH | resolved.drive.index;
   entry.cluster = status.inode % 0xfff0 + 2;
   entry.stamp = toStamp(kernel.machine, status.modified);
-  entry.size = Math.min(status.size, 0xffff_ffff);
+  entry.size = Math.min(status.size, MAX_FILE_SIZE);
+  if (entry.mode & OpenFlag.APPEND) entry.position = entry.size;
+}
+
+function checkedMode(given: number): number {
+  const mode = (given & WIDE_ACCESS_MASK) === READ_UNNOTICED ? given & ~WIDE_ACCESS_MASK : given;
+  if ((mode & WIDE_ACCESS_MASK) > Access.READ_WRITE || (mode & Share.MASK) > Share.DENY_NONE) {
+    throw Errors.invalidAccess;
+  }
+  return (mode & Share.MASK) === Share.DENY_NONE ? mode : mode & ~OpenFlag.TOLERANT;
 }
 
 /** Gives the current process a handle for a file or device. */
@@ -148,13 +155,11 @@ export function openHandle(
   style: NameStyle,
   request: OpenRequest,
 ): { handle: number; taken: number } {
-  // Access 4 reads without a change of the access date.
-  const mode = (request.mode & 7) === 4 ? request.mode & ~7 : request.mode;
-  if ((mode & 7) > Access.READ_WRITE || (mode & Share.MASK) > Share.DENY_NONE) throw Errors.invalidAccess;
-  const device = deviceNamed(kernel, path, style);
+  const mode = checkedMode(request.mode), device = deviceNamed(kernel, path, style);
   let taken: number = Taken.OPENED;
-  const handle = kernel.files.add((entry) => {
-    entry.mode = mode;
+  const open = (entry: SftView): OpenFile => {
+    // In the SFT the top bit would mean an FCB.
+    entry.mode = mode & ~(OpenFlag.TOLERANT | OpenFlag.NOT_INHERITED);
     if (device !== undefined) {
       describeDevice(kernel.memory, entry, device);
       return deviceFile(kernel, entry);
@@ -163,8 +168,14 @@ export function openHandle(
     const opened = openPlace(kernel, resolved, { ...request, mode });
     taken = opened.taken;
     describeFile(kernel, entry, resolved, opened.status);
-    if (opened.status.kind === "other") return new SpecialFile(entry, kernel, opened.fd);
+    if (opened.status.kind === "other") return new SpecialFile(entry, kernel, opened.fd, mode);
     return new DiskFile(entry, kernel.memory, hostFileOf(kernel, resolved, opened, mode), resolved);
-  });
+  };
+  const add = () => kernel.files.add(open);
+  const asksHandler = isCompatible(mode) && !(mode & OpenFlag.NO_CRITICAL_ERRORS);
+  const handle = asksHandler
+    ? reportingViolations(kernel, () => kernel.paths.parse(path).drive.index, add)
+    : add();
+  if (mode & OpenFlag.NOT_INHERITED) kernel.files.get(handle).entry.info |= Info.NOT_INHERITED;
   return { handle, taken };
 }

@@ -1,3 +1,4 @@
+import type { DosError } from "../errors.ts";
 import type { SftView } from "../structures.ts";
 
 /** Bits of the device information word, as IOCTL 00h and the SFT have it. */
@@ -6,6 +7,8 @@ export const Info = {
   /** Of a device: not at its end. Of a file: not written yet. */
   FRESH: 0x40,
   DEVICE: 0x80,
+  /** Only in the SFT, where C libraries set it for close-on-exec. */
+  NOT_INHERITED: 0x1000,
 } as const;
 
 const oneByte = new Uint8Array(1);
@@ -68,6 +71,11 @@ export abstract class OpenFile {
   commit(): void {}
 
   close(): void {}
+
+  /** Of a file that the shell has opened: why a write to it has failed, if one has. */
+  get errorForShell(): DosError | undefined {
+    return undefined;
+  }
 
   /** The descriptor that a host program gets for this file; undefined gives it /dev/null. */
   lend(_handle: number): number | undefined {

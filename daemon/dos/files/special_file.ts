@@ -1,12 +1,41 @@
-import { closeFile } from "../../host/files.ts";
-import { must, writtenCount } from "../errors.ts";
+import { closeFile, Open, pathOf } from "../../host/files.ts";
+import { describeErrno, Errno } from "../../host/libc.ts";
+import { descriptorType } from "../../host/stream_descriptors.ts";
+import { type DosError, Errors, must, writtenCount } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import type { SftView } from "../structures.ts";
 import { OpenFile } from "./open_file.ts";
+import { OpenFlag } from "./open_mode.ts";
+import type { ResolvedPath } from "./paths.ts";
+import { waitFor } from "./sharing/retries.ts";
+import { withDescriptor } from "./volume.ts";
+
+/** A descriptor or a negative errno. As for a host program, writing to a named pipe waits for a reader. */
+export function openSpecial(
+  kernel: Kernel,
+  { drive: { volume }, path }: ResolvedPath,
+  writes: boolean,
+): number {
+  const open = () =>
+    volume.open(path, Open.NON_BLOCKING | Open.NO_TERMINAL | (writes ? Open.WRITE : Open.READ));
+  let fd = open();
+  if (fd === -Errno.ENXIO && withDescriptor(volume.open(path, Open.PATH), descriptorType) === "fifo") {
+    kernel.console.flush();
+    waitFor(kernel, Infinity, () => (fd = open()) !== -Errno.ENXIO);
+  }
+  return fd;
+}
 
 /** A named pipe or a device of the host, which can keep a program waiting. */
 export class SpecialFile extends OpenFile {
-  constructor(entry: SftView, private readonly kernel: Kernel, private readonly fd: number) {
+  #writeError?: DosError;
+
+  constructor(
+    entry: SftView,
+    private readonly kernel: Kernel,
+    private readonly fd: number,
+    private readonly mode: number,
+  ) {
     super(entry);
     kernel.part(SpecialFiles).descriptors.add(fd);
   }
@@ -30,7 +59,9 @@ export class SpecialFile extends OpenFile {
 
   write(data: Uint8Array): number {
     this.kernel.console.flush();
-    return writtenCount(this.kernel.machine.caller.write(this.fd, data));
+    const count = this.kernel.machine.caller.write(this.fd, data);
+    if (count < data.length) this.#noteFailedWrite(count < 0 ? count : -Errno.ENOSPC);
+    return writtenCount(count);
   }
 
   override close(): void {
@@ -38,8 +69,21 @@ export class SpecialFile extends OpenFile {
     closeFile(this.fd);
   }
 
+  override get errorForShell(): DosError | undefined {
+    return this.#writeError;
+  }
+
   override lend(): number {
     return this.fd;
+  }
+
+  /** A program that opens a device itself answers for what the device says. */
+  #noteFailedWrite(errno: number): void {
+    const message = `cannot write ${pathOf(this.fd)}: ${describeErrno(errno)}`;
+    if (errno === -Errno.EPIPE) this.kernel.machine.fail(message);
+    if (!(this.mode & OpenFlag.TOLERANT)) return;
+    this.#writeError = errno === -Errno.ENOSPC ? Errors.diskFull : Errors.writeFault;
+    this.kernel.hostFiles.faults.note(message);
   }
 }
 

@@ -1,0 +1,74 @@
+import type { FileStatus } from "../../host/files.ts";
+import type { Vdm } from "../../vdd/vdd.ts";
+import { Faults } from "./faults.ts";
+
+const LONGEST_DELAY_MS = 20;
+/** How many such delays the rest of a line is waited for. */
+const LINE_PATIENCE = 25;
+
+/** What the others need to know of a `HostFile`. */
+export interface OpenHostFile {
+  readonly fd: number;
+  readonly status: FileStatus;
+  readonly mode: number;
+  readonly owner: number;
+  /** Whether its buffer ends in a part of a line that is to be appended whole. */
+  readonly isInMidLine: boolean;
+  stopBuffering(): void;
+  settle(): void;
+  store(): void;
+  close(): void;
+}
+
+/**
+ * All of a request's open host files. A buffer lives only within a run of small sequential transfers: any
+ * other file call, any wait and a short timer settle them all, so that no program can see an old state.
+ */
+export class HostFiles {
+  readonly open = new Set<OpenHostFile>();
+  /** The files that are in such a run. */
+  readonly active: OpenHostFile[] = [];
+  readonly faults: Faults;
+  #timerIsSet = false;
+
+  constructor(private readonly vdm: Vdm) {
+    this.faults = new Faults(vdm);
+  }
+
+  opensOf({ device, inode }: FileStatus): OpenHostFile[] {
+    return [...this.open].filter(({ status }) => status.inode === inode && status.device === device);
+  }
+
+  /** A program that polls the keyboard while it works on files is not idle. */
+  noteWork(): void {
+    this.vdm.service("console").noteWork();
+  }
+
+  settle(): void {
+    while (this.active.length > 0) this.active.pop()!.settle();
+  }
+
+  settleSoon(patience = LINE_PATIENCE): void {
+    if (this.#timerIsSet) return;
+    this.#timerIsSet = true;
+    this.vdm.at(this.vdm.now() + LONGEST_DELAY_MS, () => {
+      this.#timerIsSet = false;
+      if (patience > 0 && this.active.some((file) => file.isInMidLine)) this.settleSoon(patience - 1);
+      else this.settle();
+    });
+  }
+
+  store(): void {
+    for (const file of this.open) file.store();
+  }
+
+  closeAll(): void {
+    for (const file of this.open) {
+      try {
+        file.close();
+      } catch (error) {
+        this.faults.add((error as Error).message);
+      }
+    }
+  }
+}

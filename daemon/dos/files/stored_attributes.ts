@@ -1,0 +1,36 @@
+/** Hidden, system and archive, which the host has no bits for: they are kept in an extended attribute. */
+import { type FileStatus, readExtendedAttribute, writeExtendedAttribute } from "../../host/files.ts";
+import { Attribute } from "../structures.ts";
+import { DOS_ATTRIBUTES } from "./volume.ts";
+
+export const STORED = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.ARCHIVE;
+
+/** The ones that a file has when none are stored. A name that starts with a dot is hidden. */
+export function impliedAttributes(path: string, status: FileStatus): number {
+  return (status.kind === "directory" ? 0 : Attribute.ARCHIVE) |
+    (path[path.lastIndexOf("/") + 1] === "." ? Attribute.HIDDEN : 0);
+}
+
+export function parseAttributes(stored: string | undefined): number | undefined {
+  return stored?.startsWith("0x") ? parseInt(stored, 16) & STORED : undefined;
+}
+
+/** Where the file system has no extended attributes, only read-only lasts. */
+export function storeAttributes(fd: number, path: string, status: FileStatus, attributes: number): void {
+  const wanted = attributes & STORED, isImplied = wanted === impliedAttributes(path, status);
+  writeExtendedAttribute(fd, DOS_ATTRIBUTES, isImplied ? undefined : `0x${wanted.toString(16)}`);
+}
+
+/** A file that is created anew has just the attributes that are asked for, and archive. */
+export function resetAttributes(fd: number, path: string, status: FileStatus, attributes: number): void {
+  const implied = impliedAttributes(path, status), wanted = (attributes | implied) & STORED;
+  const present = parseAttributes(readExtendedAttribute(fd, DOS_ATTRIBUTES)) ?? implied;
+  if (present !== wanted) storeAttributes(fd, path, status, wanted);
+}
+
+/** Every change to a file sets it, so that backup programs find the file. */
+export function setArchiveBit(fd: number, path: string, status: FileStatus): void {
+  const stored = parseAttributes(readExtendedAttribute(fd, DOS_ATTRIBUTES));
+  if (stored === undefined || stored & Attribute.ARCHIVE) return;
+  storeAttributes(fd, path, status, stored | Attribute.ARCHIVE);
+}

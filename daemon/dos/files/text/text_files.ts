@@ -1,0 +1,159 @@
+/** `--text-files`: which of a command's files are converted, and the images of those that are open. */
+import { type FileStatus, Open } from "../../../host/files.ts";
+import { describeErrno, Errno } from "../../../host/libc.ts";
+import { failure } from "../../../request/outcome.ts";
+import { must } from "../../errors.ts";
+import type { Kernel } from "../../kernel.ts";
+import { openPastLease } from "../leases.ts";
+import { Access, canRead, canWrite, OpenFlag } from "../open_mode.ts";
+import { type Volume, withDescriptor } from "../volume.ts";
+import { byteString } from "./byte_strings.ts";
+import { Conversions } from "./conversions.ts";
+import { decodeText, type HostText } from "./host_text.ts";
+import { textFilePattern } from "./patterns.ts";
+import { TextContents } from "./text_contents.ts";
+import { TextImage } from "./text_image.ts";
+import { MAX_TEXT_SIZE, readWhole, rewrite } from "./whole_files.ts";
+
+/** EXEC loads a program's bytes as they are. */
+const PROGRAM = /\.(com|exe)$/i;
+const NOTHING = new Uint8Array(0);
+
+function identityOf({ device, inode }: FileStatus): string {
+  return `${device}:${inode}`;
+}
+
+export class TextFiles {
+  readonly #pattern: RegExp;
+  readonly #conversions: Conversions;
+  /** Each open file, with its identity on the host. */
+  readonly #open = new Map<TextContents, string>();
+  /** The first paths of text files that were renamed: a backup is still text, whatever its name. */
+  readonly #origins = new Map<string, string>();
+  /** Files that the command has made under other names. They hold DOS's form. */
+  readonly #unconverted = new Set<string>();
+  readonly #warnings = new Set<string>();
+
+  constructor(private readonly kernel: Kernel) {
+    const { machine } = kernel;
+    try {
+      this.#pattern = textFilePattern(machine.options.textFiles, machine.caller.cwd);
+    } catch {
+      throw failure(`--text-files has a range that runs backwards: ${machine.options.textFiles.join(",")}`);
+    }
+    this.#conversions = new Conversions(kernel.page);
+    machine.on("wait", () => kernel.hostFiles.store());
+  }
+
+  /** Undefined for a file that is not to be converted. */
+  open(path: string, fd: number, status: FileStatus, mode: number, isNew: boolean): TextContents | undefined {
+    if (isNew) this.#forget(path);
+    if (!this.#isText(path)) return void (isNew && this.#unconverted.add(path));
+    const isRead = !isNew && canRead(mode) && !(mode & OpenFlag.APPEND);
+    const image = this.#imageOf(status) ?? this.#load(path, fd, isNew, isRead);
+    if (!image) return undefined;
+    // Under `>>` another command may be adding to the new file already.
+    if (isNew && !(mode & OpenFlag.APPEND)) image.empty();
+    const access = isNew ? mode & ~Access.MASK | Access.READ_WRITE : mode;
+    const contents: TextContents = new TextContents(image, fd, access, () => this.#open.delete(contents));
+    this.#open.set(contents, identityOf(status));
+    return contents;
+  }
+
+  /** The size that a program would find on opening the file. */
+  sizeOf(volume: Volume, path: string, status: FileStatus): number {
+    if (status.size > MAX_TEXT_SIZE || !this.#isText(volume.hostPath(path))) return status.size;
+    const image = this.#imageOf(status);
+    if (image) return image.length;
+    const bytes = withDescriptor(openPastLease(this.kernel, volume, path, Open.READ), readWhole);
+    if (typeof bytes === "number") return status.size;
+    return decodeText(bytes, this.kernel.page)?.dos.length ?? status.size;
+  }
+
+  /** Editors write a temporary file and then give it the real name: that is when it is converted. */
+  rename(volume: Volume, from: string, status: FileStatus, target: string): void {
+    const source = volume.hostPath(from), origin = this.#origins.get(source) ?? source;
+    const wasText = this.#isText(source), isUnconverted = this.#unconverted.has(source);
+    this.#forget(target);
+    if (wasText) this.#origins.set(target, origin);
+    else if (isUnconverted && !this.#isText(target)) this.#unconverted.add(target);
+    else if (isUnconverted && this.#convert(volume, from, status, target)) {
+      this.#unconverted.delete(source);
+      this.#origins.set(source, target);
+    }
+  }
+
+  #convert(volume: Volume, from: string, status: FileStatus, target: string): boolean {
+    if (this.kernel.hostFiles.opensOf(status).some((file) => canWrite(file.mode))) {
+      this.#warn(`${target} is not converted, because it got its name while it was being written`);
+      return false;
+    }
+    must(withDescriptor(openPastLease(this.kernel, volume, from, Open.READ_WRITE), (fd) => {
+      const dos = byteString(this.#readAll(fd, target)), stored = this.#encode(dos, target);
+      const result = stored === dos ? 0 : rewrite(fd, dos, stored);
+      if (result < 0) throw failure(`cannot write ${target}: ${describeErrno(result)}`);
+      return 0;
+    }));
+    return true;
+  }
+
+  #isText(path: string): boolean {
+    return this.#origins.has(path) || (this.#pattern.test(path.normalize()) && !PROGRAM.test(path));
+  }
+
+  #forget(path: string): void {
+    this.#origins.delete(path);
+    this.#unconverted.delete(path);
+  }
+
+  #imageOf(status: FileStatus): TextImage | undefined {
+    const wanted = identityOf(status);
+    for (const [{ image }, identity] of this.#open) if (identity === wanted) return image;
+  }
+
+  #readAll(fd: number, path: string): Uint8Array {
+    const bytes = readWhole(fd);
+    if (typeof bytes !== "number") return bytes;
+    const cause = bytes === -Errno.EFBIG
+      ? `it has more than ${MAX_TEXT_SIZE >> 20} MiB`
+      : describeErrno(bytes);
+    throw failure(`cannot convert ${path} for --text-files: ${cause}`);
+  }
+
+  #load(path: string, fd: number, isNew: boolean, isRead: boolean): TextImage | undefined {
+    const { page, hostFiles } = this.kernel, origin = this.#origins.get(path) ?? path;
+    const decode = (bytes: Uint8Array) => {
+      const text = decodeText(bytes, page);
+      if (text && isRead) this.#conversions.remember(origin, text);
+      if (text?.warning && !isNew && (isRead || text.encoding !== "utf-8")) {
+        this.#warn(`${path}:${text.warning}`);
+      }
+      return text;
+    };
+    const text = decode(this.#readAll(fd, path)) ?? (isNew ? decode(NOTHING) : undefined);
+    if (!text) return void this.#warnOfBinary(path);
+    return new TextImage(text, {
+      decode,
+      encode: (dos, old) => this.#encode(dos, origin, old),
+      encodeAddition: (dos) => this.#conversions.encode(dos, "").stored,
+      reportClash: () =>
+        hostFiles.faults.add(`${path} was changed by another program, and that change is lost`),
+    });
+  }
+
+  #encode(dos: string, path: string, old?: HostText): string {
+    const { stored, isBinary, loss } = this.#conversions.encode(dos, path, old);
+    if (isBinary) this.#warnOfBinary(path);
+    this.kernel.hostFiles.faults.setLoss(path, loss && `${path}:${loss}`);
+    return stored;
+  }
+
+  #warnOfBinary(path: string): void {
+    this.#warn(`${path} matches --text-files but has NUL bytes, so it is not converted`);
+  }
+
+  #warn(message: string): void {
+    if (!this.#warnings.has(message)) this.kernel.machine.warn(message);
+    this.#warnings.add(message);
+  }
+}
