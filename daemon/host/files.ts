@@ -23,7 +23,8 @@ const libc = bindLibc({
   fgetxattr: { parameters: ["i32", "buffer", "buffer", "usize"], result: "i32" },
   fsetxattr: { parameters: ["i32", "buffer", "buffer", "usize", "i32"], result: "i32" },
   fremovexattr: { parameters: ["i32", "buffer"], result: "i32" },
-  readlink: { parameters: ["buffer", "buffer", "usize"], result: "i32" },
+  readlinkat: { parameters: ["i32", "buffer", "buffer", "usize"], result: "i32" },
+  fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
   memfd_create: { parameters: ["buffer", "u32"], result: "i32" },
 });
 
@@ -43,13 +44,16 @@ export const Open = {
   APPEND: 0o2000,
   NON_BLOCKING: 0o4000,
   DIRECTORY: Deno.build.arch === "aarch64" ? 0o40000 : 0o200000,
+  NO_FOLLOW: Deno.build.arch === "aarch64" ? 0o100000 : 0o400000,
   PATH: 0o10000000,
 } as const;
 
 const CLOSE_ON_EXEC = 0o2000000;
 const SYS_OPENAT2 = 437n;
 const RESOLVE_NO_MAGICLINKS = 2, RESOLVE_BENEATH = 8;
-const AT_EMPTY_PATH = 0x1000, AT_REMOVEDIR = 0x200;
+const AT_SYMLINK_NOFOLLOW = 0x100, AT_REMOVEDIR = 0x200, AT_EMPTY_PATH = 0x1000;
+const F_DUPFD_CLOEXEC = 1030;
+const FileType = { MASK: 0o170000, FILE: 0o100000, DIRECTORY: 0o40000, LINK: 0o120000 } as const;
 const STATX_BASIC_AND_BIRTH = 0xfff;
 const RENAME_NOREPLACE = 1;
 const PATH_MAX = 4096;
@@ -75,6 +79,8 @@ function borrowed(path: string): Bytes {
 
 export interface FileStatus {
   readonly kind: "file" | "directory" | "other";
+  /** The name is a symbolic link. Only the calls that say so tell. */
+  readonly isLink?: boolean;
   /** The permission bits. */
   readonly mode: number;
   readonly size: number;
@@ -94,9 +100,10 @@ function timeAt(index: number): number {
 function statx(directory: number, path: Bytes, flags: number): FileStatus | number {
   const result = checked(libc.statx(directory, path, flags, STATX_BASIC_AND_BIRTH, words));
   if (result < 0) return result;
-  const type = words[7] & 0o170000;
+  const type = words[7] & FileType.MASK;
   return {
-    kind: type === 0o100000 ? "file" : type === 0o40000 ? "directory" : "other",
+    kind: type === FileType.FILE ? "file" : type === FileType.DIRECTORY ? "directory" : "other",
+    isLink: type === FileType.LINK,
     mode: words[7] & 0o7777,
     inode: words[8] + (words[9] % 2 ** 21) * 2 ** 32,
     size: words[10] + words[11] * 2 ** 32,
@@ -111,6 +118,15 @@ function statx(directory: number, path: Bytes, flags: number): FileStatus | numb
 /** Follows symbolic links. */
 export function statusAt(directory: number, path: string): FileStatus | number {
   return statx(directory, borrowed(path), 0);
+}
+
+/** Describes a symbolic link itself. */
+export function linkStatusAt(directory: number, path: string): FileStatus | number {
+  return statx(directory, borrowed(path), AT_SYMLINK_NOFOLLOW);
+}
+
+export function isSameFile(a: FileStatus, b: FileStatus): boolean {
+  return a.inode === b.inode && a.device === b.device;
 }
 
 /** A text that is different whenever the file has changed; undefined if there is no file. */
@@ -140,11 +156,20 @@ export function openBeneath(directory: number, path: string, flags: number, mode
   }
 }
 
+/** The text of a symbolic link. */
+export function readLinkAt(directory: number, path: string): string | number {
+  const buffer = new Uint8Array(PATH_MAX);
+  const length = checked(libc.readlinkat(directory, borrowed(path), buffer, BigInt(buffer.length)));
+  return length < 0 ? length : decodeHost(buffer.subarray(0, length));
+}
+
 /** Where an open file is now, with no symbolic link in the path. */
 export function pathOf(fd: number): string | number {
-  const buffer = new Uint8Array(PATH_MAX);
-  const length = checked(libc.readlink(borrowed(`/proc/self/fd/${fd}`), buffer, BigInt(buffer.length)));
-  return length < 0 ? length : decodeHost(buffer.subarray(0, length));
+  return readLinkAt(ABSOLUTE, `/proc/self/fd/${fd}`);
+}
+
+export function duplicateFile(fd: number): number {
+  return checked(libc.fcntl(fd, F_DUPFD_CLOEXEC, 0));
 }
 
 export function closeFile(fd: number): number {

@@ -7,7 +7,7 @@ import { attributesOf, changeMetadata } from "../files/attributes.ts";
 import * as changes from "../files/changes.ts";
 import { DiskFile } from "../files/disk_file.ts";
 import { driveLetter } from "../files/drives.ts";
-import { alias, isLongName, isShortName, toDosUpper, toFcbName } from "../files/names.ts";
+import { alias, composed, isLongName, isShortName, toDosUpper, toFcbName } from "../files/names.ts";
 import { deviceNamed } from "../files/open.ts";
 import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
 import { fromStamp, toStamp } from "../files/stamps.ts";
@@ -75,7 +75,7 @@ function writeTimes(kernel: Kernel, address: number, status: FileStatus, asStamp
 
 function reportEntry(kernel: Kernel, { name, shortName, attributes, status }: DirectoryEntry): void {
   const { page, regs } = kernel, record = FindRecord.at(kernel.memory, kernel.address("es", "di"));
-  const longName = isLongName(name, page) ? page.fromUnicode(name) : shortName;
+  const longName = isLongName(name, page) ? page.fromUnicode(composed(name)) : shortName;
   const size = status.kind === "file" ? status.size : 0;
   Object.assign(record, { attributes, size, sizeHigh: size / 2 ** 32, longName });
   record.shortName = longName === shortName ? "" : shortName;

@@ -1,15 +1,21 @@
 import type { CodePage } from "../../console/codepage.ts";
-import { Errno } from "../../host/libc.ts";
+import { Open } from "../../host/files.ts";
+import { describeErrno, Errno } from "../../host/libc.ts";
+import { hostNames, realPath } from "../../host/path_names.ts";
 import { failure } from "../../request/outcome.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { Errors } from "../errors.ts";
 import { Data, dataAddress, DRIVE_COUNT, High, highAddress } from "../layout.ts";
 import { Cds, CDS_SIZE, SwapArea } from "../structures.ts";
+import { CallerPaths } from "./caller_paths.ts";
+import { ConfinedVolume } from "./confined_volume.ts";
 import { GuardedVolume } from "./guarded_volume.ts";
+import { KnownNames } from "./known_names.ts";
 import { ListingCache } from "./listing_cache.ts";
 import { shortNameOf } from "./lookup.ts";
 import { alias, fold, isShortName, toDosUpper } from "./names.ts";
-import { ConfinedVolume, FileListVolume, HostVolume, joinPath, type Volume } from "./volume.ts";
+import { SubVolume } from "./sub_volume.ts";
+import { FileListVolume, HostVolume, joinPath, type Volume } from "./volume.ts";
 
 /** One name in a path: the host's, and DOS's folded 8.3 one. */
 export interface Step {
@@ -22,6 +28,8 @@ export interface Drive {
   readonly index: number;
   readonly volume: Volume;
   directory: readonly Step[];
+  /** The DOS path that SUBST has put behind the letter. */
+  readonly substitutes?: string;
 }
 
 export interface Location {
@@ -51,37 +59,32 @@ export function volumePath(steps: readonly Step[]): string {
   return steps.map((step) => step.host).join("/");
 }
 
-/** The names in a host path, taken from `base` if it is relative, with "." and ".." worked out. */
-export function hostNames(path: string, base = ""): string[] {
-  const names: string[] = [];
-  for (const name of (path.startsWith("/") ? path : `${base}/${path}`).split("/")) {
-    if (name === "..") names.pop();
-    else if (name !== "" && name !== ".") names.push(name);
-  }
-  return names;
-}
+export { hostNames };
 
 /** The request's drives and their current directories. */
 export class Drives {
   readonly listings: ListingCache;
+  readonly known: KnownNames;
   readonly builtIn: Drive;
   readonly builtInFiles = new Map([["COMMAND.COM", COMMAND_ROM]]);
   readonly #drives: (Drive | undefined)[] = [];
-  /** A sandbox's read-only volumes. */
-  readonly #guarded: ConfinedVolume[] = [];
+  readonly #readOnlyVolumes: Volume[] = [];
+  readonly #callerPaths: CallerPaths;
   readonly #swapArea;
   #deferred?: { index: number; makeRoot: () => string };
 
   constructor(private readonly machine: Machine, readonly page: CodePage) {
     const { options, caller, memory } = machine;
     this.listings = new ListingCache(page);
+    this.known = new KnownNames(page);
+    this.#callerPaths = new CallerPaths(caller);
     this.#swapArea = SwapArea.at(memory, dataAddress(Data.SWAP_AREA));
     memory.fill(highAddress(High.CDS), DRIVE_COUNT * CDS_SIZE, 0);
     for (const { letter, directory, readOnly } of options.drives) {
-      this.#mount(letter.charCodeAt(0) - 0x41, this.#hostVolume(directory, readOnly));
+      this.#mount(letter.charCodeAt(0) - 0x41, this.#hostVolume(directory, readOnly, true));
     }
     if (!this.#drives[DRIVE_C]) {
-      this.#mount(DRIVE_C, this.#hostVolume(options.sandbox ? caller.cwd : "/", false));
+      this.#mount(DRIVE_C, this.#hostVolume(options.sandbox ? caller.cwd : "/", false, options.sandbox));
     }
     let last = DRIVE_COUNT - 1;
     while (this.#drives[last] && last > 0) last--;
@@ -96,6 +99,11 @@ export class Drives {
       }
       const status = drive.volume.status("");
       if (status === -Errno.ENOSYS) throw failure("--sandbox needs openat2, which came with Linux 5.6");
+      if (status === -Errno.EPERM && this.machine.options.sandbox) {
+        throw failure(
+          `--sandbox needs openat2, which fails here (${describeErrno(status)}): see the seccomp profile`,
+        );
+      }
       if (typeof status === "number" || status.kind !== "directory") {
         throw failure(
           `drive ${driveLetter(drive.index)}: ${drive.volume.root} is not a directory that can be read`,
@@ -114,7 +122,8 @@ export class Drives {
   /** 0 is A:. */
   find(index: number): Drive | undefined {
     if (index !== this.#deferred?.index) return this.#drives[index];
-    return this.#drives[index] ?? this.#mount(index, this.#hostVolume(this.#deferred.makeRoot(), false));
+    return this.#drives[index] ??
+      this.#mount(index, this.#hostVolume(this.#deferred.makeRoot(), false, true));
   }
 
   /** Gives the last free letter, if there is one, to a directory that is made when a program asks for it. */
@@ -122,6 +131,24 @@ export class Drives {
     let index = DRIVE_COUNT - 1;
     while (this.#drives[index]) index--;
     return index > DRIVE_C ? (this.#deferred = { index, makeRoot }).index : undefined;
+  }
+
+  /** Puts a directory behind a free letter, as SUBST does. */
+  substitute(index: number, { drive, path }: { drive: Drive; path: string }, dosPath: string): void {
+    if (this.#drives[index] || index === this.#deferred?.index) throw Errors.invalidDrive;
+    this.#mount(index, new SubVolume(drive.volume, path), dosPath);
+  }
+
+  unsubstitute(index: number): void {
+    if (this.#drives[index]?.substitutes === undefined) throw Errors.invalidDrive;
+    this.#drives[index] = undefined;
+    this.machine.memory.fill(highAddress(High.CDS + index * CDS_SIZE), CDS_SIZE, 0);
+  }
+
+  /** A drive of the same letter on which the host's /dev is found, except in a sandbox. */
+  withHostRoot(drive: Drive): Drive {
+    if (drive.volume.root === "/" || this.machine.options.sandbox) return drive;
+    return { index: drive.index, volume: this.#hostVolume("/", false, false), directory: [] };
   }
 
   /** As most calls number them: 0 is the current drive and 1 is A:. */
@@ -158,6 +185,17 @@ export class Drives {
     return this.#locate(hostNames(path, this.machine.caller.cwd), kind === "file" ? 1 : 0, false);
   }
 
+  /** Where a symbolic link to a directory leads: on its own drive, if that holds it. */
+  followLink(drive: Drive, path: string): Location | undefined {
+    const [root, target] = ["", path].map((each) => realPath(drive.volume.open(each, Open.PATH)));
+    if (root === undefined || target === undefined) return undefined;
+    const rootNames = hostNames(root), names = hostNames(target);
+    const isInside = rootNames.every((name, i) => name === names[i]);
+    return isInside
+      ? { drive, steps: this.steps(drive, names.slice(rootNames.length)) }
+      : this.#locate(names, 0, false);
+  }
+
   /** The steps for host names from a drive's root. */
   steps(drive: Drive, names: readonly string[]): Step[] {
     let directory = "", onCurrentPath = true;
@@ -165,10 +203,17 @@ export class Drives {
       onCurrentPath &&= drive.directory[depth]?.host === host;
       const step = onCurrentPath
         ? drive.directory[depth]
-        : { host, short: shortNameOf(drive.volume, directory, host, this.page) };
+        : { host, short: this.shortName(drive, directory, host) };
       directory = joinPath(directory, host);
       return step;
     });
+  }
+
+  /** The folded 8.3 name to give a program for a host name. */
+  shortName({ volume }: Drive, directory: string, name: string): string {
+    const short = shortNameOf(volume, directory, name, this.page);
+    const listing = short === fold(name) ? 0 : volume.listing(directory);
+    return this.known.show(name, short, typeof listing === "number" ? [] : listing.twins(name));
   }
 
   close(): void {
@@ -176,19 +221,18 @@ export class Drives {
     this.listings.close();
   }
 
-  #hostVolume(root: string, readOnly: boolean): Volume {
+  #hostVolume(root: string, readOnly: boolean, isNamed: boolean): Volume {
     const { options } = this.machine;
-    if (!options.sandbox) return new HostVolume(root, readOnly, this.listings);
-    if (!readOnly && options.drives.some((drive) => drive.readOnly)) {
-      return new GuardedVolume(root, this.listings, this.#guarded);
-    }
-    const volume = new ConfinedVolume(root, readOnly, this.listings);
-    if (readOnly) this.#guarded.push(volume);
-    return volume;
+    const volume = options.sandbox
+      ? new ConfinedVolume(root, readOnly, this.listings)
+      : new HostVolume(root, readOnly, this.listings, this.#callerPaths);
+    if (readOnly) this.#readOnlyVolumes.push(volume);
+    const needsGuard = !readOnly && options.drives.some((drive) => drive.readOnly);
+    return needsGuard ? new GuardedVolume(volume, this.#readOnlyVolumes, isNamed) : volume;
   }
 
-  #mount(index: number, volume: Volume): Drive {
-    const drive = this.#drives[index] = { index, volume, directory: [] };
+  #mount(index: number, volume: Volume, substitutes?: string): Drive {
+    const drive = this.#drives[index] = { index, volume, directory: [], substitutes };
     this.changeDirectory(drive, []);
     return drive;
   }
@@ -210,7 +254,7 @@ export class Drives {
     const below = names.slice(depth);
     const steps = isStart ? this.#startSteps(drive, below) : this.steps(drive, below);
     const directory = steps.slice(0, Math.max(0, steps.length - fileNames));
-    // A sandbox's new root would be opened by a path that the guest can change.
+    // A sandbox has only the drives that the user has named.
     if (shortPath(directory).length <= DEEP_DIRECTORY || this.machine.options.sandbox) {
       return { drive, steps };
     }
@@ -219,19 +263,16 @@ export class Drives {
     while (this.#drives[free] || free === this.#deferred?.index) free++;
     if (free >= DRIVE_COUNT) return { drive, steps };
     while (shortPath(directory.slice(cut)).length > KEPT_DEPTH) cut++;
-    const root = drive.volume.hostPath(volumePath(steps.slice(0, cut)));
-    return {
-      drive: this.#mount(free, this.#hostVolume(root, drive.volume.readOnly)),
-      steps: steps.slice(cut),
-    };
+    const volume = new SubVolume(drive.volume, volumePath(steps.slice(0, cut)));
+    return { drive: this.#mount(free, volume), steps: steps.slice(cut) };
   }
 
   /** Paths are matched against the current directory first, so its names need no look at the parents. */
   #startSteps(drive: Drive, names: string[]): Step[] {
     return names.map((host, depth) => {
-      if (!isShortName(host, this.page)) return { host, short: alias(host) };
-      if (host === host.toLowerCase()) return { host, short: fold(host) };
-      return { host, short: shortNameOf(drive.volume, names.slice(0, depth).join("/"), host, this.page) };
+      if (!isShortName(host, this.page)) return { host, short: this.known.show(host, alias(host)) };
+      if (host === fold(host).toLowerCase()) return { host, short: fold(host) };
+      return { host, short: this.shortName(drive, names.slice(0, depth).join("/"), host) };
     });
   }
 }

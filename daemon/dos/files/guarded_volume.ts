@@ -1,8 +1,8 @@
 import * as host from "../../host/files.ts";
 import { Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
-import type { ListingCache } from "./listing_cache.ts";
-import { ConfinedVolume, writes } from "./volume.ts";
+import { SubVolume } from "./sub_volume.ts";
+import { type Volume, withDescriptor, writes } from "./volume.ts";
 
 /** The real path with a slash at its end, so that a prefix is an ancestor. */
 function prefixOf(fd: number): string | undefined {
@@ -10,18 +10,24 @@ function prefixOf(fd: number): string | undefined {
   return typeof path === "number" ? undefined : path.replace(/\/?$/, "/");
 }
 
+function rootOf(volume: Volume): string | undefined {
+  const root = withDescriptor(volume.open("", Open.PATH), prefixOf);
+  return typeof root === "number" ? undefined : root;
+}
+
 /**
- * A writable drive of a sandbox that has read-only ones too, which may lie inside it. The checks are on
- * descriptors, so no link leads around them; where the host does not tell a path, nothing is written.
+ * A writable drive through which read-only ones can be reached. The checks are on descriptors, so no link
+ * leads around them; where the host does not tell a path, nothing is written.
  */
-export class GuardedVolume extends ConfinedVolume {
-  constructor(root: string, cache: ListingCache, private readonly guarded: readonly ConfinedVolume[]) {
-    super(root, false, cache);
+export class GuardedVolume extends SubVolume {
+  /** A drive that the user has `named` stays writable inside a read-only one, as they have asked. */
+  constructor(whole: Volume, private readonly guarded: readonly Volume[], private readonly isNamed: boolean) {
+    super(whole, "");
   }
 
   override protects(fd: number): boolean {
     const path = prefixOf(fd);
-    return path === undefined || this.#anyRootInside((root) => path.startsWith(root));
+    return path === undefined || this.#anyRoot((root) => path.startsWith(root));
   }
 
   override open(path: string, flags: number, mode = 0): number {
@@ -29,7 +35,7 @@ export class GuardedVolume extends ConfinedVolume {
     if (flags & Open.CREATE) {
       return this.change(
         path,
-        (directory, name) => host.openBeneath(directory, name, flags | Open.EXCLUSIVE, mode),
+        (directory, name) => host.openAt(directory, name, flags | Open.EXCLUSIVE, mode),
       );
     }
     const fd = super.open(path, flags, mode);
@@ -43,17 +49,17 @@ export class GuardedVolume extends ConfinedVolume {
     return super.change(path, (directory, name) => {
       const parent = prefixOf(directory);
       const isRefused = parent === undefined ||
-        this.#anyRootInside((root) => parent.startsWith(root) || root.startsWith(`${parent}${name}/`));
+        this.#anyRoot((root) => parent.startsWith(root) || root.startsWith(`${parent}${name}/`));
       return isRefused ? -Errno.EROFS : action(directory, name);
     });
   }
 
-  /** A read-only drive at or above this one's root leaves it writable, as the user has asked. */
-  #anyRootInside(test: (root: string) => boolean): boolean {
-    const own = prefixOf(this.rootFd);
-    return this.guarded.some(({ rootFd }) => {
-      const root = prefixOf(rootFd);
-      return own === undefined || root === undefined || (root !== own && root.startsWith(own) && test(root));
+  #anyRoot(test: (root: string) => boolean): boolean {
+    const own = rootOf(this);
+    return this.guarded.some((volume) => {
+      const root = rootOf(volume);
+      return own === undefined || root === undefined ||
+        (!(this.isNamed && own.startsWith(root)) && test(root));
     });
   }
 }

@@ -1,9 +1,13 @@
 import type { CodePage } from "../../console/codepage.ts";
-import { alias, fold, isShortName } from "./names.ts";
+import { alias, composed, fold, isShortName, stemOf } from "./names.ts";
 
-/** Of names that differ only in case, the one in capitals goes without an alias, then the lower-case one. */
+function rank(name: string): number {
+  if (name !== composed(name)) return 3;
+  return name === fold(name) ? 0 : name === name.toLowerCase() ? 1 : 2;
+}
+
+/** Of twins, the one in capitals goes without an alias, then the lower-case one; a decomposed one is last. */
 function byPrecedence(a: string, b: string): number {
-  const rank = (name: string) => name === fold(name) ? 0 : name === name.toLowerCase() ? 1 : 2;
   return rank(a) - rank(b) || (a < b ? -1 : 1);
 }
 
@@ -38,7 +42,7 @@ export class Listing {
   /** Counts the changes. */
   version = 0;
   readonly #byFolded = new NameIndex();
-  #byAlias?: NameIndex;
+  #byAliasStem?: NameIndex;
 
   constructor(names: Iterable<string>, readonly page: CodePage) {
     this.names = new Set(names);
@@ -65,9 +69,19 @@ export class Listing {
     const key = fold(name);
     const match = this.#byFolded.get(key).at(0);
     if (match !== undefined || !key.includes("~")) return match;
-    const named = this.#aliases().get(key);
+    const named = this.#withAlias(key);
     // An alias that two names share stands for neither: it must never lead to the wrong file.
     return named.length === 1 ? named[0] : undefined;
+  }
+
+  /** The names that differ from this one only in case or Unicode form, with itself, in order of precedence. */
+  twins(name: string): readonly string[] {
+    return this.#byFolded.get(fold(name));
+  }
+
+  /** The names that have an alias with this folded stem. */
+  withAliasStem(stem: string): readonly string[] {
+    return this.#aliases().get(stem);
   }
 
   /** The 8.3 name of a host name, folded. */
@@ -75,8 +89,14 @@ export class Listing {
     if (!this.#needsAlias(name)) return fold(name);
     const short = alias(name);
     const taken = this.#byFolded.get(short).length > 0 ||
-      this.#aliases().get(short).some((other) => other !== name);
+      this.#withAlias(short).some((other) => other !== name);
     return taken ? alias(name, 6) : short;
+  }
+
+  #withAlias(short: string): string[] {
+    return this.withAliasStem(stemOf(short)).filter((name) =>
+      alias(name) === short || alias(name, 6) === short
+    );
   }
 
   #needsAlias(name: string): boolean {
@@ -84,17 +104,18 @@ export class Listing {
   }
 
   #aliases(): NameIndex {
-    if (!this.#byAlias) {
-      this.#byAlias = new NameIndex();
+    if (!this.#byAliasStem) {
+      this.#byAliasStem = new NameIndex();
       for (const name of this.names) this.#indexAliases(name, "insert");
     }
-    return this.#byAlias;
+    return this.#byAliasStem;
   }
 
   #indexAliases(name: string, operation: "insert" | "remove"): void {
-    if (!this.#byAlias || !this.#needsAlias(name)) return;
-    this.#byAlias[operation](alias(name), name);
-    this.#byAlias[operation](alias(name, 6), name);
+    // A decomposed 8.3 name is listed as it reads, but users have stored its alias.
+    if (!this.#byAliasStem || (!this.#needsAlias(name) && name === composed(name))) return;
+    this.#byAliasStem[operation](stemOf(alias(name)), name);
+    this.#byAliasStem[operation](stemOf(alias(name, 6)), name);
   }
 
   /** A change can give or take the alias of each twin of the name. */

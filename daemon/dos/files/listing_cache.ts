@@ -20,8 +20,9 @@ const RESCANS_BEFORE_WATCH = 2;
 /** Outlives requests; an entry is used only after a check against the directory's change time. */
 const scans = new Map<string, Scan>();
 
+/** The root of a FAT file system has no times at all. */
 function isSettled(changed: number, now: number): boolean {
-  return now - changed > (changed % 10 === 0 ? 2100 : 20);
+  return changed > 0 && now - changed > (changed % 10 === 0 ? 2100 : 20);
 }
 
 function remember(key: string, scan: Scan): void {
@@ -45,10 +46,12 @@ export class ListingCache {
   constructor(readonly page: CodePage) {}
 
   /** `status` is the directory's, taken just now; `open` opens it. The result may be a negative errno. */
-  get(status: FileStatus, open: () => number): Listing | number {
+  get(status: FileStatus, open: () => number, rereads: boolean): Listing | number {
     const key = `${status.device}:${status.inode}:${this.page.number}`;
     const known = scans.get(key);
-    if (known?.settled && known.changed === status.changed && !this.#watched?.has(key)) return known.listing;
+    if (rereads) this.#watched?.delete(key);
+    const isCurrent = !rereads && known?.settled && known.changed === status.changed;
+    if (isCurrent && !this.#watched?.has(key)) return known.listing;
     const followed = this.#follow(key, status);
     if (followed) return followed;
 

@@ -1,6 +1,7 @@
 /** Between the names that DOS uses and those in a host directory. */
 import type { CodePage } from "../../console/codepage.ts";
 import type { FileStatus } from "../../host/files.ts";
+import { Errno } from "../../host/libc.ts";
 import { alias, fold, isShortName } from "./names.ts";
 import { joinPath, type Volume } from "./volume.ts";
 
@@ -8,31 +9,58 @@ export interface Found {
   /** The host's name. */
   readonly name: string;
   readonly status: FileStatus;
+  /** A symbolic link to nothing, which `status` describes. */
+  readonly dangles?: boolean;
 }
 
-function probe(volume: Volume, directory: string, name: string): Found | undefined {
+/** The entry with exactly this name, on a file system that minds case. */
+export function probe(volume: Volume, directory: string, name: string): Found | undefined {
   const status = volume.status(joinPath(directory, name));
   return typeof status === "number" ? undefined : { name, status };
+}
+
+/** The entry for a name that a listing has. */
+export function listedEntry(volume: Volume, directory: string, name: string): Found | undefined {
+  const path = joinPath(directory, name), status = volume.status(path);
+  if (typeof status !== "number") return { name, status };
+  const link = status === -Errno.ENOENT || status === -Errno.ELOOP ? volume.linkStatus(path) : status;
+  return typeof link !== "number" && link.isLink ? { name, status: link, dangles: true } : undefined;
+}
+
+/** FAT, exFAT, CIFS and WSL's drives answer to any case, so that a successful probe proves no spelling. */
+function isProvedSpelling(volume: Volume, directory: string, name: string): boolean {
+  if (volume.caseSensitive.has(directory)) return true;
+  const other = name.replace(/[a-z]/i, (one) => one < "a" ? one.toLowerCase() : one.toUpperCase());
+  if (other === name) return name.toLowerCase() === name.toUpperCase();
+  if (probe(volume, directory, other)) return false;
+  volume.caseSensitive.add(directory);
+  return true;
 }
 
 /** Finds a name in any case, or an alias. The usual spellings are tried without reading the directory. */
 export function lookUp(volume: Volume, directory: string, name: string): Found | undefined {
   const upper = fold(name), lower = name.toLowerCase();
-  const found = probe(volume, directory, name) ??
+  const guess = probe(volume, directory, name) ??
     (upper === name ? undefined : probe(volume, directory, upper)) ??
     (lower === name ? undefined : probe(volume, directory, lower));
-  if (found) return found;
-  const listing = volume.listing(directory);
-  const match = typeof listing === "number" ? undefined : listing.find(name);
-  return match === undefined ? undefined : probe(volume, directory, match);
+  if (guess && isProvedSpelling(volume, directory, guess.name)) return guess;
+  let listing = volume.listing(directory);
+  // Such file systems do not all keep a directory's change time.
+  if (guess && typeof listing !== "number" && !listing.find(name)) listing = volume.listing(directory, true);
+  if (typeof listing === "number") return guess;
+  const match = listing.find(name);
+  // FAT answers to its own aliases too. Any other name that is not listed is one that FUSE still remembers.
+  if (match === undefined) return name.includes("~") ? guess : undefined;
+  return match === guess?.name ? guess : listedEntry(volume, directory, match);
 }
 
-/** The folded 8.3 name of a host name. */
+/** The folded 8.3 name of a host name, which need not exist. */
 export function shortNameOf(volume: Volume, directory: string, name: string, page: CodePage): string {
   const upper = fold(name), fits = isShortName(name, page);
-  if (fits && (upper === name || (name === name.toLowerCase() && !probe(volume, directory, upper)))) {
-    return upper;
-  }
+  const isLowerCase = name === upper.toLowerCase();
+  if (fits && (upper === name || (isLowerCase && !probe(volume, directory, upper)))) return upper;
   const listing = volume.listing(directory);
-  return typeof listing !== "number" ? listing.shortName(name) : fits ? upper : alias(name);
+  if (typeof listing === "number") return fits ? upper : alias(name);
+  const isMisspelled = !listing.names.has(name) && probe(volume, directory, name) !== undefined;
+  return listing.shortName((isMisspelled && listing.find(name)) || name);
 }

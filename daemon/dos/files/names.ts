@@ -5,11 +5,18 @@ const ASCII = /^[\0-\x7f]*$/;
 const SHORT_NAME = /^[^\0- "*+,./:;<=>?[\\\]|\x7f]{1,8}(\.[^\0- "*+,./:;<=>?[\\\]|\x7f]{1,3})?$/;
 const BAD_IN_LONG_NAME = /[\p{Cc}"*/:<>?\\|]|[ .]$/u;
 const RESERVED = /^(CON|AUX|PRN|NUL|CLOCK\$|COM[1-4]|LPT[1-3])(\.|$)/i;
+const ALIAS_STEM = /^(?:[^.~]{0,4}~[0-9A-Z]{3}|[^.~]?~[0-9A-Z]{6})(?:\.[^.]*)?$/i;
 const NOT_IN_ALIAS = /[^A-Z0-9_$!#&@'(){}-]/g;
 
-/** Upper case that keeps the length: the key by which names are compared. */
-export function fold(name: string): string {
-  const upper = name.toUpperCase();
+/** With accents composed, as code pages have them. macOS and some archives store them apart. */
+export function composed(name: string): string {
+  return ASCII.test(name) ? name : name.normalize("NFC");
+}
+
+/** Composed upper case with a letter for each letter: the key by which names are compared. */
+export function fold(spelled: string): string {
+  if (ASCII.test(spelled)) return spelled.toUpperCase();
+  const name = spelled.normalize("NFC"), upper = name.toUpperCase();
   if (upper.length === name.length) return upper;
   return name.replace(/./gsu, (one) => one.toUpperCase().length === one.length ? one.toUpperCase() : one);
 }
@@ -17,7 +24,9 @@ export function fold(name: string): string {
 /** A name as a DOS string in capitals, as far as the code page has them. */
 export function toDosUpper(name: string, page: CodePage): string {
   if (ASCII.test(name)) return name.toUpperCase();
-  return [...name].map((one) => String.fromCharCode(page.byteOf(fold(one)) ?? page.byteOf(one) ?? 0x5f)).join(
+  return [...composed(name)].map((one) =>
+    String.fromCharCode(page.byteOf(fold(one)) ?? page.byteOf(one) ?? 0x5f)
+  ).join(
     "",
   );
 }
@@ -28,12 +37,12 @@ export function dosUpper(text: string, page: CodePage): string {
 }
 
 function isInCodePage(name: string, page: CodePage): boolean {
-  return ASCII.test(name) || [...name].every((one) => page.byteOf(one) !== undefined);
+  return ASCII.test(name) || [...composed(name)].every((one) => page.byteOf(one) !== undefined);
 }
 
 /** Whether a host name needs no alias, apart from a twin in another case. */
 export function isShortName(name: string, page: CodePage): boolean {
-  return SHORT_NAME.test(name) && !RESERVED.test(name) && isInCodePage(name, page);
+  return SHORT_NAME.test(composed(name)) && !RESERVED.test(name) && isInCodePage(name, page);
 }
 
 /** Whether the long file name calls can use a host name as it is. */
@@ -46,6 +55,17 @@ export function hasWildcards(name: string): boolean {
   return name.includes("*") || name.includes("?");
 }
 
+/** All but the last extension. A dot at the start begins none. */
+export function stemOf(name: string): string {
+  const dot = name.lastIndexOf(".");
+  return dot > 0 ? name.slice(0, dot) : name;
+}
+
+/** With its dot, or "". */
+export function extensionOf(name: string): string {
+  return name.slice(stemOf(name).length);
+}
+
 /** Cuts a name to 8.3, as the old calls do. */
 export function truncated(name: string): string {
   const dot = name.indexOf(".");
@@ -56,19 +76,33 @@ export function truncated(name: string): string {
   return name.slice(0, Math.min(dot, 8)).trimEnd() + (extension && "." + extension);
 }
 
+function aliasLetters(text: string): string {
+  return text.toUpperCase().replace(/[ .]/g, "").replace(NOT_IN_ALIAS, "_");
+}
+
+/** What comes before the tilde of an alias. */
+export function aliasPrefix(name: string, hashLength: number): string {
+  return aliasLetters(stemOf(name)).slice(0, 7 - hashLength);
+}
+
 /**
  * An 8.3 alias that depends on the name alone, so that it is the same in every run, whatever else is in
- * the directory: four letters and three of a hash, or where those collide, one and six.
+ * the directory: four letters and three of a hash, or where those collide, one and six. Users store
+ * aliases, so the result must never change.
  */
 export function alias(name: string, hashLength: 3 | 6 = 3): string {
   let hash = 0x811c9dc5;
   for (let i = 0; i < name.length; i++) hash = Math.imul(hash ^ name.charCodeAt(i), 0x01000193);
   const digits = (Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) >>> 0).toString(36).padStart(6, "0");
-  const clean = (text: string) => text.toUpperCase().replace(/[ .]/g, "").replace(NOT_IN_ALIAS, "_");
-  const dot = name.lastIndexOf(".");
-  const extension = dot > 0 ? clean(name.slice(dot + 1)).slice(0, 3) : "";
-  const stem = clean(dot > 0 ? name.slice(0, dot) : name).slice(0, 7 - hashLength);
-  return `${stem}~${digits.slice(-hashLength).toUpperCase()}${extension && "." + extension}`;
+  const extension = aliasLetters(extensionOf(name)).slice(0, 3);
+  return `${aliasPrefix(name, hashLength)}~${digits.slice(-hashLength).toUpperCase()}${
+    extension && "." + extension
+  }`;
+}
+
+/** Whether a name's stem could be an alias's. */
+export function hasAliasStem(name: string): boolean {
+  return name.includes("~") && ALIAS_STEM.test(name);
 }
 
 function padField(text: string, width: number): string {

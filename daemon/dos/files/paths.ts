@@ -1,13 +1,16 @@
 import type { FileStatus } from "../../host/files.ts";
 import type { Options } from "../../request/options.ts";
-import { Errors } from "../errors.ts";
+import { attempt, Errors } from "../errors.ts";
 import { type Drive, driveLetter, type Drives, type Location, shortPath } from "./drives.ts";
-import { type Found, lookUp } from "./lookup.ts";
-import { fold, hasWildcards, isLongName, isShortName, toDosUpper, truncated } from "./names.ts";
+import type { Found } from "./lookup.ts";
+import { NameFinder, type NameStyle } from "./name_finder.ts";
+import { composed, fold, hasAliasStem, isLongName, toDosUpper, truncated } from "./names.ts";
 import { joinPath } from "./volume.ts";
 
-/** Whether a path came through one of the old calls, which cut names to 8.3, or a 71xxh one. */
-export type NameStyle = "short" | "long";
+export type { NameStyle };
+
+/** The host's streams and devices that a program can name on any drive. */
+const HOST_DEVICE = /^[\\/]dev[\\/](?:std(?:in|out|err)|null|tty|fd[\\/]\d+)$/i;
 
 /** A path from its drive's root, in the program's own names. */
 export interface ParsedPath {
@@ -22,16 +25,24 @@ export interface ResolvedPath {
   readonly names: readonly string[];
   readonly path: string;
   readonly status?: FileStatus;
+  /** Where there is no file, of a symbolic link that leads to none. */
+  readonly danglingLink?: FileStatus;
+  /** The program's name for a new file, where it was made from an alias. */
+  readonly madeAs?: string;
 }
 
 export type ExistingPath = ResolvedPath & { readonly status: FileStatus };
 
-/** Turns the paths of DOS programs, which are DOS strings, into places on the host. */
+/** Turns the paths of DOS programs, which are DOS strings, into files on the host. */
 export class Paths {
   /** Hears of every path that a program names. */
   onPath?: (path: ParsedPath) => void;
 
-  constructor(private readonly drives: Drives, private readonly nameCase: Options["nameCase"]) {}
+  readonly finder: NameFinder;
+
+  constructor(private readonly drives: Drives, nameCase: Options["nameCase"]) {
+    this.finder = new NameFinder(drives.known, drives.page, nameCase);
+  }
 
   parse(dosPath: string): ParsedPath {
     let text = this.drives.page.toUnicode(dosPath);
@@ -41,13 +52,18 @@ export class Paths {
       text = text.slice(2);
     }
     if (!drive) throw Errors.pathNotFound;
-    const names = text[0] === "\\" || text[0] === "/" ? [] : drive.directory.map((step) => step.short);
+    if (HOST_DEVICE.test(text)) drive = this.drives.withHostRoot(drive);
+    let names = text[0] === "\\" || text[0] === "/" ? [] : drive.directory.map((step) => step.short);
     for (const name of text.split(/[\\/]/)) {
       const trimmed = name.endsWith(" ") ? name.replace(/ +$/, "") : name;
       if (trimmed === "" || trimmed === ".") continue;
       if (trimmed[0] !== "." || /[^. ]/.test(trimmed)) names.push(trimmed);
       else if (trimmed.includes(" ") || trimmed.length - 1 > names.length) throw Errors.pathNotFound;
-      else names.length -= trimmed.length - 1;
+      else {
+        const target: ParsedPath | undefined = this.#linkTarget({ drive, names });
+        if (target) [drive, names] = [target.drive, [...target.names]];
+        names.length = Math.max(0, names.length - (trimmed.length - 1));
+      }
     }
     this.onPath?.({ drive, names });
     return { drive, names };
@@ -68,15 +84,11 @@ export class Paths {
     return hostNames;
   }
 
-  /** The old calls reach a long name that is spelled out, too, before they cut it. */
   find(drive: Drive, directory: string, name: string, style: NameStyle): Found | undefined {
-    if (hasWildcards(name)) return undefined;
-    const proper = style === "short" ? truncated(name) : name.replace(/[. ]+$/, "");
-    return lookUp(drive.volume, directory, name) ??
-      (proper === name || !/[^.]/.test(proper) ? undefined : lookUp(drive.volume, directory, proper));
+    return this.finder.find(drive.volume, directory, name, style);
   }
 
-  /** A place that does not exist has the name that a new file would get there. */
+  /** A path that does not exist has the name that a new file would get there. */
   resolve(dosPath: string, style: NameStyle): ResolvedPath {
     if (dosPath === "") throw Errors.pathNotFound;
     const { drive, names } = this.parse(dosPath);
@@ -91,31 +103,20 @@ export class Paths {
     const hostNames = this.directory({ drive, names: names.slice(0, -1) }, style);
     const parent = hostNames.join("/");
     const found = this.find(drive, parent, last, style);
-    const name = found?.name ?? this.newName(last, style);
+    const name = found?.name ?? this.finder.newName(drive.volume, parent, last, style);
     hostNames.push(name);
-    return { drive, names: hostNames, path: joinPath(parent, name), status: found?.status };
+    const path = joinPath(parent, name);
+    if (found?.dangles) return { drive, names: hostNames, path, danglingLink: found.status };
+    if (found || !hasAliasStem(last) || hasAliasStem(name)) {
+      return { drive, names: hostNames, path, status: found?.status };
+    }
+    return { drive, names: hostNames, path, madeAs: last };
   }
 
   existing(dosPath: string, style: NameStyle): ExistingPath {
     const resolved = this.resolve(dosPath, style);
     if (!resolved.status) throw Errors.fileNotFound;
     return resolved as ExistingPath;
-  }
-
-  /** The host name for a new file, by `--case`. */
-  newName(name: string, style: NameStyle): string {
-    const { page } = this.drives;
-    const proper = style === "short" ? truncated(name) : name.replace(/[. ]+$/, "");
-    const valid = style === "short"
-      ? isShortName(proper.replaceAll(" ", "_"), page)
-      : isLongName(proper, page);
-    if (!valid || proper === "" || hasWildcards(name)) throw Errors.fileNotFound;
-    if (this.nameCase === "upper") return page.toUnicode(toDosUpper(proper, page));
-    if (this.nameCase === "keep") return proper;
-    const lower = (part: string) =>
-      part === fold(part) && isLongName(part.toLowerCase(), page) ? part.toLowerCase() : part;
-    // Old tools put their own capitals on the user's stem: "main.OBJ".
-    return style === "short" ? proper.split(".").map(lower).join(".") : lower(proper);
   }
 
   location({ drive, names }: Pick<ResolvedPath, "drive" | "names">): Location {
@@ -130,7 +131,7 @@ export class Paths {
   /** The path below the root in long names, as a DOS string. */
   longNames({ steps }: Location): string {
     const { page } = this.drives;
-    const names = steps.map((step) => isLongName(step.host, page) ? step.host : shortPath([step]));
+    const names = steps.map((step) => isLongName(step.host, page) ? composed(step.host) : shortPath([step]));
     return page.fromUnicode(names.join("\\"));
   }
 
@@ -158,5 +159,19 @@ export class Paths {
     });
     const found = this.drives.steps(drive, hostNames).map((step) => step.short);
     return root + toDosUpper([...found, ...rest].join("\\"), this.drives.page);
+  }
+
+  /**
+   * Where a directory is, if it is a symbolic link: on the host, ".." leads to its target's parent. A link
+   * that the program has entered is left the way it came, as in a shell.
+   */
+  #linkTarget({ drive, names }: ParsedPath): ParsedPath | undefined {
+    if (names.every((name, i) => drive.directory[i]?.short === fold(name))) return undefined;
+    const parent = attempt(() => this.directory({ drive, names: names.slice(0, -1) }, "short"))?.join("/");
+    const found = parent === undefined ? undefined : this.find(drive, parent, names.at(-1)!, "short");
+    if (!found?.status.isLink || found.status.kind !== "directory") return undefined;
+    const target = this.drives.followLink(drive, joinPath(parent!, found.name));
+    if (!target) throw Errors.pathNotFound;
+    return { drive: target.drive, names: target.steps.map((step) => step.short) };
   }
 }

@@ -6,8 +6,19 @@ import { Attribute } from "../structures.ts";
 import { attributesOf } from "./attributes.ts";
 import { type Drive, driveLetter } from "./drives.ts";
 import type { Listing } from "./listing.ts";
-import { shortNameOf } from "./lookup.ts";
-import { fold, hasWildcards, matchesFcbPattern, matchesLongPattern, toDosUpper, toFcbName } from "./names.ts";
+import { type Found, listedEntry, probe } from "./lookup.ts";
+import {
+  extensionOf,
+  fold,
+  hasAliasStem,
+  hasWildcards,
+  isShortName,
+  matchesFcbPattern,
+  matchesLongPattern,
+  stemOf,
+  toDosUpper,
+  toFcbName,
+} from "./names.ts";
 import type { NameStyle, ParsedPath } from "./paths.ts";
 import { joinPath } from "./volume.ts";
 
@@ -60,9 +71,9 @@ export class Searches {
 
   /** Starts a search for the last name of a path; `next` continues it. */
   first(path: ParsedPath, style: NameStyle, attributes: number): [Search, DirectoryEntry | undefined] {
-    const { paths, page } = this.kernel, { drive } = path, name = path.names.at(-1) ?? "";
+    const { paths, drives, page } = this.kernel, { drive } = path, name = path.names.at(-1) ?? "";
     const pattern = style === "short" ? toFcbName(toDosUpper(name, page)) : fold(name);
-    const search = { directory: 0, position: 0, pattern, style, attributes };
+    const search: Search = { directory: 0, position: 0, pattern, style, attributes };
     const directory = paths.directory({ drive, names: path.names.slice(0, -1) }, style).join("/");
     if ((attributes & ~(Attribute.ARCHIVE | Attribute.READ_ONLY)) === Attribute.VOLUME) {
       return [search, this.#label(drive, search)];
@@ -75,21 +86,35 @@ export class Searches {
       return [search, label ?? this.next(search)];
     }
     const found = name === "" ? undefined : paths.find(drive, directory, name, style);
-    const short = found && shortNameOf(drive.volume, directory, found.name, page);
-    return [search, found && this.#entry(drive, directory, found.name, short!, attributes, found.status)];
+    if (!found) return [search, undefined];
+    // A program that has made a name from an alias expects to find that name.
+    const short = hasAliasStem(name) && isShortName(name, page)
+      ? fold(name)
+      : drives.shortName(drive, directory, found.name);
+    return [search, this.#entry(drive, directory, found, attributes, () => short)];
   }
 
   next(search: Search): DirectoryEntry | undefined {
-    const slots = this.#slots[search.directory - 1], { page } = this.kernel;
+    const slots = this.#slots[search.directory - 1], { drives: { known }, page } = this.kernel;
     this.kernel.console.noteWork();
-    while (slots && search.position < slots.names.length) {
+    if (!slots) return undefined;
+    const { drive, path, listing } = slots, { pattern, style } = search;
+    const matchesShort = (short: string) =>
+      style === "short"
+        ? matchesFcbPattern(pattern, toFcbName(toDosUpper(short, page)))
+        : pattern.includes("~") && matchesLongPattern(pattern, short);
+    // HELL~DIU.* is hello_world.c, and all that was made from it.
+    const aliasStem = style === "short" ? pattern.slice(0, 8).trimEnd() : stemOf(pattern);
+    const longStem = this.kernel.paths.finder.longStem(drive.volume, path, aliasStem);
+    while (search.position < slots.names.length) {
       const name = slots.names[search.position++], isDots = name === "." || name === "..";
-      if (!isDots && !slots.listing.names.has(name)) continue;
-      const short = isDots ? name : slots.listing.shortName(name);
-      const matches = search.style === "short"
-        ? matchesFcbPattern(search.pattern, toFcbName(toDosUpper(short, page)))
-        : matchesLongPattern(search.pattern, fold(name)) || short === search.pattern;
-      const entry = matches && this.#entry(slots.drive, slots.path, name, short, search.attributes);
+      if (!isDots && !listing.names.has(name)) continue;
+      const isMade = stemOf(name) === longStem && isShortName("X" + extensionOf(name), page);
+      const short = isDots ? name : isMade ? aliasStem + fold(extensionOf(name)) : listing.shortName(name);
+      if (!matchesShort(short) && !(style === "long" && matchesLongPattern(pattern, fold(name)))) continue;
+      const found = isDots ? probe(drive.volume, "", path) : listedEntry(drive.volume, path, name);
+      const shown = () => isDots ? short : known.show(name, short, listing.twins(name));
+      const entry = found && this.#entry(drive, path, { ...found, name }, search.attributes, shown);
       if (entry) return entry;
     }
   }
@@ -111,15 +136,12 @@ export class Searches {
     };
   }
 
-  #entry(drive: Drive, directory: string, name: string, short: string, wanted: number, known?: FileStatus) {
-    const isDots = short[0] === ".", path = isDots ? directory : joinPath(directory, name);
-    const status = known ?? drive.volume.status(path);
-    if (typeof status === "number" || (status.kind === "directory" && !(wanted & Attribute.DIRECTORY))) {
-      return undefined;
-    }
+  #entry(drive: Drive, directory: string, { name, status }: Found, wanted: number, short: () => string) {
+    if (status.kind === "directory" && !(wanted & Attribute.DIRECTORY)) return undefined;
+    const isDots = name === "." || name === "..", path = joinPath(directory, name);
     const attributes = isDots ? Attribute.DIRECTORY : attributesOf(drive.volume, path, status);
     if (attributes & SPECIAL & ~wanted) return undefined;
-    return { name, shortName: toDosUpper(short, this.kernel.page), attributes, status };
+    return { name, shortName: toDosUpper(short(), this.kernel.page), attributes, status };
   }
 
   #label(drive: Drive, { pattern, style }: Search): DirectoryEntry | undefined {

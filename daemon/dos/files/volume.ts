@@ -2,6 +2,7 @@ import * as host from "../../host/files.ts";
 import { type FileStatus, Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { cString } from "../../host/text.ts";
+import type { CallerPaths } from "./caller_paths.ts";
 import { Listing } from "./listing.ts";
 import type { ListingCache } from "./listing_cache.ts";
 
@@ -17,8 +18,13 @@ export interface Volume {
   readonly root?: string;
   readonly readOnly: boolean;
   hostPath(path: string): string;
+  /** The directories that have proved to tell names apart by case. */
+  readonly caseSensitive: Set<string>;
+  /** Of what a symbolic link leads to, with `isLink` set. */
   status(path: string): FileStatus | number;
-  listing(path: string): Listing | number;
+  /** Of a symbolic link itself. */
+  linkStatus(path: string): FileStatus | number;
+  listing(path: string, rereads?: boolean): Listing | number;
   open(path: string, flags: number, mode?: number): number;
   /** Whether an open file or directory must not be changed. */
   protects(fd: number): boolean;
@@ -30,6 +36,17 @@ export interface Volume {
 
 export function joinPath(directory: string, name: string): string {
   return directory === "" ? name : `${directory}/${name}`;
+}
+
+/** The directory and the last name of a path. */
+export function splitPath(path: string): [directory: string, name: string] {
+  const slash = path.lastIndexOf("/");
+  return [path.slice(0, Math.max(slash, 0)), path.slice(slash + 1)];
+}
+
+/** The status of a link's target, marked as reached through a link. */
+export function throughLink(target: FileStatus | number): FileStatus | number {
+  return typeof target === "number" ? target : { ...target, isLink: true };
 }
 
 /** Runs `action` on a descriptor that is then closed; passes on a failure to open. */
@@ -48,9 +65,15 @@ export function writes(flags: number): boolean {
 
 /** A host directory. Symbolic links lead where they lead. */
 export class HostVolume implements Volume {
+  readonly caseSensitive = new Set<string>();
   readonly #prefix: string;
 
-  constructor(readonly root: string, readonly readOnly: boolean, private readonly cache: ListingCache) {
+  constructor(
+    readonly root: string,
+    readonly readOnly: boolean,
+    private readonly cache: ListingCache,
+    private readonly callerPaths?: CallerPaths,
+  ) {
     this.#prefix = root.endsWith("/") ? root : root + "/";
   }
 
@@ -59,14 +82,21 @@ export class HostVolume implements Volume {
   }
 
   status(path: string): FileStatus | number {
-    return host.statusAt(host.ABSOLUTE, this.#prefix + path);
+    const status = this.linkStatus(path), isLink = typeof status !== "number" && status.isLink === true;
+    this.callerPaths?.note(this.#prefix + path, isLink);
+    return isLink ? throughLink(host.statusAt(host.ABSOLUTE, this.#target(path))) : status;
   }
 
-  listing(path: string): Listing | number {
+  linkStatus(path: string): FileStatus | number {
+    const hostPath = this.#prefix + path;
+    return host.linkStatusAt(host.ABSOLUTE, this.callerPaths?.entry(hostPath) ?? hostPath);
+  }
+
+  listing(path: string, rereads = false): Listing | number {
     const status = this.status(path);
     if (typeof status === "number") return status;
     if (status.kind !== "directory") return -Errno.ENOTDIR;
-    return this.cache.get(status, () => this.open(path, Open.DIRECTORY));
+    return this.cache.get(status, () => this.open(path, Open.DIRECTORY), rereads);
   }
 
   open(path: string, flags: number, mode = 0): number {
@@ -78,51 +108,26 @@ export class HostVolume implements Volume {
   }
 
   storedAttributes(path: string): string | undefined {
-    return host.readExtendedAttribute(this.#prefix + path, DOS_ATTRIBUTES);
+    return host.readExtendedAttribute(this.#target(path), DOS_ATTRIBUTES);
   }
 
   change(path: string, action: (directory: number, name: string) => number): number {
     if (this.readOnly) return -Errno.EROFS;
-    const slash = path.lastIndexOf("/");
-    const parent = this.openPath(path.slice(0, Math.max(slash, 0)), Open.PATH | Open.DIRECTORY, 0);
-    return withDescriptor(parent, (directory) => action(directory, path.slice(slash + 1)));
+    // A tool that fails removes its output, which must not be /dev/stdout itself.
+    if (this.callerPaths?.isOwn(this.#prefix + path)) return -Errno.EACCES;
+    const [parent, name] = splitPath(path);
+    return withDescriptor(this.openPath(parent, Open.PATH | Open.DIRECTORY, 0), (fd) => action(fd, name));
   }
 
   close(): void {}
 
   protected openPath(path: string, flags: number, mode: number): number {
-    return host.openAt(host.ABSOLUTE, this.#prefix + path, flags, mode);
-  }
-}
-
-/** A host directory that the kernel lets no path leave, and in which only files and directories exist. */
-export class ConfinedVolume extends HostVolume {
-  #rootFd?: number;
-
-  override status(path: string): FileStatus | number {
-    const status = withDescriptor(this.openPath(path, Open.PATH, 0), host.statusOf);
-    return typeof status !== "number" && status.kind === "other" ? -Errno.EACCES : status;
+    const target = this.#target(path), fd = host.openAt(host.ABSOLUTE, target, flags, mode);
+    return fd === -Errno.ENXIO || fd === -Errno.EACCES ? this.callerPaths?.duplicate(target) ?? fd : fd;
   }
 
-  override storedAttributes(path: string): string | undefined {
-    const fd = this.openPath(path, Open.NON_BLOCKING | Open.NO_TERMINAL, 0);
-    const value = withDescriptor(fd, () => host.readExtendedAttribute(fd, DOS_ATTRIBUTES));
-    return typeof value === "string" ? value : undefined;
-  }
-
-  override close(): void {
-    if (this.#rootFd !== undefined && this.#rootFd >= 0) host.closeFile(this.#rootFd);
-    this.#rootFd = -Errno.EBADF;
-  }
-
-  /** The descriptor of the root, or a negative errno. */
-  get rootFd(): number {
-    return this.#rootFd ??= host.openAt(host.ABSOLUTE, this.root, Open.PATH | Open.DIRECTORY);
-  }
-
-  protected override openPath(path: string, flags: number, mode: number): number {
-    const { rootFd } = this;
-    return rootFd < 0 ? rootFd : host.openBeneath(rootFd, path || ".", flags, mode);
+  #target(path: string): string {
+    return this.callerPaths?.target(this.#prefix + path) ?? this.#prefix + path;
   }
 }
 
@@ -141,6 +146,7 @@ const LIST_ROOT: FileStatus = {
 /** A read-only directory of single host files: the built-in drive. */
 export class FileListVolume implements Volume {
   readonly readOnly = true;
+  readonly caseSensitive = new Set([""]);
 
   /** `files` maps each name to an absolute host path. */
   constructor(readonly files: Map<string, string>, private readonly cache: ListingCache) {}
@@ -152,6 +158,10 @@ export class FileListVolume implements Volume {
   status(path: string): FileStatus | number {
     if (path === "") return LIST_ROOT;
     return this.files.has(path) ? host.statusAt(host.ABSOLUTE, this.hostPath(path)) : -Errno.ENOENT;
+  }
+
+  linkStatus(path: string): FileStatus | number {
+    return this.status(path);
   }
 
   listing(path: string): Listing | number {
