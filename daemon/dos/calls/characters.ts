@@ -53,6 +53,7 @@ function nextByte(kernel: Kernel, file: OpenFile): number {
 }
 
 function endOfInput(kernel: Kernel): number {
+  kernel.console.inputEnded();
   if (++kernel.part(RedirectedInput).readsPastEnd <= MAX_READS_PAST_END) return CTRL_Z;
   return kernel.machine.fail("the program keeps waiting for a key, but its input has ended");
 }
