@@ -72,7 +72,7 @@ export function askRealDos(family: Family, image: string): Answers {
     ...["-drive", "file=boot.img,if=floppy,format=raw", "-drive", "file=disk.img,format=raw,cache=unsafe"],
     ...["-device", `isa-debug-exit,iobase=${EXIT_PORT}`, "-no-reboot"],
     // Without graphics, the BIOS copies what it shows to the serial port.
-    ...["-machine", "graphics=off", "-serial", "file:screen"],
+    ...["-machine", "graphics=off", "-serial", "file:screen", "-debugcon", "file:progress"],
   ]);
   Deno.mkdirSync(results);
   mtool(work, "mcopy", "-s", "c:/*", results);
@@ -80,7 +80,9 @@ export function askRealDos(family: Family, image: string): Answers {
   const unfinished = family.cases.find((_, index) => !existsSync(join(results, caseDirectory(index))));
   if (unfinished || status !== POWERED_OFF) {
     const screen = stripVTControlCharacters(work.read("screen")).slice(-1000);
-    const where = unfinished ? ` in "${unfinished.name}"` : "";
+    const steps = family.cases.flatMap((one) => "steps" in one ? one.steps : []);
+    const [step] = steps[Deno.statSync(work.path("progress")).size] ?? ["none"];
+    const where = unfinished ? ` in "${unfinished.name}" (next step: ${step})` : "";
     throw new Error(`the real DOS stopped${where}. ${stderr}Its screen ends with:\n${screen}`);
   }
   return collectAnswers(family, results);

@@ -81,7 +81,10 @@
 ; Adds what was written to standard output since it was last shown.
 %define show_output call answer_output
 
+; The recorder counts the writes to this port, to say at which step a real DOS has stopped.
+PROGRESS_PORT equ 0E9h
 %macro end_of_answer 0
+        out PROGRESS_PORT, al
         call answer_inline
         db 1Eh, 1Eh, 1Eh, 0
 %endmacro
