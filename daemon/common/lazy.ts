@@ -1,6 +1,7 @@
-import type { PortHook } from "../vdd/vdd.ts";
-
-export type BytePorts = Required<Pick<PortHook, "readByte" | "writeByte">>;
+export interface BytePorts {
+  readByte(port: number): number;
+  writeByte(port: number, value: number): void;
+}
 
 /** Makes a value when it is first asked for. */
 export function lazy<T>(create: () => T): () => T {

@@ -2,7 +2,7 @@ import { decode } from "./decoder.ts";
 import type { Jit } from "./jit/jit.ts";
 import { GUEST, GUEST_SIZE, MAP_HOOKED, Mode, State, STORE_MAP } from "./layout.ts";
 import { type AccessSize, type Bus, CpuFault } from "./processor.ts";
-import { type host, PORT_COST } from "./semantics/callouts.ts";
+import { type callouts, PORT_COST } from "./semantics/callouts.ts";
 
 const TIME_STAMP_KHZ = 1_000_000;
 
@@ -13,10 +13,10 @@ export interface Wiring {
 }
 
 /** The functions that generated code imports. */
-export function createHostCalls(
+export function createCallouts(
   buffer: ArrayBuffer,
   cpu: Wiring,
-): Record<keyof typeof host, WebAssembly.ImportValue> {
+): Record<keyof typeof callouts, WebAssembly.ImportValue> {
   const state = new Int32Array(buffer, 0, State.END >> 2);
   const guest = new Uint8Array(buffer, GUEST, GUEST_SIZE);
   const storeMap = new Uint8Array(buffer, STORE_MAP, GUEST_SIZE);
@@ -63,8 +63,11 @@ export function createHostCalls(
       return cpu.bus.writeMemoryBlock(to, new Uint8Array(data.fill(value).buffer));
     },
     overwriteCode: (address: number, length: number): void => cpu.jit.guestWrote(address, length),
-    isValidInstruction: (address: number): boolean =>
-      decode(guest, address, (state[State.MODE >> 2] & Mode.CODE_32) !== 0) !== undefined,
+    isValidInstruction(address: number): boolean {
+      const anyLock = state[State.ANY_LOCK >> 2] !== 0;
+      state[State.ANY_LOCK >> 2] = 0;
+      return decode(guest, address, (state[State.MODE >> 2] & Mode.CODE_32) !== 0, anyLock) !== undefined;
+    },
     timeStamp: (): number => performance.now() * TIME_STAMP_KHZ,
   };
 }

@@ -1,8 +1,10 @@
-import { createHostCalls } from "./callouts.ts";
+import { createCallouts } from "./callouts.ts";
+import { decode } from "./decoder.ts";
 import { writeAddressTables } from "./interpreter/address.ts";
 import { HOT_THRESHOLD, Jit } from "./jit/jit.ts";
 import {
   Attention,
+  Cr0,
   Flag,
   GUEST_SIZE,
   MAP_HOOKED,
@@ -40,8 +42,6 @@ export interface CpuSettings {
 
 const A20_ON = 0xffff_ffff, A20_OFF = 0xffef_ffff;
 const REAL_MODE_ATTRIBUTES = 0x93;
-/** ET: the FPU is a 387. */
-const CR0_AT_RESET = 0x10;
 const REGISTER_BYTES = State.FLAG_CONTROL + 4, SEGMENT_BYTES = 6 * 32;
 
 /** An x86 with its memory. It lasts as long as its thread, so that compiled code does too. */
@@ -65,7 +65,7 @@ export class Cpu implements Processor {
     const buffer = this.#buffer = memory.buffer as ArrayBuffer;
     this.#bytes = new Uint8Array(buffer, 0, State.END);
     this.#state = new Uint32Array(buffer, 0, State.END >> 2);
-    const imports = { memory, ...createHostCalls(buffer, this) };
+    const imports = { memory, ...createCallouts(buffer, this) };
     const { exports } = new WebAssembly.Instance(module, { [IMPORTS]: imports });
     this.#runtime = exports as unknown as Runtime;
     const jit = this.jit = new Jit(
@@ -85,7 +85,7 @@ export class Cpu implements Processor {
     this.restoreState(new Uint8Array(State.END));
     this.#state[State.A20_MASK >> 2] = A20_ON;
     this.#state[State.IDT_LIMIT >> 2] = 0x3ff;
-    this.cr0 = CR0_AT_RESET;
+    this.cr0 = Cr0.FPU_387;
     this.protectedMode = false;
     this.regs.flags = 0;
     resetFpu(this.#buffer);
@@ -181,6 +181,16 @@ export class Cpu implements Processor {
   /** Lets x87 instructions pass over the error that they have stopped for, until it is cleared. */
   ignoreFpuError(): void {
     this.#state[State.IGNORE_FPU_ERROR >> 2] = 1;
+  }
+
+  /** If a LOCK prefix is all that makes the instruction at EIP invalid, has it run next, as an 8086 would. */
+  excuseLock(): boolean {
+    const { regs, memory } = this;
+    if (decode(memory.bytes, regs.linear("cs", regs.eip), this.code32) !== undefined) return false;
+    if (decode(memory.bytes, regs.linear("cs", regs.eip), this.code32, true) === undefined) return false;
+    this.#state[State.ANY_LOCK >> 2] = 1;
+    this.#state[State.ATTENTION >> 2] |= Attention.STEP;
+    return true;
   }
 
   get protectedMode(): boolean {

@@ -95,6 +95,8 @@ export const State = {
   IGNORE_FPU_ERROR: 192,
   /** 1 where real mode passes for virtual-8086 mode: see `Cpu.virtualize`. */
   VIRTUAL: 196,
+  /** Not zero while the next instruction may have a LOCK prefix that only an 8086 allows. */
+  ANY_LOCK: 200,
   /** HOOK_LENGTH while the one hooked range has a `DirectHook`, else 0. */
   DIRECT_LENGTH: 252,
   SEGMENTS: 256,
@@ -187,4 +189,28 @@ export const Exception = {
   PROTECTION: 13,
   PAGE: 14,
   FPU: 16,
+} as const;
+
+/** For messages. The traps, which DOS programs use as ordinary interrupts, have none. */
+export const EXCEPTION_NAMES: Readonly<Record<number, string>> = {
+  [Exception.DIVIDE]: "divide overflow",
+  [Exception.BOUND]: "index out of bounds",
+  [Exception.INVALID_OPCODE]: "invalid opcode",
+  [Exception.NO_FPU]: "FPU not available",
+  [Exception.NOT_PRESENT]: "segment not present",
+  [Exception.STACK]: "stack fault",
+  [Exception.PROTECTION]: "general protection fault",
+  [Exception.PAGE]: "page fault",
+  [Exception.FPU]: "floating-point error",
+};
+
+/** Bits of control register 0. */
+export const Cr0 = {
+  PROTECTED: 1,
+  MONITOR: 2,
+  EMULATE: 4,
+  TASK_SWITCHED: 8,
+  /** ET: the FPU is a 387. */
+  FPU_387: 0x10,
+  NATIVE_ERRORS: 0x20,
 } as const;

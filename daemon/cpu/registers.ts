@@ -1,8 +1,8 @@
 import { Carries, CONTROL_FLAGS, Flag, Seg, SegmentField, segmentField, State } from "./layout.ts";
 
-const WORD_NAMES = ["ax", "cx", "dx", "bx", "sp", "bp", "si", "di"] as const;
-const BYTE_NAMES = ["al", "cl", "dl", "bl", "ah", "ch", "dh", "bh"] as const;
-const SEGMENT_NAMES = ["es", "cs", "ss", "ds", "fs", "gs"] as const;
+export const WORD_NAMES = ["ax", "cx", "dx", "bx", "sp", "bp", "si", "di"] as const;
+export const BYTE_NAMES = ["al", "cl", "dl", "bl", "ah", "ch", "dh", "bh"] as const;
+export const SEGMENT_NAMES = ["es", "cs", "ss", "ds", "fs", "gs"] as const;
 
 export type WordRegister = typeof WORD_NAMES[number];
 export type SegmentRegister = typeof SEGMENT_NAMES[number];

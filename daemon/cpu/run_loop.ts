@@ -13,7 +13,7 @@ import {
   REGION_TABLE,
 } from "./jit/tables.ts";
 import { Attention, Exception, Flag, GUEST, Mode, Reg, Seg, SegmentField, State, Stop } from "./layout.ts";
-import { host } from "./semantics/callouts.ts";
+import { callouts } from "./semantics/callouts.ts";
 import { checkLinear } from "./semantics/segments.ts";
 import { requestStop, segmentState, setState, setStateBits, state } from "./semantics/state.ts";
 import type { Code, Label } from "./wasm/code.ts";
@@ -52,7 +52,7 @@ function locateCode(code: Code): [ip: Val, pc: Val] {
   const ip = code.variable(state(State.EIP));
   code.ifRarely(gtU(ip, segmentState(Seg.CS, SegmentField.LIMIT)), () => {
     const wraps = and(eqz(and(state(State.MODE), Mode.CODE_32)), ltU(sub(ip, 0x10000), 16));
-    code.if(eqz(wraps), () => code.call(host.raise, Exception.PROTECTION, 0));
+    code.if(eqz(wraps), () => code.call(callouts.raise, Exception.PROTECTION, 0));
     code.set(ip, truncate(ip, 2));
     setState(code, State.EIP, ip);
   });

@@ -3,7 +3,7 @@ import { REGION_SLOTS } from "./jit/tables.ts";
 import { runCallee, runLoop } from "./run_loop.ts";
 import { isMapped } from "./semantics/bulk.ts";
 import { DIRECT_FUNCTIONS, offerPortWrite } from "./semantics/direct_hook.ts";
-import { host } from "./semantics/callouts.ts";
+import { callouts } from "./semantics/callouts.ts";
 import { checkAccess, loadDescriptor, updateMode } from "./semantics/segments.ts";
 import { ModuleBuilder } from "./wasm/module.ts";
 
@@ -21,7 +21,7 @@ export interface Runtime {
 /** Generates the module with the run loop, the interpreter and the routines of both tiers. */
 export function buildRuntime(): Uint8Array<ArrayBuffer> {
   const handlers = createHandlers();
-  return new ModuleBuilder(Object.values(host)).build([
+  return new ModuleBuilder(Object.values(callouts)).build([
     runLoop,
     runCallee,
     updateMode,

@@ -1,5 +1,6 @@
 import type { Cpu } from "../cpu/cpu.ts";
-import { Exception, Flag, Stop } from "../cpu/layout.ts";
+import { describeCode } from "../cpu/disassembler.ts";
+import { Cr0, Exception, EXCEPTION_NAMES, Flag, Stop } from "../cpu/layout.ts";
 import { farPointer, farToLinear, linear } from "../cpu/memory.ts";
 import { CpuFault } from "../cpu/processor.ts";
 import type { TraceCategory } from "../request/options.ts";
@@ -7,6 +8,7 @@ import { failure } from "../request/outcome.ts";
 import { hex } from "../common/hex.ts";
 import type { ProtectedModeServer } from "../machine/machine.ts";
 import { Bop, interruptTrap, MAX_CALL_DEPTH, RETURN_TRAPS, TRAP_SEGMENT } from "../guest/memory_map.ts";
+import { readVector, writeVector } from "../guest/vectors.ts";
 import type { InterruptController } from "../vdd/services/board.ts";
 import { blame, Unwind } from "./blame.ts";
 import type { Scheduler } from "./scheduler.ts";
@@ -28,18 +30,7 @@ interface Hook {
   readonly older?: Hook;
 }
 
-const EXCEPTION_NAMES: Readonly<Record<number, string>> = {
-  [Exception.DIVIDE]: "divide overflow",
-  [Exception.BOUND]: "index out of bounds",
-  [Exception.INVALID_OPCODE]: "invalid opcode",
-  [Exception.NO_FPU]: "FPU not available",
-  [Exception.STACK]: "stack fault",
-  [Exception.PROTECTION]: "general protection fault",
-  [Exception.PAGE]: "access beyond memory",
-  [Exception.FPU]: "floating-point error",
-};
-
-const FPU_IRQ = 13, CR0_NATIVE_FPU_ERRORS = 0x20;
+const FPU_IRQ = 13;
 /** What a trap to the host counts as against the budget. */
 const BOP_COST = 20;
 /** Host calls can be slow, so the clock is also read after this many. */
@@ -71,8 +62,8 @@ export class Guest {
     if (vector !== (vector & 0xff)) throw failure(`${owner} hooks interrupt ${vector}, which does not exist`);
     this.#interrupts[vector] = { owner, handler, older: this.#interrupts[vector] };
     const { memory } = this.#cpu;
-    if (memory.u32(vector * 4) === 0) {
-      memory.setU32(vector * 4, farPointer(TRAP_SEGMENT, interruptTrap(vector)));
+    if (readVector(memory, vector) === 0) {
+      writeVector(memory, vector, farPointer(TRAP_SEGMENT, interruptTrap(vector)));
     }
   }
 
@@ -103,7 +94,7 @@ export class Guest {
   /** Runs real-mode code that `transfer` starts, with CS:IP at a return trap; CS:IP and TF are kept. */
   call(transfer: () => void): void {
     const { regs, protectedMode } = this.#cpu, { cs, eip, flags } = regs;
-    if (protectedMode) return this.#hostOrCrash().inRealMode(() => this.call(transfer));
+    if (protectedMode) return this.#serverOrCrash().inRealMode(() => this.call(transfer));
     if (flags & Flag.TRAP) regs.flags = flags & ~Flag.TRAP;
     this.run((returnOffset) => {
       regs.cs = TRAP_SEGMENT;
@@ -125,7 +116,7 @@ export class Guest {
         return this.#serveBop(cpu.stopDetail);
       case Stop.INTERRUPT:
         cpu.budget -= BOP_COST;
-        this.#hostOrCrash().softwareInterrupt(cpu.stopDetail);
+        this.#serverOrCrash().softwareInterrupt(cpu.stopDetail);
         break;
       case Stop.EXCEPTION:
         cpu.budget -= BOP_COST;
@@ -144,21 +135,21 @@ export class Guest {
     return false;
   }
 
-  #hostOrCrash(): ProtectedModeServer {
+  #serverOrCrash(): ProtectedModeServer {
     return this.protectedModeServer ?? this.crash("protected mode without a DPMI client");
   }
 
   #takeHardwareInterrupt(): void {
     const vector = this.around.interruptController().acknowledge();
     if (this.around.traced.has("cpu")) {
-      this.around.trace("cpu", `hardware interrupt ${hex(vector, 2)} at ${this.#place(0)}`);
+      this.around.trace("cpu", `hardware interrupt ${hex(vector, 2)} at ${describeCode(this.#cpu)}`);
     }
     if (this.protectedModeServer?.hardwareInterrupt(vector)) return;
     if (!this.#cpu.protectedMode) this.#cpu.interrupt(vector);
   }
 
   #signalFpuError(): void {
-    if (this.#cpu.cr0 & CR0_NATIVE_FPU_ERRORS) return this.#deliverException(Exception.FPU, 0);
+    if (this.#cpu.cr0 & Cr0.NATIVE_ERRORS) return this.#deliverException(Exception.FPU, 0);
     this.#cpu.ignoreFpuError();
     this.around.interruptController().raise(FPU_IRQ);
   }
@@ -166,13 +157,14 @@ export class Guest {
   #deliverException(vector: number, errorCode: number): void {
     const cpu = this.#cpu, name = EXCEPTION_NAMES[vector];
     if (this.around.traced.has("cpu")) {
-      this.around.trace("cpu", `${name ?? `exception ${vector}`} at ${this.#place(0)}`);
+      this.around.trace("cpu", `${name ?? `exception ${vector}`} at ${describeCode(this.#cpu)}`);
     }
-    if (cpu.protectedMode) return this.#hostOrCrash().exception(vector, errorCode);
+    if (cpu.protectedMode) return this.#serverOrCrash().exception(vector, errorCode);
     // The BIOS's own handler would only return to the faulting instruction.
-    const handler = farToLinear(cpu.memory.u32(vector * 4));
-    if (name && (handler === 0 || (handler >= SYSTEM_ROMS && handler < FIRST_MEGABYTE))) this.crash(name);
-    cpu.interrupt(vector);
+    const handler = farToLinear(readVector(cpu.memory, vector));
+    const unhandled = handler === 0 || (handler >= SYSTEM_ROMS && handler < FIRST_MEGABYTE);
+    if (!name || !unhandled) return cpu.interrupt(vector);
+    if (vector !== Exception.INVALID_OPCODE || !cpu.excuseLock()) this.crash(name);
   }
 
   #serveBop(code: number): boolean {
@@ -215,15 +207,8 @@ export class Guest {
     }
   }
 
-  #place(distance: number): string {
-    const { regs, code32 } = this.#cpu;
-    return `${hex(regs.cs, 4)}:${hex((regs.eip + distance) >>> 0, code32 ? 8 : 4)}`;
-  }
-
   /** `distance` leads from EIP to the instruction at fault. */
   crash(cause: string, distance = 0): never {
-    const { regs, memory } = this.#cpu;
-    const bytes = [...memory.view(regs.linear("cs", regs.eip + distance), 6)].map((byte) => hex(byte, 2));
-    throw failure(`${this.around.programName()}: ${cause} at ${this.#place(distance)} (${bytes.join(" ")})`);
+    throw failure(`${this.around.programName()}: ${cause} at ${describeCode(this.#cpu, distance)}`);
   }
 }

@@ -3,7 +3,7 @@ import { isMapped } from "../semantics/bulk.ts";
 import { type Access, Context } from "../semantics/context.ts";
 import { Flags } from "../semantics/flags.ts";
 import { writeMapped } from "../semantics/direct_hook.ts";
-import { host } from "../semantics/callouts.ts";
+import { callouts } from "../semantics/callouts.ts";
 import type { Flow } from "../semantics/row.ts";
 import { checkAccess, PREFIX_ADDRESS_32, PREFIX_EXPRESS, PREFIX_OPERAND_32 } from "../semantics/segments.ts";
 import { requestStop, segmentState, setState, setStateBits, state } from "../semantics/state.ts";
@@ -136,7 +136,7 @@ export class InterpreterContext extends Context {
     if (access === "write") {
       this.code.ifRarely(
         call(isMapped, address, length),
-        () => this.code.call(host.overwriteCode, address, length),
+        () => this.code.call(callouts.overwriteCode, address, length),
       );
     }
     return address;
@@ -146,7 +146,7 @@ export class InterpreterContext extends Context {
 
   raiseIf(condition: Val, exception: Val, errorCode: Val = 0): void {
     this.code.ifRarely(condition, () => {
-      this.code.call(host.raise, exception, errorCode);
+      this.code.call(callouts.raise, exception, errorCode);
       this.code.unreachable();
     });
   }

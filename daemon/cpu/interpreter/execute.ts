@@ -1,7 +1,7 @@
 /** From an opcode to its meaning: picks the row by the ModR/M byte and makes the operands. */
 import { rowFor, ROWS_BY_OPCODE } from "../instruction_set.ts";
 import { Exception, GUEST, State } from "../layout.ts";
-import { host } from "../semantics/callouts.ts";
+import { callouts } from "../semantics/callouts.ts";
 import { type Address, createOperand, type ModRm } from "../semantics/operands.ts";
 import type { Flow, Row } from "../semantics/row.ts";
 import { state } from "../semantics/state.ts";
@@ -19,7 +19,7 @@ export interface Setting {
 }
 
 export function raiseInvalid(code: Code): void {
-  code.call(host.raise, Exception.INVALID_OPCODE, 0);
+  code.call(callouts.raise, Exception.INVALID_OPCODE, 0);
   code.unreachable();
 }
 

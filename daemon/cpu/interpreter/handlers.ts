@@ -8,7 +8,7 @@ import {
 } from "../instruction_set.ts";
 import { Exception, State } from "../layout.ts";
 import { Repeat } from "../semantics/context.ts";
-import { host } from "../semantics/callouts.ts";
+import { callouts } from "../semantics/callouts.ts";
 import { PREFIX_ADDRESS_32, PREFIX_OPERAND_32 } from "../semantics/segments.ts";
 import { state } from "../semantics/state.ts";
 import { call, type Val } from "../wasm/expr.ts";
@@ -57,9 +57,11 @@ function prefixHandler(opcode: number, [mask, bits]: [number, Val]): Routine {
     const start = code.let(add(state(State.CODE_BASE), state(State.EIP)));
     code.ifRarely(
       geU(sub(pc, start), MAX_INSTRUCTION_LENGTH),
-      () => code.call(host.raise, Exception.PROTECTION, 0),
+      () => code.call(callouts.raise, Exception.PROTECTION, 0),
     );
-    if (opcode === Prefix.LOCK) code.if(eqz(call(host.isValidInstruction, start)), () => raiseInvalid(code));
+    if (opcode === Prefix.LOCK) {
+      code.if(eqz(call(callouts.isValidInstruction, start)), () => raiseInvalid(code));
+    }
     dispatch(code, pc, code.let(merge(prefixes, bits, mask)), fuel);
   });
 }

@@ -1,6 +1,5 @@
 /** Chooses the code of a region: from a hot block outwards, along the paths that have run. */
-import { decode, type Instruction } from "../decoder.ts";
-import { Repeat } from "../semantics/context.ts";
+import { decode, flagsReplaced, type Instruction, relativeTarget } from "../decoder.ts";
 import type { Flow } from "../semantics/row.ts";
 import { Block, type Step } from "./graph.ts";
 import { ipOf, offsetOf, originOf, placeOf } from "./place.ts";
@@ -34,38 +33,14 @@ interface Ending {
 const MAX_STRAIGHT_RUN = 200;
 const MAX_RETURN_TARGETS = 12;
 
-function signedAt(bytes: Uint8Array, at: number, size: number): number {
-  let value = bytes[at + size - 1] << 24 >> 24;
-  for (let i = size - 2; i >= 0; i--) value = (value << 8) | bytes[at + i];
-  return value;
-}
-
-function flagsKilled(
-  source: CodeSource,
-  place: number,
-  instruction: Instruction,
-  volatileBytes: number,
-): number {
-  const { row, repeat, length } = instruction;
-  if (!row.counted) return row.writes;
-  const count = row.operands.at(-1);
-  if (count === undefined) return repeat === Repeat.NONE ? row.writes : 0;
-  const constant = count === "1" ||
-    (count === "Ib" && !volatileBytes && source.bytes[source.base + offsetOf(place) + length - 1] & 31);
-  return constant ? row.writes : 0;
-}
-
 /** Where a far jump, a far call or INT would go now. The compiled code checks that it still does. */
-function farTargets(
-  { bytes, base }: CodeSource,
-  place: number,
-  { row, length, size }: Instruction,
-): number[] {
-  const end = base + offsetOf(place) + length;
-  const direct = row.operands[1] === "Iw" && size === 2;
-  if (!direct && row.name !== "int") return [];
-  const pointer = signedAt(bytes, direct ? end - 4 : bytes[end - 1] * 4, 4);
-  return [placeOf((pointer >>> 16) * 16 - base, pointer & 0xffff)];
+function farTargets({ bytes, base }: CodeSource, instruction: Instruction): number[] {
+  const { row, size, immediate, secondImmediate } = instruction;
+  const far = (segment: number, offset: number) => [placeOf((segment & 0xffff) * 16 - base, offset & 0xffff)];
+  if (row.operands[1] === "Iw" && size === 2) return far(secondImmediate, immediate);
+  if (row.name !== "int") return [];
+  const word = (at: number): number => bytes[at] | bytes[at + 1] << 8, vector = (immediate & 0xff) * 4;
+  return far(word(vector + 2), word(vector));
 }
 
 class Discovery {
@@ -108,7 +83,7 @@ class Discovery {
         this.#handOver(place, flow === "next" ? next : undefined);
         return flow === "next" ? this.#offer(next, weight) : undefined;
       }
-      const kills = flagsKilled(source, place, instruction, volatileBytes);
+      const kills = volatileBytes && instruction.row.counted ? 0 : flagsReplaced(instruction);
       this.steps.set(place, { place, instruction, volatileBytes, kills });
       if (flow !== "next") return this.#end(place, instruction);
       place = next;
@@ -122,17 +97,15 @@ class Discovery {
   }
 
   #end(place: number, instruction: Instruction): void {
-    const { row, length, headLength, size } = instruction;
+    const { row, length } = instruction;
     const { source } = this, { flow } = row, next = place + length;
     const targets: number[] = [];
     if (row.operands[0]?.startsWith("J")) {
-      const target = next +
-        signedAt(source.bytes, source.base + offsetOf(place) + headLength, length - headLength);
-      targets.push(placeOf(originOf(place), size === 2 ? target & 0xffff : target));
+      targets.push(placeOf(originOf(place), relativeTarget(instruction, ipOf(place))));
     }
     if (flow === "branch") targets.push(next);
     if (flow === "indirectJump" || flow === "indirectCall") targets.push(...source.indirectTargets(place));
-    if (source.followsFar) targets.push(...farTargets(source, place, instruction));
+    if (source.followsFar) targets.push(...farTargets(source, instruction));
     const resumeAt = flow === "call" || flow === "indirectCall" || flow === "farCall" ? next : undefined;
     this.endings.set(place, { flow, targets, resumeAt });
     for (const target of resumeAt === undefined ? targets : [resumeAt, ...targets]) {

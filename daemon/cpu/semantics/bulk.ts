@@ -6,7 +6,7 @@ import { add, and, eq, eqz, geU, gtU, load, ltS, ltU, mul, or, orAll, shl, sub }
 import { routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
 import { isDirect } from "./direct_hook.ts";
-import { host } from "./callouts.ts";
+import { callouts } from "./callouts.ts";
 import { permits } from "./segments.ts";
 import { segmentState, state } from "./state.ts";
 
@@ -85,7 +85,7 @@ export const copyString = routine(
     // A copy that runs into its own output repeats a pattern, which memmove does not.
     const lead = select(ltS(step, 0), sub(from, to), sub(to, from));
     code.if(or(ltU(lead, bytes), touchesHooks(from, bytes)), () => code.return(0));
-    offerToDevice(code, to, bytes, step, call(host.copyToHooked, to, from, bytes));
+    offerToDevice(code, to, bytes, step, call(callouts.copyToHooked, to, from, bytes));
     code.copyMemory(add(to, GUEST), add(from, GUEST), bytes);
     code.return(1);
   },
@@ -98,7 +98,7 @@ export const fillString = routine(
   [I32],
   (code, value, size, di, bytes, step, mask) => {
     const to = locate(code, Seg.ES, di, bytes, step, mask, 1);
-    offerToDevice(code, to, bytes, step, call(host.fillHooked, to, value, size, bytes));
+    offerToDevice(code, to, bytes, step, call(callouts.fillHooked, to, value, size, bytes));
     const pattern = code.let(mul(value, select(eq(size, 1), 0x0101_0101, select(eq(size, 2), 0x1_0001, 1))));
     const start = code.let(add(to, GUEST));
     code.if(
@@ -123,5 +123,5 @@ export const portString = routine("transferString", ints(7), [I32], (code, ...pa
   const [segment, offset, bytes, step, mask, port, toPort] = params;
   const address = locate(code, segment, offset, bytes, step, mask, eqz(toPort));
   code.if(or(ltS(step, 0), touchesHooks(address, bytes)), () => code.return(0));
-  code.return(call(host.portString, port, step, address, bytes, toPort));
+  code.return(call(callouts.portString, port, step, address, bytes, toPort));
 });

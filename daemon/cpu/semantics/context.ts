@@ -4,7 +4,7 @@ import { call, type Val } from "../wasm/expr.ts";
 import { add, and, load, ltU, merge, type Size, sub } from "../wasm/i32.ts";
 import type { Flags } from "./flags.ts";
 import { readHooked } from "./direct_hook.ts";
-import { host } from "./callouts.ts";
+import { callouts } from "./callouts.ts";
 import { state } from "./state.ts";
 
 export type Access = "read" | "write";
@@ -93,7 +93,7 @@ export abstract class Context {
   }
 
   writePort(port: Val, size: Size, value: Val): void {
-    this.code.call(host.writePort, port, size, value);
+    this.code.call(callouts.writePort, port, size, value);
   }
 
   /** `loadAt` for a machine in which a device may have hooked memory. */

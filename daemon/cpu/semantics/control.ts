@@ -12,10 +12,10 @@ import { setStateBits, state } from "./state.ts";
 
 function conditionalRows(condition: number): Row[] {
   const meaning: Meaning = (x, target) => x.branch(x.flags.condition(condition), target.read());
-  const traits: Traits = { flow: "branch", reads: groupsOfCondition(condition) };
+  const traits: Traits = { flow: "branch", condition, reads: groupsOfCondition(condition) };
   return [
-    row(0x70 + condition, "jcc Jb", meaning, traits),
-    row(0x180 + condition, "jcc Jv", meaning, traits),
+    row(0x70 + condition, "j Jb", meaning, traits),
+    row(0x180 + condition, "j Jv", meaning, traits),
   ];
 }
 

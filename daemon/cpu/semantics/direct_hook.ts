@@ -4,7 +4,7 @@ import type { Code } from "../wasm/code.ts";
 import { call, type Callee, Type, type Val } from "../wasm/expr.ts";
 import { add, and, leU, ltU, sub } from "../wasm/i32.ts";
 import { type Routine, routine } from "../wasm/module.ts";
-import { host } from "./callouts.ts";
+import { callouts } from "./callouts.ts";
 import { state } from "./state.ts";
 
 /** The runtime's table of the functions of a `DirectHook`, in this order. */
@@ -28,7 +28,7 @@ export function isDirect(code: Code, address: Val, bytes: Val): Val {
 /** (address, size) */
 export const readHooked: Callee = routine("readDevice", [I32, I32], [I32], (code, address, size) => {
   code.if(isDirect(code, address, size), () => passOn(code, "read", readHooked));
-  code.return(call(host.readHooked, address, size));
+  code.return(call(callouts.readHooked, address, size));
 });
 
 /** (address, size, value) */
@@ -38,7 +38,7 @@ export const writeMapped: Callee = routine(
   [],
   (code, address, size, value) => {
     code.if(isDirect(code, address, size), () => passOn(code, "write", writeMapped));
-    code.call(host.writeMapped, address, size, value);
+    code.call(callouts.writeMapped, address, size, value);
   },
 );
 

@@ -1,5 +1,6 @@
 /** Moves, exchanges and conversions. */
 import { Reg, Seg } from "../layout.ts";
+import { SEGMENT_NAMES } from "../registers.ts";
 import { select } from "../wasm/expr.ts";
 import { add, and, or, rotl, shrS, signExtend, truncate } from "../wasm/i32.ts";
 import type { Context } from "./context.ts";
@@ -25,10 +26,10 @@ export function finishSegmentLoad(x: Context, segment: number): void {
 }
 
 function segmentRows(segment: number): Row[] {
-  const store = row(0x8c, "mov Ev", (x, target) => {
+  const store = row(0x8c, `mov Ev ${SEGMENT_NAMES[segment]}`, (x, target) => {
     (target.address ? new MemoryOperand(x, target.address, 2) : target).write(selectorOf(x, segment));
   }, { reg: segment });
-  const load = row(0x8e, "mov Ew", (x, source) => {
+  const load = row(0x8e, `mov ${SEGMENT_NAMES[segment]} Ew`, (x, _, source) => {
     loadSegment(x, segment, source.read());
     finishSegmentLoad(x, segment);
   }, { reg: segment });
@@ -66,7 +67,7 @@ function translate(x: Context): void {
 }
 
 function conditionalRows(condition: number): Row[] {
-  const traits = { reads: groupsOfCondition(condition) };
+  const traits = { condition, reads: groupsOfCondition(condition) };
   return [
     row(0x140 + condition, "cmov Gv Ev", (x, target, source) => {
       target.write(select(x.flags.condition(condition), source.read(), target.read()));

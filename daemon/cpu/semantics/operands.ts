@@ -1,4 +1,5 @@
 import { Reg } from "../layout.ts";
+import { SEGMENT_NAMES, type SegmentRegister } from "../registers.ts";
 import type { Val } from "../wasm/expr.ts";
 import { add, type Size, truncate } from "../wasm/i32.ts";
 import type { Context } from "./context.ts";
@@ -7,7 +8,7 @@ import type { Context } from "./context.ts";
  * Operands in the notation of Intel's opcode map. E is ModR/M's register or memory, M its memory with no
  * size, G its reg field, Z the opcode's low bits, O a plain offset, I an immediate (Is: a sign-extended
  * byte) and J a relative target; b is a byte, w a word, d a dword and v the operand size. "reg" and "rm"
- * are those fields as numbers.
+ * are those fields as numbers, and "es" to "gs" the numbers of the segment registers.
  */
 export type OperandSpec =
   | `${"E" | "G" | "Z" | "O" | "I" | "J" | "A"}${"b" | "v"}`
@@ -21,7 +22,8 @@ export type OperandSpec =
   | "DX"
   | "1"
   | "reg"
-  | "rm";
+  | "rm"
+  | SegmentRegister;
 
 export interface Address {
   readonly segment: Val;
@@ -105,8 +107,13 @@ export function following(x: Context, operand: Operand, bytes: Val, size: Size):
   return new MemoryOperand(x, { segment, offset: x.offsetBy(offset, bytes, x.addressMask) }, size);
 }
 
-function sizeOf(spec: OperandSpec, operandSize: Size): Size {
+export function sizeOf(spec: OperandSpec, operandSize: Size): Size {
   return spec[1] === "b" ? 1 : spec[1] === "w" ? 2 : spec[1] === "d" ? 4 : operandSize;
+}
+
+/** The segment register that an operand names, or -1. */
+export function segmentOf(spec: OperandSpec): number {
+  return SEGMENT_NAMES.indexOf(spec as SegmentRegister);
 }
 
 /** How many bytes an operand takes after the ModR/M byte and its displacement. */
@@ -148,7 +155,9 @@ export function createOperand(
       const displacement = x.fetch(size, true);
       return new ValueOperand(truncate(add(x.nextIp, displacement), x.size), x.size);
     }
+    case "r":
+      return new ValueOperand(spec === "reg" ? modRm!.reg : modRm!.rm, 1);
     default:
-      return new ValueOperand(spec === "reg" ? modRm!.reg : spec === "rm" ? modRm!.rm : 1, 1);
+      return new ValueOperand(spec === "1" ? 1 : segmentOf(spec), 1);
   }
 }

@@ -21,6 +21,10 @@ export interface Traits {
   /** For a row that takes only one kind of ModR/M. An "M" operand implies memory. */
   readonly form?: "memory" | "register";
   readonly flow?: Flow;
+  /** The condition code that completes the name, for Jcc, SETcc and CMOVcc. */
+  readonly condition?: number;
+  /** The size in bytes of memory that no operand gives a size to: an x87 value, or a string's element. */
+  readonly width?: number | "v";
   /** The `FlagGroup`s that it looks at, and those that it always replaces. */
   readonly reads?: number;
   readonly writes?: number;
@@ -29,7 +33,7 @@ export interface Traits {
   /** It may end with `attendIf` for a reason that looks at the flags, so they are live after it. */
   readonly attends?: boolean;
   readonly lockable?: boolean;
-  /** Rare, or it calls the host with all registers in place: the JIT leaves it to the interpreter. */
+  /** Rare, or it calls the host with all registers in place: compiled code leaves it to the interpreter. */
   readonly interpreted?: boolean;
   /** But it is compiled while memory is hooked, since a `DirectHook` may take it. */
   readonly direct?: boolean;
@@ -37,12 +41,14 @@ export interface Traits {
 
 export type Meaning = (x: Context, ...operands: Operand[]) => void;
 
-/** One instruction: its encoding and its meaning, from which both tiers come. */
+/** One instruction: its encoding and its meaning, from which all tiers come. */
 export interface Row extends Traits {
   /** 0F xx is 1xxh. */
   readonly opcode: number;
   readonly name: string;
   readonly operands: readonly OperandSpec[];
+  /** The operands that have bytes of their own, after the ModR/M byte and its displacement. */
+  readonly encoded: readonly OperandSpec[];
   readonly meaning: Meaning;
   readonly flow: Flow;
   readonly reads: number;
@@ -57,11 +63,14 @@ export function row(opcode: number, syntax: string, meaning: Meaning, traits: Tr
     opcode,
     name,
     operands,
+    encoded: operands.filter((spec) => /^[OIJ]/.test(spec)),
     meaning,
     reg: traits.reg,
     rm: traits.rm,
     form: operands.includes("M") ? "memory" : traits.form,
     flow: traits.flow ?? "next",
+    condition: traits.condition,
+    width: traits.width,
     reads: traits.reads ?? 0,
     writes: traits.writes ?? 0,
     counted: traits.counted,

@@ -22,7 +22,7 @@ import {
 } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import type { Context } from "./context.ts";
-import { host } from "./callouts.ts";
+import { callouts } from "./callouts.ts";
 import { segmentState, setSegmentState, setState, state } from "./state.ts";
 
 const { I32 } = Type;
@@ -189,7 +189,7 @@ export const permits = routine(
 export function checkLinear(code: Code, address: Val, length: Val): void {
   code.ifRarely(gtU(address, sub(GUEST_SIZE, length)), () => {
     setState(code, State.CR2, address);
-    code.call(host.raise, Exception.PAGE, 0);
+    code.call(callouts.raise, Exception.PAGE, 0);
   });
 }
 
@@ -200,7 +200,7 @@ export const checkAccess = routine(
   [],
   (code, segment, offset, length, write) => {
     code.if(eqz(call(permits, segment, offset, length, write)), () => {
-      code.call(host.raise, select(eq(segment, Seg.SS), Exception.STACK, Exception.PROTECTION), 0);
+      code.call(callouts.raise, select(eq(segment, Seg.SS), Exception.STACK, Exception.PROTECTION), 0);
     });
     checkLinear(code, code.let(add(segmentState(segment, BASE), offset)), length);
   },

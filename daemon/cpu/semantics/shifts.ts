@@ -105,13 +105,18 @@ function apply(
   const { size } = target;
   const count = x.code.let(and(by.read(), 31));
   let carryOf: (result: Val) => Val;
-  const [, result] = target.modify((value) => {
+  const [old, result] = target.modify((value) => {
     const shifted = shift(x, value, count, size);
     carryOf = shifted.carry;
     return shifted.result;
   });
   if (x.flags.liveAfter === FlagGroup.NONE) return;
   const setFlags = (): void => {
+    if (shift === shiftLeft) {
+      // As on the 8086, the last step is an addition, which gives the undefined AF its value.
+      const half = x.code.let(truncate(shl(old, sub(count, 1)), size));
+      return x.flags.record("add", size, half, half, result);
+    }
     const carry = x.code.let(carryOf(result));
     const overflow = xor(topBit(result, size), left ? carry : bit(result, size * 8 - 2));
     if (rotates) x.flags.setCarry(carry, overflow);

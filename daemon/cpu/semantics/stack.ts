@@ -1,5 +1,6 @@
 /** Pushes, pops and stack frames. */
 import { Reg, Seg } from "../layout.ts";
+import { SEGMENT_NAMES } from "../registers.ts";
 import { select } from "../wasm/expr.ts";
 import { add, and, gtU, merge, sub, truncate } from "../wasm/i32.ts";
 import type { Context } from "./context.ts";
@@ -33,8 +34,9 @@ function popSegment(segment: number): Meaning {
 }
 
 function segmentRows(opcode: number, segment: number): Row[] {
-  const pushRow = row(opcode, "push", (x) => x.push(selectorOf(x, segment)));
-  return segment === Seg.CS ? [pushRow] : [pushRow, row(opcode + 1, "pop", popSegment(segment))];
+  const name = SEGMENT_NAMES[segment];
+  const pushRow = row(opcode, `push ${name}`, (x) => x.push(selectorOf(x, segment)));
+  return segment === Seg.CS ? [pushRow] : [pushRow, row(opcode + 1, `pop ${name}`, popSegment(segment))];
 }
 
 function pushAll(x: Context): void {

@@ -5,7 +5,7 @@ import { add, and, eq, eqz, ltU, mul, ne, shrU, type Size, sub, truncate } from 
 import { copyString, fillString, portString } from "./bulk.ts";
 import { type Context, Repeat } from "./context.ts";
 import { FlagGroup } from "./flags.ts";
-import { host } from "./callouts.ts";
+import { callouts } from "./callouts.ts";
 import { forEach, type Meaning, type Row, row, sizes, type Traits } from "./row.ts";
 import { state } from "./state.ts";
 
@@ -71,17 +71,14 @@ function run(x: Context, size: Size, operation: StringOperation): void {
       const count = code.variable(total);
       code.loop((again) => {
         const values = once();
+        setFlags(values);
         code.set(count, sub(count, 1));
         x.setMaskedReg(Reg.CX, addressMask, count);
         const matches = values ? eq(eq(...values), eq(x.repeat, Repeat.WHILE_EQUAL)) : 1;
         code.if(values ? and(ne(count, 0), matches) : count, () => {
-          code.if(x.singleStepping, () => {
-            setFlags(values);
-            x.leave(x.ip);
-          });
+          code.if(x.singleStepping, () => x.leave(x.ip));
           code.br(again);
         });
-        setFlags(values);
       });
       x.charge(shrU(sub(total, count), 1));
     });
@@ -120,25 +117,33 @@ const INS: StringOperation = {
   uses: [Reg.DI],
   element: ({ x, size, di }) => {
     const address = x.locate(Seg.ES, di, size, "write");
-    x.storeAt(address, size, x.code.let(call(host.readPort, port(x), size)));
+    x.storeAt(address, size, x.code.let(call(callouts.readPort, port(x), size)));
   },
   bulk: ({ x, di }, bytes, step) => call(portString, Seg.ES, di, bytes, step, x.addressMask, port(x), 0),
   minimum: 1,
 };
 const OUTS: StringOperation = {
   uses: [Reg.SI],
-  element: ({ x, size, si }) => x.code.call(host.writePort, port(x), size, x.load(x.dataSegment, si, size)),
+  element: ({ x, size, si }) =>
+    x.code.call(callouts.writePort, port(x), size, x.load(x.dataSegment, si, size)),
   bulk: ({ x, si }, bytes, step) =>
     call(portString, x.dataSegment, si, bytes, step, x.addressMask, port(x), 1),
   minimum: 1,
 };
 
 function stringRows(opcode: number, name: string, operation: StringOperation, traits?: Traits): Row[] {
-  return forEach(2, (full) => row(opcode + full, name, (x) => run(x, full ? x.size : 1, operation), traits));
+  return forEach(
+    2,
+    (full) =>
+      row(opcode + full, name, (x) => run(x, full ? x.size : 1, operation), {
+        ...traits,
+        width: full ? "v" : 1,
+      }),
+  );
 }
 
 const input: Meaning = (x, target, port) =>
-  target.write(truncate(x.code.let(call(host.readPort, port.read(), target.size)), target.size));
+  target.write(truncate(x.code.let(call(callouts.readPort, port.read(), target.size)), target.size));
 const output: Meaning = (x, port, source) => x.writePort(port.read(), source.size, source.read());
 
 const COMPARES: Traits = { writes: FlagGroup.ALL, counted: true };

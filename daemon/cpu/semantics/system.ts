@@ -1,10 +1,10 @@
 /** System instructions. Protected mode is ring 3, so the privileged ones work in real mode only. */
-import { Exception, GUEST_SIZE, Mode, Reg, State, Stop } from "../layout.ts";
+import { Cr0, Exception, GUEST_SIZE, Mode, Reg, State, Stop } from "../layout.ts";
 import { call, select, type Val } from "../wasm/expr.ts";
 import { add, and, bit, eq, eqz, load, ltU, merge, ne, or, shl, truncate } from "../wasm/i32.ts";
 import { f64, highHalf, i64 } from "../wasm/wide.ts";
 import type { Context } from "./context.ts";
-import { host } from "./callouts.ts";
+import { callouts } from "./callouts.ts";
 import { following, MemoryOperand, type Operand } from "./operands.ts";
 import { type Meaning, type Row, row, type Traits } from "./row.ts";
 import {
@@ -17,8 +17,6 @@ import {
   isWritable,
 } from "./segments.ts";
 import { setState, state } from "./state.ts";
-
-const CR0_PROTECTED = 1, CR0_TASK_SWITCHED = 8;
 
 function privileged(meaning: Meaning = () => {}): Meaning {
   return (x, ...operands) => {
@@ -63,8 +61,8 @@ function controlRegister0(x: Context): Val {
 }
 
 function setControlRegister0(x: Context, value: Val): void {
-  x.stopBeforeIf(and(value, CR0_PROTECTED), Stop.RING_0);
-  setState(x.code, State.CR0, merge(value, state(State.CR0), CR0_PROTECTED));
+  x.stopBeforeIf(and(value, Cr0.PROTECTED), Stop.RING_0);
+  setState(x.code, State.CR0, merge(value, state(State.CR0), Cr0.PROTECTED));
 }
 
 /** LAR, LSL, VERR and VERW: ZF says whether ring 3 may know this of the descriptor. */
@@ -119,7 +117,7 @@ function identify(x: Context): void {
 }
 
 function readTimeStamp(x: Context): void {
-  const count = x.code.let(f64.toI64(call(host.timeStamp)));
+  const count = x.code.let(f64.toI64(call(callouts.timeStamp)));
   x.setReg(Reg.AX, 4, i64.low(count));
   x.setReg(Reg.DX, 4, highHalf(count));
 }
@@ -165,14 +163,14 @@ export const systemRows: readonly Row[] = [
   system(
     0x106,
     "clts",
-    privileged((x) => setState(x.code, State.CR0, and(state(State.CR0), ~CR0_TASK_SWITCHED))),
+    privileged((x) => setState(x.code, State.CR0, and(state(State.CR0), ~Cr0.TASK_SWITCHED))),
   ),
   system(0x108, "invd", privileged()),
   system(0x109, "wbinvd", privileged()),
-  system(0x120, "mov Ed reg", privileged(readControl), REGISTER),
-  system(0x121, "mov Ed reg", privileged(readDebug), REGISTER),
-  system(0x122, "mov Ed reg", privileged(writeControl), REGISTER),
-  system(0x123, "mov Ed reg", privileged(writeDebug), REGISTER),
+  system(0x120, "rdcr Ed reg", privileged(readControl), REGISTER),
+  system(0x121, "rddr Ed reg", privileged(readDebug), REGISTER),
+  system(0x122, "wrcr Ed reg", privileged(writeControl), REGISTER),
+  system(0x123, "wrdr Ed reg", privileged(writeDebug), REGISTER),
   system(0x131, "rdtsc", readTimeStamp),
   system(0x1a2, "cpuid", identify),
 ];

@@ -1,5 +1,5 @@
 /** Joins an action to an instruction: the checks before it, its memory operand, and the choice of tier. */
-import { Exception, GUEST, Mode, Seg, SegmentField, State, Stop } from "../layout.ts";
+import { Cr0, Exception, GUEST, Mode, Seg, SegmentField, State, Stop } from "../layout.ts";
 import type { Access, Context } from "../semantics/context.ts";
 import type { Address } from "../semantics/operands.ts";
 import { segmentState, setState, state } from "../semantics/state.ts";
@@ -16,8 +16,6 @@ import { Fpu, Status } from "./state.ts";
 import { InlineUnit } from "./unit.ts";
 
 const { I32 } = Type;
-
-const Cr0 = { MONITOR: 2, EMULATE: 4, TASK_SWITCHED: 8 } as const;
 
 /** The keys in `Context.known`. */
 const Known = {

@@ -11,7 +11,7 @@ import * as calculations from "./calculations.ts";
 import { calculate, Comparison, comparison } from "./calculations.ts";
 import { secondByte } from "./control_rows.ts";
 import { type Instruction, notePointers, perform, reportError, requireFpu } from "./execution.ts";
-import { Format } from "./formats.ts";
+import { Format, FORMAT_BYTES } from "./formats.ts";
 import {
   changeSign,
   copy,
@@ -30,6 +30,7 @@ import { Circular } from "./trigonometry.ts";
 function reading(opcode: number, reg: number, name: string, action: Action, variant: Variant): Row {
   return row(opcode, `${name} M`, (x, { address }) => perform(x, action, { ...variant, source: address }), {
     reg,
+    width: FORMAT_BYTES[variant.format!],
   });
 }
 
@@ -38,7 +39,7 @@ function storing(opcode: number, reg: number, name: string, format: number, pops
     opcode,
     `${name} M`,
     (x, { address }) => perform(x, store, { format, pops, destination: address }),
-    { reg },
+    { reg, width: FORMAT_BYTES[format] },
   );
 }
 
