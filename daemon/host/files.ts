@@ -15,6 +15,7 @@ const libc = bindLibc({
   fchmod: { parameters: ["i32", "u32"], result: "i32" },
   futimens: { parameters: ["i32", "buffer"], result: "i32" },
   fstatvfs: { parameters: ["i32", "buffer"], result: "i32" },
+  symlinkat: { parameters: ["buffer", "i32", "buffer"], result: "i32" },
   mkdirat: { parameters: ["i32", "buffer", "u32"], result: "i32" },
   unlinkat: { parameters: ["i32", "buffer", "i32"], result: "i32" },
   renameat2: { parameters: ["i32", "buffer", "i32", "buffer", "u32"], result: "i32" },
@@ -83,6 +84,8 @@ export interface FileStatus {
   readonly isLink?: boolean;
   /** The permission bits. */
   readonly mode: number;
+  readonly owner: number;
+  readonly group: number;
   readonly size: number;
   readonly device: number;
   readonly inode: number;
@@ -105,6 +108,8 @@ function statx(directory: number, path: Bytes, flags: number): FileStatus | numb
     kind: type === FileType.FILE ? "file" : type === FileType.DIRECTORY ? "directory" : "other",
     isLink: type === FileType.LINK,
     mode: words[7] & 0o7777,
+    owner: words[5],
+    group: words[6],
     inode: words[8] + (words[9] % 2 ** 21) * 2 ** 32,
     size: words[10] + words[11] * 2 ** 32,
     device: words[34] * 2 ** 20 + words[35],
@@ -218,8 +223,11 @@ export function setFileMode(fd: number, mode: number): number {
 /** Milliseconds since 1970; a time that is left out stays. */
 export function setFileTimes(fd: number, times: { accessed?: number; modified?: number }): number {
   [times.accessed, times.modified].forEach((time, index) => {
-    longs[index * 2] = BigInt(Math.floor((time ?? 0) / 1000));
-    longs[index * 2 + 1] = time === undefined ? UTIME_OMIT : 0n;
+    const seconds = Math.floor((time ?? 0) / 1000);
+    longs[index * 2] = BigInt(seconds);
+    longs[index * 2 + 1] = time === undefined
+      ? UTIME_OMIT
+      : BigInt(Math.floor((time - seconds * 1000) * 1e6));
   });
   return checked(libc.futimens(fd, longs));
 }
@@ -232,6 +240,10 @@ export function diskSpace(fd: number): { total: number; free: number } | number 
 
 export function makeDirectoryAt(directory: number, path: string, mode: number): number {
   return checked(libc.mkdirat(directory, borrowed(path), mode));
+}
+
+export function makeLinkAt(directory: number, path: string, text: string): number {
+  return checked(libc.symlinkat(cString(text), directory, borrowed(path)));
 }
 
 export function removeAt(directory: number, path: string, kind: "file" | "directory"): number {

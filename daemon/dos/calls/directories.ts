@@ -5,10 +5,11 @@ import { deviceAt } from "../devices/chain.ts";
 import { Errors } from "../errors.ts";
 import { attributesOf, setAttributes } from "../files/attributes.ts";
 import * as changes from "../files/changes.ts";
+import * as creation from "../files/creation.ts";
 import { driveLetter, MAX_DIRECTORY, shortPath } from "../files/drives.ts";
-import { toDosUpper } from "../files/names.ts";
+import { fold, toDosUpper } from "../files/names.ts";
 import { deviceNamed } from "../files/open.ts";
-import type { NameStyle, ParsedPath, ResolvedPath } from "../files/paths.ts";
+import { type NameStyle, type ParsedPath, type ResolvedPath, withLastName } from "../files/paths.ts";
 import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
 import { toStamp } from "../files/stamps.ts";
 import type { Kernel } from "../kernel.ts";
@@ -28,22 +29,22 @@ const FindData = struct({
   name: [0x1e, 13],
 });
 
-/** The place for a path that must not name a device. */
-function placeFor(kernel: Kernel, path: string, style: NameStyle): ResolvedPath {
+/** Resolves a path that must not name a device. */
+function resolveFile(kernel: Kernel, path: string, style: NameStyle): ResolvedPath {
   if (deviceNamed(kernel, path, style) !== undefined) throw Errors.accessDenied;
   return kernel.paths.resolve(path, style);
 }
 
 function directoryFor(kernel: Kernel, style: NameStyle): ResolvedPath {
   try {
-    return placeFor(kernel, kernel.string(), style);
+    return resolveFile(kernel, kernel.string(), style);
   } catch (error) {
     throw error === Errors.fileNotFound ? Errors.pathNotFound : error;
   }
 }
 
 export function makeDirectory(kernel: Kernel, style: NameStyle): void {
-  changes.makeDirectory(kernel, directoryFor(kernel, style));
+  creation.makeDirectory(kernel, directoryFor(kernel, style));
 }
 
 export function removeDirectory(kernel: Kernel, style: NameStyle): void {
@@ -70,26 +71,27 @@ export function getDirectory(kernel: Kernel, style: NameStyle): void {
 }
 
 export function deleteFile(kernel: Kernel, style: NameStyle): void {
-  const { status, ...resolved } = placeFor(kernel, kernel.string(), style);
-  if (!status) throw Errors.fileNotFound;
-  changes.deleteFile({ ...resolved, status });
+  changes.deleteEntry(kernel, resolveFile(kernel, kernel.string(), style));
 }
 
 export function rename(kernel: Kernel, style: NameStyle): void {
-  const { paths } = kernel, from = paths.existing(kernel.string(), style), target = kernel.string("es", "di");
-  let to = placeFor(kernel, target, style);
-  if (style === "long" && to.drive === from.drive && to.path === from.path && to.names.length > 0) {
-    // Only the case changes, so it is taken as it is spelled.
-    const names = [...to.names.slice(0, -1), paths.parse(target).names.at(-1)!];
-    if (names.at(-1)!.toLowerCase() !== to.names.at(-1)!.toLowerCase() || names.join("/") === to.path) return;
-    to = { drive: to.drive, names, path: names.join("/") };
+  const { paths } = kernel, from = paths.resolve(kernel.string(), style), target = kernel.string("es", "di");
+  const { status = from.danglingLink } = from;
+  if (!status) throw Errors.fileNotFound;
+  const to = resolveFile(kernel, target, style);
+  const isSame = style === "long" && to.drive === from.drive && to.path === from.path && to.names.length > 0;
+  const name = paths.parse(target).names.at(-1)!, old = from.names.at(-1)!;
+  if (!isSame) return changes.renameEntry(kernel, from, to, style === "long" ? name : undefined);
+  // Only the case changes, so it is taken as it is spelled.
+  if (name !== old && fold(name) === fold(old)) {
+    changes.changeCase(kernel, { ...from, status }, withLastName(to, name));
   }
-  changes.rename(from, to);
 }
 
 export function getAttributes(kernel: Kernel, style: NameStyle): void {
   if (deviceNamed(kernel, kernel.string(), style) !== undefined) throw Errors.fileNotFound;
-  const { drive, path, status } = kernel.paths.existing(kernel.string(), style);
+  const resolved = kernel.paths.existing(kernel.string(), style), { drive, path, status } = resolved;
+  kernel.part(creation.LastSeen).note(resolved);
   if (/[^\\/:][\\/]$/.test(kernel.string())) throw Errors.pathNotFound;
   kernel.regs.ax = kernel.regs.cx = attributesOf(drive.volume, path, status);
 }

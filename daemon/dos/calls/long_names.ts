@@ -125,7 +125,7 @@ function deleteFiles(kernel: Kernel): void {
   const { directory, entries } = kernel.part(Searches).all(path, "long", regs.cl & ~Attribute.DIRECTORY);
   for (const entry of entries) {
     if ((entry.attributes & regs.ch) === regs.ch) {
-      changes.deleteFile(changes.placeOfEntry(path.drive, directory, entry));
+      changes.deleteEntry(kernel, changes.pathOfEntry(path.drive, directory, entry));
     }
   }
 }

@@ -1,19 +1,26 @@
-/** Making, removing and renaming files and directories. */
+/** Removing and renaming files and directories. */
 import * as host from "../../host/files.ts";
-import { type FileStatus, Open } from "../../host/files.ts";
+import { Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { Errors, must } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { isReadOnly } from "./attributes.ts";
+import { isProgramName, refreshed } from "./creation.ts";
 import type { Drive } from "./drives.ts";
-import type { ExistingPath, ResolvedPath } from "./paths.ts";
+import { recordStem } from "./made_names.ts";
+import { closeWritten, copyContents, move, remove } from "./moves.ts";
+import { NameClaims } from "./name_claims.ts";
+import { fold } from "./names.ts";
+import { type ExistingPath, type ResolvedPath, withLastName } from "./paths.ts";
 import type { DirectoryEntry } from "./search.ts";
-import { isDeniedByOthers } from "./sharing.ts";
+import { closeDeleted, requireNotInUse } from "./sharing/in_use.ts";
+import { beforeRename } from "./text/hooks.ts";
+import { type Departed, Tunnel } from "./tunnel.ts";
 import { withDescriptor } from "./volume.ts";
 
-const COPY_CHUNK = 1 << 18;
+const ALL_READ = 0o444;
 
-export function placeOfEntry(
+export function pathOfEntry(
   drive: Drive,
   directory: readonly string[],
   { name, status }: DirectoryEntry,
@@ -22,97 +29,128 @@ export function placeOfEntry(
   return { drive, names, path: names.join("/"), status };
 }
 
-function checkNotInUse({ drive, path, status }: ExistingPath): void {
-  if (status.kind !== "file") return;
-  if (withDescriptor(drive.volume.open(path, Open.NON_BLOCKING), isDeniedByOthers) === true) {
-    throw Errors.sharingViolation;
-  }
-}
-
-function remove({ drive, path }: ResolvedPath, kind: "file" | "directory"): number {
-  return drive.volume.change(path, (directory, name) => host.removeAt(directory, name, kind));
-}
-
 function holdsCurrentDirectory({ drive, names }: ResolvedPath): boolean {
   return names.every((name, i) => drive.directory[i]?.host === name);
 }
 
-export function makeDirectory({ machine }: Kernel, { drive, path, status }: ResolvedPath): void {
-  if (status) throw Errors.accessDenied;
-  const mode = 0o777 & ~machine.caller.umask;
-  const result = drive.volume.change(path, (directory, name) => host.makeDirectoryAt(directory, name, mode));
-  if (result === -Errno.ENOENT) throw Errors.pathNotFound;
-  must(result);
-  // The daemon's own umask may have taken bits away.
-  withDescriptor(drive.volume.open(path, Open.DIRECTORY), (fd) => {
-    const made = host.statusOf(fd);
-    if (typeof made !== "number" && mode & ~made.mode) host.setFileMode(fd, made.mode | mode);
+/** What is under a name that is to go, a link to nothing too, once no other command claims it. */
+function leaving(kernel: Kernel, asked: ResolvedPath): ExistingPath {
+  const claims = kernel.part(NameClaims);
+  const resolved = asked.status && claims.take(asked, "remove") ? refreshed(asked) : asked;
+  const status = resolved.status ?? resolved.danglingLink;
+  if (status) return { ...resolved, status };
+  claims.release(asked);
+  throw Errors.fileNotFound;
+}
+
+/** A symbolic link to a directory goes without its contents. */
+export function removeDirectory(resolved: ResolvedPath): void {
+  const { drive, names, path, status } = resolved;
+  if (status?.kind !== "directory") throw Errors.pathNotFound;
+  if (names.length === 0) throw Errors.accessDenied;
+  if (holdsCurrentDirectory(resolved) && names.length === drive.directory.length) {
+    throw Errors.currentDirectory;
+  }
+  must(remove(drive.volume, path, status.isLink ? "file" : "directory"));
+}
+
+export function deleteEntry(kernel: Kernel, resolved: ResolvedPath): void {
+  const file = leaving(kernel, resolved), { drive: { volume }, path, status } = file;
+  if ((status.kind === "directory" && !status.isLink) || isReadOnly(status)) throw Errors.accessDenied;
+  requireNotInUse(kernel, file);
+  must(kernel.part(Tunnel).depart(file, undefined, () => remove(volume, path, "file")));
+  kernel.part(NameClaims).release(file);
+  if (!status.isLink) closeDeleted(kernel, status);
+}
+
+/** Puts a file's contents into the target of the link that it replaces; undefined if there is none. */
+function moveThroughLink(kernel: Kernel, from: ExistingPath, to: ResolvedPath, departed: Departed) {
+  const { volume } = from.drive, target = kernel.part(Tunnel).reopenLink(to, departed);
+  if (target === undefined) return undefined;
+  const copied = withDescriptor(volume.open(from.path, Open.READ), (source) => copyContents(source, target));
+  return closeWritten(target, copied) || remove(volume, from.path, "file");
+}
+
+/** Gives a renamed file what it would have had if it had been created under its new name. */
+function settleIn(
+  kernel: Kernel,
+  from: ExistingPath,
+  to: ResolvedPath,
+  isMade: boolean,
+  departed?: Departed,
+): void {
+  const tunnel = kernel.part(Tunnel), { mode } = from.status;
+  const becomesProgram = isMade && isProgramName(to.path) && !isProgramName(from.path);
+  if (isMade && !departed) tunnel.noteMade(to);
+  if (!departed && !becomesProgram && !to.madeAs) return;
+  withDescriptor(to.drive.volume.open(to.path, Open.NON_BLOCKING), (fd) => {
+    if (to.madeAs) recordStem(fd, to.madeAs);
+    if (departed) tunnel.inherit(fd, departed, isReadOnly(from.status));
+    // Each execute bit is two below its read bit.
+    else if (becomesProgram) host.setFileMode(fd, mode | (mode & ALL_READ) >> 2);
   });
 }
 
-export function removeDirectory(resolved: ResolvedPath): void {
-  if (resolved.status?.kind !== "directory") throw Errors.pathNotFound;
-  if (resolved.names.length === 0) throw Errors.accessDenied;
-  if (holdsCurrentDirectory(resolved) && resolved.names.length === resolved.drive.directory.length) {
-    throw Errors.currentDirectory;
-  }
-  const result = remove(resolved, "directory");
-  if (result === -Errno.ENOTDIR) throw Errors.accessDenied;
+function renameFile(kernel: Kernel, from: ExistingPath, asked: ResolvedPath, spelled?: string): number {
+  const tunnel = kernel.part(Tunnel), predecessor = tunnel.predecessor(asked);
+  // A file that comes back to its own name, or the target of the link that was there, replaces nothing.
+  const isBack = predecessor !== undefined && host.isSameFile(predecessor.status, from.status);
+  const isRespelled = isBack && spelled !== undefined && fold(spelled) === fold(predecessor.name);
+  const to = isRespelled ? withLastName(asked, spelled) : asked;
+  const departed = isBack || from.status.isLink ? undefined : predecessor, isMade = tunnel.isMade(from);
+  beforeRename(kernel, from, to);
+  return tunnel.depart(from, to, () => {
+    let result = departed && moveThroughLink(kernel, from, to, departed);
+    if (result === undefined) {
+      result = move(from.drive.volume, from.path, to.path);
+      if (result === 0 && !from.status.isLink) settleIn(kernel, from, to, isMade, departed);
+    }
+    if (result === 0) tunnel.forget(to);
+    return result;
+  });
+}
+
+/** Where case is ignored, the host takes the new spelling for a name that exists, or does nothing. */
+export function changeCase(kernel: Kernel, from: ExistingPath, to: ResolvedPath): void {
+  const { volume } = from.drive, other = volume.linkStatus(to.path);
+  requireNotInUse(kernel, from);
+  if (typeof other === "number") return void must(move(volume, from.path, to.path));
+  const detour = `${from.path}.${crypto.randomUUID().slice(0, 8)}`;
+  must(move(volume, from.path, detour));
+  const result = move(volume, detour, to.path);
+  if (result < 0) move(volume, detour, from.path);
   must(result);
 }
+
+/** A file that is renamed back to its old name takes the case of `spelled`, if that is given. */
+export function renameEntry(
+  kernel: Kernel,
+  source: ResolvedPath,
+  target: ResolvedPath,
+  spelled?: string,
+): void {
+  const from = leaving(kernel, source), claims = kernel.part(NameClaims);
+  if (from.drive !== target.drive) throw Errors.notSameDevice;
+  const isFile = from.status.kind === "file";
+  const to = isFile && claims.take(target, target.status ? "update" : "make") ? refreshed(target) : target;
+  if (to.status || holdsCurrentDirectory(from)) throw Errors.accessDenied;
+  requireNotInUse(kernel, from);
+  const result = isFile
+    ? renameFile(kernel, from, to, spelled)
+    : move(from.drive.volume, from.path, to.path);
+  if (result === -Errno.EXDEV) throw Errors.notSameDevice;
+  must(result);
+  claims.release(from);
+}
+
+export const placeOfEntry = pathOfEntry;
 
 export function deleteFile(resolved: ExistingPath): void {
   if (resolved.status.kind === "directory" || isReadOnly(resolved.status)) throw Errors.accessDenied;
-  checkNotInUse(resolved);
-  must(remove(resolved, "file"));
-}
-
-function copyContents(source: number, target: number, { mode, modified }: FileStatus): number {
-  const buffer = new Uint8Array(COPY_CHUNK);
-  for (
-    let position = 0, count;
-    (count = host.readFileAt(source, buffer, position)) !== 0;
-    position += count
-  ) {
-    if (count < 0) return count;
-    if (host.writeFileAt(target, buffer.subarray(0, count), position) !== count) return -Errno.ENOSPC;
-  }
-  host.setFileMode(target, mode & 0o777);
-  host.setFileTimes(target, { modified });
-  return 0;
-}
-
-/** One drive can span file systems, and a program that renames C:\TMP\X to a place on C: expects it to work. */
-function moveAcrossFileSystems(from: ExistingPath, to: ResolvedPath): void {
-  if (from.status.kind !== "file") throw Errors.notSameDevice;
-  const { volume } = from.drive;
-  const target = must(volume.open(to.path, Open.WRITE | Open.CREATE | Open.EXCLUSIVE, 0o600));
-  const copied = withDescriptor(
-    target,
-    () =>
-      withDescriptor(
-        volume.open(from.path, Open.READ),
-        (source) => copyContents(source, target, from.status),
-      ),
-  );
-  const result = copied < 0 ? copied : remove(from, "file");
-  if (result < 0) remove(to, "file");
-  must(result);
+  must(remove(resolved.drive.volume, resolved.path, "file"));
 }
 
 export function rename(from: ExistingPath, to: ResolvedPath): void {
-  if (from.drive !== to.drive) throw Errors.notSameDevice;
   if (to.status || holdsCurrentDirectory(from)) throw Errors.accessDenied;
-  checkNotInUse(from);
-  const { volume } = from.drive;
-  const result = volume.change(
-    from.path,
-    (fromDirectory, fromName) =>
-      volume.change(
-        to.path,
-        (toDirectory, toName) => host.renameAt(fromDirectory, fromName, toDirectory, toName),
-      ),
-  );
-  if (result === -Errno.EXDEV) moveAcrossFileSystems(from, to);
-  else must(result);
+  must(move(from.drive.volume, from.path, to.path));
 }

@@ -76,6 +76,13 @@ export function truncated(name: string): string {
   return name.slice(0, Math.min(dot, 8)).trimEnd() + (extension && "." + extension);
 }
 
+/** FNV-1a, mixed once more. */
+export function hashOf(name: string): number {
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < name.length; i++) hash = Math.imul(hash ^ name.charCodeAt(i), 0x01000193);
+  return Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) >>> 0;
+}
+
 function aliasLetters(text: string): string {
   return text.toUpperCase().replace(/[ .]/g, "").replace(NOT_IN_ALIAS, "_");
 }
@@ -91,9 +98,7 @@ export function aliasPrefix(name: string, hashLength: number): string {
  * aliases, so the result must never change.
  */
 export function alias(name: string, hashLength: 3 | 6 = 3): string {
-  let hash = 0x811c9dc5;
-  for (let i = 0; i < name.length; i++) hash = Math.imul(hash ^ name.charCodeAt(i), 0x01000193);
-  const digits = (Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) >>> 0).toString(36).padStart(6, "0");
+  const digits = hashOf(name).toString(36).padStart(6, "0");
   const extension = aliasLetters(extensionOf(name)).slice(0, 3);
   return `${aliasPrefix(name, hashLength)}~${digits.slice(-hashLength).toUpperCase()}${
     extension && "." + extension

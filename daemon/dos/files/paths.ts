@@ -5,7 +5,7 @@ import { type Drive, driveLetter, type Drives, type Location, shortPath } from "
 import type { Found } from "./lookup.ts";
 import { NameFinder, type NameStyle } from "./name_finder.ts";
 import { composed, fold, hasAliasStem, isLongName, toDosUpper, truncated } from "./names.ts";
-import { joinPath } from "./volume.ts";
+import { joinPath, splitPath } from "./volume.ts";
 
 export type { NameStyle };
 
@@ -33,12 +33,28 @@ export interface ResolvedPath {
 
 export type ExistingPath = ResolvedPath & { readonly status: FileStatus };
 
+/** The same for all spellings of a file's name, on any drive. */
+export function hostKey({ drive, path }: ResolvedPath): string {
+  const [directory, name] = splitPath(path);
+  return drive.volume.hostPath(joinPath(directory, fold(name)));
+}
+
+/** Another name in the same directory, where no file is. */
+export function withLastName({ drive, names, madeAs }: ResolvedPath, name: string): ResolvedPath {
+  const renamed = names.with(-1, name);
+  return { drive, names: renamed, path: renamed.join("/"), madeAs };
+}
+
 /** Turns the paths of DOS programs, which are DOS strings, into files on the host. */
 export class Paths {
   /** Hears of every path that a program names. */
   onPath?: (path: ParsedPath) => void;
 
+  /** How a name was spelled until its file was removed. */
+  formerName?: (resolved: ResolvedPath) => string | undefined;
   readonly finder: NameFinder;
+  /** How many paths programs have named. */
+  count = 0;
 
   constructor(private readonly drives: Drives, nameCase: Options["nameCase"]) {
     this.finder = new NameFinder(drives.known, drives.page, nameCase);
@@ -65,6 +81,7 @@ export class Paths {
         names.length = Math.max(0, names.length - (trimmed.length - 1));
       }
     }
+    this.count++;
     this.onPath?.({ drive, names });
     return { drive, names };
   }
@@ -107,10 +124,10 @@ export class Paths {
     hostNames.push(name);
     const path = joinPath(parent, name);
     if (found?.dangles) return { drive, names: hostNames, path, danglingLink: found.status };
-    if (found || !hasAliasStem(last) || hasAliasStem(name)) {
-      return { drive, names: hostNames, path, status: found?.status };
-    }
-    return { drive, names: hostNames, path, madeAs: last };
+    if (found) return { drive, names: hostNames, path, status: found.status };
+    const madeAs = hasAliasStem(last) && !hasAliasStem(name) ? last : undefined;
+    const resolved = { drive, names: hostNames, path, madeAs }, former = this.formerName?.(resolved);
+    return former === undefined ? resolved : withLastName(resolved, former);
   }
 
   existing(dosPath: string, style: NameStyle): ExistingPath {

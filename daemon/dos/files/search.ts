@@ -20,6 +20,7 @@ import {
   toFcbName,
 } from "./names.ts";
 import type { NameStyle, ParsedPath } from "./paths.ts";
+import { statusForDos } from "./text/hooks.ts";
 import { joinPath } from "./volume.ts";
 
 export interface DirectoryEntry {
@@ -141,7 +142,8 @@ export class Searches {
     const isDots = name === "." || name === "..", path = joinPath(directory, name);
     const attributes = isDots ? Attribute.DIRECTORY : attributesOf(drive.volume, path, status);
     if (attributes & SPECIAL & ~wanted) return undefined;
-    return { name, shortName: toDosUpper(short(), this.kernel.page), attributes, status };
+    const shortName = toDosUpper(short(), this.kernel.page);
+    return { name, shortName, attributes, status: statusForDos(this.kernel, drive.volume, path, status) };
   }
 
   #label(drive: Drive, { pattern, style }: Search): DirectoryEntry | undefined {

@@ -134,6 +134,8 @@ export class HostVolume implements Volume {
 const LIST_ROOT: FileStatus = {
   kind: "directory",
   mode: 0o755,
+  owner: 0,
+  group: 0,
   size: 0,
   device: 0,
   inode: 1,

@@ -1,0 +1,122 @@
+/**
+ * Keeps parallel commands from one another's scratch files, such as Turbo C's TURBOC.$LN. A command that writes
+ * a file which the user did not name claims that name until it removes the file or ends; others wait.
+ *
+ * A claim is a lock on one byte of the directory, chosen by the name. So it holds between daemons, leaves
+ * nothing behind, and ends with its holder.
+ */
+import { lockInTheWay, setLock } from "../../host/file_locks.ts";
+import { closeFile, Open } from "../../host/files.ts";
+import { failure } from "../../request/outcome.ts";
+import type { Kernel } from "../kernel.ts";
+import { fold, hashOf } from "./names.ts";
+import { hostKey, type ResolvedPath } from "./paths.ts";
+import { splitPath } from "./volume.ts";
+
+const SCRATCH_NAME = /\$|^[%~]|^__|^(?:TE?MP|SCRATCH)\d*(?:\.|$)|\.(?:TMP|TEM|SWP)$/;
+const MAX_CLAIMS = 64;
+/** How long a file may stay unchanged before the waiting ends. Any other name may be one that programs share. */
+const Patience = { SCRATCH_MS: 60_000, OTHER_MS: 5_000 } as const;
+const NOTICE_AFTER_MS = 10_000;
+const POLL_MS = 2;
+
+/** "make" is a creation that fails if the file exists, and "update" a write that keeps its contents. */
+export type Intent = "make" | "replace" | "update" | "remove";
+
+interface Claim {
+  readonly directory: string;
+  readonly offset: number;
+  readonly isScratch: boolean;
+}
+
+export class NameClaims {
+  /** By `hostKey`, the oldest first. */
+  readonly #claims = new Map<string, Claim>();
+  /** Descriptors by host path. */
+  readonly #directories = new Map<string, number>();
+  /** Files that another command has kept for too long to be scratch files. */
+  readonly #shared = new Set<string>();
+
+  constructor(private readonly kernel: Kernel) {}
+
+  /** Waits until no other command claims the name. If true, the file may have come or gone meanwhile. */
+  take(resolved: ResolvedPath, intent: Intent): boolean {
+    const { drive: { volume }, status } = resolved, [path, name] = splitPath(resolved.path);
+    const key = hostKey(resolved), isScratch = SCRATCH_NAME.test(fold(name));
+    if (this.#claims.has(key) || this.#shared.has(key) || this.kernel.drives.known.isTyped(name)) {
+      return false;
+    }
+    if ((status && status.kind !== "file") || volume.readOnly) return false;
+    const creates = intent === "make" || intent === "replace";
+    if (!creates && !isScratch && !(status && Date.now() - status.created < Patience.OTHER_MS)) return false;
+
+    const directory = volume.hostPath(path),
+      fd = this.#directories.get(directory) ?? volume.open(path, Open.DIRECTORY);
+    if (fd < 0) return false;
+    const claim = { directory, offset: hashOf(fold(name)), isScratch };
+    this.#directories.set(directory, fd);
+    this.#claims.set(key, claim);
+    const mustWait = !tryClaim(fd, claim) && intent !== "make";
+    if (mustWait) this.#await(resolved, intent, fd, claim);
+    else if (!creates && !isScratch) this.release(resolved);
+    this.#dropOldest();
+    return true;
+  }
+
+  release(resolved: ResolvedPath): void {
+    if (this.#claims.size > 0) this.#release(hostKey(resolved));
+  }
+
+  finish(): void {
+    for (const fd of this.#directories.values()) closeFile(fd);
+  }
+
+  #await(resolved: ResolvedPath, intent: Intent, fd: number, claim: Claim): void {
+    const { machine, console } = this.kernel, { drive: { volume }, path } = resolved;
+    // Under make, no two commands talk through a file.
+    const isPatient = claim.isScratch ||
+      (intent === "replace" && machine.host.env("MAKELEVEL") !== undefined);
+    const holder = `another DOS command that is still using ${volume.hostPath(path)}`;
+    const start = performance.now();
+    let lastChange = start, version: number | undefined, hasTold = false;
+    console.flush();
+    while (!tryClaim(fd, claim)) {
+      const now = performance.now(), status = volume.status(path);
+      const current = typeof status === "number" ? 0 : claim.isScratch ? status.changed : status.created;
+      if (current !== version) [version, lastChange] = [current, now];
+      if (now - lastChange > (isPatient ? Patience.SCRATCH_MS : Patience.OTHER_MS)) {
+        if (claim.isScratch) throw failure(`gave up waiting for ${holder}; run them in separate directories`);
+        if (intent === "replace") machine.warn(`no longer waiting for ${holder}: it is overwritten`);
+        this.#shared.add(hostKey(resolved));
+        return this.release(resolved);
+      }
+      if (!hasTold && (hasTold = now - start > NOTICE_AFTER_MS)) machine.warn(`waiting for ${holder}`);
+      machine.caller.wait([], POLL_MS * (1 + Math.random()) + Math.min((now - start) / 20, 50));
+    }
+  }
+
+  #release(key: string): void {
+    const claim = this.#claims.get(key);
+    if (!claim) return;
+    this.#claims.delete(key);
+    const fd = this.#directories.get(claim.directory)!;
+    setLock(fd, "none", claim.offset, 1);
+    if (this.#claims.values().some(({ directory }) => directory === claim.directory)) return;
+    this.#directories.delete(claim.directory);
+    closeFile(fd);
+  }
+
+  /** An unpacker makes thousands of files. */
+  #dropOldest(): void {
+    if (this.#claims.size <= MAX_CLAIMS) return;
+    const keys = [...this.#claims.keys()];
+    this.#release(keys.find((key) => !this.#claims.get(key)!.isScratch) ?? keys[0]);
+  }
+}
+
+/** A directory takes only shared locks. Marking before looking means that of two who race, at most one wins. */
+function tryClaim(fd: number, { offset }: Claim): boolean {
+  if (setLock(fd, "shared", offset, 1) < 0 || !lockInTheWay(fd, "exclusive", offset, 1)) return true;
+  setLock(fd, "none", offset, 1);
+  return false;
+}
