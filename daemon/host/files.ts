@@ -1,6 +1,7 @@
 /** File system calls. Each returns its result or a negative errno. */
 import { bindLibc, checked, Errno } from "./libc.ts";
 import { cString, decodeHost } from "./text.ts";
+import { warden } from "./warden.ts";
 
 const libc = bindLibc({
   openat: { parameters: ["i32", "buffer", "i32", "u32"], result: "i32" },
@@ -145,7 +146,9 @@ export function statusOf(fd: number): FileStatus | number {
 }
 
 export function openAt(directory: number, path: string, flags: number, mode = 0): number {
-  return checked(libc.openat(directory, borrowed(path), flags | CLOSE_ON_EXEC, mode));
+  const fd = checked(libc.openat(directory, borrowed(path), flags | CLOSE_ON_EXEC, mode));
+  // Outside its drives a confined process gets just the files that its request has named.
+  return fd === -Errno.EACCES && warden && directory === ABSOLUTE ? warden.open(path, flags) : fd;
 }
 
 /** As `openAt`, but the kernel fails with EXDEV any way out of `directory`. */
