@@ -135,9 +135,7 @@ export function renameEntry(
   const to = isFile && claims.take(target, target.status ? "update" : "make") ? refreshed(target) : target;
   if (to.status || holdsCurrentDirectory(from)) throw Errors.accessDenied;
   requireNotInUse(kernel, from);
-  const result = isFile
-    ? renameFile(kernel, from, to, spelled)
-    : move(from.drive.volume, from.path, to.path);
+  const result = isFile ? renameFile(kernel, from, to, spelled) : move(from.drive.volume, from.path, to.path);
   if (result === -Errno.EXDEV) throw Errors.notSameDevice;
   must(result);
   claims.release(from);
