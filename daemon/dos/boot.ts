@@ -6,7 +6,7 @@ import { writeVector } from "../guest/vectors.ts";
 import { Strategy } from "./arena.ts";
 import { describeDevice, deviceAt, DeviceAttribute, END_OF_CHAIN, NUL_DEVICE } from "./devices/chain.ts";
 import { StandardEntry } from "./files/file_table.ts";
-import { Access } from "./files/sharing.ts";
+import { Access } from "./files/open_mode.ts";
 import type { Kernel } from "./kernel.ts";
 import { Data, DATA_SEGMENT, DRIVE_COUNT, High, highAddress, ROOT_PSP } from "./layout.ts";
 import { fillPsp } from "./process/psp.ts";

@@ -36,7 +36,7 @@ const NUMBERS = numbersByName(ROWS);
 const TRAITS = new Uint8Array(256).fill(Trait.NO_CARRY);
 for (const row of ROWS) TRAITS[row[0]] = traitsOf(row);
 
-const SHARE_ERRORS = [Errors.sharingViolation, Errors.lockViolation];
+const SHARE_ERRORS = [Errors.sharingViolation, Errors.lockViolation, Errors.failedByHandler];
 
 /** The value of AX for a call, by the names in its rows: "close", or "long_names/find_first". */
 export function dosCall(name: string): number {

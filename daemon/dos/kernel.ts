@@ -8,7 +8,7 @@ import { ByteWindows } from "./byte_windows.ts";
 import type { DosError } from "./errors.ts";
 import { Drives } from "./files/drives.ts";
 import { FileTable } from "./files/file_table.ts";
-import { HostFiles } from "./files/host_file.ts";
+import { HostFiles } from "./files/host_files.ts";
 import type { OpenFile } from "./files/open_file.ts";
 import { Paths } from "./files/paths.ts";
 import { Data, dataAddress, highAddress } from "./layout.ts";

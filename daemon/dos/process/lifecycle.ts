@@ -52,6 +52,7 @@ export function terminate(kernel: Kernel, ending: number, errorlevel: number, ke
   if (segment === ROOT_PSP) machine.crash("a driver tried to end the program that loads it");
   kernel.addressWrap.end();
   kernel.settle();
+  if (errorlevel !== 0) kernel.hostFiles.faults.answer();
   const target = psp.terminateAddress;
   // A command interpreter is its own parent, and stays as long as it also catches its own end.
   const parent = psp.parent === segment && birth?.terminateAddress === target ? birth.parent : psp.parent;
