@@ -10,6 +10,7 @@ export type * from "./daemon/vdd/vdd.ts";
 export type * from "./daemon/vdd/services.ts";
 export type * from "./daemon/vdd/services/board.ts";
 export type * from "./daemon/vdd/services/bios_links.ts";
+export type * from "./daemon/vdd/services/ports.ts";
 export type * from "./daemon/vdd/services/sound.ts";
 export type * from "./daemon/vdd/services/input.ts";
 export type * from "./daemon/vdd/services/viewer.ts";

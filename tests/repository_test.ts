@@ -11,7 +11,7 @@ const LAYERS = [
   ["launcher"],
   ["daemon/server"],
   ["daemon/vdm"],
-  ["daemon/shell", "daemon/dpmi"],
+  ["daemon/shell", "daemon/dpmi", "daemon/printing", "daemon/clipboard"],
   ["daemon/dos"],
   ["daemon/console"],
   ["daemon/bios"],

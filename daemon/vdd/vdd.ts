@@ -70,7 +70,10 @@ export interface Vdm {
   readonly memory: Memory;
   readonly options: Readonly<Options>;
   /** The host process that made the request. */
-  readonly host: Pick<Caller, "cwd" | "umask" | "env" | "environment">;
+  readonly host: Pick<
+    Caller,
+    "cwd" | "umask" | "env" | "environment" | "fds" | "wait" | "write" | "run" | "setTerminalRescue"
+  >;
   /** Whether the caller's standard input and output are both terminals. */
   readonly interactive: boolean;
   /** The gate on address line 20. All guest code is slower while it is off. */

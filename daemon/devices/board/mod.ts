@@ -1,4 +1,3 @@
-import { moduleCalls } from "../../vdm/modules/calls.ts";
 import type { Vdd } from "../../vdd/vdd.ts";
 import { cmos } from "./cmos.ts";
 import { dma } from "./dma.ts";
@@ -6,4 +5,4 @@ import { keyboardController } from "./keyboard_controller.ts";
 import { pic } from "./pic.ts";
 import { pit } from "./pit.ts";
 
-export const boardDevices: readonly Vdd[] = [pic, pit, keyboardController, cmos, dma, moduleCalls];
+export const boardDevices: readonly Vdd[] = [pic, pit, keyboardController, cmos, dma];

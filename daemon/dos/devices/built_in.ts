@@ -1,15 +1,13 @@
 /** The host's side of each character device. */
 import type {} from "../../vdd/services/bios_links.ts";
-import type {} from "../../bios/services.ts";
 import { farToLinear } from "../../cpu/memory.ts";
-import { Errors } from "../errors.ts";
 import { OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
 import type { SftView } from "../structures.ts";
 import { deviceAt, DeviceAttribute, isBuiltInDevice } from "./chain.ts";
 import { BuiltInTerminal, ConsoleFile } from "./console_file.ts";
-import { askToRetry } from "./critical_error.ts";
 import { DriverCommand, DriverFile, DriverRequest, DriverStatus } from "./driver_file.ts";
+import { PortFile } from "./port_file.ts";
 
 const DAY_MS = 86_400_000;
 const CLOCK_EPOCH = Date.UTC(1980, 0, 1);
@@ -20,26 +18,6 @@ export class NullFile extends OpenFile {
   }
 
   write(data: Uint8Array): number {
-    return data.length;
-  }
-}
-
-/** A printer or serial port. Only the first of each can lead anywhere. */
-class PortFile extends NullFile {
-  #warned = false;
-
-  constructor(entry: SftView, private readonly kernel: Kernel, private readonly port?: "printer" | "serial") {
-    super(entry);
-  }
-
-  override write(data: Uint8Array): number {
-    const { machine } = this.kernel;
-    const output = this.port && machine.service(this.port);
-    if (output?.configured === false && !this.#warned) {
-      this.#warned = true;
-      machine.warn(`the program writes to ${this.entry.name.trimEnd()}; set \`${this.port}\` in config.toml`);
-    }
-    while (!output?.write(data) && askToRetry(this.kernel, this.entry.driver, Errors.writeFault, true));
     return data.length;
   }
 }
@@ -89,14 +67,8 @@ export function deviceFile(kernel: Kernel, entry: SftView): OpenFile {
       return new NullFile(entry);
     case "CLOCK$":
       return new ClockFile(entry, kernel);
-    case "PRN":
-    case "LPT1":
-      return new PortFile(entry, kernel, "printer");
-    case "AUX":
-    case "COM1":
-      return new PortFile(entry, kernel, "serial");
     default:
-      return new PortFile(entry, kernel);
+      return new PortFile(entry, kernel, name.trimEnd());
   }
 }
 

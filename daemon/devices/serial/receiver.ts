@@ -1,0 +1,73 @@
+import { ByteQueue } from "../../common/byte_queue.ts";
+import type { Cancel, Vdm } from "../../vdd/vdd.ts";
+import type { Line } from "./line.ts";
+import { Enable, FIFO_SIZE, ModemControl, type Registers, TOP_BAUD } from "./registers.ts";
+
+const BITS_PER_CHARACTER = 10;
+/** A program that has just set up the line empties the UART; what waits for it must come after that. */
+const SET_UP_MS = 20;
+/** How much of the time for which the host was busy is made up for. */
+const BURST_MS = 8;
+const SHORTEST_PAUSE_MS = 1;
+
+/**
+ * Decides when the UART has the next byte. It never overruns: bytes wait on the line. An interrupt handler
+ * gets them at the programmed speed, since it would otherwise overflow its own buffer.
+ */
+export class Receiver {
+  /** What was sent in loopback mode. */
+  readonly looped = new ByteQueue();
+  #nextByteAt = 0;
+  #timer?: Cancel;
+  /** A program that has never raised RTS has a cable without it. */
+  #usesRts = false;
+  #last = 0;
+
+  constructor(
+    readonly vdm: Vdm,
+    readonly line: Line,
+    readonly registers: Registers,
+    readonly onByte: () => void,
+  ) {}
+
+  /** How many bytes the UART holds. If one is on its way, `onByte` will be called for it. */
+  get count(): number {
+    const { modemControl } = this.registers, waiting = this.line.received.length;
+    if (modemControl & ModemControl.LOOP) return this.looped.length;
+    this.#usesRts ||= (modemControl & ModemControl.RTS) !== 0;
+    if (waiting === 0 || (this.#usesRts && !(modemControl & ModemControl.RTS))) return 0;
+    const now = this.vdm.now();
+    if (now >= this.#nextByteAt) {
+      return Math.min(
+        waiting,
+        FIFO_SIZE,
+        1 + Math.floor((now - this.#nextByteAt) / (this.#characterMs || 1e-9)),
+      );
+    }
+    this.#timer ??= this.vdm.at(Math.max(this.#nextByteAt, now + SHORTEST_PAUSE_MS), () => {
+      this.#timer = undefined;
+      this.onByte();
+    });
+    return 0;
+  }
+
+  /** With nothing there, the last byte comes again. */
+  read(): number {
+    if (this.count === 0) return this.#last;
+    if (this.registers.modemControl & ModemControl.LOOP) return this.#last = this.looped.take(1)[0];
+    this.#nextByteAt = Math.max(this.#nextByteAt, this.vdm.now() - BURST_MS) + this.#characterMs;
+    return this.#last = this.line.take(1)[0];
+  }
+
+  lineWasSetUp(): void {
+    this.#nextByteAt = this.vdm.now() + SET_UP_MS;
+    this.#usesRts = false;
+  }
+
+  /** A real line has paced its bytes already, and a backlog from it must shrink. */
+  get #characterMs(): number {
+    const { enabled, divisor } = this.registers;
+    if (!(enabled & Enable.RECEIVED)) return 0;
+    return 1000 * BITS_PER_CHARACTER * divisor / TOP_BAUD / (this.line.medium.isHardware ? 2 : 1);
+  }
+}

@@ -1,0 +1,80 @@
+import {
+  ABSOLUTE,
+  closeFile,
+  makeDirectoryAt,
+  Open,
+  openAt,
+  removeAt,
+  renameAt,
+  writeFileAt,
+} from "../host/files.ts";
+import { describeErrno, Errno } from "../host/libc.ts";
+import type { Vdm } from "../vdd/vdd.ts";
+import type { Destination, Receipt } from "./destination.ts";
+
+/** Has one of the two. */
+interface Saved {
+  readonly path?: string;
+  readonly problem?: string;
+}
+
+/** A directory with a file for each job. A file gets its name only when it is whole. */
+export class JobDirectory implements Destination {
+  /** Tells apart the jobs of one second. */
+  #number = 0;
+
+  constructor(readonly vdm: Vdm, readonly path: string, readonly label: string, readonly mode = 0o666) {}
+
+  /** Makes the directory, and those above it. */
+  prepare(): void {
+    for (const { index } of `${this.path}/`.matchAll(/(?<=.)\//gs)) {
+      makeDirectoryAt(ABSOLUTE, this.path.slice(0, index), 0o777);
+    }
+  }
+
+  deliver(job: Uint8Array, receipt: Receipt, extension = "prn"): void {
+    receipt(this.save(job, extension).problem);
+  }
+
+  save(contents: Uint8Array, extension: string): Saved {
+    const draft = this.newDraft(), result = this.#write(draft, contents);
+    return result < 0 ? this.#giveUp(draft, result) : this.publish(draft, extension);
+  }
+
+  /** A hidden name under which to write a file. */
+  newDraft(): string {
+    this.prepare();
+    return `${this.path}/.${crypto.randomUUID()}.part`;
+  }
+
+  publish(draft: string, extension: string): Saved {
+    for (;;) {
+      const path = this.#nextPath(extension), result = renameAt(ABSOLUTE, draft, ABSOLUTE, path);
+      if (result !== -Errno.EEXIST) return result < 0 ? this.#giveUp(draft, result) : { path };
+    }
+  }
+
+  discard(draft: string): void {
+    removeAt(ABSOLUTE, draft, "file");
+  }
+
+  #giveUp(draft: string, errno: number): Saved {
+    this.discard(draft);
+    return { problem: `cannot write in ${this.path}: ${describeErrno(errno)}` };
+  }
+
+  /** 0 or a negative errno. */
+  #write(path: string, contents: Uint8Array): number {
+    const fd = openAt(ABSOLUTE, path, Open.WRITE | Open.CREATE | Open.EXCLUSIVE, this.mode);
+    if (fd < 0) return fd;
+    const count = writeFileAt(fd, contents, 0), closing = closeFile(fd);
+    return count < 0 ? count : count < contents.length ? -Errno.ENOSPC : closing;
+  }
+
+  /** As `lpt1-20260131-235959-001.pdf`, so that the names sort in the order of printing. */
+  #nextPath(extension: string): string {
+    const now = new Date(this.vdm.service("realTimeClock").localMs).toISOString();
+    const time = now.slice(0, "2026-01-31T23:59:59".length).replace(/[-:]/g, "").replace("T", "-");
+    return `${this.path}/${this.label}-${time}-${String(++this.#number).padStart(3, "0")}.${extension}`;
+  }
+}
