@@ -6,7 +6,8 @@ import { Errors, must } from "../errors.ts";
 import { DiskFile } from "../files/disk_file.ts";
 import { CLOSED } from "../files/file_table.ts";
 import { Action, openHandle } from "../files/open.ts";
-import { Access, isCompatible, OpenFlag } from "../files/open_mode.ts";
+import { Info, NOT_ALLOWED } from "../files/open_file.ts";
+import { Access, canRead, canWrite, isCompatible, OpenFlag } from "../files/open_mode.ts";
 import type { NameStyle } from "../files/paths.ts";
 import { withRetries } from "../files/sharing/retries.ts";
 import { fromStamp, toStamp } from "../files/stamps.ts";
@@ -84,6 +85,7 @@ function pastLocks(transfer: (kernel: Kernel) => void): (kernel: Kernel) => void
 
 function read({ regs, memory, files }: Kernel): void {
   const file = files.get(regs.bx), address = regs.linear("ds", regs.dx), count = regs.cx;
+  if (!canRead(file.entry.mode)) throw NOT_ALLOWED;
   if (count !== 1) {
     regs.ax = file.read(memory.writable(address, count));
     return;
@@ -96,6 +98,7 @@ function read({ regs, memory, files }: Kernel): void {
 function write(kernel: Kernel): void {
   const { regs, memory } = kernel;
   const file = kernel.files.get(regs.bx), address = regs.linear("ds", regs.dx), count = regs.cx;
+  if (!canWrite(file.entry.mode)) throw NOT_ALLOWED;
   if (count === 0) file.truncate();
   const written = count === 0
     ? 0
@@ -117,7 +120,9 @@ function seek({ regs, files }: Kernel): void {
 function getTime(which: keyof FileStatus & ("modified" | "accessed" | "created")) {
   return ({ regs, files, machine }: Kernel) => {
     const file = files.get(regs.bx);
-    const stamp = toStamp(machine, file instanceof DiskFile ? file.file.currentStatus()[which] : Date.now());
+    const stamp = file instanceof DiskFile
+      ? toStamp(machine, file.file.currentStatus()[which])
+      : file.entry.stamp || toStamp(machine, Date.now());
     regs.cx = which === "accessed" ? 0 : stamp;
     regs.dx = stamp >>> 16;
     if (which === "created") regs.si = 0;
@@ -128,6 +133,7 @@ function getTime(which: keyof FileStatus & ("modified" | "accessed" | "created")
 function setTime(which: "modified" | "accessed" | "created") {
   return ({ regs, files, machine }: Kernel) => {
     const file = files.get(regs.bx), stamp = regs.dx * 0x10000 + regs.cx;
+    if (file.entry.info & Info.DEVICE && which === "modified") file.entry.stamp = stamp;
     if (!(file instanceof DiskFile)) return;
     if (file.resolved.drive.volume.protects(file.file.fd)) throw Errors.accessDenied;
     if (which === "accessed") must(setFileTimes(file.file.fd, { accessed: fromStamp(machine, stamp) }));

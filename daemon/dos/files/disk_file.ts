@@ -1,9 +1,9 @@
 import type { Memory } from "../../cpu/memory.ts";
 import { Whence } from "../../host/stream_descriptors.ts";
-import { type DosError, Errors } from "../errors.ts";
+import type { DosError } from "../errors.ts";
 import { SftEntry, type SftView } from "../structures.ts";
 import { type HostFile, MAX_FILE_SIZE } from "./host_file.ts";
-import { Info, OpenFile } from "./open_file.ts";
+import { Info, NOT_ALLOWED, OpenFile } from "./open_file.ts";
 import { Access, OpenFlag } from "./open_mode.ts";
 import type { ResolvedPath } from "./paths.ts";
 
@@ -34,7 +34,7 @@ export class DiskFile extends OpenFile {
   }
 
   read(into: Uint8Array): number {
-    if (this.#access === Access.WRITE) throw Errors.accessDenied;
+    if (this.#access === Access.WRITE) throw NOT_ALLOWED;
     const count = this.file.read(this.#position, into);
     this.#position += count;
     return count;
@@ -121,7 +121,7 @@ export class DiskFile extends OpenFile {
 
   #startWriting(): void {
     if (this.#written) return;
-    if (this.#access === Access.READ) throw Errors.accessDenied;
+    if (this.#access === Access.READ) throw NOT_ALLOWED;
     this.#written = true;
     this.entry.info &= ~Info.FRESH;
   }

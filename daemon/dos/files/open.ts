@@ -9,7 +9,7 @@ import { Errors, must } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { Attribute, type SftView } from "../structures.ts";
 import { AppendingContents, cutEndMark } from "./appending.ts";
-import { isReadOnly, plainAttributes } from "./attributes.ts";
+import { isReadOnly, plainAttributes, requireSettable } from "./attributes.ts";
 import { type Contents, PlainContents } from "./contents.ts";
 import { DiskFile } from "./disk_file.ts";
 import { HostFile, MAX_FILE_SIZE } from "./host_file.ts";
@@ -21,14 +21,14 @@ import type { NameStyle, ResolvedPath } from "./paths.ts";
 import { claimShareMode, requireReplaceable } from "./sharing/in_use.ts";
 import { openSpecial, SpecialFile } from "./special_file.ts";
 import { toStamp } from "./stamps.ts";
-import { resetAttributes } from "./stored_attributes.ts";
+import { isProtectedFromCreate, resetAttributes } from "./stored_attributes.ts";
 import { textFilesOf } from "./text/hooks.ts";
 
 /** The action word of INT 21h/6Ch. */
 export const Action = { OPEN: 0x01, REPLACE: 0x02, CREATE: 0x10 } as const;
 const Taken = { OPENED: 1, CREATED: 2, REPLACED: 3 } as const;
-/** With the bit of the access that reads without a change of the access date. */
-const WIDE_ACCESS_MASK = 7, READ_UNNOTICED = 4;
+/** All four bits of the access, and DOS 7's value for reading without a change of the access date. */
+const WIDE_ACCESS_MASK = 0x0f, READ_UNNOTICED = 4;
 const ALL_WRITE = 0o222;
 
 export interface OpenRequest {
@@ -47,11 +47,17 @@ export function deviceNamed(kernel: Kernel, path: string, style: NameStyle): num
   return device;
 }
 
+/** After a name, which makes the path that of no file. */
+export function endsInSeparator(path: string): boolean {
+  return /[^\\/:][\\/]$/.test(path);
+}
+
 function openExisting(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): number {
-  if (!(request.action & (Action.OPEN | Action.REPLACE))) throw Errors.fileExists;
   const { drive: { volume }, path, status } = resolved;
+  if (status?.kind === "directory") throw Errors.accessDenied;
+  if (!(request.action & (Action.OPEN | Action.REPLACE))) throw Errors.fileExists;
   const writes = canWrite(request.mode) || (request.action & Action.REPLACE) !== 0;
-  if (status?.kind === "directory" || (writes && status && isReadOnly(status))) throw Errors.accessDenied;
+  if (writes && status && isReadOnly(status)) throw Errors.accessDenied;
   if (status?.kind === "other") return must(openSpecial(kernel, resolved, writes));
   // The marks of share modes need a descriptor that can read.
   const fd = openPastLease(kernel, volume, path, writes ? Open.READ_WRITE : Open.READ);
@@ -64,7 +70,8 @@ function openOrCreate(kernel: Kernel, resolved: ResolvedPath, request: OpenReque
   const { action, attributes = 0 } = request;
   if (!resolved.status) {
     if (!(action & Action.CREATE)) throw Errors.fileNotFound;
-    if (attributes & (Attribute.VOLUME | Attribute.DIRECTORY)) throw Errors.accessDenied;
+    if (attributes & Attribute.VOLUME) throw Errors.accessDenied;
+    requireSettable(attributes);
     const flags = Open.READ_WRITE | Open.CREATE | Open.EXCLUSIVE, mode = 0o666 & ~kernel.machine.caller.umask;
     const fd = resolved.drive.volume.open(resolved.path, flags, mode);
     if (fd === -Errno.ENOENT) throw Errors.pathNotFound;
@@ -92,7 +99,10 @@ function prepare(
   const { fd, taken } = opened, { mode, attributes = 0 } = request, isNew = taken !== Taken.OPENED;
   let { status } = opened;
   claimShareMode(kernel, fd, status, mode);
-  if (taken === Taken.REPLACED) requireReplaceable(fd, mode);
+  if (taken === Taken.REPLACED) {
+    requireReplaceable(fd, mode);
+    if (isProtectedFromCreate(fd, path, status, attributes)) throw Errors.accessDenied;
+  }
   if (mode & OpenFlag.APPEND) status = cutEndMark(kernel, fd, status);
   const text = textFilesOf(kernel)?.open(path, fd, status, mode, isNew);
   if (taken === Taken.REPLACED) {
@@ -155,6 +165,8 @@ export function openHandle(
   style: NameStyle,
   request: OpenRequest,
 ): { handle: number; taken: number } {
+  if (path === "") throw Errors.fileNotFound;
+  if (endsInSeparator(path)) throw Errors.pathNotFound;
   const mode = checkedMode(request.mode), device = deviceNamed(kernel, path, style);
   let taken: number = Taken.OPENED;
   const open = (entry: SftView): OpenFile => {
@@ -162,6 +174,9 @@ export function openHandle(
     entry.mode = mode & ~(OpenFlag.TOLERANT | OpenFlag.NOT_INHERITED);
     if (device !== undefined) {
       describeDevice(kernel.memory, entry, device);
+      if (!(request.action & Action.OPEN)) {
+        taken = request.action & Action.REPLACE ? Taken.REPLACED : Taken.CREATED;
+      }
       return deviceFile(kernel, entry);
     }
     const resolved = kernel.paths.resolve(path, style);

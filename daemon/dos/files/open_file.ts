@@ -1,4 +1,5 @@
-import type { DosError } from "../errors.ts";
+import { Whence } from "../../host/stream_descriptors.ts";
+import { DosError, Errors } from "../errors.ts";
 import type { SftView } from "../structures.ts";
 
 /** Bits of the device information word, as IOCTL 00h and the SFT have it. */
@@ -10,6 +11,14 @@ export const Info = {
   /** Only in the SFT, where C libraries set it for close-on-exec. */
   NOT_INHERITED: 0x1000,
 } as const;
+
+const [errorClass, action] = Errors.accessDenied.details, UNKNOWN_LOCUS = 1;
+/** "Access denied" where the call itself is at fault, and not the disk. */
+export const NOT_ALLOWED = new DosError(Errors.accessDenied.code, "access denied", [
+  errorClass,
+  action,
+  UNKNOWN_LOCUS,
+]);
 
 const oneByte = new Uint8Array(1);
 
@@ -61,8 +70,11 @@ export abstract class OpenFile {
   }
 
   /** `whence` is as for `lseek`. Returns the new position. */
-  seek(_offset: number, _whence: number): number {
-    return 0;
+  seek(offset: number, whence: number): number {
+    const { entry } = this;
+    if (!(entry.info & Info.DEVICE)) return 0;
+    // DOS keeps a position for a device too, which has no effect.
+    return entry.position = (offset + (whence === Whence.CURRENT ? entry.position : 0)) >>> 0;
   }
 
   /** A write of no bytes. */
