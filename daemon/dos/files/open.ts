@@ -11,6 +11,7 @@ import { Attribute, type SftView } from "../structures.ts";
 import { AppendingContents, cutEndMark } from "./appending.ts";
 import { isReadOnly, plainAttributes, requireSettable } from "./attributes.ts";
 import { type Contents, PlainContents } from "./contents.ts";
+import { createFile, prepareOpen } from "./creation.ts";
 import { DiskFile } from "./disk_file.ts";
 import { HostFile, MAX_FILE_SIZE } from "./host_file.ts";
 import { openPastLease } from "./leases.ts";
@@ -66,16 +67,20 @@ function openExisting(kernel: Kernel, resolved: ResolvedPath, request: OpenReque
 }
 
 /** The descriptor, and which of `Taken` was done. */
-function openOrCreate(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): [number, number] {
-  const { action, attributes = 0 } = request;
+function openOrCreate(kernel: Kernel, asked: ResolvedPath, request: OpenRequest): [number, number] {
+  const { action, mode, attributes = 0 } = request;
+  const { resolved, creates } = prepareOpen(kernel, asked, {
+    writes: canWrite(mode),
+    replaces: (action & Action.REPLACE) !== 0,
+    creates: (action & Action.CREATE) !== 0,
+    isCompatible: isCompatible(mode),
+  });
   if (!resolved.status) {
-    if (!(action & Action.CREATE)) throw Errors.fileNotFound;
+    if (!creates) throw Errors.fileNotFound;
     if (attributes & Attribute.VOLUME) throw Errors.accessDenied;
     requireSettable(attributes);
-    const flags = Open.READ_WRITE | Open.CREATE | Open.EXCLUSIVE, mode = 0o666 & ~kernel.machine.caller.umask;
-    const fd = resolved.drive.volume.open(resolved.path, flags, mode);
+    const fd = createFile(kernel, resolved, { mustBeNew: action === Action.CREATE });
     if (fd === -Errno.ENOENT) throw Errors.pathNotFound;
-    if (fd >= 0) host.setFileMode(fd, mode);
     if (fd !== -Errno.EEXIST) return [must(fd), Taken.CREATED];
   }
   return [openExisting(kernel, resolved, request), action & Action.REPLACE ? Taken.REPLACED : Taken.OPENED];
