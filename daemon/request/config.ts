@@ -1,9 +1,10 @@
 /** The user's config.toml: options for all programs, `[program.NAME]` sections, and `[daemon]`. */
 import { fileStamp } from "../host/files.ts";
-import { type Assignment, OPTIONS_BY_NAME } from "./option_table.ts";
+import { type Assignment, OPTIONS_BY_NAME, type OptionSpec } from "./option_table.ts";
 import { defaultOptions } from "./options.ts";
 import { failure } from "./outcome.ts";
 import { lineOfKey } from "./toml_lines.ts";
+import { escapeSlip, numberSlip, QUOTE_ADVICE } from "./toml_slips.ts";
 import { BadValue, limit, type ValueContext, wholeNumber } from "./values.ts";
 import { closestWord } from "./words.ts";
 
@@ -55,7 +56,19 @@ class ConfigReader {
   }
 
   #fail(keys: string[], problem: string): never {
-    throw failure(`${this.path}:${lineOfKey(this.source, keys)}: ${keys.join(".")}: ${problem}`);
+    throw failure(this.#about(keys, problem));
+  }
+
+  #about(keys: string[], problem: string): string {
+    return `${this.path}:${lineOfKey(this.source, keys)}: ${keys.join(".")}: ${problem}`;
+  }
+
+  #slip({ name }: OptionSpec, keys: string[], value: unknown): string | undefined {
+    const slip = typeof value === "string"
+      ? name !== "keys" && escapeSlip(value, this.source)
+      : name === "env" &&
+        numberSlip(Number(value), this.source.split("\n")[lineOfKey(this.source, keys) - 1]);
+    return slip ? this.#about(keys, slip) : undefined;
   }
 
   #unknown(keys: string[], known: Iterable<string>): never {
@@ -103,7 +116,7 @@ class ConfigReader {
       const checked = (keys: string[], item: unknown, prefix = "") =>
         this.#checking(keys, item, (text) => {
           spec.apply!(defaultOptions(), prefix + text, this.context);
-          return { spec, value: prefix + text };
+          return { spec, value: prefix + text, warning: this.#slip(spec, keys, item) };
         });
       if (isTable(value) && TABLE_OPTIONS.includes(spec.name)) {
         return Object.entries(value).map(([name, item]) => checked([...keys, name], item, `${name}=`));
@@ -136,7 +149,8 @@ function parseToml(path: string, source: string): Table {
     if (!(error instanceof toml.TomlError)) throw error;
     const line = source.split("\n")[error.line - 1]?.trim().slice(0, 60) ?? "";
     const problem = error.message.split("\n")[0].replace("Invalid TOML document: ", "");
-    throw failure(`${path}:${error.line}: ${problem}${line && `, in: ${line}`}`);
+    const advice = /escape/.test(problem) ? `; ${QUOTE_ADVICE}` : "";
+    throw failure(`${path}:${error.line}: ${problem}${line && `, in: ${line}`}${advice}`);
   }
 }
 

@@ -91,11 +91,6 @@ function addTrace(options: Options, value: string): void {
   for (const word of value.split(",")) options.trace.add(oneOf(TRACE_CATEGORIES, word) as TraceCategory);
 }
 
-/** A later setting wins, so its directories are searched first. */
-function addProgramDirectories(options: Options, value: string, context: ValueContext): void {
-  options.programDirectories.unshift(...directoryList(value, context));
-}
-
 function setSession(options: Options, value: string): void {
   options.session = sessionName(value);
   options.separate = false;
@@ -121,13 +116,13 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
     apply: addDrive,
     help: "map a drive; :ro makes it read-only",
   },
-  {
-    name: "dospath",
-    value: "DIRS",
-    repeatable: true,
-    apply: addProgramDirectories,
-    help: "directories with DOS programs, searched before DOSPATH",
-  },
+  list(
+    "dospath",
+    "DIRS",
+    "programDirectories",
+    directoryList,
+    "directories with DOS programs, searched before DOSPATH",
+  ),
   flag("sandbox", "sandbox", "only the current directory and the mapped drives exist"),
   flag("text", "text", "convert line ends and encoding on redirected streams"),
   list(
@@ -201,6 +196,15 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
     hostCommand,
     "what runs Windows programs, such as wine",
   ),
+  {
+    ...choice(
+      "path",
+      "pathConversion",
+      ["auto", "host", "dos", "long"],
+      "print the arguments as such paths; see dosd path",
+    ),
+    commandLineOnly: true,
+  },
   { name: "help", short: "h", commandLineOnly: true, help: "show this help" },
   { name: "version", short: "V", commandLineOnly: true, help: "show the version" },
 ];
@@ -213,4 +217,5 @@ export const OPTIONS_BY_NAME: ReadonlyMap<string, OptionSpec> = new Map(
 export interface Assignment {
   readonly spec: OptionSpec;
   readonly value: string;
+  readonly warning?: string;
 }

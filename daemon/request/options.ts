@@ -26,6 +26,9 @@ export type SerialTarget =
   | { listen: Endpoint }
   | { stdio: true };
 
+/** What `dos --path` converts to; `auto` goes by the look of each path. */
+export type PathConversion = "auto" | "host" | "dos" | "long";
+
 /** What a request runs. */
 export type Command =
   | { kind: "program"; name: string; args: string[] }
@@ -35,6 +38,10 @@ export type Command =
 /** One request's settings: the command line over DOSD_OPTIONS over config.toml over the quirks table. */
 export interface Options {
   command: Command;
+  /** With this, nothing is run: the command's words are paths to print. */
+  pathConversion?: PathConversion;
+  /** Doubts about config.toml, to be shown before the command runs. */
+  warnings: string[];
   separate: boolean;
   session?: string;
   /** The DOS variables from `-e` and `DOS_*`; names are in capitals. */
@@ -104,6 +111,7 @@ export interface Options {
 export function defaultOptions(command: Command = { kind: "prompt" }): Options {
   return {
     command,
+    warnings: [],
     separate: false,
     variables: new Map(),
     drives: [],

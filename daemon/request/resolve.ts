@@ -7,7 +7,10 @@ import { failure } from "./outcome.ts";
 import { BadValue, type ValueContext } from "./values.ts";
 
 function applyAll(options: Options, assignments: readonly Assignment[], context: ValueContext, origin = "") {
-  for (const { spec, value } of assignments) {
+  // A later layer wins, so its directories are searched first.
+  const earlierDirectories = assignments.length > 0 ? options.programDirectories.splice(0) : [];
+  for (const { spec, value, warning } of assignments) {
+    if (warning) options.warnings.push(warning);
     try {
       spec.apply?.(options, value, context);
     } catch (error) {
@@ -15,6 +18,7 @@ function applyAll(options: Options, assignments: readonly Assignment[], context:
       throw failure(`${origin}--${spec.name} must be ${error.message}, not ${JSON.stringify(value)}`);
     }
   }
+  options.programDirectories.push(...earlierDirectories);
 }
 
 /** The sections for the command's program: the one without an extension, then the one with it. */
@@ -37,8 +41,9 @@ export function resolveOptions(
   const path = configPath((name) => environment.get(name));
   const config = path && loadConfig(path, context);
   if (config) {
-    const assignments = [...config.common, ...sectionsFor(line.command, config)];
-    applyAll(options, assignments, { ...context, directory: config.directory });
+    for (const assignments of [config.common, sectionsFor(line.command, config)]) {
+      applyAll(options, assignments, { ...context, directory: config.directory });
+    }
   }
   for (const [name, value] of environment.withPrefix("DOS_")) {
     options.variables.set(name.toUpperCase(), value);

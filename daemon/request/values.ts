@@ -80,9 +80,9 @@ export function screenSize(value: string): Options["screenSize"] {
   throw new BadValue('"terminal", or COLUMNSxROWS from 40x10 to 255x255 with at most 16384 cells');
 }
 
-/** Patterns such as `*.c`, separated by commas. */
+/** Patterns such as `*.c`, separated by commas other than those in `*.{c,h}`. */
 export function patternList(value: string): string[] {
-  const patterns = value.split(",").map((pattern) => pattern.trim());
+  const patterns = value.split(/,(?![^{]*\})/).map((pattern) => pattern.trim());
   if (patterns.includes("")) throw new BadValue("patterns such as '*.c,*.h'");
   return patterns;
 }
