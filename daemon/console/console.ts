@@ -12,10 +12,13 @@ import { ConKeys } from "./keyboard/con_keys.ts";
 import { KeySupply } from "./keyboard/key_supply.ts";
 import { parseKeyScript } from "./keyboard/script.ts";
 import { MouseDriver } from "./mouse/driver.ts";
+import { screenPathFilter } from "./screen/path_display.ts";
 import { TextScreen } from "./screen/text_screen.ts";
 import type { Console } from "./services.ts";
 import { CallerStream } from "./streams/caller_stream.ts";
+import { HostPathStream } from "./streams/host_path_stream.ts";
 import { OutputQueue, writeFailure } from "./streams/output_queue.ts";
+import type { PathFilter } from "./streams/path_filter.ts";
 import type { Display } from "./terminal/display.ts";
 import { TerminalSession } from "./terminal/terminal_session.ts";
 
@@ -35,6 +38,7 @@ export class RequestConsole implements Console {
   /** Null where the caller has no terminal. */
   #session?: TerminalSession | null;
   #output?: ConOutput;
+  #screenPaths?: PathFilter;
   #keys?: KeySupply;
   #conKeys?: ConKeys;
   #mouse?: MouseDriver;
@@ -98,6 +102,7 @@ export class RequestConsole implements Console {
   }
 
   programEnded(staysResident: boolean): void {
+    this.#releaseWords();
     if (this.programDepth > 1) this.#noticeDrawing();
     this.#session?.display.programEnding();
     if (!staysResident) this.#mouse?.programEnded(this.programDepth);
@@ -105,6 +110,7 @@ export class RequestConsole implements Console {
   }
 
   beforeSleep(): void {
+    this.#releaseWords();
     this.#noticeDrawing();
     this.#session?.beforeSleep();
     this.flush();
@@ -114,6 +120,7 @@ export class RequestConsole implements Console {
     this.#state = "finished";
     try {
       this.#streams[0]?.giveBack();
+      this.#screenPaths?.flush();
       this.#output?.end();
       for (const stream of this.#streams) stream?.endOutput();
       this.#noticeDrawing();
@@ -131,7 +138,11 @@ export class RequestConsole implements Console {
   }
 
   write(data: Uint8Array, fallback: 1 | 2 = 1): void {
-    if (this.hasUser) return this.output.show(data);
+    if (this.hasUser) {
+      if (!this.machine.options.hostPaths) return this.output.show(data);
+      this.#screenPaths ??= screenPathFilter(this.machine, (bytes) => this.output.show(bytes));
+      return this.#screenPaths.write(data);
+    }
     const stream = this.stream(fallback);
     for (let i = 0; i < data.length; i++) stream.writeByte(data[i]);
   }
@@ -186,6 +197,7 @@ export class RequestConsole implements Console {
   }
 
   lendToHost<T>(action: () => T): T {
+    this.#screenPaths?.flush();
     for (const stream of this.#streams) stream?.endOutput();
     this.#session?.lend();
     this.flush();
@@ -260,12 +272,20 @@ export class RequestConsole implements Console {
     this.#session = TerminalSession.open(this) ?? null;
   }
 
+  /** Lets out what `--host-paths` holds back, such as a prompt. */
+  #releaseWords(): void {
+    this.#screenPaths?.flush();
+    for (const stream of this.#streams) if (stream instanceof HostPathStream) stream.releaseWord();
+  }
+
   #noticeDrawing(): void {
     if (this.#session === undefined && !this.screen.isUntouched()) this.#openTerminal();
   }
 
   #openStream(index: 0 | 1 | 2): CallerStream {
-    const stream = new CallerStream(this, index);
+    const stream = index !== 0 && this.machine.options.hostPaths
+      ? new HostPathStream(this, index)
+      : new CallerStream(this, index);
     // A picture of a run without a terminal shows what a user would have seen.
     if (index > 0 && this.machine.options.screenshot !== undefined) {
       stream.tap = (byte) => this.hasUser || !this.screen.isText || this.output.show([byte]);

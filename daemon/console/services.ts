@@ -53,5 +53,7 @@ export interface Console {
 declare module "../vdd/services.ts" {
   interface Services {
     console: Console;
+    /** For `--host-paths`: the host path for a DOS string, if that is a path. */
+    hostPaths: { forOutput(text: string): string | undefined };
   }
 }

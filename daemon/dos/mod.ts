@@ -12,6 +12,8 @@ import { Kernel } from "./kernel.ts";
 import { runHostProgram } from "./process/host_programs.ts";
 import { Ending, terminate } from "./process/lifecycle.ts";
 import { Commands } from "./launch/command.ts";
+import { watchLongTail } from "./launch/long_tail.ts";
+import { hostPathForOutput, printPaths } from "./launch/path_conversion.ts";
 import { enterRoot, residentNames, withMemoryLimit } from "./launch/root_process.ts";
 import { hasRunStartup, runStartup } from "./launch/startup.ts";
 import { environmentText, requestVariables } from "./launch/variables.ts";
@@ -31,6 +33,8 @@ function hasResidents(kernel: Kernel): boolean {
 }
 
 function runCommand(kernel: Kernel): number {
+  const { machine } = kernel, { command, warnings } = machine.options;
+  for (const warning of warnings) machine.warn(warning);
   kernel.drives.enterCallerDirectory();
   const variables = requestVariables(kernel), commands = new Commands(kernel, variables);
   try {
@@ -41,8 +45,9 @@ function runCommand(kernel: Kernel): number {
       `a resident program has left DOS's memory unusable (${error.message}); \`dosd reset\` removes it`,
     );
   }
+  if (machine.options.pathConversion) return printPaths(kernel, machine.options.pathConversion, command);
   runStartup(kernel, commands);
-  const errorlevel = withMemoryLimit(kernel, () => commands.run(kernel.machine.options.command));
+  const errorlevel = withMemoryLimit(kernel, () => commands.run(command));
   kernel.settle();
   keepOpenFiles(kernel);
   // The session keeps this memory, and its next command must not find this one's data there.
@@ -69,7 +74,9 @@ function attach(machine: Machine): void {
     },
     runHostProgram: (argv) => runHostProgram(kernel(), argv),
   }));
+  machine.provide("hostPaths", () => ({ forOutput: (text) => hostPathForOutput(kernel(), text) }));
   machine.on("boot", () => boot(kernel()));
+  machine.on("programStart", (program) => watchLongTail(kernel(), program));
   machine.on("wait", () => made?.settle());
   machine.on("finish", () => made?.finish());
   machine.hookInterrupt(0x20, () => terminate(kernel(), Ending.NORMAL, 0));

@@ -43,6 +43,8 @@ export interface Caller {
    * write), for the case that the daemon dies. No argument takes it back.
    */
   setTerminalRescue(rescue?: { termios: Uint8Array; output: Uint8Array }): void;
+  /** Names a directory for the caller to remove, should the daemon die. No argument takes it back. */
+  setLeftover?(directory?: string): void;
   /**
    * Called from inside `wait`, `read` and `write`. The job stops after "suspend" has returned, and the
    * next event is "resume". Unless the listener returns true for "interrupt", SIGINT ends the request.

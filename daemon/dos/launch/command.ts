@@ -3,20 +3,29 @@ import { describeErrno, Errno, Signal } from "../../host/libc.ts";
 import type { Command } from "../../request/options.ts";
 import { failure, killedBy, Status } from "../../request/outcome.ts";
 import { isBuiltinName } from "./builtin_names.ts";
-import { DosError, Errors } from "../errors.ts";
+import { attempt, DosError, Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { hostCommandFor, runHostProgram } from "../process/host_programs.ts";
 import type { Image } from "../process/image.ts";
 import { Ending } from "../process/lifecycle.ts";
 import { createProcess, MAX_COM_SIZE, paragraphsNeeded } from "../process/loader.ts";
 import { isDosProgram, type ProgramFile, withProgramFile } from "../process/program_file.ts";
-import { argumentText, commandTail, defaultFcbs, MAX_TAIL, toDosText } from "./arguments.ts";
-import { findProgram, type FoundProgram } from "./find_program.ts";
-import { runChild } from "./root_process.ts";
+import { commandTail, defaultFcbs, MAX_TAIL, toDosText } from "./arguments.ts";
+import { findProgram, type FoundProgram, isOwnProgram } from "./find_program.ts";
+import { kindOnHost } from "./host_to_dos.ts";
+import { announceWords, Arguments, type Reader } from "./rewriting.ts";
+import { residentNames, runChild } from "./root_process.ts";
 import { environmentText } from "./variables.ts";
 
 function refusal(name: string, reason: string): Error {
   return failure(`${name}: ${reason}`, Status.NOT_DOS);
+}
+
+function residentHint(kernel: Kernel): string {
+  const names = [...new Set(attempt(() => residentNames(kernel)))];
+  return names.length === 0
+    ? ""
+    : `; resident in this session: ${names.join(", ")}, which \`dosd reset\` removes`;
 }
 
 function explain(kernel: Kernel, name: string, error: unknown, program?: ProgramFile): unknown {
@@ -24,7 +33,9 @@ function explain(kernel: Kernel, name: string, error: unknown, program?: Program
   if (error === Errors.badFormat) return refusal(name, "its EXEPACK data are corrupt");
   if (error !== Errors.outOfMemory || !program) return refusal(name, `cannot be loaded: ${error.message}`);
   const needed = Math.ceil(paragraphsNeeded(program.image) / 64), free = kernel.arena.largest() >> 6;
-  return failure(`${name}: too large for memory: it needs ${needed} KB, and ${free} KB are free`);
+  return failure(
+    `${name}: too large for memory: it needs ${needed} KB, and ${free} KB are free${residentHint(kernel)}`,
+  );
 }
 
 /** The commands of one request, with its environment. */
@@ -35,17 +46,21 @@ export class Commands {
   run(command: Command): number {
     const { kernel } = this;
     if (command.kind === "prompt") return this.#runShell("");
-    if (command.kind === "line") return this.#runShell(` /C ${toDosText(kernel, command.line)}`);
+    if (command.kind === "line") {
+      announceWords(kernel, command.line);
+      return this.#runShell(` /C ${toDosText(kernel, command.line)}`);
+    }
     const { name, args } = command;
     // COMMAND.COM would take redirections and quotes out of the arguments.
     if (/^host$/i.test(name) && args.length > 0) return this.#runOnHost(args[0], "a host program", args);
     if (isBuiltinName(name)) {
-      return this.#runShell(
-        ` /C ${name}${argumentText(kernel, args, "builtIn")}`,
-      );
+      return this.#withArguments(name, args, "builtIn", (text) => this.#runShell(` /C ${name}${text}`));
     }
     const found = this.find(name);
     if (!found) {
+      if (name.includes("/") && kindOnHost(kernel, name) === "directory") {
+        throw refusal(name, "is a directory");
+      }
       const hint = name.includes("/") ? "no such file" : "not found in the current directory or on DOSPATH";
       throw failure(`${name}: ${hint}`, Status.NOT_FOUND);
     }
@@ -54,6 +69,12 @@ export class Commands {
 
   find(name: string): FoundProgram | undefined {
     return findProgram(this.kernel, name, this.variables.get("PATH") ?? "");
+  }
+
+  #withArguments(name: string, args: string[], reader: Reader, run: (text: string) => number): number {
+    const rewritten = new Arguments(this.kernel, name, args, reader), errorlevel = run(rewritten.text);
+    rewritten.warnOfUnusedPaths(errorlevel);
+    return errorlevel;
   }
 
   #runShell(tail: string): number {
@@ -69,13 +90,19 @@ export class Commands {
     const { kernel } = this, { path } = found.resolved;
     return this.#open(name, found, (program) => {
       if (/\.bat$/i.test(path) && (program.image.kind === "com" || program.fileSize === 0)) {
-        return this.#runShell(` /C ${found.dosPath}${argumentText(kernel, args, "batch")}`);
+        return this.#withArguments(
+          name,
+          args,
+          "batch",
+          (text) => this.#runShell(` /C ${found.dosPath}${text}`),
+        );
       }
       if (!isDosProgram(program)) return this.#runForeign(name, program, args);
       if (program.image.kind === "com" && !/\.(com|exe)$/i.test(path)) {
         throw refusal(name, "not a DOS program: it has no MZ header, and is not named .COM or .BAT");
       }
-      return this.#start(name, program, argumentText(kernel, args, "program"));
+      const reader = isOwnProgram(kernel, found.resolved) ? "builtInProgram" : "program";
+      return this.#withArguments(name, args, reader, (text) => this.#start(name, program, text));
     });
   }
 

@@ -1,8 +1,9 @@
 /** Finds the program that a user names at the host's prompt. */
 import { ABSOLUTE, statusAt } from "../../host/files.ts";
+import { hostNames } from "../../host/path_names.ts";
 import type { Options } from "../../request/options.ts";
 import { attempt } from "../errors.ts";
-import { hostNames, volumePath } from "../files/drives.ts";
+import { volumePath } from "../files/drives.ts";
 import type { ListingCache } from "../files/listing_cache.ts";
 import { lookUp } from "../files/lookup.ts";
 import type { ExistingPath } from "../files/paths.ts";
@@ -19,6 +20,13 @@ export interface FoundProgram {
 /** The host directories that hold programs: those of `--dospath`, then those of the variable DOSPATH. */
 export function programDirectories(options: Readonly<Options>, dospath = ""): string[] {
   return [...options.programDirectories, ...dospath.split(":").filter((directory) => directory !== "")];
+}
+
+const ROMS = decodeURIComponent(new URL("../../../roms/", import.meta.url).pathname);
+
+/** Whether a program is COMMAND.COM or one of its commands, which take long names and long tails. */
+export function isOwnProgram({ drives }: Kernel, { drive, path }: ExistingPath): boolean {
+  return drive === drives.builtIn && drive.volume.hostPath(path).startsWith(ROMS);
 }
 
 function candidates(name: string, isPath: boolean): string[] {

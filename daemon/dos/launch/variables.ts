@@ -6,6 +6,8 @@ import type { Kernel } from "../kernel.ts";
 import { MAX_ENVIRONMENT } from "../process/environment.ts";
 import { toDosText } from "./arguments.ts";
 import { programDirectories } from "./find_program.ts";
+import { PrivateTmp } from "./private_tmp.ts";
+import { withDosPaths } from "./rewriting.ts";
 
 /** An `autoexec` line that sets a variable. It counts for every request, since the environment is the request's. */
 export const SETTING_LINE = /^\s*@?(?:set\s+([^=]+)=|(path|prompt)[\s=]+)(.*)$/i;
@@ -20,6 +22,7 @@ function dosDirectory({ drives, machine }: Kernel, path: string): string | undef
 /** Names and values are DOS strings. */
 export function requestVariables(kernel: Kernel): Map<string, string> {
   const { drives, machine: { options, caller } } = kernel;
+  const privateTmp = kernel.part(PrivateTmp).offer();
   const builtIn = drives.dosPath({ drive: drives.builtIn, steps: [] });
   const path = programDirectories(options, caller.env("DOSPATH")).flatMap((directory) =>
     dosDirectory(kernel, directory) ?? []
@@ -32,6 +35,7 @@ export function requestVariables(kernel: Kernel): Map<string, string> {
   ]);
   const temporary = options.sandbox ? undefined : dosDirectory(kernel, "/tmp");
   if (temporary) variables.set("TEMP", temporary);
+  if (privateTmp) variables.set("TMP", privateTmp);
   for (const line of options.autoexec) {
     const [, name, command, value] = SETTING_LINE.exec(toDosText(kernel, line)) ?? [];
     const expanded = value?.replace(
@@ -41,7 +45,7 @@ export function requestVariables(kernel: Kernel): Map<string, string> {
     if (value !== undefined) variables.set((name ?? command).toUpperCase(), expanded);
   }
   for (const [name, value] of options.variables) {
-    variables.set(toDosText(kernel, name), toDosText(kernel, value));
+    variables.set(toDosText(kernel, name), toDosText(kernel, withDosPaths(kernel, value)));
   }
   return variables;
 }

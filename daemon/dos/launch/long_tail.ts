@@ -1,0 +1,79 @@
+/** Warns when a program has seen only the first 126 bytes of its arguments. */
+import { linear } from "../../cpu/memory.ts";
+import type { Program } from "../../vdd/vdd.ts";
+import { attempt } from "../errors.ts";
+import type { Kernel } from "../kernel.ts";
+import { readEnvironment, variableIn } from "../process/environment.ts";
+import { LONG_TAIL } from "../process/exec.ts";
+import { programName } from "../process/loader.ts";
+import { withProgramFile } from "../process/program_file.ts";
+import { pspAt } from "../structures.ts";
+import { MAX_TAIL } from "./arguments.ts";
+import { isOwnProgram } from "./find_program.ts";
+import { UsedPaths } from "./used_paths.ts";
+
+const MAX_SEARCHED_BYTES = 8 << 20;
+/** The words nearest to the end are enough to tell whether a program got that far. */
+const MAX_WATCHED_WORDS = 16;
+
+/** Whether the variable's name is in `bytes`, other than in a copy of the variable. */
+function mentionsVariable(bytes: Uint8Array, line: string): boolean {
+  return new TextDecoder("latin1").decode(bytes).split("CMDLINE").slice(1)
+    .some((rest) => !rest.startsWith(`=${line.slice(0, 3)}`));
+}
+
+/** A packed program shows its text only in memory, and an extender's only in its file. */
+function knowsVariable(kernel: Kernel, { path, psp }: Program, line: string): boolean {
+  const { memory, paths, arena } = kernel;
+  if (mentionsVariable(memory.view(linear(psp), linear(arena.header(psp).size)), line)) return true;
+  return attempt(() =>
+    withProgramFile(
+      paths.existing(path, "short"),
+      path,
+      ({ read, fileSize }) => mentionsVariable(read(0, Math.min(fileSize, MAX_SEARCHED_BYTES)), line),
+    )
+  ) ?? false;
+}
+
+/**
+ * No call tells that a program has read CMDLINE. It has if it uses a file that is named only there. It has not
+ * if it uses only files named before the cut, or if it does not hold the variable's name.
+ */
+export function watchLongTail(kernel: Kernel, program: Program): void {
+  const { machine, memory, paths } = kernel, psp = pspAt(memory, program.psp);
+  if (psp.tail.charCodeAt(0) !== LONG_TAIL) return;
+  const used = kernel.part(UsedPaths);
+  const find = (path: string) => used.unnoticed(() => attempt(() => paths.existing(path, "short")));
+  const file = find(program.path);
+  if (!file || isOwnProgram(kernel, file)) return;
+  const line = attempt(() => variableIn(readEnvironment(memory, psp.environment), "CMDLINE")) ?? "";
+  const tail = line.slice(Math.max(0, line.indexOf(psp.tail.slice(1, 1 + MAX_TAIL))));
+  if (tail.length <= MAX_TAIL || tail === line) return;
+
+  const words = [...tail.matchAll(/[^ \t,+;=@"]+/g)];
+  const isLost = (word: RegExpExecArray) => word.index + word[0].length > MAX_TAIL;
+  const seen = words.filter((word) => !isLost(word)).map(([word]) => word);
+  // The word at the cut is left out: its first half may have the same stem.
+  const lost = words.filter((word) => word.index >= MAX_TAIL && !seen.includes(word[0]))
+    .slice(-MAX_WATCHED_WORDS).map(([word]) => word);
+  const isFile = (word: string) => find(word)?.status.kind === "file";
+  const [seenFiles, lostFiles] = [seen, lost].map((all) =>
+    all.filter(isFile).map((word) => used.watch(word))
+  );
+
+  let hasEnded = false;
+  machine.on("programEnd", (ended) => {
+    if (hasEnded || ended.psp !== program.psp) return;
+    hasEnded = true;
+    if (lostFiles.some((use) => use?.isUsed)) return;
+    const hasStoppedShort = lostFiles.length > 0 && seenFiles.some((use) => use?.isUsed);
+    if (!hasStoppedShort && knowsVariable(kernel, program, line)) return;
+    const first = kernel.page.toUnicode(words.find(isLost)?.[0] ?? "").slice(0, 40);
+    machine.warn(
+      `${
+        programName(program.path)
+      } seems to have taken only ${MAX_TAIL} of the ${tail.length} bytes of its ` +
+        `arguments, and lost all from "${first}" on; use a response file, or a pattern in quotes`,
+    );
+  });
+}
