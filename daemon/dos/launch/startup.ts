@@ -3,7 +3,7 @@ import { describeDevice, NUL_DEVICE } from "../devices/chain.ts";
 import { NullFile } from "../devices/built_in.ts";
 import { installDriver } from "../devices/install.ts";
 import { DosError } from "../errors.ts";
-import { Access } from "../files/sharing.ts";
+import { Access } from "../files/open_mode.ts";
 import type { Kernel } from "../kernel.ts";
 import { isDosProgram, withProgramFile } from "../process/program_file.ts";
 import { toDosText } from "./arguments.ts";
