@@ -28,5 +28,6 @@ Deno.test("COPY /V commits the copy", () => {
 
 Deno.test("a print job that its command refuses is not a success", () => {
   const { status, err } = new ShellWorkspace().shell(["--printer", "|false", "-c", "echo x > prn"]);
-  assert.deepEqual([status, err], [125, "dos: the printer command false ended with status 1\n"]);
+  assert.equal(status, 125);
+  assert.match(err, /^dos: the printer command false ended with status 1; the job is kept in /);
 });
