@@ -7,9 +7,19 @@ import { attributesOf, setAttributes } from "../files/attributes.ts";
 import * as changes from "../files/changes.ts";
 import * as creation from "../files/creation.ts";
 import { driveLetter, MAX_DIRECTORY, shortPath } from "../files/drives.ts";
-import { fold, toDosUpper } from "../files/names.ts";
-import { deviceNamed } from "../files/open.ts";
-import { type NameStyle, type ParsedPath, type ResolvedPath, withLastName } from "../files/paths.ts";
+import { dosUpper, fold, hasWildcards, isMalformed, toDosUpper } from "../files/names.ts";
+import { MALFORMED_NAME } from "../files/name_finder.ts";
+import { BARE_DEVICE, deviceNamed } from "../files/device_paths.ts";
+import { requireNotInUse } from "../files/sharing/in_use.ts";
+import {
+  endsInSeparator,
+  type ExistingPath,
+  namesNothing,
+  type NameStyle,
+  type ParsedPath,
+  type ResolvedPath,
+  withLastName,
+} from "../files/paths.ts";
 import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
 import { toStamp } from "../files/stamps.ts";
 import type { Kernel } from "../kernel.ts";
@@ -29,30 +39,38 @@ const FindData = struct({
   name: [0x1e, 13],
 });
 
-/** Resolves a path that must not name a device. */
-function resolveFile(kernel: Kernel, path: string, style: NameStyle): ResolvedPath {
-  if (deviceNamed(kernel, path, style) !== undefined) throw Errors.accessDenied;
-  return kernel.paths.resolve(path, style);
-}
-
-function directoryFor(kernel: Kernel, style: NameStyle): ResolvedPath {
+/** Error 3 for a malformed name, as most calls have it. */
+function resolve({ paths }: Kernel, path: string, style: NameStyle, kind?: "directory"): ResolvedPath {
   try {
-    return resolveFile(kernel, kernel.string(), style);
+    // The user's "out/" reaches a program with its separator.
+    const mayEndInSeparator = kind === "directory" && endsInSeparator(path);
+    return mayEndInSeparator ? paths.resolveParsed(paths.parse(path), style) : paths.resolve(path, style);
   } catch (error) {
-    throw error === Errors.fileNotFound ? Errors.pathNotFound : error;
+    throw error === MALFORMED_NAME && (style === "short" || kind) ? Errors.pathNotFound : error;
   }
 }
 
+/** Resolves a path that is to be changed, which a device cannot be. */
+function resolveFile(kernel: Kernel, path: string, style: NameStyle, kind?: "directory"): ResolvedPath {
+  if (deviceNamed(kernel, path, style) !== undefined) throw Errors.accessDenied;
+  return resolve(kernel, path, style, kind);
+}
+
+function existing(resolved: ResolvedPath): ExistingPath {
+  if (!resolved.status) throw Errors.fileNotFound;
+  return resolved as ExistingPath;
+}
+
 export function makeDirectory(kernel: Kernel, style: NameStyle): void {
-  creation.makeDirectory(kernel, directoryFor(kernel, style));
+  creation.makeDirectory(kernel, resolveFile(kernel, kernel.string(), style, "directory"));
 }
 
 export function removeDirectory(kernel: Kernel, style: NameStyle): void {
-  changes.removeDirectory(directoryFor(kernel, style));
+  changes.removeDirectory(resolveFile(kernel, kernel.string(), style, "directory"));
 }
 
 export function changeDirectory(kernel: Kernel, style: NameStyle): void {
-  const resolved = directoryFor(kernel, style);
+  const resolved = resolve(kernel, kernel.string(), style, "directory");
   if (resolved.status?.kind !== "directory") throw Errors.pathNotFound;
   const { drive, steps } = kernel.paths.location(resolved);
   const goesDeeper = shortPath(steps).length > Math.max(MAX_DIRECTORY, shortPath(drive.directory).length);
@@ -71,11 +89,18 @@ export function getDirectory(kernel: Kernel, style: NameStyle): void {
 }
 
 export function deleteFile(kernel: Kernel, style: NameStyle): void {
-  changes.deleteEntry(kernel, resolveFile(kernel, kernel.string(), style));
+  const resolved = resolveFile(kernel, kernel.string(), style), { status, names } = resolved;
+  // The old call looks among files only.
+  if (style === "short" && status?.kind === "directory" && !status.isLink && names.length > 0) {
+    throw Errors.fileNotFound;
+  }
+  changes.deleteEntry(kernel, resolved);
 }
 
 export function rename(kernel: Kernel, style: NameStyle): void {
-  const { paths } = kernel, from = paths.resolve(kernel.string(), style), target = kernel.string("es", "di");
+  const { paths } = kernel,
+    from = resolve(kernel, kernel.string(), style),
+    target = kernel.string("es", "di");
   const { status = from.danglingLink } = from;
   if (!status) throw Errors.fileNotFound;
   const to = resolveFile(kernel, target, style);
@@ -90,24 +115,23 @@ export function rename(kernel: Kernel, style: NameStyle): void {
 
 export function getAttributes(kernel: Kernel, style: NameStyle): void {
   if (deviceNamed(kernel, kernel.string(), style) !== undefined) throw Errors.fileNotFound;
-  const resolved = kernel.paths.existing(kernel.string(), style), { drive, path, status } = resolved;
+  const resolved = existing(resolve(kernel, kernel.string(), style)), { drive, path, status } = resolved;
   kernel.part(creation.LastSeen).note(resolved);
-  if (/[^\\/:][\\/]$/.test(kernel.string())) throw Errors.pathNotFound;
   kernel.regs.ax = kernel.regs.cx = attributesOf(drive.volume, path, status);
 }
 
 export function putAttributes(kernel: Kernel, style: NameStyle): void {
-  setAttributes(kernel.paths.existing(kernel.string(), style), kernel.regs.cx, kernel.machine.caller.umask);
+  const resolved = existing(resolveFile(kernel, kernel.string(), style));
+  requireNotInUse(kernel, resolved);
+  setAttributes(resolved, kernel.regs.cx, kernel.machine.caller.umask);
 }
 
 /** A device's full name has a forward slash. */
 export function trueName(kernel: Kernel, style: NameStyle): string {
-  const path = kernel.string("ds", "si");
-  const device = /[\\/]/.test(path.replace(/^[\\/]dev[\\/]/i, ""))
-    ? undefined
-    : deviceNamed(kernel, path, style);
-  if (device === undefined) return kernel.paths.canonical(path, style);
-  return `${driveLetter(kernel.drives.current.index)}:/${deviceAt(kernel.memory, device).name.trimEnd()}`;
+  const path = kernel.string("ds", "si"), name = BARE_DEVICE.exec(path)?.[1];
+  if (!name || deviceNamed(kernel, path, style) === undefined) return kernel.paths.canonical(path, style);
+  const letter = path[1] === ":" ? path[0].toUpperCase() : driveLetter(kernel.drives.current.index);
+  return `${letter}:/${dosUpper(name.replace(/:$/, ""), kernel.page)}`;
 }
 
 /** Writes a path to ES:DI, which has room for `room` bytes. */
@@ -149,10 +173,14 @@ function findFirst(kernel: Kernel): void {
     const name = deviceAt(kernel.memory, device).name.trimEnd();
     const stamp = toStamp(kernel.machine, Date.now());
     Object.assign(data, { directory: 0, attributes: Attribute.DEVICE, stamp, size: 0, name });
+    kernel.regs.ax = 0;
     return;
   }
-  const path = searchPath(kernel, text), wanted = kernel.regs.cl;
+  if (namesNothing(text, "short") || endsInSeparator(text)) throw Errors.pathNotFound;
+  const path = searchPath(kernel, text), wanted = kernel.regs.cl, name = path.names.at(-1) ?? "";
+  if (hasWildcards(name) && isMalformed(name)) throw Errors.pathNotFound;
   const [search, entry] = kernel.part(Searches).first(path, "short", wanted);
+  if (!entry && isMalformed(name) && !kernel.drives.known.isTyped(name)) throw Errors.pathNotFound;
   data.drive = path.drive.index + 1;
   data.pattern = search.pattern;
   data.wanted = wanted;

@@ -8,7 +8,8 @@ import * as changes from "../files/changes.ts";
 import { DiskFile } from "../files/disk_file.ts";
 import { driveLetter } from "../files/drives.ts";
 import { alias, composed, isLongName, isShortName, toDosUpper, toFcbName } from "../files/names.ts";
-import { deviceNamed } from "../files/open.ts";
+import { deviceNamed } from "../files/device_paths.ts";
+import { statusForDos } from "../files/text/hooks.ts";
 import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
 import { fromStamp, toStamp } from "../files/stamps.ts";
 import type { Kernel } from "../kernel.ts";
@@ -138,8 +139,10 @@ function attributesAndTimes(kernel: Kernel): void {
   if (operation > 8) throw Errors.invalidFunction;
   const resolved = kernel.paths.existing(kernel.string(), "long");
   const which = operation <= 4 ? "modified" : operation <= 6 ? "accessed" : "created";
-  if (operation === 2) [regs.ax, regs.dx] = [resolved.status.size, resolved.status.size >>> 16];
-  else if (operation % 2 === 0) {
+  if (operation === 2) {
+    const { size } = statusForDos(kernel, resolved.drive.volume, resolved.path, resolved.status);
+    [regs.ax, regs.dx] = [size, size >>> 16];
+  } else if (operation % 2 === 0) {
     const stamp = toStamp(machine, resolved.status[which]);
     regs.di = stamp >>> 16;
     if (which !== "accessed") regs.cx = stamp;

@@ -46,8 +46,8 @@ function leaving(kernel: Kernel, asked: ResolvedPath): ExistingPath {
 /** A symbolic link to a directory goes without its contents. */
 export function removeDirectory(resolved: ResolvedPath): void {
   const { drive, names, path, status } = resolved;
-  if (status?.kind !== "directory") throw Errors.pathNotFound;
-  if (names.length === 0) throw Errors.accessDenied;
+  if (!status) throw Errors.pathNotFound;
+  if (status.kind !== "directory" || names.length === 0) throw Errors.accessDenied;
   if (holdsCurrentDirectory(resolved) && names.length === drive.directory.length) {
     throw Errors.currentDirectory;
   }

@@ -1,7 +1,7 @@
 /** From one name in a program's path to the host's name, of a file that exists or of a new one. */
 import type { CodePage } from "../../console/codepage.ts";
 import type { Options } from "../../request/options.ts";
-import { Errors } from "../errors.ts";
+import { DosError, Errors } from "../errors.ts";
 import type { KnownNames } from "./known_names.ts";
 import { type Found, lookUp } from "./lookup.ts";
 import { stemInDirectory } from "./made_names.ts";
@@ -20,6 +20,13 @@ import { joinPath, type Volume } from "./volume.ts";
 
 /** Whether a path came through one of the old calls, which cut names to 8.3, or a 71xxh one. */
 export type NameStyle = "short" | "long";
+
+/** DOS answers a last name that no file can have with error 2 in some calls, and with 3 in the others. */
+export const MALFORMED_NAME = new DosError(
+  Errors.fileNotFound.code,
+  "malformed name",
+  Errors.fileNotFound.details,
+);
 
 const ASCII_LOWER_CASE = /[a-z]/;
 
@@ -56,7 +63,7 @@ export class NameFinder {
 
   /** The host name for a new file. */
   newName(volume: Volume, directory: string, name: string, style: NameStyle): string {
-    if (hasWildcards(name)) throw Errors.fileNotFound;
+    if (hasWildcards(name)) throw MALFORMED_NAME;
     const proper = properName(name, style);
     const meant = this.#meaning(volume, directory, name, style) ??
       (proper === name ? undefined : this.#meaning(volume, directory, proper, style));
@@ -67,9 +74,9 @@ export class NameFinder {
     }
     if (meant !== undefined) return meant;
     const isValid = style === "short"
-      ? isShortName(proper.replaceAll(" ", "_"), this.page)
+      ? isShortName(proper.replace(/(?!^) /g, "_"), this.page)
       : isLongName(proper, this.page);
-    if (!isValid || proper === "") throw Errors.fileNotFound;
+    if (!isValid || proper === "") throw MALFORMED_NAME;
     if (style === "long" || this.nameCase !== "lower") return this.#cased(proper);
     // Old tools put their own capitals on the user's stem, "main.OBJ", and their own letters on capitals.
     const stem = stemOf(proper), extension = extensionOf(proper);

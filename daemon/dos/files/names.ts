@@ -55,6 +55,11 @@ export function hasWildcards(name: string): boolean {
   return name.includes("*") || name.includes("?");
 }
 
+/** Whether DOS's old calls refuse a name or pattern of any length. */
+export function isMalformed(name: string): boolean {
+  return /^[ .]|\..*\.|[\p{Cc}"+,:;<=>[\]|]/u.test(name);
+}
+
 /** All but the last extension. A dot at the start begins none. */
 export function stemOf(name: string): string {
   const dot = name.lastIndexOf(".");

@@ -3,8 +3,17 @@ import type { Options } from "../../request/options.ts";
 import { attempt, Errors } from "../errors.ts";
 import { type Drive, driveLetter, type Drives, type Location, shortPath } from "./drives.ts";
 import type { Found } from "./lookup.ts";
-import { NameFinder, type NameStyle } from "./name_finder.ts";
-import { composed, fold, hasAliasStem, isLongName, toDosUpper, truncated } from "./names.ts";
+import { MALFORMED_NAME, NameFinder, type NameStyle } from "./name_finder.ts";
+import {
+  composed,
+  fold,
+  hasAliasStem,
+  hasWildcards,
+  isLongName,
+  isMalformed,
+  toDosUpper,
+  truncated,
+} from "./names.ts";
 import { joinPath, splitPath } from "./volume.ts";
 
 export type { NameStyle };
@@ -32,6 +41,16 @@ export interface ResolvedPath {
 }
 
 export type ExistingPath = ResolvedPath & { readonly status: FileStatus };
+
+/** The old calls do not take a drive's letter for its current directory. */
+export function namesNothing(dosPath: string, style: NameStyle): boolean {
+  return style === "short" ? /^(?:[a-z]:)? *$/i.test(dosPath) : dosPath === "";
+}
+
+/** After a name; a root does not count. */
+export function endsInSeparator(dosPath: string): boolean {
+  return /[^\\/:][\\/]+$/.test(dosPath);
+}
 
 /** The same for all spellings of a file's name, on any drive. */
 export function hostKey({ drive, path }: ResolvedPath): string {
@@ -107,8 +126,16 @@ export class Paths {
 
   /** A path that does not exist has the name that a new file would get there. */
   resolve(dosPath: string, style: NameStyle): ResolvedPath {
-    if (dosPath === "") throw Errors.pathNotFound;
-    const { drive, names } = this.parse(dosPath);
+    if (namesNothing(dosPath, style)) throw MALFORMED_NAME;
+    const parsed = this.parse(dosPath);
+    if (endsInSeparator(dosPath)) {
+      if (style === "short") throw Errors.pathNotFound;
+      this.directory(parsed, style);
+    }
+    return this.resolveParsed(parsed, style);
+  }
+
+  resolveParsed({ drive, names }: ParsedPath, style: NameStyle): ResolvedPath {
     const last = names.at(-1), current = drive.directory;
     const isAbove = (name: string, i: number) => current[i].short === name;
     if (last === undefined || (names.length <= current.length && names.every(isAbove))) {
@@ -154,7 +181,7 @@ export class Paths {
 
   /** The full path as INT 21h/60h gives it: of a file that need not exist, and perhaps with wildcards. */
   canonical(dosPath: string, style: NameStyle): string {
-    if (dosPath === "") throw Errors.fileNotFound;
+    if (namesNothing(dosPath, style)) throw Errors.fileNotFound;
     const { drive, names } = this.parse(dosPath);
     const root = `${driveLetter(drive.index)}:\\`;
     if (style === "long") return root + this.drives.page.fromUnicode(names.join("\\"));
@@ -167,15 +194,17 @@ export class Paths {
       hostNames.push(host);
     }
     const spell = (field: string, width: number) => field.replace(/\*.*/, "?".repeat(width)).slice(0, width);
-    const rest = names.slice(hostNames.length).map((name) => {
-      const fields = truncated(name).split(".");
-      if (fields.length > 2 || fields[0] === "" || /[\p{Cc}"+,:;<=>[\]|]/u.test(name)) {
-        throw Errors.pathNotFound;
+    const rest = names.slice(hostNames.length).map((name, index, { length }) => {
+      const isLast = index === length - 1;
+      if (isMalformed(name) || (!isLast && hasWildcards(name))) {
+        throw isLast ? Errors.fileNotFound : Errors.pathNotFound;
       }
+      const fields = truncated(name).split(".");
       return fields.map((field, i) => spell(field, i === 0 ? 8 : 3)).join(".");
     });
     const found = this.drives.steps(drive, hostNames).map((step) => step.short);
-    return root + toDosUpper([...found, ...rest].join("\\"), this.drives.page);
+    return root + toDosUpper([...found, ...rest].join("\\"), this.drives.page) +
+      (endsInSeparator(dosPath) && names.length > 0 ? "\\" : "");
   }
 
   /**
