@@ -10,6 +10,7 @@ import { driveLetter, MAX_DIRECTORY, shortPath } from "../files/drives.ts";
 import { dosUpper, fold, hasWildcards, isMalformed, toDosUpper } from "../files/names.ts";
 import { MALFORMED_NAME } from "../files/name_finder.ts";
 import { BARE_DEVICE, deviceNamed } from "../files/device_paths.ts";
+import { NOT_ALLOWED } from "../files/open_file.ts";
 import { requireNotInUse } from "../files/sharing/in_use.ts";
 import {
   endsInSeparator,
@@ -121,7 +122,8 @@ export function getAttributes(kernel: Kernel, style: NameStyle): void {
 }
 
 export function putAttributes(kernel: Kernel, style: NameStyle): void {
-  const resolved = existing(resolveFile(kernel, kernel.string(), style));
+  if (deviceNamed(kernel, kernel.string(), style) !== undefined) throw NOT_ALLOWED;
+  const resolved = existing(resolve(kernel, kernel.string(), style));
   requireNotInUse(kernel, resolved);
   setAttributes(resolved, kernel.regs.cx, kernel.machine.caller.umask);
 }
