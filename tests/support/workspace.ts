@@ -14,6 +14,7 @@ export const TEST_ENV = {
   HOME: Deno.env.get("HOME") ?? home,
   DOSD_SOCKET: join(home, "socket"),
   XDG_CONFIG_HOME: join(home, "config"),
+  XDG_STATE_HOME: join(home, "state"),
 };
 
 globalThis.addEventListener("unload", () => {
