@@ -1,7 +1,7 @@
 /** What holds for the tree as a whole: the direction of imports, the built images, and the manual's links. */
 import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { ROOT, Workspace } from "./support/workspace.ts";
 
 /** From the top down. A part imports only from rows below its own. */
@@ -82,8 +82,11 @@ function assertBuiltAs(committed: string, fresh: string): void {
 Deno.test("the ROM images match their sources", () => {
   const work = new Workspace(), images = filesUnder("roms", ".rom");
   assert.equal(work.run(join(ROOT, "roms/build"), [work.dir]).stderr, "");
-  assert.deepEqual(images.map((image) => basename(image)), readdirSync(work.dir).sort());
-  for (const image of images) assertBuiltAs(image, work.path(basename(image)));
+  const built = readdirSync(work.dir, { recursive: true, encoding: "utf8" }).filter((name) =>
+    /\.rom$/.test(name)
+  );
+  assert.deepEqual(images, built.map((name) => join("roms", name)).sort());
+  for (const name of built) assertBuiltAs(join("roms", name), work.path(name));
 });
 
 Deno.test("the examples' programs match their sources", () => {
