@@ -19,6 +19,11 @@ export const COMMANDS = {
   status: { usage: "", words: [], help: "describe the daemon; status 3 if there is none" },
   ps: { usage: "", words: [], help: "list running and resident programs" },
   reset: { usage: "[SESSION]", words: [], help: "drop the residents of one session, or of all" },
+  path: {
+    usage: "[-u|-w|-l] PATH...",
+    words: ["--host", "--dos", "--long"],
+    help: "convert paths: to the host's, to DOS's, or to DOS's with long names",
+  },
   doctor: { usage: "", words: [], help: "say what is missing and how to mend it" },
   install: {
     usage: "[--prefix DIR]",

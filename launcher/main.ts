@@ -8,6 +8,7 @@ import { doctor } from "./doctor.ts";
 import { install, uninstall } from "./install.ts";
 import { printProcesses, printStatus, reset, start, stop } from "./manage.ts";
 import { manPage } from "./man_pages.ts";
+import { convertPaths } from "./path.ts";
 import { shellInit } from "./shell_init.ts";
 
 const BAD_USAGE = 2;
@@ -66,6 +67,7 @@ const ACTIONS: Record<CommandName, (args: Arguments) => Result | Promise<Result>
   status: plain(printStatus),
   ps: plain(printProcesses),
   reset: (args) => reset(args.value("--session", true)),
+  path: (args) => convertPaths(args.words),
   doctor: plain(doctor),
   install: (args) => install(args.value("--prefix")),
   uninstall: (args) => uninstall(args.value("--prefix")),
