@@ -1,9 +1,10 @@
-import { Open, resizeFile, seekFile } from "./files.ts";
+import { closeFile, Open, resizeFile, seekFile } from "./files.ts";
 import { bindLibc, checked, Errno } from "./libc.ts";
 
 const libc = bindLibc({
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
   fcntl: { parameters: ["i32", "i32"], result: "i32" },
+  duplicate: { name: "fcntl", parameters: ["i32", "i32", "i32"], result: "i32" },
   isatty: { parameters: ["i32"], result: "i32" },
   pipe2: { parameters: ["buffer", "i32"], result: "i32" },
   tee: { parameters: ["i32", "i32", "u32", "u32"], result: "i32" },
@@ -15,7 +16,7 @@ const libc = bindLibc({
 const AT_EMPTY_PATH = 0x1000;
 const STATX_TYPE = 1;
 const O_CLOEXEC = 0x80000;
-const F_GETFL = 3;
+const F_GETFL = 3, F_DUPFD_CLOEXEC = 1030;
 const SPLICE_F_NONBLOCK = 2;
 const MSG_PEEK_DONTWAIT = 0x42;
 const EMPTY_PATH = new Uint8Array(1);
@@ -46,6 +47,13 @@ export function descriptorType(fd: number): DescriptorType {
 /** Whether it was opened as by `>>`. */
 export function isAppending(fd: number): boolean {
   return (libc.fcntl(fd, F_GETFL) & Open.APPEND) !== 0;
+}
+
+/** Some file systems tell of a failed write only when a descriptor is closed: 0 or that negative errno. */
+export function delayedWriteError(fd: number): number {
+  const copy = checked(libc.duplicate(fd, F_DUPFD_CLOEXEC, 0));
+  const result = copy < 0 ? copy : closeFile(copy);
+  return result === -Errno.EINTR ? 0 : result;
 }
 
 export function truncateHere(fd: number): number {

@@ -1,4 +1,5 @@
 import type { StandardStream } from "../../console/services.ts";
+import { syncFile } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { Whence } from "../../host/stream_descriptors.ts";
 import { BREAK, Errors, must, writtenCount } from "../errors.ts";
@@ -26,7 +27,7 @@ export class StreamFile extends OpenFile {
   read(into: Uint8Array): number {
     if (into.length === 0) return 0;
     this.#beforeWaiting();
-    let done = must(this.#stream.read(into, BREAK));
+    let done = this.#checked("read standard input", this.#stream.read(into, BREAK));
     if (done === 0) this.#noteEnd();
     // DOS programs take a short read for the end of the file, so a slow writer gets a moment to fill it.
     while (done > 0 && done < into.length && this.#stream.kind === "pipe" && this.#moreComes()) {
@@ -91,10 +92,20 @@ export class StreamFile extends OpenFile {
 
   override commit(): void {
     this.kernel.console.flush();
+    const result = this.#stream.kind === "file" ? syncFile(this.lend()) : 0;
+    if (result !== -Errno.EINVAL) this.#checked("commit the program's output", result);
   }
 
   override lend(): number {
     return this.kernel.machine.caller.fds[this.index];
+  }
+
+  /** A descriptor that is closed, or open the other way, is no fault of the host's. */
+  #checked(action: string, result: number): number {
+    if (result < 0 && result !== -Errno.EBADF) {
+      this.kernel.hostFiles.faults.note(`cannot ${action}: ${describeErrno(result)}`);
+    }
+    return must(result);
   }
 
   /** A file can grow, or be read again from its start; a pipe that has ended stays so. */

@@ -125,7 +125,7 @@ export class HostFile implements OpenHostFile {
   /** The count is short when the disk is full. */
   write(position: number, data: Uint8Array): number {
     const count = data.length;
-    if (position + count > MAX_FILE_SIZE) throw this.#tooLarge();
+    if (position + count > MAX_FILE_SIZE) throw Errors.accessDenied;
     const follows = this.#holds === "written" && position === this.#start + this.#length;
     if (!follows || this.#length + count > BUFFER_SIZE) {
       this.#noteChange();
@@ -264,13 +264,8 @@ export class HostFile implements OpenHostFile {
   #readContents(position: number, into: Uint8Array): number {
     const count = this.#contents.read(into, position);
     if (count < 0) this.files.faults.note(`cannot read ${this.hostPath}: ${describeErrno(count)}`);
-    if (count > 0 && position + count > MAX_FILE_SIZE) throw this.#tooLarge();
+    if (count > 0 && position + count > MAX_FILE_SIZE) throw Errors.accessDenied;
     return must(count);
-  }
-
-  #tooLarge(): DosError {
-    this.files.faults.note(`${this.hostPath} is too large for DOS, whose files end before 4 GiB`);
-    return Errors.accessDenied;
   }
 
   /** `result` is a negative errno or a short count. */
