@@ -3,7 +3,7 @@ import * as host from "../../host/files.ts";
 import { type FileStatus, Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { deviceFile } from "../devices/built_in.ts";
-import { describeDevice, findDevice } from "../devices/chain.ts";
+import { describeDevice } from "../devices/chain.ts";
 import { reportingViolations } from "../devices/critical_error.ts";
 import { Errors, must } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
@@ -12,6 +12,7 @@ import { AppendingContents, cutEndMark } from "./appending.ts";
 import { isReadOnly, plainAttributes, requireSettable } from "./attributes.ts";
 import { type Contents, PlainContents } from "./contents.ts";
 import { createFile, prepareOpen } from "./creation.ts";
+import { deviceNamed } from "./device_paths.ts";
 import { DiskFile } from "./disk_file.ts";
 import { HostFile, MAX_FILE_SIZE } from "./host_file.ts";
 import { openPastLease } from "./leases.ts";
@@ -37,20 +38,6 @@ export interface OpenRequest {
   readonly mode: number;
   readonly action: number;
   readonly attributes?: number;
-}
-
-/** The device that a path names; as in DOS, only in a directory that exists or in \DEV. */
-export function deviceNamed(kernel: Kernel, path: string, style: NameStyle): number | undefined {
-  const device = findDevice(kernel.memory, path);
-  if (device === undefined || /^(.:)?([\\/]?dev[\\/])?[^\\/]*$/i.test(path)) return device;
-  const { drive, names } = kernel.paths.parse(path);
-  kernel.paths.directory({ drive, names: names.slice(0, -1) }, style);
-  return device;
-}
-
-/** After a name, which makes the path that of no file. */
-export function endsInSeparator(path: string): boolean {
-  return /[^\\/:][\\/]$/.test(path);
 }
 
 function openExisting(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): number {
@@ -170,8 +157,6 @@ export function openHandle(
   style: NameStyle,
   request: OpenRequest,
 ): { handle: number; taken: number } {
-  if (path === "") throw Errors.fileNotFound;
-  if (endsInSeparator(path)) throw Errors.pathNotFound;
   const mode = checkedMode(request.mode), device = deviceNamed(kernel, path, style);
   let taken: number = Taken.OPENED;
   const open = (entry: SftView): OpenFile => {
