@@ -1,6 +1,7 @@
 import { seekFile } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import {
+  delayedWriteError,
   type DescriptorType,
   descriptorType,
   isAppending,
@@ -55,6 +56,7 @@ export class CallerStream implements StandardStream, OutputTarget {
   #onBreak?: Error;
   /** Until a write has succeeded none is buffered, so that the program itself hears of a full disk. */
   #proven = false;
+  #hasWritten = false;
   #hasSought = false;
   #hasMoved = false;
 
@@ -140,9 +142,15 @@ export class CallerStream implements StandardStream, OutputTarget {
   send(data: Uint8Array): number {
     if (this.#type === "null") return data.length;
     const count = this.#owner.blocking(() => this.#owner.machine.caller.write(this.fd, data));
+    this.#hasWritten = true;
     this.#proven = count === data.length;
     if (!this.#proven) this.writeError = count < 0 ? count : -Errno.ENOSPC;
     return count;
+  }
+
+  /** At the request's end: the negative errno of any write that has failed, else 0. */
+  confirmWrites(): number {
+    return this.writeError || (this.#type === "file" && this.#hasWritten ? delayedWriteError(this.fd) : 0);
   }
 
   seek(offset: number, whence: number): number {
