@@ -112,6 +112,13 @@ Deno.test("a long tail gets a warning unless the program takes it whole", () => 
   );
 });
 
+Deno.test("a known compiler gets arguments that overflow the tail in a response file", () => {
+  const work = workspace(), words = Array.from({ length: 40 }, (_, index) => `-DX${index}`);
+  work.assemble("tcc.com", TYPE_FILE.replace("82h", "83h ; after the @"));
+  const { stdout, stderr } = work.dos(["tcc", ...words, "a b"]);
+  assert.deepEqual([stdout, stderr], [[...words, '"a b"', ""].join("\r\n"), ""]);
+});
+
 Deno.test("--dospath comes before DOSPATH, and a later layer before an earlier", () => {
   workspace().expectAlone(
     `mkdir a b c d; for d in a b c d; do echo "@echo $d" > $d/who.bat; done

@@ -1,6 +1,7 @@
+import { bytesOf } from "../../common/bytes_of.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { codePage } from "../codepage.ts";
-import { bytesOf, PathFilter } from "../streams/path_filter.ts";
+import { PathFilter } from "../streams/path_filter.ts";
 
 /** `--host-paths` for CON. A path that the code page cannot show stays as DOS has it. */
 export function screenPathFilter(machine: Machine, show: (bytes: Uint8Array) => void): PathFilter {

@@ -1,4 +1,5 @@
 /** `--host-paths`: finds the DOS paths in a program's text. */
+import { bytesOf } from "../../common/bytes_of.ts";
 
 const BLANK = 0x20;
 /** No path is longer, so a longer word is passed on. */
@@ -15,10 +16,6 @@ export interface PathSink {
   writeText(bytes: Uint8Array): void;
   /** False if the sink cannot show it. */
   writePath(path: string): boolean;
-}
-
-export function bytesOf(text: string): Uint8Array {
-  return Uint8Array.from(text, (character) => character.charCodeAt(0));
 }
 
 /** Holds each word back until it is whole. A NUL byte shows that the output is no text, and ends the search. */

@@ -13,6 +13,7 @@ import { isDosProgram, type ProgramFile, withProgramFile } from "../process/prog
 import { commandTail, defaultFcbs, MAX_TAIL, toDosText } from "./arguments.ts";
 import { findProgram, type FoundProgram, isOwnProgram } from "./find_program.ts";
 import { kindOnHost } from "./host_to_dos.ts";
+import { fittedTail, takesResponseFile } from "./response_file.ts";
 import { announceWords, Arguments, type Reader } from "./rewriting.ts";
 import { residentNames, runChild } from "./root_process.ts";
 import { environmentText } from "./variables.ts";
@@ -100,6 +101,14 @@ export class Commands {
       if (!isDosProgram(program)) return this.#runForeign(name, program, args);
       if (program.image.kind === "com" && !/\.(com|exe)$/i.test(path)) {
         throw refusal(name, "not a DOS program: it has no MZ header, and is not named .COM or .BAT");
+      }
+      if (takesResponseFile(found.dosPath) && !kernel.machine.options.rawArgs) {
+        return this.#withArguments(
+          name,
+          args,
+          "compiler",
+          (text) => this.#start(name, program, fittedTail(kernel, text)),
+        );
       }
       const reader = isOwnProgram(kernel, found.resolved) ? "builtInProgram" : "program";
       return this.#withArguments(name, args, reader, (text) => this.#start(name, program, text));

@@ -16,6 +16,15 @@ const MAX_SEARCHED_BYTES = 8 << 20;
 /** The words nearest to the end are enough to tell whether a program got that far. */
 const MAX_WATCHED_WORDS = 16;
 
+/** An extender's stub hands its tail on to a loader, and one warning is enough for both. */
+class LostWords {
+  #last?: string;
+
+  isNew(word: string): boolean {
+    return this.#last !== (this.#last = word);
+  }
+}
+
 /** Whether the variable's name is in `bytes`, other than in a copy of the variable. */
 function mentionsVariable(bytes: Uint8Array, line: string): boolean {
   return new TextDecoder("latin1").decode(bytes).split("CMDLINE").slice(1)
@@ -69,6 +78,7 @@ export function watchLongTail(kernel: Kernel, program: Program): void {
     const hasStoppedShort = lostFiles.length > 0 && seenFiles.some((use) => use?.isUsed);
     if (!hasStoppedShort && knowsVariable(kernel, program, line)) return;
     const first = kernel.page.toUnicode(words.find(isLost)?.[0] ?? "").slice(0, 40);
+    if (!kernel.part(LostWords).isNew(first)) return;
     machine.warn(
       `${
         programName(program.path)

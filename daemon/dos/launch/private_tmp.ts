@@ -16,16 +16,18 @@ const sweptParents = new Set<string>();
 
 export class PrivateTmp implements Part {
   /** The index of its drive. */
-  drive?: number;
+  readonly drive?: number;
   #directory?: TemporaryDirectory;
 
-  constructor(private readonly kernel: Kernel) {}
+  constructor(private readonly kernel: Kernel) {
+    const { sandbox, sandboxTmp } = kernel.machine.options;
+    if (!sandbox || sandboxTmp !== undefined) {
+      this.drive = kernel.drives.defer(() => sandboxTmp ?? this.#make());
+    }
+  }
 
   /** The value for TMP. It is on a drive of its own, so it is short, and the same in every run. */
-  offer(): string | undefined {
-    const { drives, machine: { options: { sandbox, sandboxTmp } } } = this.kernel;
-    if (sandbox && sandboxTmp === undefined) return undefined;
-    this.drive = drives.defer(() => sandboxTmp ?? this.#make());
+  get dosPath(): string | undefined {
     return this.drive === undefined
       ? undefined
       : `${driveLetter(this.drive)}:\\${TMP_SUBDIRECTORY.toUpperCase()}`;

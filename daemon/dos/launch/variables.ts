@@ -22,7 +22,7 @@ function dosDirectory({ drives, machine }: Kernel, path: string): string | undef
 /** Names and values are DOS strings. */
 export function requestVariables(kernel: Kernel): Map<string, string> {
   const { drives, machine: { options, caller } } = kernel;
-  const privateTmp = kernel.part(PrivateTmp).offer();
+  const privateTmp = kernel.part(PrivateTmp).dosPath;
   const builtIn = drives.dosPath({ drive: drives.builtIn, steps: [] });
   const path = programDirectories(options, caller.env("DOSPATH")).flatMap((directory) =>
     dosDirectory(kernel, directory) ?? []
