@@ -8,6 +8,7 @@ import { serveDriverRequest } from "./devices/built_in.ts";
 import { dispatch } from "./dispatch.ts";
 import { attempt, DosError } from "./errors.ts";
 import { keepOpenFiles, reviveEntry } from "./files/lasting_entries.ts";
+import { hostDrives } from "./host_drives.ts";
 import { Kernel } from "./kernel.ts";
 import { runHostProgram } from "./process/host_programs.ts";
 import { Ending, terminate } from "./process/lifecycle.ts";
@@ -75,6 +76,7 @@ function attach(machine: Machine): void {
     runHostProgram: (argv) => runHostProgram(kernel(), argv),
   }));
   machine.provide("hostPaths", () => ({ forOutput: (text) => hostPathForOutput(kernel(), text) }));
+  machine.provide("hostDrives", () => hostDrives(kernel()));
   machine.on("boot", () => boot(kernel()));
   machine.on("programStart", (program) => watchLongTail(kernel(), program));
   machine.on("wait", () => made?.settle());

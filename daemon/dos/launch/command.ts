@@ -2,7 +2,7 @@
 import { describeErrno, Errno, Signal } from "../../host/libc.ts";
 import type { Command } from "../../request/options.ts";
 import { failure, killedBy, Status } from "../../request/outcome.ts";
-import { isBuiltinName } from "./builtin_names.ts";
+import { isBuiltinName, isExternalCommand } from "./builtin_names.ts";
 import { attempt, DosError, Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { hostCommandFor, runHostProgram } from "../process/host_programs.ts";
@@ -11,7 +11,7 @@ import { Ending } from "../process/lifecycle.ts";
 import { createProcess, MAX_COM_SIZE, paragraphsNeeded } from "../process/loader.ts";
 import { isDosProgram, type ProgramFile, withProgramFile } from "../process/program_file.ts";
 import { commandTail, defaultFcbs, MAX_TAIL, toDosText } from "./arguments.ts";
-import { findProgram, type FoundProgram, isOwnProgram } from "./find_program.ts";
+import { findProgram, type FoundProgram } from "./find_program.ts";
 import { kindOnHost } from "./host_to_dos.ts";
 import { fittedTail, takesResponseFile } from "./response_file.ts";
 import { announceWords, Arguments, type Reader } from "./rewriting.ts";
@@ -110,7 +110,9 @@ export class Commands {
           (text) => this.#start(name, program, fittedTail(kernel, text)),
         );
       }
-      const reader = isOwnProgram(kernel, found.resolved) ? "builtInProgram" : "program";
+      const reader = isExternalCommand(program.hostPath) && !/LOADFIX/.test(found.dosPath)
+        ? "external"
+        : "program";
       return this.#withArguments(name, args, reader, (text) => this.#start(name, program, text));
     });
   }

@@ -22,13 +22,6 @@ export function programDirectories(options: Readonly<Options>, dospath = ""): st
   return [...options.programDirectories, ...dospath.split(":").filter((directory) => directory !== "")];
 }
 
-const ROMS = decodeURIComponent(new URL("../../../roms/", import.meta.url).pathname);
-
-/** Whether a program is COMMAND.COM or one of its commands, which take long names and long tails. */
-export function isOwnProgram({ drives }: Kernel, { drive, path }: ExistingPath): boolean {
-  return drive === drives.builtIn && drive.volume.hostPath(path).startsWith(ROMS);
-}
-
 function candidates(name: string, isPath: boolean): string[] {
   const extended = EXTENSIONS.map((extension) => name + extension);
   return isPath || name.includes(".") ? [name, ...extended] : [...extended, name];
@@ -42,7 +35,11 @@ function onDrive({ drives }: Kernel, hostPath: string): FoundProgram | undefined
   const isReachable = location &&
     typeof location.drive.volume.status(volumePath(location.steps)) !== "number";
   const listed = name.toUpperCase() === "COMMAND.COM" ? "COMMAND1.COM" : name;
-  if (!isReachable) drives.builtInFiles.set(listed, hostPath);
+  if (!isReachable) {
+    // The user's own SORT.EXE replaces the built-in one.
+    drives.builtInFiles.delete(listed.toUpperCase());
+    drives.builtInFiles.set(listed, hostPath);
+  }
   const { drive, steps } = isReachable
     ? location
     : { drive: drives.builtIn, steps: drives.steps(drives.builtIn, [listed]) };

@@ -9,7 +9,7 @@ import { programName } from "../process/loader.ts";
 import { withProgramFile } from "../process/program_file.ts";
 import { pspAt } from "../structures.ts";
 import { MAX_TAIL } from "./arguments.ts";
-import { isOwnProgram } from "./find_program.ts";
+import { BUILT_IN_FILES } from "./builtin_names.ts";
 import { UsedPaths } from "./used_paths.ts";
 
 const MAX_SEARCHED_BYTES = 8 << 20;
@@ -54,7 +54,7 @@ export function watchLongTail(kernel: Kernel, program: Program): void {
   const used = kernel.part(UsedPaths);
   const find = (path: string) => used.unnoticed(() => attempt(() => paths.existing(path, "short")));
   const file = find(program.path);
-  if (!file || isOwnProgram(kernel, file)) return;
+  if (!file || [...BUILT_IN_FILES.values()].includes(file.drive.volume.hostPath(file.path))) return;
   const line = attempt(() => variableIn(readEnvironment(memory, psp.environment), "CMDLINE")) ?? "";
   const tail = line.slice(Math.max(0, line.indexOf(psp.tail.slice(1, 1 + MAX_TAIL))));
   if (tail.length <= MAX_TAIL || tail === line) return;

@@ -13,7 +13,7 @@ const READERS = {
   compiler: { style: "short", needsQuotes: /^$|[ \t]/ },
   batch: { style: "short", needsQuotes: /^$|[ \t<>|]/ },
   builtIn: { style: "long", needsQuotes: /^$|[ \t<>|]/ },
-  builtInProgram: { style: "long", needsQuotes: /^$|[ \t]/ },
+  external: { style: "long", needsQuotes: /^$|[ \t]/ },
 } as const;
 export type Reader = keyof typeof READERS;
 
@@ -26,6 +26,12 @@ interface Rewrite {
   readonly use: Use;
   /** An output that a tool never gets to when it fails. */
   readonly mayBeSkipped: boolean;
+}
+
+/** Whether one of dosd's own commands takes that argument for text. */
+function isText(command: string, args: readonly string[], index: number): boolean {
+  if (/\bfind(\.exe)?$/i.test(command)) return index === args.findIndex((word) => !/^\/[a-z]$/i.test(word));
+  return /\bchoice(\.com)?$/i.test(command);
 }
 
 /** `text` with its paths replaced. `onPath` hears of each, with no DOS path if no drive holds it. */
@@ -94,8 +100,11 @@ export class Arguments {
   #rewrite(args: readonly string[], reader: Reader): string[] {
     const { kernel } = this, { style, needsQuotes } = READERS[reader];
     const takesSwitches = reader !== "builtIn" || !/^(cd|chdir|md|mkdir|rd|rmdir|type)$/i.test(this.command);
-    const found = args.map((argument) =>
-      pathsInArgument(argument, (path) => kindOnHost(kernel, path), takesSwitches)
+    const look = (path: string) => kindOnHost(kernel, path);
+    const found = args.map((argument, index) =>
+      reader === "external" && isText(this.command, args, index)
+        ? { paths: [], newNames: [] }
+        : pathsInArgument(argument, look, takesSwitches)
     );
     for (const name of found.flatMap(({ newNames }) => newNames)) announce(kernel, name);
 
