@@ -5,6 +5,7 @@ import { hostNames, realPath } from "../../host/path_names.ts";
 import { failure } from "../../request/outcome.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { Errors } from "../errors.ts";
+import { BUILT_IN_FILES } from "../launch/builtin_names.ts";
 import { Data, dataAddress, DRIVE_COUNT, High, highAddress } from "../layout.ts";
 import { Cds, CDS_SIZE, SwapArea } from "../structures.ts";
 import { CallerPaths } from "./caller_paths.ts";
@@ -45,7 +46,6 @@ export const MAX_DIRECTORY = 63;
 const DEEP_DIRECTORY = 54;
 /** How much of a deep directory shows on that drive, so that ".." still leads somewhere. */
 const KEPT_DEPTH = 36;
-const COMMAND_ROM = decodeURIComponent(new URL("../../../roms/command.rom", import.meta.url).pathname);
 
 export function driveLetter(index: number): string {
   return String.fromCharCode(0x41 + index);
@@ -66,7 +66,7 @@ export class Drives {
   readonly listings: ListingCache;
   readonly known: KnownNames;
   readonly builtIn: Drive;
-  readonly builtInFiles = new Map([["COMMAND.COM", COMMAND_ROM]]);
+  readonly builtInFiles = new Map(BUILT_IN_FILES);
   readonly #drives: (Drive | undefined)[] = [];
   readonly #readOnlyVolumes: Volume[] = [];
   readonly #callerPaths: CallerPaths;
