@@ -1,6 +1,8 @@
 import type { Cpu } from "../cpu/cpu.ts";
 import type { Caller, Readiness } from "../request/caller.ts";
+import type { LockStep } from "../vdd/services/lock_step.ts";
 import type { Cancel } from "../vdd/vdd.ts";
+import { Clock } from "./clock.ts";
 
 interface Timer {
   readonly time: number;
@@ -19,36 +21,69 @@ const INSTRUCTIONS_PER_MS = 150_000;
 /** How often a running guest's caller and watches are looked at. */
 const POLL_MS = 2;
 const LONGEST_SLEEP_MS = 1000;
-/** A paced guest sleeps once it is this far ahead, and makes up for at most this much lost time. */
-const PACE_LEAD_MS = 1, PACE_LAG_MS = 20;
+/** In lock step: instructions to the millisecond, and how many follow a port access before the step ends. */
+const USUAL_RATE = 100_000, SLOW_RATE = 10_000, TURN_INSTRUCTIONS = 1000;
+/** One access to a card on the ISA bus. */
+const BUS_CYCLE_MS = 0.001;
+/** In lock step the guest sleeps once it is this far ahead of the host. */
+const MAX_LEAD_MS = 1;
+/** How much lost time it makes up for: little under `--speed`, where that shows as a spurt. */
+const MAX_LAG_MS = { paced: 20, held: 250 } as const;
 
-/** The machine's time: the clock, timers and watches, the CPU's slices between them, and sleep. */
-export class Scheduler {
-  speedMips: number | undefined;
-  readonly #epoch: number;
+/** The machine's time: timers and watches, the CPU's slices between them, and sleep. */
+export class Scheduler implements LockStep {
+  readonly #clock: Clock;
   /** The latest first. */
   readonly #timers: Timer[] = [];
   #watches: readonly Watch[] = [];
+  /** By the host's clock. */
   #nextPoll: number;
   /** The instructions of all slices so far, the present one as granted. */
   #granted = 0;
-  #pacedInstructions = 0;
-  /** The time by which a paced guest should have run `#pacedInstructions`. */
-  #pacedTime: number;
+  #speedMips: number | undefined;
+  /** The counts of instructions at which the two kinds of lock step end. */
+  #heldUntil = 0;
+  #slowUntil = 0;
 
   constructor(readonly cpu: Cpu, readonly caller: Caller, startMs: number, readonly beforeSleep: () => void) {
-    this.#epoch = performance.now() - startMs;
+    this.#clock = new Clock(startMs, this);
     this.#nextPoll = startMs + POLL_MS;
-    this.#pacedTime = startMs;
     cpu.budget = 0;
   }
 
   now(): number {
-    return performance.now() - this.#epoch;
+    return this.#clock.now();
   }
 
   get instructions(): number {
     return this.#granted - this.cpu.budget;
+  }
+
+  /** A limit on the CPU is a lock step that never ends. */
+  get speedMips(): number | undefined {
+    return this.#speedMips;
+  }
+  set speedMips(mips: number | undefined) {
+    this.#speedMips = mips;
+    this.#chooseRate();
+    this.#shortenSlice();
+  }
+
+  spend(ms = BUS_CYCLE_MS): void {
+    this.#heldUntil = Math.max(this.#heldUntil, this.instructions + TURN_INSTRUCTIONS);
+    this.#chooseRate();
+    this.#clock.advanceTo(this.now() + ms);
+    this.#shortenSlice();
+  }
+
+  hold(ms: number): void {
+    this.#heldUntil = Math.max(this.#heldUntil, this.instructions + ms * USUAL_RATE);
+    this.spend(0);
+  }
+
+  holdSlowly(ms: number): void {
+    this.#slowUntil = this.instructions + ms * SLOW_RATE;
+    this.spend(0);
   }
 
   at(time: number, callback: () => void): Cancel {
@@ -56,9 +91,7 @@ export class Scheduler {
     let index = timers.length;
     while (index > 0 && timers[index - 1].time <= time) index--;
     timers.splice(index, 0, timer);
-    if (index === timers.length - 1) {
-      this.#grant(Math.min(this.cpu.budget, this.#sliceUntil(time, this.now())));
-    }
+    if (index === timers.length - 1) this.#shortenSlice();
     return () => {
       const index = timers.indexOf(timer);
       if (index >= 0) timers.splice(index, 1);
@@ -75,11 +108,28 @@ export class Scheduler {
     return this.#timers.length > 0 ? this.#timers[this.#timers.length - 1].time : Infinity;
   }
 
-  #sliceUntil(time: number, now: number): number {
-    const paced = this.speedMips === undefined ? undefined : this.speedMips * 1000;
-    const instructions = Math.min(time - now, PACE_LEAD_MS) *
-      Math.min(paced ?? Infinity, INSTRUCTIONS_PER_MS);
-    return Math.floor(Math.max(paced ? 10 : SHORTEST_SLICE, Math.min(instructions, LONGEST_SLICE)));
+  #chooseRate(): void {
+    const { instructions } = this, paced = this.#speedMips === undefined ? Infinity : this.#speedMips * 1000;
+    const held = instructions < this.#slowUntil
+      ? SLOW_RATE
+      : instructions < this.#heldUntil
+      ? USUAL_RATE
+      : Infinity;
+    const rate = Math.min(paced, held);
+    this.#clock.setRate(rate === Infinity ? undefined : rate);
+  }
+
+  #sliceLength(now: number): number {
+    const { rate } = this.#clock, ms = Math.min(this.#nextTimer - now, MAX_LEAD_MS);
+    if (rate === undefined) {
+      return Math.floor(Math.max(SHORTEST_SLICE, Math.min(ms * INSTRUCTIONS_PER_MS, LONGEST_SLICE)));
+    }
+    const held = (rate === SLOW_RATE ? this.#slowUntil : this.#heldUntil) - this.instructions;
+    return Math.ceil(Math.max(1, Math.min(ms * rate, held > 0 ? held : Infinity, LONGEST_SLICE)));
+  }
+
+  #shortenSlice(): void {
+    this.#grant(Math.min(this.cpu.budget, this.#sliceLength(this.now())));
   }
 
   #grant(budget: number): void {
@@ -89,48 +139,47 @@ export class Scheduler {
 
   /** Serves what is due, and gives the CPU its next slice. */
   nextSlice(): void {
-    if (this.speedMips !== undefined) this.#pace(this.speedMips);
-    else this.#pacedInstructions = this.instructions;
-    const now = this.poll();
-    this.#grant(this.#sliceUntil(this.#nextTimer, now));
+    if (this.#clock.rate !== undefined) {
+      this.#chooseRate();
+      while (this.now() - this.#clock.hostTime() > MAX_LEAD_MS) this.#sleepUntil(this.now());
+    }
+    this.#grant(this.#sliceLength(this.poll()));
   }
 
   /** Serves what is due without sleeping; gives the time. */
   poll(): number {
-    const now = this.now();
-    if (now >= this.#nextPoll) this.#wait(0);
+    const clock = this.#clock, hostTime = clock.hostTime();
+    if (hostTime >= this.#nextPoll) this.#wait(0);
+    if (clock.rate !== undefined) {
+      clock.advanceTo(hostTime - (this.instructions < this.#heldUntil ? MAX_LAG_MS.held : MAX_LAG_MS.paced));
+    }
+    const now = clock.now(hostTime);
     this.#fireTimers(now);
     return now;
   }
 
-  #pace(mips: number): void {
-    const { instructions } = this;
-    this.#pacedTime = Math.max(this.#pacedTime, this.now() - PACE_LAG_MS) +
-      (instructions - this.#pacedInstructions) / (mips * 1000);
-    this.#pacedInstructions = instructions;
-    for (let lead; (lead = this.#pacedTime - this.now()) > PACE_LEAD_MS && !this.cpu.interruptDue;) {
-      this.#sleep(lead);
-    }
-  }
-
-  /** Sleeps until a timer or watch has fired, or `limitMs` is over. */
+  /** Sleeps until a timer or watch has fired, or `limitMs` is over. In lock step it never wakes late. */
   idle(limitMs: number): void {
-    this.#sleep(limitMs);
-    // Time spent asleep is no credit for a paced guest.
-    this.#pacedTime = Math.max(this.#pacedTime, this.now());
+    const clock = this.#clock,
+      end = Math.min(this.now() + Math.min(limitMs, LONGEST_SLEEP_MS), this.#nextTimer);
+    if (clock.rate === undefined || end - clock.hostTime() > MAX_LEAD_MS) {
+      this.#sleepUntil(end);
+      if (clock.rate !== undefined) clock.advanceTo(Math.min(end, clock.hostTime()));
+    } else clock.advanceTo(end);
+    this.poll();
+    this.#shortenSlice();
   }
 
-  #sleep(limitMs: number): void {
+  #sleepUntil(hostTime: number): void {
     this.beforeSleep();
-    this.#wait(Math.max(0, Math.min(limitMs, LONGEST_SLEEP_MS, this.#nextTimer - this.now())));
-    this.#fireTimers(this.now());
+    this.#wait(Math.max(0, hostTime - this.#clock.hostTime()));
   }
 
   #wait(timeoutMs: number): void {
     const watches = this.#watches;
     for (const watch of watches) watch.ready = false;
     this.caller.wait(watches, timeoutMs);
-    this.#nextPoll = this.now() + POLL_MS;
+    this.#nextPoll = this.#clock.hostTime() + POLL_MS;
     for (const watch of watches) if (watch.ready && this.#watches.includes(watch)) watch.callback();
   }
 
