@@ -19,6 +19,7 @@ import { CallerStream } from "./streams/caller_stream.ts";
 import { HostPathStream } from "./streams/host_path_stream.ts";
 import { OutputQueue, writeFailure } from "./streams/output_queue.ts";
 import type { PathFilter } from "./streams/path_filter.ts";
+import { WriteBreak } from "./streams/write_break.ts";
 import type { Display } from "./terminal/display.ts";
 import { TerminalSession } from "./terminal/terminal_session.ts";
 
@@ -32,6 +33,7 @@ const ROW_LIMITS = [10, 60] as const;
 export class RequestConsole implements Console {
   readonly screen: TextScreen;
   readonly queue = new OutputQueue(() => this.#flushSoon());
+  readonly writeBreak: WriteBreak;
   programDepth = 0;
   windowed = false;
   readonly #streams: CallerStream[] = [];
@@ -49,9 +51,11 @@ export class RequestConsole implements Console {
   #wait?: { isBroken: boolean };
   #flushDue = false;
   #work = 0;
+  readonly #beforeEnd: (() => void)[] = [];
 
   constructor(readonly machine: Machine) {
     this.screen = new TextScreen(machine.memory);
+    this.writeBreak = new WriteBreak(machine);
   }
 
   get keys(): KeySupply {
@@ -116,9 +120,16 @@ export class RequestConsole implements Console {
     this.flush();
   }
 
-  finish({ signal, status }: Outcome): void {
+  beforeEnd(listener: () => void): void {
+    this.#beforeEnd.push(listener);
+  }
+
+  finish(outcome: Outcome): void {
+    const { signal, status } = outcome;
     this.#state = "finished";
     try {
+      this.writeBreak.finish(outcome);
+      for (const listener of this.#beforeEnd) listener();
       this.#streams[0]?.giveBack();
       this.#screenPaths?.flush();
       this.#output?.end();
@@ -129,8 +140,9 @@ export class RequestConsole implements Console {
     }
     this.queue.flush();
     // Most of DOS's output calls cannot report an error, and most programs ignore the rest.
-    const stdout = this.#streams[1];
-    if (status === 0 && stdout?.writeError) throw writeFailure(stdout, stdout.writeError);
+    const stdout = this.#streams[1], error = stdout?.confirmWrites();
+    this.#streams[2]?.confirmWrites();
+    if (status === 0 && error) throw writeFailure(stdout, error);
   }
 
   stream(index: 0 | 1 | 2): CallerStream {
@@ -184,11 +196,12 @@ export class RequestConsole implements Console {
   }
 
   takeBreak(): boolean {
+    if (this.writeBreak.take()) return true;
     return this.#conKeys !== undefined && this.#conKeys.mayBreak && this.#conKeys.takeBreak();
   }
 
   get breakIsOverdue(): boolean {
-    return this.#interruptKey?.isOverdue ?? false;
+    return this.writeBreak.isPending || (this.#interruptKey?.isOverdue ?? false);
   }
 
   flush(): void {
@@ -334,6 +347,7 @@ export class RequestConsole implements Console {
 
   #handle(event: CallerEvent): boolean | void {
     if (event !== "interrupt") return this.#session?.handle(event);
+    if (this.#state === "blocked") return this.writeBreak.press();
     if (this.#state !== "running") return this.#state === "lent";
     // A second Ctrl-C before the wait has noticed the first means that a handler of the guest's is stuck.
     if (this.#wait) return !this.#wait.isBroken && (this.#wait.isBroken = true);

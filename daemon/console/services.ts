@@ -46,6 +46,8 @@ export interface Console {
   /** Whether Ctrl-C will end the request unless DOS takes it soon, even with BREAK OFF. */
   readonly breakIsOverdue: boolean;
   flush(): void;
+  /** Runs `listener` at the request's end, before the last flush: for those who hold back bytes of a stream. */
+  beforeEnd(listener: () => void): void;
   /** Flushes, and gives the terminal and unread input back to the host while `action` runs. */
   lendToHost<T>(action: () => T): T;
 }

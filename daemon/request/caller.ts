@@ -55,8 +55,11 @@ export interface Caller {
   wait(descriptors: readonly Readiness[], timeoutMs: number): void;
   /** One blocking `read`: the count, 0 at the end, or a negative errno. */
   read(fd: number, buffer: Uint8Array): number;
-  /** Writes it all: the count, less only after an error, or a negative errno. EPIPE ends by SIGPIPE. */
-  write(fd: number, data: Uint8Array): number;
+  /**
+   * Writes it all: the count, less only after an error, or a negative errno. EPIPE ends by SIGPIPE.
+   * `patienceMs` is asked before each wait for room; at 0 the write stops short.
+   */
+  write(fd: number, data: Uint8Array, patienceMs?: () => number): number;
 
   /**
    * Runs a host program as the caller's own child, with its environment and terminal, and waits.
