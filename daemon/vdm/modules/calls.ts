@@ -96,9 +96,9 @@ function dispatchCall(vdm: Vdm): void {
 }
 
 const CALLS = new CallTable<Vdm>("bios", "VDD", [
-  [0, "RegisterModule", registerModule, "ds:si ds:bx -> ax"],
-  [1, "UnRegisterModule", unregisterModule, "ax"],
-  [2, "DispatchCall", dispatchCall, "ax"],
+  [0, "register_module", registerModule, "ds:si ds:bx -> ax"],
+  [1, "unregister_module", unregisterModule, "ax"],
+  [2, "dispatch_call", dispatchCall, "ax"],
 ]);
 
 export const moduleCalls: Vdd = {

@@ -71,15 +71,15 @@ function describeFont({ vdm, regs, data }: Adapter): void {
 }
 
 export const FONT_CALLS = new CallTable<Adapter>("bios", "10/11", [
-  [0x20, "set upper font", (bios) => bios.vdm.memory.setU32(Vector.UPPER_FONT * 4, userFont(bios)), "es bp"],
+  [0x20, "set_upper_font", (bios) => bios.vdm.memory.setU32(Vector.UPPER_FONT * 4, userFont(bios)), "es bp"],
   [
     0x21,
-    "set graphics font",
+    "set_graphics_font",
     (bios) => setGraphicsFont(bios, userFont(bios), bios.regs.cx),
     "es bp cx bl dl",
   ],
-  [0x22, "use 8x14 font", setRomGraphicsFont(14), "bl dl"],
-  [0x23, "use 8x8 font", setRomGraphicsFont(8), "bl dl"],
-  [0x24, "use 8x16 font", setRomGraphicsFont(16), "bl dl"],
-  [0x30, "describe font", describeFont, "bh -> es bp cx dl"],
+  [0x22, "use_8x14_font", setRomGraphicsFont(14), "bl dl"],
+  [0x23, "use_8x8_font", setRomGraphicsFont(8), "bl dl"],
+  [0x24, "use_8x16_font", setRomGraphicsFont(16), "bl dl"],
+  [0x30, "describe_font", describeFont, "bh -> es bp cx dl"],
 ]);

@@ -15,12 +15,12 @@ const FONTS = 0x11;
 const FIRST_GRAPHICS_FONT_CALL = 0x20;
 
 const CALLS = new CallTable<Adapter>("bios", "10", [
-  [SET_MODE, "set mode", (bios) => setGraphicsMode(bios, bios.regs.al), "al"],
-  [0x0b, "set CGA palette", setCgaPalette, "bh bl"],
-  [0x12, "alternate select", alternateSelect, "bl al -> al bx cx"],
-  [0x1a, "display combination", displayCombination, "al -> al bx"],
-  [0x1b, "describe state", describeState, "bx -> al"],
-  [0x1c, "save or restore state", saveOrRestoreState, "al cx -> al bx"],
+  [SET_MODE, "set_mode", (bios) => setGraphicsMode(bios, bios.regs.al), "al"],
+  [0x0b, "set_cga_palette", setCgaPalette, "bh bl"],
+  [0x12, "alternate_select", alternateSelect, "bl al -> al bx cx"],
+  [0x1a, "display_combination", displayCombination, "al -> al bx"],
+  [0x1b, "describe_state", describeState, "bx -> al"],
+  [0x1c, "save_or_restore_state", saveOrRestoreState, "al cx -> al bx"],
 ]);
 
 /** False passes the call on. */

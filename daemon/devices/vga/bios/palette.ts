@@ -90,27 +90,27 @@ function setPixelMask({ card, regs }: Adapter): void {
 }
 
 export const PALETTE_CALLS = new CallTable<Adapter>("bios", "10/10", [
-  [0x00, "set palette register", (bios) => setAttribute(bios, bios.regs.bl, bios.regs.bh), "bl bh"],
-  [0x01, "set border", (bios) => setAttribute(bios, Attribute.OVERSCAN, bios.regs.bh), "bh"],
-  [0x02, "set palette", setPalette, "es dx"],
-  [0x03, "set blinking", (bios) => setModeBit(bios, AttributeMode.BLINK, bios.regs.bl), "bl"],
-  [0x07, "get palette register", (bios) => bios.regs.bh = attributeOf(bios, bios.regs.bl), "bl -> bh"],
-  [0x08, "get border", (bios) => bios.regs.bh = attributeOf(bios, Attribute.OVERSCAN), "-> bh"],
-  [0x09, "get palette", getPalette, "es dx"],
+  [0x00, "set_palette_register", (bios) => setAttribute(bios, bios.regs.bl, bios.regs.bh), "bl bh"],
+  [0x01, "set_border", (bios) => setAttribute(bios, Attribute.OVERSCAN, bios.regs.bh), "bh"],
+  [0x02, "set_palette", setPalette, "es dx"],
+  [0x03, "set_blinking", (bios) => setModeBit(bios, AttributeMode.BLINK, bios.regs.bl), "bl"],
+  [0x07, "get_palette_register", (bios) => bios.regs.bh = attributeOf(bios, bios.regs.bl), "bl -> bh"],
+  [0x08, "get_border", (bios) => bios.regs.bh = attributeOf(bios, Attribute.OVERSCAN), "-> bh"],
+  [0x09, "get_palette", getPalette, "es dx"],
   [
     0x10,
-    "set colour",
+    "set_colour",
     (bios) => setColour(bios, bios.regs.bx, [bios.regs.dh, bios.regs.ch, bios.regs.cl]),
     "bx dh ch cl",
   ],
-  [0x12, "set colours", setColours, "bx cx es dx"],
-  [0x13, "select colour page", selectColourPage, "bl bh"],
-  [0x15, "get colour", getColour, "bl -> dh ch cl"],
-  [0x17, "get colours", getColours, "bx cx es dx"],
-  [0x18, "set pixel mask", setPixelMask, "bl"],
-  [0x19, "get pixel mask", ({ regs, card }) => regs.bx = card.registers.pixelMask, "-> bl"],
-  [0x1a, "get colour page", getColourPage, "-> bl bh"],
-  [0x1b, "sum to grey", sumToGrey, "bx cx"],
+  [0x12, "set_colours", setColours, "bx cx es dx"],
+  [0x13, "select_colour_page", selectColourPage, "bl bh"],
+  [0x15, "get_colour", getColour, "bl -> dh ch cl"],
+  [0x17, "get_colours", getColours, "bx cx es dx"],
+  [0x18, "set_pixel_mask", setPixelMask, "bl"],
+  [0x19, "get_pixel_mask", ({ regs, card }) => regs.bx = card.registers.pixelMask, "-> bl"],
+  [0x1a, "get_colour_page", getColourPage, "-> bl bh"],
+  [0x1b, "sum_to_grey", sumToGrey, "bx cx"],
 ]);
 
 /** The CGA's colour select register, in terms of the palette registers. */

@@ -5,6 +5,7 @@ import { BANK_SIZE, GRAPHICS_WINDOW } from "../bank_window.ts";
 import { COLOUR_WINDOW, FRAME_BUFFER_SIZE } from "../video_memory.ts";
 import { bytesPerPixel } from "./vbe_modes.ts";
 
+export const LAST_CGA_MODE = 6;
 const CGA_ROW_BYTES = 80;
 const CGA_ODD_ROWS = 0x2000;
 
@@ -136,7 +137,9 @@ export function surfaceOf({ vdm: { memory }, data, card }: Adapter, page: number
     const bytes = new GuestBytes(memory, FRAME_BUFFER_SIZE, (at) => video.locate(at));
     return new PackedSurface(bytes, extension.pitch, extension.depth);
   }
-  if (mode <= 6) return new CgaSurface(window(COLOUR_WINDOW, 2 * CGA_ODD_ROWS), mode === 6 ? 1 : 2);
+  if (mode <= LAST_CGA_MODE) {
+    return new CgaSurface(window(COLOUR_WINDOW, 2 * CGA_ODD_ROWS), mode === 6 ? 1 : 2);
+  }
   if (mode === 0x13) return new PackedSurface(window(GRAPHICS_WINDOW, BANK_SIZE), 320, 8);
   return new PlanarSurface(new PlaneBytes(video.planes.bytes), page * data.pageSize, data.columns);
 }

@@ -62,13 +62,13 @@ const setAddressing = setting(2, ({ card: { registers } }, off) => {
 });
 
 const ALTERNATE_CALLS = new CallTable<Adapter>("bios", "10/12", [
-  [0x10, "describe EGA", describeEga],
-  [0x30, "select scan lines", selectScanLines],
-  [0x31, "set palette loading", setPaletteLoading],
-  [0x32, "set addressing", setAddressing],
-  [0x33, "set grey summing", setGreySumming],
-  [0x34, "set cursor emulation", setCursorEmulation],
-  [0x36, "set refresh", setRefresh],
+  [0x10, "describe_ega", describeEga],
+  [0x30, "select_scan_lines", selectScanLines],
+  [0x31, "set_palette_loading", setPaletteLoading],
+  [0x32, "set_addressing", setAddressing],
+  [0x33, "set_grey_summing", setGreySumming],
+  [0x34, "set_cursor_emulation", setCursorEmulation],
+  [0x36, "set_refresh", setRefresh],
 ]);
 
 export function alternateSelect(bios: Adapter): void {
