@@ -58,6 +58,11 @@ export class Arena {
     return Mcb.at(this.memory, linear((segment - 1) & 0xffff));
   }
 
+  isBlock(segment: number): boolean {
+    const { kind } = this.header(segment);
+    return kind === MORE || kind === LAST;
+  }
+
   /** All blocks, the upper ones too. */
   blocks(): Block[] {
     return [...this.#chain(false), ...this.#chain(true)];
@@ -128,9 +133,8 @@ export class Arena {
   }
 
   #checked(segment: number): Block {
-    const block = this.header(segment);
-    if (block.kind !== MORE && block.kind !== LAST) throw Errors.invalidBlock;
-    return block;
+    if (!this.isBlock(segment)) throw Errors.invalidBlock;
+    return this.header(segment);
   }
 
   /** One area's blocks, with neighbouring free ones joined. */

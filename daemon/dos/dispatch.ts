@@ -1,5 +1,4 @@
 /** INT 21h. */
-import { DOS_ROM_SEGMENT } from "../guest/memory_map.ts";
 import { CHARACTER_CALLS } from "./calls/characters.ts";
 import { COUNTRY_CALLS } from "./calls/country.ts";
 import { DIRECTORY_CALLS } from "./calls/directories.ts";
@@ -47,13 +46,11 @@ export function dosCall(name: string): number {
 
 /** Sends the guest to the ROM, which asks INT 23h and then repeats the call or ends the program. */
 function enterBreakHandler(kernel: Kernel): void {
-  const { machine: { cpu }, regs, console } = kernel;
+  const { console } = kernel;
   if (console.stream(1).kind === "terminal" || console.stream(2).kind === "terminal") {
     console.write(bytesOf("^C\r\n"), 2);
   }
-  for (const value of [regs.flags & 0xffff, regs.cs, regs.ip]) cpu.push(value, 2);
-  regs.cs = DOS_ROM_SEGMENT;
-  regs.ip = kernel.rom.askAboutBreak;
+  kernel.continueInRom(kernel.rom.askAboutBreak);
 }
 
 function recover(kernel: Kernel, traits: number, error: unknown): void {

@@ -2,6 +2,7 @@ import { type CodePage, codePage } from "../console/codepage.ts";
 import type { Console } from "../console/services.ts";
 import type { Memory } from "../cpu/memory.ts";
 import type { Registers, SegmentRegister, WordRegister } from "../cpu/registers.ts";
+import { DOS_ROM_SEGMENT } from "../guest/memory_map.ts";
 import type { Machine } from "../machine/machine.ts";
 import { Arena } from "./arena.ts";
 import { ByteWindows } from "./byte_windows.ts";
@@ -92,6 +93,14 @@ export class Kernel {
   /** The string that a pair of registers points to. */
   string(segment: SegmentRegister = "ds", offset: WordRegister = "dx"): string {
     return this.memory.text(this.address(segment, offset), LONGEST_PATH);
+  }
+
+  /** Lets the call go on at an offset in the ROM, as an interrupt that returns to the caller. */
+  continueInRom(offset: number): void {
+    const { regs, machine: { cpu } } = this;
+    for (const value of [regs.flags & 0xffff, regs.cs, regs.ip]) cpu.push(value, 2);
+    regs.cs = DOS_ROM_SEGMENT;
+    regs.ip = offset;
   }
 
   /** Keeps an error for INT 21h/59h. */

@@ -1,6 +1,6 @@
 /** INT 21h/01h-0Ch: characters and lines, through the standard handles. */
 import { NullFile } from "../devices/built_in.ts";
-import { bytesOf, checkBreak, ConsoleFile, CTRL_Z } from "../devices/console_file.ts";
+import { bytesOf, checkBreak, ConsoleFile, CTRL_C, CTRL_Z } from "../devices/console_file.ts";
 import type { OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
 import { type Rows, Trait, withTraits } from "./rows.ts";
@@ -139,7 +139,9 @@ function readLine(kernel: Kernel): void {
 
 function inputStatus(kernel: Kernel): void {
   checkBreak(kernel);
-  const ready = hasKey(kernel, standard(kernel, Handle.INPUT));
+  const file = standard(kernel, Handle.INPUT);
+  if (file instanceof ConsoleFile && file.peekKey() === CTRL_C) file.readCheckedKey();
+  const ready = hasKey(kernel, file);
   if (!ready) kernel.console.polledInVain();
   kernel.regs.al = ready ? 0xff : 0;
 }

@@ -12,6 +12,7 @@ function allocate({ regs, arena, swapArea }: Kernel): void {
 }
 
 function resize({ regs, arena, swapArea }: Kernel): void {
+  if (!arena.isBlock(regs.es)) throw Errors.arenaDestroyed;
   const size = arena.resize(regs.es, regs.bx);
   if (size < regs.bx) {
     regs.bx = size;

@@ -10,12 +10,18 @@ import { ALWAYS_SWAPPED, SwapArea } from "../structures.ts";
 import { publishDrives } from "./disks.ts";
 import { type Rows, subfunctions, Trait, withTraits } from "./rows.ts";
 
-const ErrorRegisters = struct({
-  code: [0, "u16"],
-  action: [2, "u8"],
-  errorClass: [3, "u8"],
-  locus: [5, "u8"],
+/** The registers that the calls of 5Dh take. */
+const ParameterList = struct({
+  ax: [0x00, "u16"],
+  bx: [0x02, "u16"],
+  cx: [0x04, "u16"],
+  dx: [0x06, "u16"],
+  si: [0x08, "u16"],
+  di: [0x0a, "u16"],
+  ds: [0x0c, "u16"],
+  es: [0x0e, "u16"],
 });
+const SERVER_CALLS = 0x5d;
 const MICROSOFT = 0xff;
 
 function now({ machine }: Kernel): Date {
@@ -51,6 +57,7 @@ function getTime(kernel: Kernel): void {
   const { regs } = kernel, time = now(kernel);
   [regs.ch, regs.cl, regs.dh] = [time.getUTCHours(), time.getUTCMinutes(), time.getUTCSeconds()];
   regs.dl = time.getUTCMilliseconds() / 10;
+  regs.al = 0;
 }
 
 function setTime(kernel: Kernel): void {
@@ -95,14 +102,21 @@ function getExtendedError({ regs, swapArea }: Kernel): void {
 }
 
 function setExtendedError(kernel: Kernel): void {
-  const { swapArea } = kernel,
-    { code, action, errorClass, locus } = ErrorRegisters.at(kernel.memory, kernel.address("ds", "dx"));
-  [swapArea.errorCode, swapArea.errorAction, swapArea.errorClass, swapArea.errorLocus] = [
-    code,
-    action,
-    errorClass,
-    locus,
-  ];
+  const { swapArea } = kernel, { ax, bx, cx } = ParameterList.at(kernel.memory, kernel.address("ds", "dx"));
+  swapArea.errorCode = ax;
+  [swapArea.errorClass, swapArea.errorAction, swapArea.errorLocus] = [bx >> 8, bx, cx >> 8];
+}
+
+/** Makes a call with the registers of a list, as a network's server does for its clients. */
+function callForClient(kernel: Kernel): void {
+  const { ax, bx, cx, dx, si, di, ds, es } = ParameterList.at(kernel.memory, kernel.address("ds", "dx"));
+  if (ax >> 8 === SERVER_CALLS) throw Errors.invalidFunction;
+  Object.assign(kernel.regs, { ax, bx, cx, dx, si, di, ds, es });
+  kernel.continueInRom(kernel.rom.dosEntry);
+}
+
+function commitAll({ files }: Kernel): void {
+  for (const [, file] of files.openFiles()) file.commit();
 }
 
 function getSwapArea({ regs }: Kernel): void {
@@ -119,9 +133,9 @@ function setSwitchCharacter({ regs, variables }: Kernel): void {
   regs.al = 0;
 }
 
+/** Since DOS 3, devices need no \DEV before their names, and that cannot be changed. */
 function getDeviceAvailability({ regs }: Kernel): void {
   regs.dl = 0xff;
-  regs.al = 0;
 }
 
 /** No name is defined, which CH = 0 says. */
@@ -174,6 +188,7 @@ const WITHOUT_CARRY: Rows = [
     [0x00, "get", getSwitchCharacter, "-> dl"],
     [0x01, "set", setSwitchCharacter, "dl"],
     [0x02, "get_device_availability", getDeviceAvailability, "-> dl"],
+    [0x03, "set_device_availability", () => {}, "dl"],
   ], unknownSubfunction),
   [0x52, "get_list_of_lists", getListOfLists, "-> es bx"],
   [0x54, "get_verify", ({ regs, variables }) => regs.al = variables.verify, "-> al"],
@@ -182,7 +197,9 @@ const WITHOUT_CARRY: Rows = [
 
 export const SYSTEM_CALLS: Rows = [
   ...withTraits(Trait.NO_CARRY, WITHOUT_CARRY),
-  subfunctions(0x5d, "server_calls", [
+  subfunctions(SERVER_CALLS, "server_calls", [
+    [0x00, "call", callForClient],
+    [0x01, "commit_all", commitAll],
     [0x06, "get_swappable_data_area", getSwapArea, "-> ds si cx dx"],
     [0x0a, "set_extended_error", setExtendedError],
   ]),

@@ -8,6 +8,7 @@ export interface LineTerminal {
 
 const Key = {
   CTRL_D: 4,
+  CTRL_F: 6,
   CTRL_Z: 26,
   BELL: 7,
   BACKSPACE: 8,
@@ -24,11 +25,15 @@ const Scan = {
   F4: 62,
   F5: 63,
   F6: 64,
+  F7: 65,
   LEFT: 75,
   RIGHT: 77,
   INSERT: 82,
   DELETE: 83,
 } as const;
+
+/** The control codes that are shown as they are, since some countries need their signs: ¶ and §. */
+const PRINTABLE_CONTROLS = "\x14\x15";
 
 class LineEditor {
   line = "";
@@ -48,7 +53,7 @@ class LineEditor {
     else if (key === Key.BACKSPACE || key === Key.RUBOUT) this.#erase();
     else if (key === Key.ESCAPE) this.#restart("\\\r\n");
     else if (key === Key.LF) this.terminal.echo("\r\n");
-    else this.#add(String.fromCharCode(key), !this.#inserting);
+    else if (key !== Key.CTRL_F) this.#add(String.fromCharCode(key), !this.#inserting);
   }
 
   #extendedKey(scan: number): void {
@@ -57,9 +62,10 @@ class LineEditor {
     else if (scan === Scan.F3) this.#copyUpTo(this.template.length);
     else if (scan === Scan.F4) this.#templateAt = this.#findNextKey();
     else if (scan === Scan.F6) this.#add("\x1a", !this.#inserting);
+    else if (scan === Scan.F7) this.#add("\0", !this.#inserting);
     else if (scan === Scan.LEFT) this.#erase();
     else if (scan === Scan.INSERT) this.#inserting = !this.#inserting;
-    else if (scan === Scan.DELETE) this.#templateAt++;
+    else if (scan === Scan.DELETE) this.#skipOne();
     else if (scan === Scan.F5) {
       this.template = this.line;
       this.#restart("@\r\n");
@@ -67,7 +73,9 @@ class LineEditor {
   }
 
   #findNextKey(): number {
-    const at = this.template.indexOf(String.fromCharCode(this.terminal.readKey()), this.#templateAt + 1);
+    const key = this.terminal.readKey();
+    if (key === 0) this.terminal.readKey();
+    const at = key === 0 ? -1 : this.template.indexOf(String.fromCharCode(key), this.#templateAt + 1);
     return at < 0 ? this.#templateAt : at;
   }
 
@@ -81,13 +89,17 @@ class LineEditor {
     const code = character.charCodeAt(0), column = this.#widths.reduce((sum, width) => sum + width, 0);
     const shown = code === Key.TAB
       ? " ".repeat(8 - column % 8)
-      : code < 0x20
+      : code < 0x20 && !PRINTABLE_CONTROLS.includes(character)
       ? "^" + String.fromCharCode(code + 0x40)
       : character;
     this.terminal.echo(shown);
     this.#widths.push(shown.length);
     this.line += character;
-    if (replaces) this.#templateAt++;
+    if (replaces) this.#skipOne();
+  }
+
+  #skipOne(): void {
+    if (this.#templateAt < this.template.length) this.#templateAt++;
   }
 
   #erase(): void {
@@ -107,7 +119,9 @@ class LineEditor {
 /** Returns the line without its CR, which is echoed. */
 export function editLine(terminal: LineTerminal, limit: number, template: string): string {
   const editor = new LineEditor(terminal, limit, template);
-  for (let key; (key = terminal.readKey()) !== Key.CR;) {
+  const first = terminal.readKey();
+  // A line feed at the start is left over from the line before.
+  for (let key = first === Key.LF ? terminal.readKey() : first; key !== Key.CR; key = terminal.readKey()) {
     // Ctrl-Z suspends the job on a Unix terminal, so Ctrl-D stands in for it.
     if (key !== Key.CTRL_D || editor.line !== "") editor.key(key);
     else {

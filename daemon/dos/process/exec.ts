@@ -2,8 +2,8 @@
 import { farPointer, farToLinear, linear } from "../../cpu/memory.ts";
 import { Errno } from "../../host/libc.ts";
 import { struct } from "../../guest/struct.ts";
-import { findDevice } from "../devices/chain.ts";
 import { Errors, hostError } from "../errors.ts";
+import { deviceNamed } from "../files/device_paths.ts";
 import type { Kernel } from "../kernel.ts";
 import { readEnvironment, variableIn } from "./environment.ts";
 import { hostCommandFor, runHostProgram, splitArguments } from "./host_programs.ts";
@@ -28,7 +28,7 @@ const END_OF_REAL_MEMORY = 0x10_fff0;
 
 function withNamedProgram(kernel: Kernel, action: (program: ProgramFile<Image>) => void): void {
   const name = kernel.string();
-  if (findDevice(kernel.memory, name) !== undefined) throw Errors.fileNotFound;
+  if (deviceNamed(kernel, name, "short") !== undefined) throw Errors.fileNotFound;
   const resolved = kernel.paths.existing(name, "short");
   withProgramFile(resolved, kernel.paths.shortPath(resolved), action);
 }

@@ -112,7 +112,7 @@ function placeImage(
   const packed = isPacked && !launch.untouched ? readPackedImage(image, program.read) : undefined;
   const { segment, size } = allocateProgram(kernel, image, limitKb, above64k || (isPacked && !packed));
   try {
-    const loadsHigh = image.kind === "exe" && image.minExtra === 0 && image.maxExtra === 0;
+    const loadsHigh = image.kind === "exe" && image.maxExtra === 0 && !packed;
     const base = loadsHigh ? segment + size - Math.ceil(image.size / 16) : segment + PSP_PARAGRAPHS;
     let wraps = loadImage(kernel, program, base, base);
     if (packed && !unpack(kernel.machine, linear(base), packed)) throw Errors.badFormat;

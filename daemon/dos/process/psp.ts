@@ -9,8 +9,7 @@ import { Psp, PSP_PARAGRAPHS, pspAt, type PspView, Vector } from "../structures.
 export const PSP_HANDLES = 20;
 
 const CALL_FAR = 0x9a;
-/** CP/M's entry: the offset doubles as the size of the segment, and the whole wraps around to 0:00C0. */
-const CPM_TARGET = farPointer(0xf01d, 0xfef0);
+const CPM_ENTRY_PARAGRAPH = 0x0c, LARGEST_SEGMENT = 0xfff;
 /** What DOS pushes on the caller's stack, below the interrupt's frame. */
 const FRAME = ["es", "ds", "bp", "di", "si", "dx", "cx", "bx", "ax"] as const;
 
@@ -34,13 +33,19 @@ export function setHandles(psp: PspView, handles: string): void {
   psp.handleTable = farPointer(psp.address >> 4, Psp.offsetOf("handles"));
 }
 
+/** CP/M's entry: the offset doubles as the room in the segment, and the whole wraps around to 0:00C0. */
+function cpmTarget(paragraphs: number): number {
+  const room = Math.min(paragraphs, LARGEST_SEGMENT) - PSP_PARAGRAPHS;
+  return farPointer((CPM_ENTRY_PARAGRAPH - room) & 0xffff, room * 16);
+}
+
 export function fillPsp(kernel: Kernel, segment: number, contents: PspContents): PspView {
   const psp = pspAt(kernel.memory, segment);
   kernel.memory.fill(psp.address, PSP_PARAGRAPHS * 16, 0);
   psp.exitCode = "\xcd\x20";
   psp.memoryEnd = contents.memoryEnd;
   psp.cpmOpcode = CALL_FAR;
-  psp.cpmTarget = CPM_TARGET;
+  psp.cpmTarget = cpmTarget(contents.memoryEnd - segment);
   saveVectors(kernel, psp);
   psp.parent = contents.parent;
   psp.environment = contents.environment;
