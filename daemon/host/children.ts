@@ -1,5 +1,6 @@
 import { bindLibc, checked, Signal } from "./libc.ts";
 import { uninterrupted } from "./polling.ts";
+import { openDescriptors } from "./processes.ts";
 import { signalSet } from "./signals.ts";
 import { addressOf, closeDescriptor } from "./sockets.ts";
 import { cString } from "./text.ts";
@@ -32,8 +33,8 @@ export interface Child {
   cwd: string;
   /** What becomes the child's descriptor 0, 1 and so on; -1 closes it. */
   fds: readonly number[];
-  /** Further descriptors that the child must not inherit. */
-  close?: readonly number[];
+  /** Whether to close the others even if they lack close-on-exec, as those of this process's caller may. */
+  closesOthers?: boolean;
   newSession?: boolean;
   /** Deno ignores SIGPIPE in every case, so the child cannot simply inherit the setting. */
   ignoresSigpipe?: boolean;
@@ -55,7 +56,9 @@ function stringTable(strings: readonly string[]): BigUint64Array<ArrayBuffer> {
 
 /** Unlike `Deno.Command`, this takes any descriptors and any bytes. The child's id, or a negative errno. */
 export function spawnChild(child: Child): number {
-  const { file, argv, environment, cwd, fds, close = [], newSession, ignoresSigpipe } = child;
+  const { file, argv, environment, cwd, fds, closesOthers, newSession, ignoresSigpipe } = child;
+  const others = closesOthers ? openDescriptors() : [];
+  if (typeof others === "number") return others;
   const actions = new Uint8Array(new ArrayBuffer(128));
   const attributes = new Uint8Array(new ArrayBuffer(512));
   // Copies above the targets, so that no move overwrites the source of a later one.
@@ -71,7 +74,7 @@ export function spawnChild(child: Child): number {
       ? libc.posix_spawn_file_actions_addclose(actions, target)
       : libc.posix_spawn_file_actions_adddup2(actions, fd, target)
   );
-  for (const fd of close) libc.posix_spawn_file_actions_addclose(actions, fd);
+  for (const fd of others) if (fd >= fds.length) libc.posix_spawn_file_actions_addclose(actions, fd);
   libc.posix_spawn_file_actions_addchdir_np(actions, cString(cwd));
   libc.posix_spawnattr_init(attributes);
   libc.posix_spawnattr_setsigdefault(attributes, ignoresSigpipe ? signalSet() : signalSet(Signal.PIPE));

@@ -1,4 +1,6 @@
+import { ABSOLUTE, closeFile, Open, openAt, readDirectory, readFileAt } from "./files.ts";
 import { bindLibc } from "./libc.ts";
+import { decodeHost } from "./text.ts";
 
 const libc = bindLibc({
   getsid: { parameters: ["i32"], result: "i32" },
@@ -29,13 +31,38 @@ export interface ProcessStatus {
   startTime: number;
 }
 
+let textBuffer: Uint8Array | undefined;
+
+/** The start of a short file of the kernel's, in /proc or /sys. */
+export function readKernelFile(path: string): string | undefined {
+  const fd = openAt(ABSOLUTE, path, Open.READ);
+  if (fd < 0) return undefined;
+  const length = readFileAt(fd, textBuffer ??= new Uint8Array(4096), 0);
+  closeFile(fd);
+  return length < 0 ? undefined : decodeHost(textBuffer.subarray(0, length));
+}
+
+function numbersIn(path: string): number[] | number {
+  const folder = openAt(ABSOLUTE, path, Open.DIRECTORY);
+  if (folder < 0) return folder;
+  const names = readDirectory(folder);
+  closeFile(folder);
+  return typeof names === "number" ? names : names.map(Number);
+}
+
+/** This process's descriptors, or a negative errno. */
+export function openDescriptors(): number[] | number {
+  return numbersIn("/proc/self/fd");
+}
+
+/** This process's threads, or a negative errno. */
+export function threadIds(): number[] | number {
+  return numbersIn("/proc/self/task");
+}
+
 export function processStatus(pid: number): ProcessStatus | undefined {
-  let line: string;
-  try {
-    line = Deno.readTextFileSync(`/proc/${pid}/stat`);
-  } catch {
-    return undefined;
-  }
+  const line = readKernelFile(`/proc/${pid}/stat`);
+  if (!line) return undefined;
   const fields = line.slice(line.lastIndexOf(")") + 2).split(" ");
   return {
     state: fields[0],

@@ -7,12 +7,12 @@ const SOCK_STREAM = 1;
 const SOCK_CLOEXEC = 0x80000;
 const SOL_SOCKET = 1;
 const SCM_RIGHTS = 1;
-const SO_PEERCRED = 17;
+const SO_PEERCRED = 17, SO_SNDTIMEO = 21;
 const MSG_DONTWAIT = 0x40;
 const MSG_NOSIGNAL = 0x4000;
 const MSG_CMSG_CLOEXEC = 0x40000000;
 const MSG_CTRUNC = 0x8;
-const SHUT_RD = 0;
+const SHUT_RD = 0, SHUT_WR = 1;
 const BACKLOG = 4096;
 
 /** The longest path of a socket, in bytes, that the shim takes too. */
@@ -27,6 +27,7 @@ const libc = bindLibc({
   listen: { parameters: ["i32", "i32"], result: "i32" },
   accept4: { parameters: ["i32", "pointer", "pointer", "i32"], result: "i32" },
   getsockopt: { parameters: ["i32", "i32", "i32", "buffer", "buffer"], result: "i32" },
+  setsockopt: { parameters: ["i32", "i32", "i32", "buffer", "u32"], result: "i32" },
   sendmsg: { parameters: ["i32", "buffer", "i32"], result: "i32" },
   recvmsg: { parameters: ["i32", "buffer", "i32"], result: "i32" },
   send: { parameters: ["i32", "buffer", "usize", "i32"], result: "i32" },
@@ -66,10 +67,22 @@ export function listenAt(path: string): number {
   );
 }
 
+/** Where it fails, both ends are the negative errno. */
 export function socketPair(): [number, number] {
   const ends = new Int32Array(2);
-  if (libc.socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0) throw new Error("socketpair failed");
-  return [ends[0], ends[1]];
+  const result = checked(libc.socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends));
+  return result < 0 ? [result, result] : [ends[0], ends[1]];
+}
+
+/** A send that makes no headway for so long fails. */
+export function limitSendTime(socket: number, seconds: number): void {
+  const timeval = BigInt64Array.of(BigInt(seconds), 0n);
+  libc.setsockopt(socket, SOL_SOCKET, SO_SNDTIMEO, timeval, timeval.byteLength);
+}
+
+/** The peer reads the end, and can still answer. */
+export function stopSending(socket: number): void {
+  libc.shutdown(socket, SHUT_WR);
 }
 
 export function acceptFrom(listener: number): number {

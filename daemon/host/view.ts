@@ -5,7 +5,8 @@ import { cString } from "./text.ts";
 const AT_FDCWD = -100;
 const STATX_INO = 0x100;
 const STATX_MNT_ID = 0x1000;
-const Statx = { MASK: 0, INODE: 4, MOUNT: 18 } as const;
+const STATX_MNT_ID_UNIQUE = 0x4000;
+const Statx = { MASK: 0, INODE: 4, DEVICE: 17, MOUNT: 18 } as const;
 const CAPABILITY_VERSION_3 = 0x20080522;
 const PR_GET_NO_NEW_PRIVS = 39;
 const MAX_GROUPS = 65536;
@@ -18,10 +19,17 @@ const libc = bindLibc({
   getgroups: { parameters: ["i32", "buffer"], result: "i32" },
 });
 
-function statx(path: string): BigUint64Array {
-  const status = new BigUint64Array(32);
-  libc.statx(AT_FDCWD, cString(path), 0, STATX_INO | STATX_MNT_ID, status);
+function statx(path: string, more = 0, status = new BigUint64Array(32)): BigUint64Array {
+  libc.statx(AT_FDCWD, cString(path), 0, STATX_INO | STATX_MNT_ID | more, status);
   return status;
+}
+
+const reused = new BigUint64Array(32);
+
+/** Tells the file at a path from any other that exists at the same time, and from itself after a new mount. */
+export function identityOf(path: string): string {
+  const status = statx(path, STATX_MNT_ID_UNIQUE, reused.fill(0n));
+  return `${status[Statx.MOUNT]}:${status[Statx.DEVICE]}:${status[Statx.INODE]}`;
 }
 
 /**
