@@ -13,7 +13,6 @@ import { folderOf, linkStatus, removeIfPresent, status } from "./files.ts";
 
 const STICKY = 0o1000;
 const TAG_DIGITS = 8;
-const NO_FOLLOW = Deno.build.arch === "aarch64" ? 0o100000 : 0o400000;
 const ELSEWHERE = "set DOSD_SOCKET to a path of your own";
 
 function variable(name: string): string | undefined {
@@ -94,7 +93,7 @@ export function takeOver(path: string): number {
 
 /** What earlier daemons wrote stays. In a directory like /tmp, the name may be another user's trap. */
 function openLog(path: string): number {
-  const log = openRaw(path, Open.READ_WRITE | Open.CREATE | Open.APPEND | Open.NON_BLOCKING | NO_FOLLOW);
+  const log = openRaw(path, Open.READ_WRITE | Open.CREATE | Open.APPEND | Open.NON_BLOCKING | Open.NO_FOLLOW);
   const info = log < 0 ? undefined : status(`/proc/self/fd/${log}`);
   if (info?.isFile && info.uid === USER_ID && info.nlink === 1) return log;
   closeDescriptor(log);
@@ -107,17 +106,16 @@ function startDaemon(path: string): Channel {
   const channel = connect(path)!;
   const nothing = openRaw("/dev/null", Open.READ_WRITE);
   const log = openLog(`${path}.log`);
-  const inherited = [...Deno.readDirSync("/proc/self/fd")].map(({ name }) => Number(name));
   const output = log < 0 ? nothing : log;
   const pid = spawnChild({
     file: "/bin/sh",
     argv: ["sh", "-c", 'root=$0; . "$root/launcher/runtime.sh" && run_daemon "$@"', ROOT, path],
-    environment: ["HOME", "PATH", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"].map((name) =>
+    environment: ["HOME", "PATH", "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "TMPDIR"].map((name) =>
       `${name}=${variable(name) ?? ""}`
     ),
     cwd: "/",
     fds: [nothing, output, output, listener],
-    close: inherited.filter((fd) => fd > 3),
+    closesOthers: true,
     newSession: true,
   });
   [listener, nothing, log].forEach(closeDescriptor);

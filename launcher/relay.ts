@@ -13,15 +13,13 @@ import { transfer } from "../daemon/host/transfers.ts";
 import { Status } from "../daemon/request/outcome.ts";
 import { type LaunchRequest, sendLaunch } from "../daemon/server/launch_request.ts";
 import type { Header, Message } from "../daemon/server/messages.ts";
-import { type Channel, unpackStrings } from "../daemon/server/protocol.ts";
+import { type Channel, RUN_DESCRIPTORS, unpackStrings } from "../daemon/server/protocol.ts";
 
 const DEADLY = ["HUP", "QUIT", "TERM", "ALRM", "USR1", "USR2"] as const;
 const STOPPING = ["TSTP", "TTIN", "TTOU"] as const;
 /** shim/bare/request.c forwards the same. */
 export const FORWARDED_SIGNALS = [...DEADLY, ...STOPPING, "INT", "CONT", "WINCH"] as const;
 type SignalName = typeof FORWARDED_SIGNALS[number];
-/** The three standard ones, and the executable. */
-const RUN_DESCRIPTORS = 4;
 /** How long the daemon has to end a program after a deadly signal. */
 const PATIENCE_MS = 2000;
 

@@ -132,7 +132,7 @@ exec_deno() {
   export DENO_DIR="$build/deno" DENO_NO_UPDATE_CHECK=1
   # shellcheck disable=SC2086
   exec ${clean_environment:+env -i HOME="${HOME-}" PATH="$PATH" XDG_CONFIG_HOME="${XDG_CONFIG_HOME-}"} \
-    ${clean_environment:+NO_COLOR=1 DENO_DIR="$DENO_DIR" DENO_NO_UPDATE_CHECK=1} \
+    ${clean_environment:+TMPDIR="${TMPDIR-}" NO_COLOR=1 DENO_DIR="$DENO_DIR" DENO_NO_UPDATE_CHECK=1} \
     "$deno" run $deno_flags --v8-flags="$v8_flags" "$@"
 }
 

@@ -5,11 +5,12 @@ import { Open } from "../host/files.ts";
 import { adopt, lockExclusively, neutralize, openRaw } from "../host/raw_files.ts";
 import { exitNow } from "../host/signals.ts";
 import { closeDescriptor } from "../host/sockets.ts";
+import { sweepTemporaryDirectories, temporaryParent } from "../host/temporary_directory.ts";
 import { currentView } from "../host/view.ts";
 import { createFlag, createTurnstile, raiseFlag, watchForChanges } from "../host/wakeups.ts";
 import { ROOT } from "./build.ts";
 import { readDaemonSettings } from "./daemon_settings.ts";
-import { DaemonState, Phase, WorkerState } from "./daemon_state.ts";
+import { DaemonState, folderOfSocket, Phase, WorkerState } from "./daemon_state.ts";
 import { Pool } from "./pool.ts";
 import { retire } from "./reception.ts";
 import { Sessions } from "./sessions.ts";
@@ -64,6 +65,12 @@ export class Daemon {
       ]),
     });
     this.#pool = new Pool(this.#state, () => this.#followPhase());
+    // What a daemon and its clients have left, if they were killed together.
+    for (
+      const folder of new Set([folderOfSocket(this.#state.setup), temporaryParent(Deno.env.get("TMPDIR"))])
+    ) {
+      sweepTemporaryDirectories(folder);
+    }
     setInterval(() => this.#sweep(), Math.max(50, Math.min(SWEEP_MS, this.#idleExitMs)));
     for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"] as const) {
       Deno.addSignalListener(signal, () => {
@@ -100,16 +107,21 @@ export class Daemon {
     if (!this.#closed && !state.setup.activated) this.#closeSocket();
     if (state.count("phase") === Phase.STOPPING) {
       raiseFlag(state.setup.stopFlag);
-      setTimeout(() => exitNow(0), STOP_MS);
+      setTimeout(() => this.#leave(), STOP_MS);
     }
-    if (!this.#isBusy()) exitNow(0);
+    if (!this.#isBusy()) this.#leave();
+  }
+
+  #leave(): void {
+    this.#pool.removeTemporaryDirectories();
+    exitNow(0);
   }
 
   /** Clients that were still waiting find their connection reset, and start another daemon. */
   #closeSocket(): void {
     const { socketPath, listener } = this.#state.setup;
     this.#closed = true;
-    const lock = openRaw(socketPath.replace(/[^/]*$/, ""), Open.READ);
+    const lock = openRaw(folderOfSocket(this.#state.setup), Open.READ);
     lockExclusively(lock);
     if (this.#socketIdentity !== undefined && identityOf(socketPath) === this.#socketIdentity) {
       for (const path of [`${socketPath}.log`, socketPath]) {

@@ -58,6 +58,10 @@ export interface DaemonSetup {
   readonly sourceWatch: number;
 }
 
+export function folderOfSocket({ socketPath }: DaemonSetup): string {
+  return socketPath.slice(0, socketPath.lastIndexOf("/")) || "/";
+}
+
 /** A `DaemonState` on its way to another thread. */
 export interface StateHandle {
   readonly setup: DaemonSetup;

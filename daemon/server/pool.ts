@@ -1,8 +1,10 @@
 import { createRegionLog } from "../cpu/jit/region_log.ts";
+import { ABSOLUTE, statusAt } from "../host/files.ts";
 import { trimHeap } from "../host/heap.ts";
 import { POLLIN, pollOne, POLLRDHUP } from "../host/polling.ts";
 import { neutralize } from "../host/raw_files.ts";
 import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
+import { removeTree } from "../host/temporary_directory.ts";
 import { type Outcome, Status } from "../request/outcome.ts";
 import { type DaemonState, KEPT_WORKERS, Phase, type StateHandle, WorkerState } from "./daemon_state.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
@@ -16,8 +18,18 @@ export interface WorkerStart {
   readonly regionLog: SharedArrayBuffer;
 }
 
-/** "settled": it is idle for the first time. "exhausted": no worker is idle now. "phase": the daemon's phase has changed. */
-export type WorkerNews = "ready" | "settled" | "exhausted" | "leaving" | "phase";
+/** What a worker tells the main thread. */
+export type WorkerNews =
+  | "ready"
+  /** It is idle for the first time. */
+  | "settled"
+  /** No worker is idle now. */
+  | "exhausted"
+  | "leaving"
+  /** The daemon's phase has changed. */
+  | "phase"
+  /** It has made this for a sandbox process, and will not get to remove it if the daemon leaves. */
+  | { temporaryDirectory: string };
 
 /** How often the pool is looked at while no worker is idle. */
 const TICK_MS = 10;
@@ -37,6 +49,7 @@ export class Pool {
   readonly #workers = new Map<number, Worker>();
   /** Since when each request has been overdue, by its serial number. */
   #overdue = new Map<number, number>();
+  #temporaryDirectories: string[] = [];
   #timer?: ReturnType<typeof setTimeout>;
   #acceptedAtTick = 0;
 
@@ -65,6 +78,16 @@ export class Pool {
     this.#watch();
   }
 
+  /** To be called as the daemon leaves. */
+  removeTemporaryDirectories(): void {
+    for (const path of this.#temporaryDirectories) removeTree(ABSOLUTE, path);
+  }
+
+  #noteTemporary(path: string): void {
+    const exists = (other: string) => typeof statusAt(ABSOLUTE, other) !== "number";
+    this.#temporaryDirectories = [...this.#temporaryDirectories.filter(exists), path];
+  }
+
   #spawn(): void {
     const state = this.#state;
     const row = state.workersIn(WorkerState.ABSENT)[0] ?? state.add("rowsUsed", 1) - 1;
@@ -74,7 +97,8 @@ export class Pool {
     const worker = new Worker(import.meta.resolve("./worker.ts"), { type: "module", name: `vdm-${row}` });
     this.#workers.set(row, worker);
     worker.onmessage = ({ data }: MessageEvent<WorkerNews>) => {
-      if (data === "phase") this.#onPhase();
+      if (typeof data === "object") this.#noteTemporary(data.temporaryDirectory);
+      else if (data === "phase") this.#onPhase();
       else if (data === "leaving") this.#dismiss(row);
       else if (data === "settled") this.#spawnAhead();
       else this.#watch();

@@ -7,6 +7,8 @@ import type { Outcome } from "../request/outcome.ts";
 import { decodeMessage, encodeHeader, type Header, type Message } from "./messages.ts";
 
 export const MAX_PAYLOAD = 4 << 20;
+/** Those of a `run` message: the three standard ones, and the executable. */
+export const RUN_DESCRIPTORS = 4;
 const HEADER_SIZE = 16;
 const MAX_HELD_DESCRIPTORS = 8;
 const NOTHING = new Uint8Array(0);
@@ -47,6 +49,12 @@ export class Channel {
   /** Whether part of a message has been read from the socket already. */
   get hasBuffered(): boolean {
     return this.#filled > this.#start;
+  }
+
+  /** Whether `take` has a message without a look at the socket. */
+  get hasWholeMessage(): boolean {
+    const size = this.#filled - this.#start - HEADER_SIZE;
+    return size >= 0 && size >= this.#word(3) >>> 0;
   }
 
   /** Whether descriptors were dropped, because this process has no room for them. */

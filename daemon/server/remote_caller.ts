@@ -1,5 +1,5 @@
 import { Errno, Signal } from "../host/libc.ts";
-import { POLLIN, POLLOUT, PollSet } from "../host/polling.ts";
+import { POLLIN, pollOne, POLLOUT, POLLRDHUP, PollSet } from "../host/polling.ts";
 import { processStatus } from "../host/processes.ts";
 import { closeDescriptor } from "../host/sockets.ts";
 import { type DescriptorType, descriptorType } from "../host/stream_descriptors.ts";
@@ -7,7 +7,7 @@ import { cString } from "../host/text.ts";
 import { transfer, transferAtOnce } from "../host/transfers.ts";
 import type { Caller, CallerEvent, HostCommand, Readiness } from "../request/caller.ts";
 import { HostEnvironment } from "../request/environment.ts";
-import { failure, killedBy, RequestEnd, Status } from "../request/outcome.ts";
+import { failure, killedBy, type RequestEnd, Status } from "../request/outcome.ts";
 import type { LaunchRequest } from "./launch_request.ts";
 import { pastBinfmtRules } from "./native_command.ts";
 import { type Channel, descriptorMask, packStrings } from "./protocol.ts";
@@ -33,9 +33,6 @@ export class RemoteCaller implements Caller {
   readonly variables: HostEnvironment;
   onEvent?: (event: CallerEvent) => boolean | void;
 
-  readonly #channel: Channel;
-  readonly #shutdown: number;
-  readonly #ignoresSigpipe: boolean;
   readonly #kinds: (DescriptorType | undefined)[] = [undefined, undefined, undefined];
   #terminal?: number;
   #deadline = Infinity;
@@ -48,14 +45,16 @@ export class RemoteCaller implements Caller {
   readonly #signals: number[] = [];
 
   /** `shutdown` becomes readable when the daemon is to stop. */
-  constructor(readonly pid: number, request: LaunchRequest, channel: Channel, shutdown: number) {
+  constructor(
+    readonly pid: number,
+    readonly request: LaunchRequest,
+    readonly channel: Channel,
+    readonly shutdown: number,
+  ) {
     this.cwd = request.cwd;
     this.umask = request.umask;
     this.fds = request.fds;
     this.variables = new HostEnvironment(request.environment);
-    this.#channel = channel;
-    this.#shutdown = shutdown;
-    this.#ignoresSigpipe = request.ignoresSigpipe;
   }
 
   /** What ended the request from outside, if anything did. */
@@ -83,9 +82,9 @@ export class RemoteCaller implements Caller {
 
   terminal(): number {
     if (this.#terminal === undefined && !this.#end) {
-      this.#channel.send({ type: "openTerminal" });
+      this.channel.send({ type: "openTerminal" });
       this.#awaitReply(false);
-      this.#terminal ??= this.#channel.takeDescriptors(1, 1)?.[0] ?? -1;
+      this.#terminal ??= this.channel.takeDescriptors(1, 1)?.[0] ?? -1;
     }
     return this.#terminal ?? -1;
   }
@@ -104,22 +103,27 @@ export class RemoteCaller implements Caller {
   }
 
   signalJob(signal: number): void {
-    this.#channel.send({ type: "signalJob", signal });
+    this.channel.send({ type: "signalJob", signal });
   }
 
   setTerminalRescue(rescue?: { termios: Uint8Array; output: Uint8Array }): void {
     const payload = rescue && new Uint8Array([...rescue.termios, ...rescue.output]);
-    this.#channel.send({ type: "rescue", termiosSize: rescue?.termios.length ?? 0 }, payload);
+    this.channel.send({ type: "rescue", termiosSize: rescue?.termios.length ?? 0 }, payload);
   }
 
   setLeftover(directory?: string): void {
-    this.#channel.send({ type: "leftover" }, directory === undefined ? undefined : cString(directory));
+    this.channel.send({ type: "leftover" }, directory === undefined ? undefined : cString(directory));
   }
 
   wait(descriptors: readonly Readiness[], timeoutMs: number): void {
     this.#poll(descriptors, this.#signals.length > 0 && !this.#inListener ? 0 : timeoutMs);
     if (timeoutMs === 0) this.#pauseWhileStopped();
     if (this.#signals.length > 0) this.#deliverSignals();
+  }
+
+  /** The kernel closes a dying client's socket before its parent can learn of the death. */
+  requireAlive(): void {
+    if (pollOne(this.channel.socket, POLLRDHUP, 0)) this.#finish(killedBy(Signal.KILL));
   }
 
   read(fd: number, buffer: Uint8Array): number {
@@ -136,18 +140,20 @@ export class RemoteCaller implements Caller {
     return result;
   }
 
-  write(fd: number, data: Uint8Array): number {
+  write(fd: number, data: Uint8Array, patienceMs = () => Infinity): number {
     const kind = this.#kindOf(fd);
+    // A terminal must still be put back in order.
+    if (kind !== "terminal") this.requireAlive();
     let written = 0;
     for (let ready = false; written < data.length;) {
       const rest = written === 0 ? data : data.subarray(written);
       const result: number = this.#tryAtOnce("write", fd, kind, rest, ready);
       ready = result === -Errno.EAGAIN || result === -Errno.EINTR;
       if (result > 0) written += result;
-      else if (result === -Errno.EPIPE && !this.#end && !this.#ignoresSigpipe) {
+      else if (result === -Errno.EPIPE && !this.#end && !this.request.ignoresSigpipe) {
         this.#finish(killedBy(Signal.PIPE));
       } else if (!ready) return written || result;
-      else if (!this.#awaitRoom(fd)) return written || -Errno.EIO;
+      else if (!this.#awaitRoom(fd, patienceMs)) return written || -Errno.EIO;
     }
     return written;
   }
@@ -158,7 +164,7 @@ export class RemoteCaller implements Caller {
     const { argv, executable } = pastBinfmtRules(command.argv, command.cwd);
     const fds = [...command.fds, executable];
     const strings = packStrings([command.cwd, ...argv]);
-    const sent = this.#channel.send(
+    const sent = this.channel.send(
       { type: "run", argumentCount: argv.length, descriptors: descriptorMask(fds) },
       strings,
       fds,
@@ -189,10 +195,12 @@ export class RemoteCaller implements Caller {
     return transfer(direction, fd, direction === "write" ? bytes.subarray(0, PIPE_BUF) : bytes);
   }
 
-  #awaitRoom(fd: number): boolean {
+  #awaitRoom(fd: number, patienceMs: () => number): boolean {
     const output: Readiness[] = [{ fd, event: "write", ready: false }];
     while (!output[0].ready) {
-      if (!this.#end) this.wait(output, Infinity);
+      const limitMs = patienceMs();
+      if (limitMs <= 0) return pollSet.clear().add(fd, POLLOUT).wait(0);
+      if (!this.#end) this.wait(output, limitMs);
       else if (!pollSet.clear().add(fd, POLLOUT).wait(this.#deadline - performance.now())) return false;
       else break;
     }
@@ -212,14 +220,14 @@ export class RemoteCaller implements Caller {
   /** Waits once, and takes in the client's messages. Signals that a listener must hear are queued. */
   #poll(descriptors: readonly Readiness[], timeoutMs: number): void {
     const remaining = this.#deadline === Infinity ? Infinity : this.#deadline - performance.now();
-    if (remaining <= 0) this.#finish(this.#timeOut());
+    if (remaining <= 0) this.#finish(timeOut(this.#timeoutSeconds));
     const listening = !this.#end;
-    pollSet.clear().add(listening ? this.#channel.socket : -1, POLLIN).add(
-      listening ? this.#shutdown : -1,
+    pollSet.clear().add(listening ? this.channel.socket : -1, POLLIN).add(
+      listening ? this.shutdown : -1,
       POLLIN,
     );
     for (const { fd, event } of descriptors) pollSet.add(fd, event === "read" ? POLLIN : POLLOUT);
-    const buffered = listening && this.#channel.hasBuffered && this.#takeMessages();
+    const buffered = listening && this.channel.hasBuffered && this.#takeMessages();
     pollSet.wait(buffered ? 0 : Math.min(timeoutMs, remaining));
     for (let index = 0; index < descriptors.length; index++) {
       descriptors[index].ready = pollSet.isReady(index + 2);
@@ -230,14 +238,14 @@ export class RemoteCaller implements Caller {
 
   #takeMessages(): boolean {
     let any = false;
-    for (let message; (message = this.#channel.take()); any = true) {
+    for (let message; (message = this.channel.take()); any = true) {
       if (message.type === "signal") this.#noteSignal(message.signal);
       else if (message.type === "result") this.#reply = message.status;
       else if (message.type === "terminal") this.#reply = 0;
       else if (message.type === "shutdown") this.#finish(failure(DAEMON_STOPPED));
       else this.#finish(failure("the client broke the protocol; run dosd doctor"));
     }
-    if (this.#channel.end) this.#finish(killedBy(Signal.KILL));
+    if (this.channel.end) this.#finish(killedBy(Signal.KILL));
     return any;
   }
 
@@ -274,7 +282,7 @@ export class RemoteCaller implements Caller {
   /** Stops the client, and this request with it, until it is continued. */
   #stop(signal: number, wholeJob: boolean): void {
     if (this.#end) throw this.#end;
-    this.#channel.send({ type: "stop", signal, wholeJob: Number(wholeJob) });
+    this.channel.send({ type: "stop", signal, wholeJob: Number(wholeJob) });
     for (this.#stopped = true; this.#stopped;) this.#poll(NO_DESCRIPTORS, Infinity);
   }
 
@@ -292,11 +300,6 @@ export class RemoteCaller implements Caller {
     return this.#reply;
   }
 
-  #timeOut(): RequestEnd {
-    const message = `timed out after ${this.#timeoutSeconds} s; a larger --timeout gives it longer`;
-    return new RequestEnd({ status: Status.TIMED_OUT, message });
-  }
-
   /** The first cause stands; from then on the deadline is the end of the time of grace. */
   #finish(end: RequestEnd): never {
     if (!this.#end) this.#deadline = performance.now() + GRACE_MS;
@@ -304,6 +307,10 @@ export class RemoteCaller implements Caller {
   }
 }
 
-function isStopSignal(signal: number): boolean {
+export function timeOut(seconds: number): RequestEnd {
+  return failure(`timed out after ${seconds} s; a larger --timeout gives it longer`, Status.TIMED_OUT);
+}
+
+export function isStopSignal(signal: number): boolean {
   return signal === Signal.TSTP || signal === Signal.TTIN || signal === Signal.TTOU;
 }

@@ -10,7 +10,7 @@ import type { Vdd } from "../vdd/vdd.ts";
 import { VERSION } from "./build.ts";
 import type { RemoteCaller } from "./remote_caller.ts";
 
-export type RunProgram = (options: Options, vdds?: readonly Vdd[]) => Outcome;
+type Run<T> = (given: T) => Outcome | Promise<Outcome>;
 
 function print(caller: RemoteCaller, text: string): Outcome {
   const bytes = encodeHost(text);
@@ -18,22 +18,15 @@ function print(caller: RemoteCaller, text: string): Outcome {
   return { status: 0 };
 }
 
-function start(caller: RemoteCaller, args: readonly string[], run: RunProgram): Outcome | Promise<Outcome> {
-  const line = parseCommandLine(args, caller.variables);
+function start(caller: RemoteCaller, run: Run<Options>): Outcome | Promise<Outcome> {
+  const line = parseCommandLine(caller.request.args, caller.variables);
   if (hasSwitch(line, "help")) return print(caller, helpText());
   if (hasSwitch(line, "version")) return print(caller, `dosd ${VERSION}\n`);
   if (!caller.cwd.startsWith("/")) throw failure("the current directory no longer exists; change to another");
   const context = { directory: caller.cwd, home: caller.env("HOME"), isCodePage };
   const options = resolveOptions(line, caller.variables, context);
-  if (options.timeoutSeconds) caller.setTimeLimit(options.timeoutSeconds);
   setUmask(caller.umask);
-  if (options.vddFiles.length === 0 && options.vddDirectories.length === 0) return run(options);
-  return runWithModules(options, run);
-}
-
-async function runWithModules(options: Options, run: RunProgram): Promise<Outcome> {
-  const { loadVddModules } = await import("../vdm/modules/load.ts");
-  return run(options, await loadVddModules(options));
+  return run(options);
 }
 
 function outcomeOf(error: unknown): Outcome {
@@ -45,14 +38,32 @@ function outcomeOf(error: unknown): Outcome {
 }
 
 /** Takes a request from its words to its outcome. */
-export async function serve(
-  caller: RemoteCaller,
-  args: readonly string[],
-  run: RunProgram,
-): Promise<Outcome> {
+export async function serve(caller: RemoteCaller, run: Run<Options>): Promise<Outcome> {
   try {
-    return await start(caller, args, run);
+    return await start(caller, run);
   } catch (error) {
     return outcomeOf(error);
   }
+}
+
+/** Runs a request on this thread, with its time limit and its modules. */
+export async function execute(
+  caller: RemoteCaller,
+  options: Options,
+  run: Run<readonly Vdd[] | undefined>,
+): Promise<Outcome> {
+  try {
+    if (options.timeoutSeconds) caller.setTimeLimit(options.timeoutSeconds);
+    const hasModules = options.vddFiles.length > 0 || (options.vddDirectories.length > 0 && !options.sandbox);
+    if (!hasModules) return await run(undefined);
+    const { loadVddModules } = await import("../vdm/modules/load.ts");
+    return await run(await loadVddModules(options));
+  } catch (error) {
+    return outcomeOf(error);
+  }
+}
+
+/** Only then may a session keep what the request has made of its VDM. */
+export function endedWell(caller: RemoteCaller, outcome: Outcome): boolean {
+  return outcome.message === undefined && outcome.signal === undefined && !caller.end;
 }

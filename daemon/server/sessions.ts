@@ -3,6 +3,7 @@ import { processStatus, sessionOf } from "../host/processes.ts";
 import type { Options } from "../request/options.ts";
 import type { VdmImage } from "../vdm/image.ts";
 import { type DaemonState, MAX_SESSIONS } from "./daemon_state.ts";
+import { deserialize, serialize } from "./serialization.ts";
 
 /** A request's hold on its session. */
 export interface Lease {
@@ -11,7 +12,12 @@ export interface Lease {
   readonly name: string;
   /** False if the VDM was busy, so that the request runs in a copy. */
   readonly isOwner: boolean;
-  readonly image?: VdmImage;
+}
+
+/** A session's VDM as the daemon keeps it. */
+export interface StoredImage {
+  readonly residents: readonly string[];
+  readonly bytes: Uint8Array;
 }
 
 export interface SessionSummary {
@@ -30,23 +36,6 @@ function keyOfName(name: string): number {
     hash = BigInt.asUintN(64, (hash ^ BigInt(character.codePointAt(0)!)) * 0x100000001b3n);
   }
   return -1 - Number(BigInt.asUintN(52, hash ^ hash >> 32n));
-}
-
-function v8(): typeof import("node:v8") {
-  return process.getBuiltinModule("node:v8");
-}
-
-function serialize(image: VdmImage): Uint8Array {
-  const serializer = new (v8().Serializer)();
-  serializer.writeHeader();
-  serializer.writeValue(image);
-  return serializer.releaseBuffer();
-}
-
-function deserialize(bytes: Uint8Array): VdmImage {
-  const deserializer = new (v8().Deserializer)(bytes);
-  deserializer.readHeader();
-  return deserializer.readValue();
 }
 
 /** The process with which a POSIX session ends: its leader or, if that has gone already, the caller's parent. */
@@ -78,14 +67,38 @@ export class Sessions {
     return state.locked(() => {
       const isOwner = state.requests.find("owns", key, state.count("rowsUsed")) < 0;
       if (isOwner) state.requests.set(worker, "owns", key);
-      return { key, name, isOwner, image: state.count("sessions") > 0 ? this.#imageOf(key) : undefined };
+      return { key, name, isOwner };
     });
   }
 
+  /** The session's last idle state, if anything is resident. */
+  image(lease: Lease): VdmImage | undefined {
+    return this.#withRecord(lease, (row) => {
+      const generation = this.#state.sessions.get(row, "generation");
+      if (this.#cached?.generation !== generation) {
+        this.#cached = { generation, image: deserialize(this.#bytesOf(row)) };
+      }
+      return this.#cached.image;
+    });
+  }
+
+  /** As `image`, for a sandbox process. */
+  storedImage(lease: Lease): StoredImage | undefined {
+    return this.#withRecord(lease, (row) => ({
+      residents: this.#state.sessions.text(row).split(" ").slice(1),
+      bytes: this.#bytesOf(row).slice(),
+    }));
+  }
+
   /** Makes `image` the session's VDM; none means that nothing is resident. Returns why that cannot be. */
-  commit(worker: number, pid: number, lease: Lease, image: VdmImage | undefined): string | undefined {
+  commit(
+    worker: number,
+    pid: number,
+    lease: Lease,
+    image: VdmImage | StoredImage | undefined,
+  ): string | undefined {
     if (!lease.isOwner) return "the session's VDM was busy and this ran in a copy; run it on its own";
-    const bytes = image && serialize(image);
+    const bytes = image && ("bytes" in image ? image.bytes : serialize(image));
     const leader = image && lease.key > 0 ? leaderOf(lease.key, pid) : { pid: 0, start: 0 };
     const state = this.#state;
     const table = state.sessions;
@@ -96,11 +109,12 @@ export class Sessions {
       if (state.count("sessions") === MAX_SESSIONS) this.#dropEnded();
       const row = table.find("key", NO_SESSION);
       if (row < 0) return `${MAX_SESSIONS} sessions have residents already; end some with dosd reset`;
-      this.#cached = { generation: state.add("images", 1), image };
+      const generation = state.add("images", 1);
+      if (!("bytes" in image)) this.#cached = { generation, image };
       table.set(row, "address", copyToHeap(bytes));
       table.set(row, "size", bytes.length);
       table.set(row, "key", lease.key);
-      table.set(row, "generation", this.#cached.generation);
+      table.set(row, "generation", generation);
       table.set(row, "leader", leader.pid);
       table.set(row, "leaderStart", leader.start);
       table.setText(row, [lease.name, ...image.residents].join(" "));
@@ -149,18 +163,16 @@ export class Sessions {
     return [...Array(table.rows).keys()].filter((row) => table.get(row, "key") !== NO_SESSION);
   }
 
-  #imageOf(key: number): VdmImage | undefined {
-    const table = this.#state.sessions;
-    const row = table.find("key", key);
-    if (row < 0 || this.#dropIfEnded(row)) return undefined;
-    const generation = table.get(row, "generation");
-    if (this.#cached?.generation !== generation) {
-      this.#cached = {
-        generation,
-        image: deserialize(heapBytes(table.get(row, "address"), table.get(row, "size"))),
-      };
-    }
-    return this.#cached.image;
+  #withRecord<T>({ key }: Lease, action: (row: number) => T): T | undefined {
+    if (this.#state.count("sessions") === 0) return undefined;
+    return this.#state.locked(() => {
+      const row = this.#state.sessions.find("key", key);
+      return row < 0 || this.#dropIfEnded(row) ? undefined : action(row);
+    });
+  }
+
+  #bytesOf(row: number): Uint8Array {
+    return heapBytes(this.#state.sessions.get(row, "address"), this.#state.sessions.get(row, "size"));
   }
 
   #dropEnded(): void {

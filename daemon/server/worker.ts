@@ -7,23 +7,23 @@ import { awaitTurnstile, releaseTurnstile } from "../host/wakeups.ts";
 import type { Options } from "../request/options.ts";
 import type { Outcome } from "../request/outcome.ts";
 import type { Vdd } from "../vdd/vdd.ts";
+import type { VdmImage } from "../vdm/image.ts";
 import { Runner } from "../vdm/runner.ts";
-import { DaemonState, KEPT_WORKERS, Phase, WorkerState } from "./daemon_state.ts";
+import { DaemonState, folderOfSocket, KEPT_WORKERS, Phase, WorkerState } from "./daemon_state.ts";
+import { REQUESTS_PER_TURN, WARM_UP_AFTER_MS } from "./pacing.ts";
 import type { WorkerNews, WorkerStart } from "./pool.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
 import { type Launch, receiveLaunch } from "./reception.ts";
 import { RemoteCaller } from "./remote_caller.ts";
-import { serve } from "./serve.ts";
-import { type Lease, Sessions } from "./sessions.ts";
+import { Sandboxes } from "./sandbox/sandboxes.ts";
+import { endedWell, execute, serve } from "./serve.ts";
+import { type Lease, Sessions, type StoredImage } from "./sessions.ts";
 
 /** A worker that has had nothing to do for so long leaves, unless it is one of the last. */
 const IDLE_MS = 5000;
 /** V8 hands back what one collection has freed only during a later one. */
 const TIDIES = 3;
-const WARM_UP_AFTER_MS = 30;
 const FIRST_MESSAGE_MS = 5000;
-/** V8 finishes some of its housekeeping only in tasks, for which the event loop must turn. */
-const REQUESTS_PER_TURN = 256;
 
 const scope = self as unknown as {
   onmessage: ((event: MessageEvent<WorkerStart>) => void) | null;
@@ -42,12 +42,17 @@ class RequestLoop {
   readonly #sessions: Sessions;
   readonly #buffer = new Uint8Array(32768);
   readonly #runner: Runner;
+  readonly #sandboxes: Sandboxes;
 
   constructor({ handle, row, regionLog }: WorkerStart) {
     this.#runner = new Runner(regionLog);
     this.#state = new DaemonState(handle.setup, handle.buffers);
     this.#row = row;
     this.#sessions = new Sessions(this.#state);
+    this.#sandboxes = new Sandboxes({
+      parent: folderOfSocket(handle.setup),
+      onMade: (path) => scope.postMessage({ temporaryDirectory: path }),
+    });
   }
 
   async run(): Promise<void> {
@@ -67,6 +72,7 @@ class RequestLoop {
         continue;
       }
       if (socket >= 0 && !await this.#answer(socket)) return;
+      this.#sandboxes.trim();
       if (socket < 0 && this.#leaveIfSpare()) return;
       if (socket >= 0) tidiesDue = TIDIES;
       else if (tidiesDue-- > 0) this.#tidy();
@@ -93,8 +99,10 @@ class RequestLoop {
   #leaveIfSpare(): boolean {
     const state = this.#state;
     const leaves = state.locked(() => state.count("idle") > KEPT_WORKERS && state.add("idle", -1) >= 0);
-    if (leaves) scope.postMessage("leaving");
-    return leaves;
+    if (!leaves) return false;
+    this.#sandboxes.trim(0);
+    scope.postMessage("leaving");
+    return true;
   }
 
   /** False if the main thread has given this worker up meanwhile. */
@@ -140,10 +148,14 @@ class RequestLoop {
   #serve({ pid, request }: Launch, caller: RemoteCaller, socket: number): Promise<Outcome> {
     this.#publish(socket, pid, request.fds);
     this.#state.add("launches", 1);
-    return serve(caller, request.args, (options, vdds) => this.#runInSession(caller, options, vdds));
+    return serve(
+      caller,
+      (options) => execute(caller, options, (vdds) => this.#runHere(caller, options, vdds)),
+    );
   }
 
-  #runInSession(caller: RemoteCaller, options: Options, vdds?: readonly Vdd[]): Outcome {
+  /** Takes the request's session, and shows the request to `dosd ps`. */
+  #begin(caller: RemoteCaller, options: Options): Lease | undefined {
     const { requests } = this.#state;
     const lease = this.#sessions.acquire(this.#row, caller.pid, options);
     const now = Date.now();
@@ -153,17 +165,33 @@ class RequestLoop {
     );
     requests.set(this.#row, "started", now);
     requests.set(this.#row, "deadline", now + 1000 * (options.timeoutSeconds ?? Infinity));
+    return lease;
+  }
 
-    const { outcome, image } = this.#runner.run({ caller, options, image: lease?.image, vdds });
-    const endedWell = outcome.message === undefined && outcome.signal === undefined && !caller.end;
-    if (lease && endedWell && (image || lease.image)) this.#keep(caller, lease, image);
+  #runHere(caller: RemoteCaller, options: Options, vdds?: readonly Vdd[]): Outcome {
+    const lease = this.#begin(caller, options), before = lease && this.#sessions.image(lease);
+    const { outcome, image } = this.#runner.run({ caller, options, image: before, vdds });
+    if (lease && endedWell(caller, outcome)) this.#keep(caller, lease, before, image);
     return outcome;
   }
 
-  #keep(caller: RemoteCaller, lease: Lease, image: Lease["image"]): void {
-    const problem = this.#sessions.commit(this.#row, caller.pid, lease, image);
-    const lost = image?.residents.slice() ?? [];
-    for (const name of lease.image?.residents ?? []) {
+  #runApart(caller: RemoteCaller, options: Options): Outcome {
+    const lease = this.#begin(caller, options), before = lease && this.#sessions.storedImage(lease);
+    const { outcome, left } = this.#sandboxes.run(caller, options, lease && { image: before?.bytes });
+    if (lease && left) this.#keep(caller, lease, before, left.image);
+    return outcome;
+  }
+
+  #keep<Image extends VdmImage | StoredImage>(
+    caller: RemoteCaller,
+    lease: Lease,
+    before?: Image,
+    after?: Image,
+  ): void {
+    if (!before && !after) return;
+    const problem = this.#sessions.commit(this.#row, caller.pid, lease, after);
+    const lost = after?.residents.slice() ?? [];
+    for (const name of before?.residents ?? []) {
       if (lost.includes(name)) lost.splice(lost.indexOf(name), 1);
     }
     if (problem && lost.length > 0) {

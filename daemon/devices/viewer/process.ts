@@ -5,6 +5,7 @@ import { Open } from "../../host/files.ts";
 import { openRaw } from "../../host/raw_files.ts";
 import { createSharedMemory, mapSharedMemory } from "../../host/shared_memory.ts";
 import { closeDescriptor } from "../../host/sockets.ts";
+import { warden } from "../../host/warden.ts";
 import { type Canvas, CANVAS_BYTES, canvasIn, Channel, type Command, type Report } from "./protocol.ts";
 
 /** Deno runs TypeScript inside node_modules, where npm installs us, only with the last of these. */
@@ -31,34 +32,44 @@ function viewerEnvironment(caller: ReadonlyMap<string, string>): string[] {
 
 /**
  * Starts a viewer in a session of its own, with none of the caller's descriptors, so that it holds up no
- * pipeline and gets no signal from the terminal. The result is a reason where that fails.
+ * pipeline and gets no signal from the terminal. The result is its socket and its canvas, or why not.
  */
-export function startViewer(environment: ReadonlyMap<string, string>): ViewerProcess | string {
+export function spawnViewer(environment: ReadonlyMap<string, string>): number[] | string {
   const ends = packetPair();
   if (typeof ends === "number") return describeErrno(ends);
   const [ours, theirs] = ends;
-  const nowhere = openRaw("/dev/null", Open.READ_WRITE),
-    shared = createSharedMemory("dosd-canvas", CANVAS_BYTES);
-  const memory = shared < 0 ? undefined : mapSharedMemory(shared, CANVAS_BYTES);
+  const nowhere = openRaw("/dev/null", Open.READ_WRITE);
+  const shared = createSharedMemory("dosd-canvas", CANVAS_BYTES);
   const entry = new URL("../../../launcher/viewer/main.ts", import.meta.url).href;
-  const pid = !memory || nowhere < 0 ? undefined : spawnChild({
+  const pid = [nowhere, shared].find((fd) => fd < 0) ?? spawnChild({
     file: Deno.execPath(),
     argv: ["dosd-viewer", "run", ...DENO_FLAGS.split(" "), entry],
     environment: viewerEnvironment(environment),
     cwd: "/",
     fds: [nowhere, nowhere, nowhere, theirs, shared],
+    closesOthers: true,
     newSession: true,
   });
-  for (const fd of [theirs, nowhere, shared]) closeDescriptor(fd);
-
-  const release = () => {
-    closeDescriptor(ours);
-    memory?.unmap();
-  };
-  if (pid === undefined || pid < 0) {
-    release();
-    return pid === undefined ? "out of memory or descriptors" : describeErrno(pid);
+  [theirs, nowhere].forEach(closeDescriptor);
+  if (pid < 0) {
+    [ours, shared].forEach(closeDescriptor);
+    return describeErrno(pid);
   }
   void childEnd(pid);
-  return { channel: new Channel(ours), canvas: canvasIn(memory!.buffer), release };
+  return [ours, shared];
+}
+
+/** A viewer for this request, or why there is none. A confined process cannot start one itself. */
+export function startViewer(environment: ReadonlyMap<string, string>): ViewerProcess | string {
+  const fds = warden ? warden.run("viewer") : spawnViewer(environment);
+  if (typeof fds === "string") return fds;
+  const [socket, shared] = fds, memory = mapSharedMemory(shared, CANVAS_BYTES);
+  closeDescriptor(shared);
+  const release = () => {
+    closeDescriptor(socket);
+    memory?.unmap();
+  };
+  if (memory) return { channel: new Channel(socket), canvas: canvasIn(memory.buffer), release };
+  release();
+  return "out of memory";
 }

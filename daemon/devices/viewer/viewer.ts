@@ -1,3 +1,4 @@
+import { ABSOLUTE, statusAt } from "../../host/files.ts";
 import { Signal } from "../../host/libc.ts";
 import { POLLIN, pollOne } from "../../host/polling.ts";
 import { RequestEnd } from "../../request/outcome.ts";
@@ -15,14 +16,13 @@ import type {
 const OPENING_LIMIT_MS = 30_000;
 const JOYSTICK_LIMIT_MS = 2000;
 const BACKLOG_RETRY_MS = 10;
+const MAX_CONTROLLERS = 16;
 
 /** Spares the many programs that probe the game port the start of a process. */
 function hasControllerDevice(): boolean {
-  try {
-    return [...Deno.readDirSync("/dev/input")].some(({ name }) => name.startsWith("js"));
-  } catch {
-    return false;
-  }
+  // Name by name, since a confined process cannot list the directory.
+  const paths = Array.from({ length: MAX_CONTROLLERS }, (_, index) => `/dev/input/js${index}`);
+  return paths.some((path) => typeof statusAt(ABSOLUTE, path) !== "number");
 }
 
 class Window implements ViewerWindow {
