@@ -88,8 +88,10 @@ export class Listing {
   shortName(name: string): string {
     if (!this.#needsAlias(name)) return fold(name);
     const short = alias(name);
-    const taken = this.#byFolded.get(short).length > 0 ||
-      this.#withAlias(short).some((other) => other !== name);
+    // Programs make names from a stem, so even with other extensions no two long stems may share one.
+    const clashes = (other: string) =>
+      other !== name && (stemOf(other) !== stemOf(name) || alias(other) === short);
+    const taken = this.#byFolded.get(short).length > 0 || this.withAliasStem(stemOf(short)).some(clashes);
     return taken ? alias(name, 6) : short;
   }
 
