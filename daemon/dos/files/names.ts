@@ -182,7 +182,7 @@ const FCB_NAME = new RegExp(
 
 /** Reads a name from a DOS string as INT 21h/29h does. */
 export function parseFcbName(text: string, skipSeparator: boolean, page: CodePage): ParsedFcbName {
-  const skipped = skipSeparator ? /^[ \t]*[:;,=+]?/.exec(text)![0].length : 0;
+  const skipped = skipSeparator ? /^[ \t]*[:;,=+<>|]?/.exec(text)![0].length : 0;
   const [all, drive, name, extension] = FCB_NAME.exec(text.slice(skipped))!;
   return {
     drive: drive === undefined ? undefined : (drive.toUpperCase().charCodeAt(0) - 0x40) & 0xff,
