@@ -10,8 +10,6 @@ import { biosData } from "./data_area.ts";
 import { DELAY_BOP, DelayLoops } from "./delay_loops.ts";
 import { diskInterrupt } from "./disk.ts";
 import { Ps2Mouse } from "./pointing_device.ts";
-import { SpooledOutput } from "./port_output.ts";
-import { printerInterrupt, serialInterrupt } from "./ports.ts";
 import { systemInterrupt } from "./system.ts";
 import { Ticks } from "./ticks.ts";
 
@@ -47,11 +45,7 @@ export const bios: Part = {
     machine.hookInterrupt(0x11, () => void (regs.ax = biosData(memory).equipment));
     machine.hookInterrupt(0x12, () => void (regs.ax = biosData(memory).memoryKb));
     machine.hookInterrupt(0x13, () => diskInterrupt(machine));
-    machine.hookInterrupt(0x14, () => serialInterrupt(machine));
     machine.hookInterrupt(0x15, () => systemInterrupt(system));
-    machine.hookInterrupt(0x17, () => printerInterrupt(machine));
     machine.provide("pointingDevice", system.mouse);
-    machine.provide("printer", () => new SpooledOutput(machine, "printer"));
-    machine.provide("serial", () => new SpooledOutput(machine, "serial"));
   },
 };
