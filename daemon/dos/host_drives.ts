@@ -1,14 +1,18 @@
 /** What the shell's commands must know of the drives, and INT 21h does not tell. */
+import { ABSOLUTE, type FileStatus, statusAt } from "../host/files.ts";
 import { attempt } from "./errors.ts";
 import { driveLetter } from "./files/drives.ts";
+import { joinPath } from "./files/volume.ts";
 import type { Kernel } from "./kernel.ts";
 
 /** Paths are DOS strings, with long names. Drives are numbered from 0 for A:. */
 export interface HostDrives {
   /** Where COMMAND.COM and the external commands are: `Z:\`, unless the user has taken that letter. */
   readonly builtInRoot: string;
-  /** Undefined for a path that does not exist. */
-  hostPath(path: string): string | undefined;
+  /** Whether a directory is the host's `/`, by whatever way it is reached. */
+  isHostRoot(directory: string): boolean;
+  /** Whether `inner` is the directory `outer` or lies below it, on the host. */
+  holds(outer: string, inner: string): boolean;
   isLink(path: string): boolean;
   /** Each letter that SUBST has given, with its directory. */
   substitutions(): [letter: string, directory: string][];
@@ -23,17 +27,32 @@ declare module "../vdd/services.ts" {
   }
 }
 
+type Status = FileStatus | number | undefined;
+
+function isSame(a: Status, b: Status): boolean {
+  return typeof a === "object" && typeof b === "object" && a.device === b.device && a.inode === b.inode;
+}
+
 function succeeds(action: () => void): boolean {
   return attempt(() => (action(), true)) ?? false;
 }
 
 export function hostDrives({ drives, paths }: Kernel): HostDrives {
   const find = (path: string) => attempt(() => paths.existing(path, "long"));
+  const findDirectory = (path: string) => find(path.replace(/(?<=^|:)$/, "."));
   return {
     builtInRoot: drives.dosPath({ drive: drives.builtIn, steps: [] }),
-    hostPath(path) {
-      const found = find(path);
-      return found?.drive.volume.hostPath(found.path);
+    isHostRoot: (directory) => isSame(findDirectory(directory)?.status, statusAt(ABSOLUTE, "/")),
+    holds(outer, inner) {
+      const above = findDirectory(outer), below = findDirectory(inner);
+      if (!above || !below) return false;
+      // The host's ".." undoes the links and the drives by which the two were named.
+      for (let { path } = below, status: Status = below.status; !isSame(status, above.status);) {
+        const parent: Status = below.drive.volume.status(path = joinPath(path, ".."));
+        if (typeof parent === "number" || isSame(parent, status)) return false;
+        status = parent;
+      }
+      return true;
     },
     isLink: (path) => find(path)?.status.isLink === true,
     substitutions: () =>

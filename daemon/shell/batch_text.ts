@@ -1,37 +1,18 @@
 import type { CodePage } from "../console/codepage.ts";
-import { bytesOf } from "../dos/devices/console_file.ts";
+import { type DecodedLine, decodeLine, detectEncoding, type Encoding, isUtf8 } from "./batch_encoding.ts";
 import { TRANSFER_SIZE } from "./dos_calls.ts";
-import { BatchError, withCleanup } from "./errors.ts";
+import { BatchError } from "./errors.ts";
 import { END_OF_FILE, type Handles, Seek } from "./handles.ts";
 import { MAX_LINE } from "./syntax.ts";
-
-type Encoding = "bytes" | "utf-8" | "utf-16le" | "utf-16be";
 
 const MAX_CACHED_BLOCKS = 256;
 /** Enough for the longest line in any encoding; the rest of a longer one is passed over. */
 const MAX_LINE_UNITS = MAX_LINE * 4 + 4;
-/** Stands for a character that the code page lacks. Not "?", which would turn a name into a pattern. */
-const REPLACEMENT = "_";
+const NOT_ASCII = /[^\0-\x7f]/;
 
-function detectEncoding(head: string): [encoding: Encoding, start: number] {
-  if (head.startsWith("\xef\xbb\xbf")) return ["utf-8", 3];
-  if (head.startsWith("\xff\xfe")) return ["utf-16le", 2];
-  if (head.startsWith("\xfe\xff")) return ["utf-16be", 2];
-  if (/^[^\0]\0[^\0]\0/.test(head)) return ["utf-16le", 0];
-  return [/^\0[^\0]\0[^\0]/.test(head) ? "utf-16be" : "bytes", 0];
-}
-
-function decodeUtf8(bytes: string): string {
-  return new TextDecoder().decode(bytesOf(bytes));
-}
-
-export interface BatchLine {
-  /** In the code page. */
-  text: string;
+export interface BatchLine extends DecodedLine {
   /** The file offset of the following line. */
   next: number;
-  /** A character of the line that the code page lacks. */
-  lost?: string;
 }
 
 /**
@@ -41,7 +22,8 @@ export interface BatchLine {
 export class BatchText {
   readonly #blocks = new Map<number, string>();
   #generation = -1;
-  #encoding: Encoding = "bytes";
+  #encoding: Encoding = "unmarked";
+  #isUtf8?: boolean;
   /** The offset of the first line. */
   readonly start: number;
 
@@ -58,6 +40,13 @@ export class BatchText {
 
   /** Undefined at the end of the file, or at Ctrl-Z. */
   lineAt(offset: number): BatchLine | undefined {
+    const line = this.#unitsAt(offset);
+    if (!line || !NOT_ASCII.test(line.units)) return line && { text: line.units, next: line.next };
+    const fileIsUtf8 = () => this.#isUtf8 ??= this.#isMostlyUtf8();
+    return { ...decodeLine(line.units, this.#encoding, this.codePage(), fileIsUtf8), next: line.next };
+  }
+
+  #unitsAt(offset: number): { units: string; next: number } | undefined {
     const width = this.#encoding.startsWith("utf-16") ? 2 : 1;
     let units = "", at = offset, unit: string;
     while ((unit = this.#unitAt(at)) !== END_OF_FILE && unit !== "\r" && unit !== "\n") {
@@ -67,21 +56,21 @@ export class BatchText {
     if (unit === END_OF_FILE && at === offset) return undefined;
     if (unit !== END_OF_FILE) at += width;
     if (unit === "\r" && this.#unitAt(at) === "\n") at += width;
-    return /[^\0-\x7f]/.test(units) ? this.#decode(units, at) : { text: units, next: at };
+    return { units, next: at };
   }
 
-  #decode(units: string, next: number): BatchLine {
-    const page = this.codePage();
-    const unicode = (this.#encoding.startsWith("utf-16") ? units : decodeUtf8(units)).normalize();
-    const lost = [...unicode].find((character) => page.byteOf(character) === undefined);
-    // With no mark, a line is UTF-8 only if it is valid as such and all of it is in the code page.
-    if (this.#encoding === "bytes" && lost !== undefined) return { text: units, next };
-    return { text: page.fromUnicode(unicode, REPLACEMENT), next, lost };
+  /** Whether most of the lines that are not ASCII are valid UTF-8. */
+  #isMostlyUtf8(): boolean {
+    let balance = 0;
+    for (let at = this.start, line; (line = this.#unitsAt(at)); at = line.next) {
+      if (NOT_ASCII.test(line.units)) balance += isUtf8(line.units) ? 1 : -1;
+    }
+    return balance > 0;
   }
 
   #unitAt(offset: number): string {
     const first = this.#byteAt(offset);
-    if (first === undefined || this.#encoding === "bytes" || this.#encoding === "utf-8") {
+    if (first === undefined || !this.#encoding.startsWith("utf-16")) {
       return first ?? END_OF_FILE;
     }
     const second = this.#byteAt(offset + 1);
@@ -115,6 +104,6 @@ export class BatchText {
   #opened<T>(action: (handle: number) => T): T {
     const handle = this.handles.tryOpen(this.path, "read");
     if (handle === undefined) throw new BatchError(`Batch file missing - ${this.path}`);
-    return withCleanup(() => action(handle), () => this.handles.close(handle));
+    return this.handles.closing(handle, this.path, action);
   }
 }

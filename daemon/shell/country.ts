@@ -1,14 +1,10 @@
 import { CountryInfo } from "../dos/calls/country.ts";
 import { Dos } from "./call_numbers.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
+import { type CalendarDate, unpackStamp } from "./stamps.ts";
 
-export interface CalendarDate {
-  year: number;
-  month: number;
-  day: number;
-}
-
-const DATE_ORDERS = [["month", "day", "year"], ["day", "month", "year"], ["year", "month", "day"]] as const;
+const YEAR_FIRST = ["year", "month", "day"] as const;
+const DATE_ORDERS = [["month", "day", "year"], ["day", "month", "year"], YEAR_FIRST] as const;
 const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 
 function twoDigits(value: number): string {
@@ -44,6 +40,18 @@ export class Country {
     return this.dateOrder.map((part) => twoDigits(date[part])).join(this.#info.dateSeparator);
   }
 
+  /** Reads a date in the country's order, or with its year of four digits first. */
+  parseDate(text: string): CalendarDate | undefined {
+    const numbers = /^(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})$/.exec(text)?.slice(1);
+    if (!numbers) return undefined;
+    const order = numbers[0].length === 4 ? YEAR_FIRST : this.dateOrder;
+    const part = (name: keyof CalendarDate) => Number(numbers[order.indexOf(name)]);
+    const year = part("year") + (part("year") < 80 ? 2000 : part("year") < 100 ? 1900 : 0);
+    const month = part("month"), day = part("day");
+    const exists = day < 32 && new Date(Date.UTC(year, month - 1, day)).getUTCMonth() === month - 1;
+    return exists && year >= 1980 && year <= 2099 ? { year, month, day } : undefined;
+  }
+
   /** `seconds` comes between the minutes and the a or p of a 12-hour clock. */
   #time(hour: number, minute: number, seconds: string, clock24: boolean): string {
     const shown = String(clock24 ? hour : hour % 12 || 12).padStart(2);
@@ -53,13 +61,9 @@ export class Country {
 
   /** A directory entry's date and time. */
   stamp(stamp: number, fullYear: boolean): string {
-    const year = 1980 + (stamp >>> 25);
-    const date = this.date({
-      year: fullYear ? year : year % 100,
-      month: stamp >> 21 & 15,
-      day: stamp >> 16 & 31,
-    });
-    return `${date}  ${this.#time(stamp >> 11 & 31, stamp >> 5 & 63, "", this.#info.clock24)}`;
+    const { year, month, day, hour, minute } = unpackStamp(stamp);
+    const date = this.date({ year: fullYear ? year : year % 100, month, day });
+    return `${date}  ${this.#time(hour, minute, "", this.#info.clock24)}`;
   }
 
   today(): string {

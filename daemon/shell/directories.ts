@@ -1,15 +1,19 @@
 import { FindRecord } from "../dos/calls/long_names.ts";
-import { Attribute } from "../dos/structures.ts";
+import { Errors } from "../dos/errors.ts";
+import { driveLetter } from "../dos/files/drives.ts";
+import { Attribute, MAX_PATH } from "../dos/structures.ts";
 import { Dos } from "./call_numbers.ts";
 import { type DosCalls, Work } from "./dos_calls.ts";
-import { withCleanup } from "./errors.ts";
+import { type CommandError, dosFailure, withCleanup } from "./errors.ts";
+import { driveNumber, splitPath } from "./paths.ts";
 import { bytesToText, upper } from "./text.ts";
 
 export const ALL_ENTRIES = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.DIRECTORY;
 
-const MAX_NAME = 260;
+/** SI of the search calls, and BL of the call for attributes. */
+const DOS_STAMPS = 1, SET_ATTRIBUTES = 1;
 
-/** CL of 21h/7160h. */
+/** CL of the call for true names. */
 export const NameForm = { CANONICAL: 0, SHORT: 1, LONG: 2 } as const;
 
 export interface Entry {
@@ -30,9 +34,17 @@ export function isDotEntry(entry: Entry): boolean {
   return entry.longName === "." || entry.longName === "..";
 }
 
+export function isDeviceEntry(entry: Entry): boolean {
+  return (entry.attributes & Attribute.DEVICE) !== 0;
+}
+
+export function isAliased(entry: Entry): boolean {
+  return upper(entry.longName) !== entry.shortName;
+}
+
 /** The 8.3 name, unless it is only an alias. */
 export function displayName(entry: Entry): string {
-  return upper(entry.longName) === entry.shortName ? entry.shortName : entry.longName;
+  return isAliased(entry) ? entry.longName : entry.shortName;
 }
 
 /** The calls on names and drives. */
@@ -43,13 +55,15 @@ export class Directories {
   list(pattern: string, attributes = 0, limit = Infinity): Entry[] {
     const { dos } = this;
     const entries: Entry[] = [];
-    if (!dos.call(Dos.FIND_FIRST, { cx: attributes, dx: dos.path(pattern), si: 1, di: Work.RECORD })) {
+    if (
+      !dos.call(Dos.FIND_FIRST, { cx: attributes, dx: dos.path(pattern), si: DOS_STAMPS, di: Work.RECORD })
+    ) {
       return entries;
     }
     const search = dos.regs.ax;
     withCleanup(() => {
       do entries.push(this.#foundEntry()); while (
-        entries.length < limit && dos.call(Dos.FIND_NEXT, { bx: search, si: 1, di: Work.RECORD })
+        entries.length < limit && dos.call(Dos.FIND_NEXT, { bx: search, si: DOS_STAMPS, di: Work.RECORD })
       );
     }, () => dos.call(Dos.FIND_CLOSE, { bx: search }));
     return entries;
@@ -61,7 +75,7 @@ export class Directories {
     // Made in one piece: V8 keeps a string that grew by characters as a chain, many times its size.
     const field = dos.machine.memory.view(
       dos.address(Work.RECORD + FindRecord.offsetOf("longName")),
-      MAX_NAME,
+      MAX_PATH,
     );
     const longName = bytesToText(field.subarray(0, field.indexOf(0)));
     const shortName = dos.text(Work.RECORD + FindRecord.offsetOf("shortName")) || upper(longName);
@@ -71,6 +85,23 @@ export class Directories {
   /** Undefined if there is no such file or directory. */
   attributes(path: string): number | undefined {
     return this.dos.call(Dos.ATTRIBUTES, { dx: this.dos.path(path) }) ? this.dos.regs.cx : undefined;
+  }
+
+  setAttributes(path: string, attributes: number): void {
+    const cx = attributes & ~Attribute.DIRECTORY;
+    this.dos.require(Dos.ATTRIBUTES, { bx: SET_ATTRIBUTES, cx, dx: this.dos.path(path) }, path);
+  }
+
+  /** Fails unless there is such a directory. */
+  checkDirectory(path: string): void {
+    if (path[1] === ":") this.current(this.driveOf(path));
+    if (!this.isDirectory(path)) throw dosFailure(Errors.pathNotFound.code, path);
+  }
+
+  /** The error for a path that has matched nothing. It is thrown if the drive or directory is to blame. */
+  notFound(path: string): CommandError {
+    this.checkDirectory(splitPath(path)[0]);
+    return dosFailure(Errors.fileNotFound.code, path);
   }
 
   isFile(path: string): boolean {
@@ -92,13 +123,25 @@ export class Directories {
       : undefined;
   }
 
+  /** The full path of something that exists, in long names. */
+  longName(path: string): string {
+    return this.fullName(path, NameForm.LONG) ?? path;
+  }
+
   remove(path: string): void {
     this.dos.generation++;
     this.dos.require(Dos.DELETE, { dx: this.dos.path(path) }, path);
   }
 
+  /** If it fails, the error is in AX. */
+  tryRename(from: string, to: string): boolean {
+    const { dos } = this;
+    dos.generation++;
+    return dos.call(Dos.RENAME, { dx: dos.path(from), di: dos.path(to, Work.SECOND_PATH) });
+  }
+
   get drive(): string {
-    return String.fromCharCode(65 + this.dos.query(Dos.GET_DRIVE).al);
+    return driveLetter(this.dos.query(Dos.GET_DRIVE).al);
   }
 
   /** The drive that a path is on. */
@@ -108,12 +151,7 @@ export class Directories {
 
   /** A drive's directory, such as `C:\DOS`; fails if there is no such drive. */
   current(drive = this.drive): string {
-    this.dos.require(Dos.GET_DIRECTORY_SHORT, { dx: driveNumber(drive), si: Work.PATH });
+    this.dos.require(Dos.GET_DIRECTORY_SHORT, { dx: driveNumber(drive), si: Work.PATH }, `${drive}:`);
     return `${drive}:\\${this.dos.text(Work.PATH)}`;
   }
-}
-
-/** 1 for A. */
-export function driveNumber(letter: string): number {
-  return /^[A-Z]$/.test(letter) ? letter.charCodeAt(0) - 64 : 0xff;
 }

@@ -1,8 +1,11 @@
 import { linear } from "../cpu/memory.ts";
 import type { Registers } from "../cpu/registers.ts";
+import { Errors } from "../dos/errors.ts";
+import { MAX_PATH } from "../dos/structures.ts";
 import type { Machine } from "../machine/machine.ts";
 import { Dos, Vector } from "./call_numbers.ts";
 import { CommandError, dosFailure, Interrupted } from "./errors.ts";
+import { driveNumber } from "./paths.ts";
 
 /** Offsets of the buffers that `roms/command.asm` leaves room for, between its code and its stack. */
 export const Work = {
@@ -14,7 +17,6 @@ export const Work = {
   END: 0x970,
 } as const;
 export const TRANSFER_SIZE = Work.END - Work.TRANSFER;
-export const MAX_PATH = 259;
 
 type Inputs = Partial<Pick<Registers, "bx" | "cx" | "dx" | "si" | "di" | "ds" | "es">>;
 
@@ -57,8 +59,24 @@ export class DosCalls {
 
   /** A call that must succeed: returns AX, or fails with DOS's message about `subject`. */
   require(ax: number, inputs: Inputs, subject?: string): number {
-    if (!this.call(ax, inputs)) throw dosFailure(this.regs.ax, subject);
+    if (!this.call(ax, inputs)) throw this.failure(subject);
     return this.regs.ax;
+  }
+
+  /** Why the last call failed, on the path `subject`. The code in AX does not tell a sharing violation or a bad drive. */
+  failure(subject = ""): CommandError {
+    let code = this.regs.ax;
+    if (code === Errors.accessDenied.code) {
+      const cause = this.query(Dos.GET_EXTENDED_ERROR).ax;
+      if (cause === Errors.lockViolation.code || cause === Errors.sharingViolation.code) code = cause;
+      // On a path, INT 24h is only asked about a file that is in use.
+      else if (cause === Errors.failedByHandler.code && subject) code = Errors.sharingViolation.code;
+    } else if (
+      subject[1] === ":" && !this.call(Dos.GET_DIRECTORY_SHORT, { dx: driveNumber(subject), si: Work.RECORD })
+    ) {
+      code = Errors.invalidDrive.code;
+    }
+    return dosFailure(code, subject);
   }
 
   /** The registers after a call that cannot fail. */
@@ -69,7 +87,7 @@ export class DosCalls {
 
   /** Stores an ASCIIZ path, and returns its offset. */
   path(text: string, offset: number = Work.PATH): number {
-    if (text.length > MAX_PATH) throw new CommandError(`Path too long - ${text.slice(0, 60)}...`);
+    if (text.length >= MAX_PATH) throw new CommandError(`Path too long - ${text.slice(0, 60)}...`);
     this.machine.memory.setText(this.address(offset), text + "\0");
     return offset;
   }

@@ -1,25 +1,30 @@
 import { FileInformation } from "../dos/calls/long_names.ts";
 import { linear } from "../cpu/memory.ts";
+import { Errors } from "../dos/errors.ts";
+import { Action } from "../dos/files/open.ts";
+import { Access, OpenFlag, Share } from "../dos/files/open_mode.ts";
 import { Dos } from "./call_numbers.ts";
 import { type DosCalls, TRANSFER_SIZE, Work } from "./dos_calls.ts";
-import { DiskFullError, dosFailure, withCleanup } from "./errors.ts";
+import { dosMessage, withCleanup, WriteError } from "./errors.ts";
 import { bytesToText } from "./text.ts";
 
 export const STDIN = 0, STDOUT = 1, STDERR = 2;
 export const END_OF_FILE = "\x1a";
 export const Seek = { START: 0, END: 2 } as const;
-export const DeviceInfo = { CONSOLE_INPUT: 0x01, CONSOLE_OUTPUT: 0x02, RAW: 0x20, DEVICE: 0x80 } as const;
+const DeviceInfo = { CONSOLE_INPUT: 0x01, CONSOLE_OUTPUT: 0x02, RAW: 0x20, DEVICE: 0x80 } as const;
 
-/** BX (access, with sharing allowed) and DX (action) of the extended open. */
+/** The access and the action of the extended open. */
 const OPEN_MODES = {
-  read: [0x40, 0x01],
-  update: [0x42, 0x01],
-  create: [0x41, 0x12],
-  extend: [0x42, 0x11],
+  read: [Access.READ, Action.OPEN],
+  update: [Access.READ_WRITE, Action.OPEN],
+  create: [Access.WRITE, Action.CREATE | Action.REPLACE],
+  append: [Access.READ_WRITE | OpenFlag.APPEND, Action.CREATE | Action.OPEN],
 } as const;
+/** The program that a file is redirected for may open it too, in any mode. */
+const SHARING = Share.DENY_NONE | OpenFlag.TOLERANT;
 export type OpenMode = keyof typeof OPEN_MODES;
 
-const LARGE_BUFFER_SIZE = 0xf000;
+const LARGE_BUFFER_SIZE = 0xf000, TEXT_PIECE_SIZE = 0x8000;
 
 /** A stretch of guest memory for reads and writes. */
 interface TransferBuffer {
@@ -38,42 +43,68 @@ export class Handles {
 
   /** The handle, or undefined with the error in AX. */
   tryOpen(path: string, mode: OpenMode): number | undefined {
-    const [bx, dx] = OPEN_MODES[mode];
+    const [access, action] = OPEN_MODES[mode];
     if (mode !== "read") this.dos.generation++;
-    return this.dos.call(Dos.OPEN, { bx, dx, si: this.dos.path(path) }) ? this.dos.regs.ax : undefined;
+    return this.dos.call(Dos.OPEN, { bx: access | SHARING, dx: action, si: this.dos.path(path) })
+      ? this.dos.regs.ax
+      : undefined;
   }
 
   open(path: string, mode: OpenMode): number {
     const handle = this.tryOpen(path, mode);
-    if (handle === undefined) throw dosFailure(this.dos.regs.ax, path);
+    if (handle === undefined) throw this.dos.failure(path);
     return handle;
   }
 
   /** Runs `action` with the file open. */
   using<T>(path: string, mode: OpenMode, action: (handle: number) => T): T {
-    const handle = this.open(path, mode);
-    return withCleanup(() => action(handle), () => this.close(handle));
+    return this.closing(this.open(path, mode), path, action);
   }
 
-  close(handle: number): void {
-    this.dos.call(Dos.CLOSE, { bx: handle });
+  /** Runs `action`, then closes the handle. */
+  closing<T>(handle: number, path: string, action: (handle: number) => T): T {
+    return withCleanup(() => action(handle), () => this.close(handle, path));
+  }
+
+  /** Fails if any write to the file has failed, a child's too. The child may have closed the handle. */
+  close(handle: number, path?: string): void {
+    const { dos } = this;
+    if (dos.call(Dos.CLOSE, { bx: handle }) || dos.regs.ax === Errors.invalidHandle.code) return;
+    throw new WriteError(dos.failure(path).message);
   }
 
   commit(handle: number): void {
-    this.dos.require(Dos.COMMIT, { bx: handle });
+    if (!this.dos.call(Dos.COMMIT, { bx: handle })) throw new WriteError(this.dos.failure().message);
+  }
+
+  /** Lends `action` a buffer for `wanted` bytes, or a smaller one. */
+  #withBuffer(wanted: number, action: (buffer: TransferBuffer) => void): void {
+    const size = Math.min(wanted, LARGE_BUFFER_SIZE);
+    const segment = size > TRANSFER_SIZE ? this.dos.allocate(size) : undefined;
+    if (segment === undefined) action(this.#small);
+    else withCleanup(() => action({ segment, offset: 0, size }), () => this.dos.free(segment));
   }
 
   /** Copies the rest of one open file to another; as text, only up to a Ctrl-Z. */
   transfer(from: number, to: number, asText: boolean): void {
-    const segment = this.dos.allocate(LARGE_BUFFER_SIZE);
-    const buffer = segment === undefined ? this.#small : { segment, offset: 0, size: LARGE_BUFFER_SIZE };
-    withCleanup(() => {
+    this.#withBuffer(Infinity, (buffer) => {
       for (let data; (data = this.#read(from, buffer, buffer.size)).length > 0;) {
         const end = asText ? data.indexOf(END_OF_FILE.charCodeAt(0)) : -1;
         if (end !== 0) this.#write(to, buffer, end < 0 ? data.length : end);
         if (end >= 0) return;
       }
-    }, () => segment !== undefined && this.dos.free(segment));
+    });
+  }
+
+  /** Hands the rest of a file to `take`, piece by piece, up to its end or a Ctrl-Z. */
+  readPieces(handle: number, take: (text: string) => void): void {
+    this.#withBuffer(TEXT_PIECE_SIZE, (buffer) => {
+      for (let piece; (piece = bytesToText(this.#read(handle, buffer, buffer.size))) !== "";) {
+        const end = piece.indexOf(END_OF_FILE);
+        take(end < 0 ? piece : piece.slice(0, end));
+        if (end >= 0) return;
+      }
+    });
   }
 
   /** A live view of the bytes read into `buffer`: empty at the end. */
@@ -91,23 +122,24 @@ export class Handles {
     return bytesToText(this.#read(handle, this.#small, count));
   }
 
-  #write(handle: number, buffer: TransferBuffer, count: number): void {
-    const written = this.dos.require(Dos.WRITE, {
-      bx: handle,
-      cx: count,
-      ds: buffer.segment,
-      dx: buffer.offset,
-    });
+  #write(handle: number, { segment, offset }: TransferBuffer, count: number): void {
+    const { dos } = this;
+    if (!dos.call(Dos.WRITE, { bx: handle, cx: count, ds: segment, dx: offset })) {
+      throw new WriteError(dos.failure().message);
+    }
     // A cooked device stops short at Ctrl-Z; a file does only when the disk is full.
-    if (written < count && !this.isDevice(handle)) throw new DiskFullError();
+    if (dos.regs.ax < count && !this.isDevice(handle)) throw new WriteError(dosMessage(Errors.diskFull.code));
   }
 
+  /** The text goes out in as few writes as may be, so that a line that is appended stays in one piece. */
   writeText(handle: number, text: string): void {
-    for (let at = 0; at < text.length; at += TRANSFER_SIZE) {
-      const part = text.slice(at, at + TRANSFER_SIZE);
-      this.dos.machine.memory.setText(this.dos.address(Work.TRANSFER), part);
-      this.#write(handle, this.#small, part.length);
-    }
+    this.#withBuffer(text.length, (buffer) => {
+      for (let at = 0; at < text.length; at += buffer.size) {
+        const part = text.slice(at, at + buffer.size);
+        this.dos.machine.memory.setText(linear(buffer.segment, buffer.offset), part);
+        this.#write(handle, buffer, part.length);
+      }
+    });
   }
 
   /** The new position. */
@@ -116,31 +148,38 @@ export class Handles {
     return this.dos.regs.dx * 0x10000 + low;
   }
 
-  /** Moves to the end of a file's text, cutting off a final Ctrl-Z. */
-  seekToAppend(handle: number): void {
-    if (this.isDevice(handle) || this.seek(handle, 0, Seek.END) === 0) return;
-    this.seek(handle, -1, Seek.END);
-    if (this.readText(handle, 1) !== END_OF_FILE) return;
-    this.seek(handle, -1, Seek.END);
+  /** Cuts a file at its first Ctrl-Z, and moves to its end. */
+  cutAtEndOfText(handle: number): void {
+    let length = 0;
+    this.readPieces(handle, (text) => length += text.length);
+    this.seek(handle, length);
     this.#write(handle, this.#small, 0);
   }
 
   /** `DeviceInfo` bits; 0 for a file. */
-  deviceInfo(handle: number): number {
+  #deviceInfo(handle: number): number {
     return this.dos.call(Dos.GET_DEVICE_INFO, { bx: handle }) && this.dos.regs.dx & DeviceInfo.DEVICE
       ? this.dos.regs.dx
       : 0;
   }
 
   isDevice(handle: number): boolean {
-    return this.deviceInfo(handle) !== 0;
+    return this.#deviceInfo(handle) !== 0;
   }
 
   isKeyboard(handle: number): boolean {
-    return (this.deviceInfo(handle) & DeviceInfo.CONSOLE_INPUT) !== 0;
+    return (this.#deviceInfo(handle) & DeviceInfo.CONSOLE_INPUT) !== 0;
   }
 
-  /** The DOS date in the high word, the time in the low. */
+  isScreen(handle: number): boolean {
+    return (this.#deviceInfo(handle) & DeviceInfo.CONSOLE_OUTPUT) !== 0;
+  }
+
+  /** Makes a device pass every byte. */
+  makeRaw(handle: number): void {
+    this.dos.call(Dos.SET_DEVICE_INFO, { bx: handle, dx: this.#deviceInfo(handle) & 0xff | DeviceInfo.RAW });
+  }
+
   stamp(handle: number): number {
     const { cx, dx } = this.dos.query(Dos.GET_FILE_TIME, { bx: handle });
     return dx * 0x10000 + cx;

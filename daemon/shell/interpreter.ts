@@ -1,13 +1,15 @@
 import { Status } from "../request/outcome.ts";
 import { Batch } from "./batch.ts";
-import { BatchText } from "./batch_text.ts";
+import { type BatchLine, BatchText } from "./batch_text.ts";
 import { changeDrive } from "./commands/drives.ts";
 import { findBuiltin } from "./commands/table.ts";
+import { stopAfterFailure } from "./errexit.ts";
 import { BatchError, CommandError, Interrupted } from "./errors.ts";
 import { offerToResidents } from "./extensions.ts";
+import { COMPOUND, failsInDos6, misreadOperator, splitChain } from "./operators.ts";
 import { EXECUTABLE, findProgram, runProgram } from "./programs.ts";
 import { promptText } from "./prompt_text.ts";
-import { runPipeline, withRedirections } from "./redirection.ts";
+import { runPipeline } from "./redirection.ts";
 import type { Runner, Shell } from "./shell.ts";
 import {
   checkLength,
@@ -15,6 +17,7 @@ import {
   expandTypedLine,
   parsePipeline,
   skipSeparators,
+  syntaxError,
   unquote,
 } from "./syntax.ts";
 import { trimBlanks } from "./text.ts";
@@ -24,8 +27,15 @@ const MAX_BATCH_DEPTH = 128;
 const MAX_LINE_DEPTH = 600;
 const LINES_BETWEEN_POLLS = 256;
 
-/** These decide for themselves what their redirections and pipes belong to. */
-const COMPOUND = /^(?:(?:if|for)[ \t,;=]|rem[ \t,;=]+[^ \t>])/i;
+/** Whether a line is read as cmd.exe would. If not, the user is told of an operator that will not work. */
+function usesCmdSyntax(shell: Shell, line: string): boolean {
+  if (shell.machine.options.cmdSyntax || failsInDos6(line, findBuiltin(line)?.maxNames)) return true;
+  const operator = misreadOperator(line);
+  if (operator) {
+    shell.warn(operator, "DOS takes this for an argument or a file name; --cmd-syntax makes it an operator");
+  }
+  return false;
+}
 
 /** Runs command lines and batch files. */
 export class Interpreter implements Runner {
@@ -35,13 +45,14 @@ export class Interpreter implements Runner {
   #calling = false;
   /** Whether a batch file that starts now must finish before the command does, for it is redirected. */
   #redirected = false;
-  #warnedOfLoss = false;
 
   constructor(readonly shell: Shell) {}
 
   /** Runs a line from outside any batch file, and reports its failure. Only Ctrl-C is thrown. */
   typedLine(line: string): void {
     try {
+      if (this.shell.interactive) this.shell.status = 0;
+      stopAfterFailure(this.shell, line);
       this.call(expandTypedLine(line, (name) => this.shell.variable(name)));
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
@@ -53,14 +64,14 @@ export class Interpreter implements Runner {
     this.#within(true, false, () => this.line(line));
   }
 
-  line(line: string): void {
+  line(line: string, cmdSyntax = false): void {
     this.#countLine();
     const text = skipSeparators(checkLength(line)).replace(/^@[@ \t]*/, "");
     if (text === "" || text[0] === ":") return;
     if (this.#depth >= MAX_LINE_DEPTH) throw new BatchError("Commands are nested too deeply");
     this.#depth++;
     try {
-      this.shell.reporting(() => COMPOUND.test(text) ? this.#command(text) : this.#pipeline(text));
+      this.shell.reporting(() => COMPOUND.test(text) ? this.#command(text) : this.#chain(text, cmdSyntax));
     } finally {
       this.#depth--;
     }
@@ -84,17 +95,31 @@ export class Interpreter implements Runner {
     }
   }
 
-  #pipeline(line: string): void {
+  #chain(line: string, inCmdSyntax: boolean): void {
+    const { shell } = this;
+    if (!/[<>|&]/.test(line)) return this.#command(line);
+    const cmdSyntax = inCmdSyntax || usesCmdSyntax(shell, line);
+    const links = cmdSyntax ? splitChain(line) : [];
+    if (links.length <= 1) return this.#pipeline(line, cmdSyntax);
+    if (links.some(({ command }) => command === "")) throw syntaxError("no command beside && or ||");
+    const { lostWrites, batch } = shell;
+    for (const [index, { operator, command }] of links.entries()) {
+      // As in cmd.exe, && binds more tightly.
+      if (shell.exiting || batch?.ended || (operator === "||" && shell.status === 0)) return;
+      if (operator === "&&" && shell.status !== 0) continue;
+      if (operator === "||") Object.assign(shell, { lostWrites, failure: 0, status: 0 });
+      const calling = this.#calling || index < links.length - 1;
+      this.#within(calling, this.#redirected, () => this.line(command, true));
+    }
+  }
+
+  #pipeline(line: string, cmdSyntax: boolean): void {
     if (!/[<>|]/.test(line)) return this.#command(line);
-    const stages = parsePipeline(line);
+    const stages = parsePipeline(line, cmdSyntax);
+    if (skipSeparators(stages[0].command) === "") return;
+    this.shell.startCommand(line);
     this.#within(this.#calling || stages.length > 1, true, () => {
-      runPipeline(this.shell, stages, (stage) => {
-        withRedirections(
-          this.shell,
-          stage,
-          () => this.shell.reporting(() => this.#command(skipSeparators(stage.command))),
-        );
-      });
+      runPipeline(this.shell, stages, (command) => this.#command(skipSeparators(command)));
     });
   }
 
@@ -108,7 +133,7 @@ export class Interpreter implements Runner {
     const builtin = findBuiltin(line);
     // DOS reads ECHO.EXE as ECHO, but nobody who has such a file means that.
     let path = !builtin || EXECUTABLE.test(word) ? findProgram(shell, unquote(word)) : undefined;
-    if (!builtin?.keepsStatus) shell.failure = 0;
+    if (!builtin?.keepsStatus) shell.startCommand(line);
     if (path === undefined && builtin) return builtin.run(shell, line.slice(builtin.name.length), this);
     // A slash starts a switch, unless only a path such as ./tool or /bin/ls makes sense of it.
     if (path === undefined && line[word.length] === "/") {
@@ -116,6 +141,7 @@ export class Interpreter implements Runner {
       path = findProgram(shell, unquote(word));
     }
     if (path === undefined) {
+      if (word[1] === ":") shell.directories.current(shell.directories.driveOf(word));
       throw new CommandError(`Bad command or file name - ${word || line}`, Status.NOT_FOUND);
     }
 
@@ -139,6 +165,7 @@ export class Interpreter implements Runner {
       throw new BatchError(`Batch files are nested more than ${MAX_BATCH_DEPTH} deep - ${first.text.path}`);
     }
     const level = batches.length;
+    shell.hasRunBatch = true;
     try {
       for (let batch: Batch | undefined = first; batch; batch = batch.successor) {
         batches[level] = batch;
@@ -155,7 +182,7 @@ export class Interpreter implements Runner {
     try {
       this.#countLine();
       const line = batch.nextLine();
-      if (line) this.shell.reporting(() => this.#batchLine(batch, line.text, line.lost));
+      if (line) this.shell.reporting(() => this.#batchLine(batch, line));
       return line !== undefined;
     } catch (error) {
       if (!(error instanceof Interrupted) || error.confirmed || !this.shell.interactive) throw error;
@@ -165,16 +192,10 @@ export class Interpreter implements Runner {
     }
   }
 
-  #batchLine(batch: Batch, text: string, lost: string | undefined): void {
+  #batchLine(batch: Batch, { text, doubt }: BatchLine): void {
     const { shell } = this;
-    if (lost !== undefined && !this.#warnedOfLoss && !/^[@ \t]*rem\b/i.test(text)) {
-      this.#warnedOfLoss = true;
-      const page = shell.codePage();
-      shell.machine.warn(
-        `${page.toUnicode(batch.text.path)}: code page ${page.number} has no "${lost}", so it became "_"; ` +
-          "choose another with --codepage",
-      );
-    }
+    stopAfterFailure(shell, text);
+    if (doubt !== undefined && !/^[@ \t]*rem\b/i.test(text)) shell.warn(batch.text.path, doubt);
     const line = skipSeparators(
       expandBatchLine(text, (name) => batch.parameter(name), (name) => shell.variable(name)),
     );

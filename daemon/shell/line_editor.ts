@@ -1,7 +1,7 @@
+import { MAX_PATH } from "../dos/structures.ts";
 import { Attribute } from "../dos/structures.ts";
 import { Dos } from "./call_numbers.ts";
 import { displayName, isDirectoryEntry, isDotEntry } from "./directories.ts";
-import { MAX_PATH } from "./dos_calls.ts";
 import { splitPath } from "./paths.ts";
 import type { Shell } from "./shell.ts";
 import { MAX_LINE, unquote } from "./syntax.ts";

@@ -27,10 +27,19 @@ function fillPart(template: string, original: string): string {
   return part;
 }
 
+/** `OLD_NAME_A*` matches files with extensions, being too long for 8.3. `NEW_NAME_A*` then keeps them. */
+export function templateFor(pattern: string, template: string): string {
+  return [pattern, template].every((name) => /^[^.]*\*$/.test(name)) ? `${template}.*` : template;
+}
+
+/** The number of the drive whose letter starts `text`: 1 for A. */
+export function driveNumber(text: string): number {
+  return /^[a-z]/i.test(text) ? parseInt(text[0], 36) - 9 : 0xff;
+}
+
 /** The new name that a template such as `*.BAK` gives to a file, in COPY and REN. */
 export function fillTemplate(template: string, name: string): string {
   if (!hasWildcards(template)) return template;
-  if (template === "*") return name;
   const [base, extension = ""] = splitName(name);
   const [baseTemplate, extensionTemplate = ""] = splitName(template);
   const newExtension = fillPart(extensionTemplate, extension);

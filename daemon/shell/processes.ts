@@ -1,14 +1,18 @@
 import { farPointer } from "../cpu/memory.ts";
 import { bytesOf } from "../dos/devices/console_file.ts";
+import { driveLetter } from "../dos/files/drives.ts";
 import { ROOT_PSP } from "../dos/layout.ts";
 import { MAX_TAIL } from "../dos/launch/arguments.ts";
+import type { ExternalFile } from "../dos/launch/builtin_names.ts";
 import { pspAt } from "../dos/structures.ts";
 import { Signal } from "../host/libc.ts";
 import { failure, killedBy } from "../request/outcome.ts";
 import type { Machine } from "../machine/machine.ts";
 import { Dos, Vector } from "./call_numbers.ts";
 import { DosCalls, Work } from "./dos_calls.ts";
-import { CommandError, dosFailure, Interrupted, isShellError } from "./errors.ts";
+import { CommandError, dosMessage, Interrupted, isShellError } from "./errors.ts";
+import { runExternalCommand } from "./external/run.ts";
+import { EXTERNAL_COMMANDS } from "./external/table.ts";
 import { Interpreter } from "./interpreter.ts";
 import { exec } from "./programs.ts";
 import { Shell } from "./shell.ts";
@@ -16,11 +20,11 @@ import { runShell } from "./startup.ts";
 import { upper } from "./text.ts";
 
 const MAX_SHELLS = 32;
-const BUILT_IN_COMSPEC = "Z:\\COMMAND.COM";
 const BACK_DOOR_VECTOR = Vector.BACK_DOOR * 4;
 const CANNOT_START = 0xffff;
 /** The extended error of critical error 0. */
 const FIRST_CRITICAL_ERROR = 0x13;
+const CriticalFlag = { WRITING: 0x01, NOT_A_DISK: 0x80 } as const;
 const CriticalAction = { RETRY: 1, ABORT: 2, FAIL: 3 } as const;
 
 /** The running copies of COMMAND.COM, and what their interrupt handlers do. */
@@ -28,10 +32,35 @@ export class ShellProcesses {
   /** The outermost first. */
   readonly #running: Interpreter[] = [];
 
+  /** The external commands that are running. */
+  readonly #externals = new Set<Shell>();
+
   constructor(readonly machine: Machine) {}
 
-  /** The body of COMMAND.COM. DX is its INT 2Eh handler; AL returns its errorlevel. */
+  /** The body of a process from `roms/command.asm` or `roms/external/`. AL returns its errorlevel. */
   run(): void {
+    const { regs, memory } = this.machine;
+    if (regs.dx === 0) this.#runExternal(memory.text(regs.linear("cs", regs.si)));
+    else this.#runInterpreter();
+  }
+
+  #runExternal(file: string): void {
+    const { machine } = this, { regs, memory } = machine, { parent } = pspAt(memory, regs.cs);
+    const shell = new Shell(machine, regs.cs, this.#shellAt(parent));
+    this.#externals.add(shell);
+    try {
+      regs.al = runExternalCommand(shell, file);
+    } catch (error) {
+      if (!(error instanceof Interrupted)) throw error;
+      const status = this.#passOnBreak(parent);
+      regs.al = EXTERNAL_COMMANDS[file as ExternalFile].breakStatus ?? status;
+    } finally {
+      this.#externals.delete(shell);
+    }
+  }
+
+  /** DX is the shell's INT 2Eh handler. */
+  #runInterpreter(): void {
     const { machine } = this, { regs, memory } = machine;
     if (this.#running.length >= MAX_SHELLS) {
       throw failure(`COMMAND.COM is nested more than ${MAX_SHELLS} deep`);
@@ -64,8 +93,9 @@ export class ShellProcesses {
       else return this.#passOnBreak(parent);
     }
     // DOS's makefiles count on `COMMAND /C DEL missing` succeeding; the host's count on hearing of it.
-    const ignoresFailure = parent !== ROOT_PSP && shell.failure === 1;
-    return (ignoresFailure ? 0 : shell.failure) || shell.errorlevel;
+    const isStrict = parent === ROOT_PSP || (shell.hasRunBatch && this.machine.options.errexit);
+    const failure = isStrict || shell.failure !== 1 ? shell.failure : 0;
+    return failure || shell.errorlevel || Math.min(shell.lostWrites, 1);
   }
 
   #passOnBreak(parent: number): number {
@@ -76,7 +106,9 @@ export class ShellProcesses {
   }
 
   #shellAt(psp: number): Shell | undefined {
-    return this.#running.find(({ shell }) => shell.psp === psp)?.shell;
+    return [...this.#running.map(({ shell }) => shell), ...this.#externals].find((shell) =>
+      shell.psp === psp
+    );
   }
 
   /** INT 23h. Carry ends a child that has no handler of its own; the shell only drops its command. */
@@ -99,9 +131,9 @@ export class ShellProcesses {
       return;
     }
     const { ah, al, di } = regs;
-    const where = ah & 0x80 ? "a device" : `drive ${String.fromCharCode(65 + al)}`;
-    const problem = `${dosFailure((di & 0xff) + FIRST_CRITICAL_ERROR).message} ${
-      ah & 1 ? "writing" : "reading"
+    const where = ah & CriticalFlag.NOT_A_DISK ? "a device" : `drive ${driveLetter(al)}`;
+    const problem = `${dosMessage((di & 0xff) + FIRST_CRITICAL_ERROR)} ${
+      ah & CriticalFlag.WRITING ? "writing" : "reading"
     } ${where}`;
     // DOS is in the middle of a call, and the program's handles may be redirected.
     const screen = machine.service("console");
@@ -128,12 +160,12 @@ export class ShellProcesses {
   }
 
   #runInShell(interpreter: Interpreter, line: string): number {
-    const { shell } = interpreter, { dos, failure, errorlevel } = shell;
+    const { shell } = interpreter, { dos, failure, errorlevel, status: outerStatus } = shell;
     const psp = pspAt(this.machine.memory, shell.psp);
     const { savedStack } = psp, caller = this.machine.service("dos").currentPsp;
     dos.generation++;
     dos.call(Dos.SET_PSP, { bx: shell.psp });
-    shell.errorlevel = 0;
+    shell.setErrorlevel(0);
     try {
       interpreter.typedLine(line);
     } catch (error) {
@@ -142,7 +174,7 @@ export class ShellProcesses {
     const status = shell.failure || shell.errorlevel;
     dos.call(Dos.SET_PSP, { bx: caller });
     psp.savedStack = savedStack;
-    Object.assign(shell, { failure, errorlevel, exiting: false });
+    Object.assign(shell, { failure, errorlevel, status: outerStatus, exiting: false });
     return status;
   }
 
@@ -150,7 +182,7 @@ export class ShellProcesses {
     const segment = new DosCalls(this.machine, 0).allocate(Work.END);
     if (segment === undefined) return CANNOT_START;
     const dos = new DosCalls(this.machine, segment);
-    const status = exec(dos, BUILT_IN_COMSPEC, `/C${line}`)
+    const status = exec(dos, `${this.machine.service("hostDrives").builtInRoot}COMMAND.COM`, `/C${line}`)
       ? dos.query(Dos.GET_RETURN_CODE).al
       : CANNOT_START;
     dos.free(segment);

@@ -1,21 +1,25 @@
 import { farPointer } from "../cpu/memory.ts";
+import { Errors } from "../dos/errors.ts";
 import { ExecBlock, LONG_TAIL } from "../dos/process/exec.ts";
 import { MAX_TAIL } from "../dos/launch/arguments.ts";
+import { Ending } from "../dos/process/lifecycle.ts";
+import { MAX_PATH } from "../dos/structures.ts";
 import { Status } from "../request/outcome.ts";
 import { Dos } from "./call_numbers.ts";
 import { NameForm } from "./directories.ts";
-import { type DosCalls, MAX_PATH, Work } from "./dos_calls.ts";
-import { CommandError, dosFailure, Interrupted, withCleanup } from "./errors.ts";
+import { type DosCalls, Work } from "./dos_calls.ts";
+import { CommandError, dosMessage, Interrupted, withCleanup } from "./errors.ts";
 import { hasWildcards, joinPath, splitPath } from "./paths.ts";
+import { asStored } from "./patterns.ts";
 import type { Shell } from "./shell.ts";
 import { unquote } from "./syntax.ts";
-import { trimBlanks } from "./text.ts";
+import { trimBlanks, upper } from "./text.ts";
 
 export const EXECUTABLE = /\.(com|exe|bat)$/i;
 
 const EXTENSIONS = [".COM", ".EXE", ".BAT"];
-const ENDED_BY_BREAK = 1;
-const OUT_OF_MEMORY = 8;
+/** AL for parsing a name. */
+const SKIP_SEPARATOR = 1;
 
 const FIRST_FCB = Work.RECORD + 0x20, SECOND_FCB = Work.RECORD + 0x40;
 
@@ -25,20 +29,28 @@ function isHostExecutable({ directories, handles }: Shell, path: string): boolea
   return magic === "\x7fELF" || magic.startsWith("#!");
 }
 
+/** The directories of PATH. The built-in drive always comes last, so that a user's own XCOPY wins. */
+function searchPath({ environment, machine }: Shell): string[] {
+  const { builtInRoot } = machine.service("hostDrives");
+  const listed = unquote(environment.get("PATH") ?? "").split(";").map(trimBlanks);
+  return [...listed.filter((folder) => folder !== "" && upper(folder) !== builtInRoot), builtInRoot];
+}
+
 /** The full path of the program or batch file that a command names. */
 export function findProgram(shell: Shell, name: string): string | undefined {
   const { directories } = shell;
   const [directory, base] = splitPath(name);
-  if (base === "" || hasWildcards(name) || name.length > MAX_PATH) return undefined;
-  const candidates = EXECUTABLE.test(base) ? [name] : EXTENSIONS.map((extension) => name + extension);
-  const searchPath = directory === "" ? unquote(shell.environment.get("PATH") ?? "").split(";") : [];
-  for (const folder of ["", ...searchPath.map(trimBlanks).filter((folder) => folder !== "")]) {
-    for (const candidate of candidates) {
-      const path = joinPath(folder, candidate);
-      if (path.length <= MAX_PATH && directories.isFile(path)) return directories.fullName(path);
-    }
-  }
-  return directory !== "" && isHostExecutable(shell, name) ? directories.fullName(name) : undefined;
+  if (base === "" || hasWildcards(name) || name.length >= MAX_PATH) return undefined;
+  if (/^.:$/.test(directory) && !directories.isDirectory(directory)) return undefined;
+  const candidates = EXECUTABLE.test(base) ? [base] : EXTENSIONS.map((extension) => base + extension);
+  // As in DOS, a drive letter alone does not keep the PATH from being searched.
+  const folders = /^(.:)?$/.test(directory) ? [directory, ...searchPath(shell)] : [directory];
+  const paths = folders.flatMap((folder) => candidates.map((candidate) => joinPath(folder, candidate)))
+    .filter((path) => path.length < MAX_PATH);
+  const found = paths.find((path) => directories.isFile(path)) ??
+    paths.map((path) => asStored(directories, path)).find((path) => directories.isFile(path)) ??
+    (directory !== "" && isHostExecutable(shell, name) ? name : undefined);
+  return found && directories.fullName(found);
 }
 
 /** EXEC with the current environment. Returns whether the program ran; if not, the error is in AX. */
@@ -52,8 +64,8 @@ export function exec(dos: DosCalls, path: string, tail: string): boolean {
   // The second FCB is parsed from the second argument, however much of the first was a file name.
   const second = /^[ \t,;=]*[^ \t,;=]*/.exec(tail.slice(0, MAX_TAIL))![0].length;
   memory.fill(dos.address(FIRST_FCB), 0x40, 0);
-  dos.call(Dos.PARSE_FCB_NAME, { si: Work.TAIL + 1, di: FIRST_FCB });
-  dos.call(Dos.PARSE_FCB_NAME, { si: Work.TAIL + 1 + second, di: SECOND_FCB });
+  dos.call(Dos.PARSE_FCB_NAME | SKIP_SEPARATOR, { si: Work.TAIL + 1, di: FIRST_FCB });
+  dos.call(Dos.PARSE_FCB_NAME | SKIP_SEPARATOR, { si: Work.TAIL + 1 + second, di: SECOND_FCB });
 
   const block = ExecBlock.at(memory, dos.address(Work.RECORD));
   block.environment = 0;
@@ -76,11 +88,13 @@ export function runProgram(shell: Shell, path: string, name: string, tail: strin
   withCleanup(() => {
     if (!exec(dos, shell.directories.fullName(path, NameForm.SHORT) ?? path, tail)) {
       const code = dos.regs.ax;
-      const message = code === OUT_OF_MEMORY ? "Program too big to fit in memory" : dosFailure(code).message;
+      const message = code === Errors.outOfMemory.code
+        ? "Program too big to fit in memory"
+        : dosMessage(code);
       throw new CommandError(`${message} - ${path}`, Status.NOT_DOS);
     }
     const { al, ah } = dos.query(Dos.GET_RETURN_CODE);
-    shell.errorlevel = al;
-    if (ah === ENDED_BY_BREAK) throw new Interrupted();
+    shell.setErrorlevel(al);
+    if (ah === Ending.BREAK) throw new Interrupted();
   }, () => isLong && environment.set("CMDLINE", ""));
 }

@@ -1,46 +1,43 @@
 import { farToLinear } from "../cpu/memory.ts";
+import { CLOSED } from "../dos/files/file_table.ts";
 import { pspAt } from "../dos/structures.ts";
+import { Status } from "../request/outcome.ts";
 import { Dos } from "./call_numbers.ts";
 import { Work } from "./dos_calls.ts";
-import { CommandError, dosFailure, withCleanup } from "./errors.ts";
-import { type OpenMode, STDIN, STDOUT } from "./handles.ts";
+import { CommandError, withCleanup, WriteError } from "./errors.ts";
+import { STDIN, STDOUT } from "./handles.ts";
 import { joinPath } from "./paths.ts";
+import { asStored } from "./patterns.ts";
 import type { Shell } from "./shell.ts";
-import type { Stage } from "./syntax.ts";
+import type { Redirection, Stage } from "./syntax.ts";
 
-const CLOSED = 0xff;
+/** A new handle for what a redirection leads to. */
+function openTarget({ dos, handles, directories }: Shell, { target, mode }: Redirection): number {
+  if (typeof target === "number") return dos.require(Dos.DUPLICATE_HANDLE, { bx: target });
+  if (mode === "read") return handles.open(asStored(directories, target), mode);
+  const handle = handles.tryOpen(mode === "append" ? asStored(directories, target) : target, mode);
+  if (handle === undefined) throw new CommandError(`File creation error: ${dos.failure(target).message}`);
+  return handle;
+}
 
 /** The present file is set aside in the handle table itself: a duplicate would cost the child a handle. */
-function withHandleOn(
-  shell: Shell,
-  standard: number,
-  path: string,
-  mode: OpenMode,
-  action: () => void,
-): void {
-  const { dos, handles, machine: { memory } } = shell;
+function withRedirection(shell: Shell, redirection: Redirection, action: () => void): void {
+  const { dos, handles, machine: { memory } } = shell, { handle: standard, target } = redirection;
   const slot = (handle: number) => farToLinear(pspAt(memory, shell.psp).handleTable) + handle;
   const saved = memory.u8(slot(standard));
-  const handle = handles.open(path, mode), file = memory.u8(slot(handle));
+  const handle = openTarget(shell, redirection), file = memory.u8(slot(handle));
   memory.setU8(slot(handle), CLOSED);
   memory.setU8(slot(standard), file);
-  withCleanup(() => {
-    if (mode === "extend") handles.seekToAppend(standard);
-    action();
-  }, () => {
-    handles.close(standard);
-    memory.setU8(slot(standard), saved);
+  withCleanup(action, () => {
     dos.generation++;
+    withCleanup(() => handles.close(standard, String(target)), () => memory.setU8(slot(standard), saved));
   });
 }
 
-/** Runs `action` with standard input and output as a stage asks. */
-export function withRedirections(shell: Shell, { input, output, append }: Stage, action: () => void): void {
-  const withOutput = output === undefined
-    ? action
-    : () => withHandleOn(shell, STDOUT, output, append ? "extend" : "create", action);
-  if (input === undefined) withOutput();
-  else withHandleOn(shell, STDIN, input, "read", withOutput);
+/** Runs `action` with the standard handles redirected, in order. */
+export function withRedirections(shell: Shell, [first, ...rest]: Redirection[], action: () => void): void {
+  if (first === undefined) action();
+  else withRedirection(shell, first, () => withRedirections(shell, rest, action));
 }
 
 /** The full path of a new empty file. */
@@ -52,16 +49,27 @@ function createPipeFile({ dos, handles, directories, environment }: Shell): stri
     handles.close(dos.regs.ax);
     return path;
   }
-  throw new CommandError(`Cannot create a file for the pipe: ${dosFailure(dos.regs.ax).message}. Set TEMP.`);
+  throw new WriteError(`Cannot create a file for the pipe: ${dos.failure().message}. Set TEMP.`);
 }
 
-/** Runs the stages one after the other, joined by temporary files. */
-export function runPipeline(shell: Shell, stages: Stage[], run: (stage: Stage) => void): void {
+/**
+ * Runs the stages one after the other, joined by temporary files. It stops where a later stage would work on
+ * part of its input: at a failed write, a program that did not start, or any failure under `--errexit`.
+ */
+export function runPipeline(shell: Shell, stages: Stage[], run: (command: string) => void): void {
   const files: string[] = [];
   withCleanup(() => {
-    stages.forEach((stage, index) => {
-      if (index < stages.length - 1) files.push(createPipeFile(shell));
-      run({ input: files[index - 1], output: files[index], ...stage });
-    });
+    for (const [index, { command, redirections }] of stages.entries()) {
+      const pipes: Redirection[] = [], { lostWrites } = shell;
+      if (index > 0) pipes.push({ handle: STDIN, target: files[index - 1], mode: "read" });
+      if (index < stages.length - 1) {
+        files.push(createPipeFile(shell));
+        pipes.push({ handle: STDOUT, target: files[index], mode: "create" });
+      }
+      withRedirections(shell, [...pipes, ...redirections], () => shell.reporting(() => run(command)));
+      const didNotStart = shell.failure === Status.NOT_FOUND || shell.failure === Status.NOT_DOS;
+      if (shell.lostWrites > lostWrites || didNotStart) return;
+      if (shell.status !== 0 && shell.machine.options.errexit) return;
+    }
   }, () => files.forEach((path) => shell.dos.call(Dos.DELETE, { dx: shell.dos.path(path) })));
 }

@@ -19,7 +19,7 @@ const HELP = [
 /** These say where parts of the shell are kept, which makes no difference here. */
 const PLACEMENT_SWITCH = /^(MSG|LOW|D|[LU]:\d+)$/;
 
-function takeCommandTail({ machine, dos, environment }: Shell): string {
+export function takeCommandTail({ machine, dos, environment }: Shell): string {
   const { tail } = pspAt(machine.memory, dos.segment), tailLength = tail.charCodeAt(0);
   const whole = environment.get("CMDLINE");
   if (whole !== undefined) environment.set("CMDLINE", "");

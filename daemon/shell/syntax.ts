@@ -1,15 +1,27 @@
 import { CommandError } from "./errors.ts";
+import { STDERR, STDIN, STDOUT } from "./handles.ts";
 import { upper } from "./text.ts";
 
 export const MAX_LINE = 8191;
 
+export interface Redirection {
+  /** Standard input, output or error. */
+  handle: number;
+  /** A path, or another of those handles. */
+  target: string | number;
+  mode: "read" | "create" | "append";
+}
+
 /** One command of a pipeline. */
 export interface Stage {
   command: string;
-  input?: string;
-  output?: string;
-  append?: boolean;
+  redirections: Redirection[];
 }
+
+/** A redirection with its target, a quoted or plain stretch of text, or one character. */
+const piecesWith = (operator: string) =>
+  new RegExp(String.raw`(${operator})[ \t]*((?:"[^"]*"|[^ \t,;=<>|])*)|"[^"]*"|[^<>|" \t]+|.`, "gs");
+const DOS_PIECES = piecesWith(">>|[<>]"), CMD_PIECES = piecesWith(String.raw`(?:(?<=^|[ \t])[12])?>>?|<`);
 
 export function unquote(text: string): string {
   return text.replaceAll('"', "");
@@ -30,27 +42,40 @@ export function takeWord(text: string): [word: string, rest: string] {
   return [word, text.slice(taken.length)];
 }
 
+function parseRedirection(operator: string, target: string, cmdSyntax: boolean): Redirection {
+  if (unquote(target) === "") throw syntaxError(`no file name after ${operator}`);
+  const handle = operator === "<" ? STDIN : operator[0] === "2" ? STDERR : STDOUT;
+  const mode = operator === "<" ? "read" : operator.endsWith(">>") ? "append" : "create";
+  const isHandle = cmdSyntax && /^&[12]$/.test(target);
+  return { handle, mode, target: isHandle ? Number(target[1]) : withoutColon(unquote(target)) };
+}
+
 /** Takes the pipes and redirections out of a line. An unpaired quote protects nothing. */
-export function parsePipeline(line: string): Stage[] {
-  let stage: Stage = { command: "" };
+export function parsePipeline(line: string, cmdSyntax: boolean): Stage[] {
+  let stage: Stage = { command: "", redirections: [] };
   const stages = [stage];
-  const pieces = /(>>|[<>])[ \t]*((?:"[^"]*"|[^ \t,;=<>|])*)|"[^"]*"|[^<>|"]+|./gs;
-  for (const [piece, operator, target] of line.matchAll(pieces)) {
-    if (piece === "|") stages.push(stage = { command: "" });
+  for (const [piece, operator, target] of line.matchAll(cmdSyntax ? CMD_PIECES : DOS_PIECES)) {
+    if (piece === "|") stages.push(stage = { command: "", redirections: [] });
     else if (operator === undefined) stage.command += piece;
-    else if (unquote(target) === "") throw new CommandError(`Syntax error - no file name after ${operator}`);
-    else if (operator === "<") stage.input = deviceName(unquote(target));
-    else Object.assign(stage, { output: deviceName(unquote(target)), append: operator === ">>" });
+    else {
+      // As in DOS, the file of an earlier redirection of the same handle is not touched.
+      const added = parseRedirection(operator, target, cmdSyntax);
+      stage.redirections = [...stage.redirections.filter(({ handle }) => handle !== added.handle), added];
+    }
   }
   if (stages.length > 1 && stages.some(({ command }) => skipSeparators(command) === "")) {
-    throw new CommandError("Syntax error - no command beside |");
+    throw syntaxError("no command beside |");
+  }
+  // Input comes first, so that an output file is not emptied for a command that cannot run.
+  for (const { redirections } of stages) {
+    redirections.sort((a, b) => +(b.handle === STDIN) - +(a.handle === STDIN));
   }
   return stages;
 }
 
-/** `NUL:` means `NUL`. */
-function deviceName(path: string): string {
-  return path.replace(/^(\w{3,}):$/, "$1");
+/** `NUL:` means `NUL`. DOS drops the colon after any other name too. */
+function withoutColon(path: string): string {
+  return path.replace(/(?<=[^\\/:]{2}):$/, "");
 }
 
 /** An argument of an internal command: a name without its quotes, a switch in capitals, or COPY's plus. */
@@ -67,8 +92,12 @@ export function tokenize(tail: string, withPlus = false): Token[] {
     if (text[0] === "/") return { kind: "switch", text: upper(text.slice(1)) };
     return withPlus && text === "+"
       ? { kind: "plus", text }
-      : { kind: "name", text: deviceName(unquote(text)) };
+      : { kind: "name", text: withoutColon(unquote(text)) };
   });
+}
+
+export function syntaxError(subject: string): CommandError {
+  return new CommandError(`Syntax error - ${subject}`);
 }
 
 export function invalidSwitch(name: string): CommandError {
@@ -79,17 +108,28 @@ export function missingParameter(): CommandError {
   return new CommandError("Required parameter missing");
 }
 
-/** Checks that there are `least` to `most` names, and no switches but the `allowed`. */
-export function parseArguments(tail: string, least: number, most: number, allowed: string[] = []) {
-  const names: string[] = [], switches = new Set<string>();
+/**
+ * Checks that there are `least` to `most` names, and no switches but the `allowed`, and the `valued`, after
+ * which a value follows, with a colon or without.
+ */
+export function parseArguments(
+  tail: string,
+  least: number,
+  most: number,
+  allowed: string[] = [],
+  valued: string[] = [],
+) {
+  const names: string[] = [], switches = new Set<string>(), values = new Map<string, string>();
   for (const { kind, text } of tokenize(tail)) {
+    const name = valued.find((start) => text.startsWith(start));
     if (kind === "name") names.push(text);
     else if (allowed.includes(text)) switches.add(text);
+    else if (name !== undefined) values.set(name, text.slice(name.length).replace(/^:/, ""));
     else throw invalidSwitch(text);
   }
   if (names.length < least) throw missingParameter();
   if (names.length > most) throw new CommandError(`Too many parameters - ${names[most]}`);
-  return { names, switches };
+  return { names, switches, values };
 }
 
 export function checkLength(line: string): string {

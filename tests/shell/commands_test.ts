@@ -35,7 +35,7 @@ Deno.test("COPY joins as text or binary", () => {
     "copy a.1+b.1 text\ncopy /b a.1 + b.1 binary\ncopy log+b.1\ncopy *.1 all /b\ncopy/b a*.1+*.2 *.3\ncopy nul b.1";
   assert.equal(work.batch(script).err, "");
   const contents = ["text", "binary", "log", "all", "a.3", "b.1"].map((name) => work.read(name));
-  assert.deepEqual(contents, ["ab\x1a", "a\x1axb", "oldb\x1a", "ab", "a\x1ax2", ""]);
+  assert.deepEqual(contents, ["ab\x1a", "a\x1axb", "oldb\x1a", "a\x1axb", "a\x1ax2", ""]);
   assert.match(work.line("copy a.1+a.2 a.2").err, /^Content of destination would be lost/);
   Deno.utimeSync(work.path("a.2"), 1e9, 1e9);
   work.line("copy /b a.2+,,");

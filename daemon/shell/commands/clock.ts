@@ -1,18 +1,14 @@
 import { Dos } from "../call_numbers.ts";
-import { type CalendarDate, Country } from "../country.ts";
+import { Country } from "../country.ts";
 import { CommandError } from "../errors.ts";
 import { STDIN } from "../handles.ts";
 import type { Command, Shell } from "../shell.ts";
 import { trimBlanks, upper } from "../text.ts";
 
 function setDate({ dos }: Shell, country: Country, text: string): boolean {
-  const numbers = /^(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})$/.exec(text)?.slice(1);
-  if (!numbers) return false;
-  const order = numbers[0].length === 4 ? ["year", "month", "day"] as const : country.dateOrder;
-  const part = (name: keyof CalendarDate) => Number(numbers[order.indexOf(name)]);
-  const year = part("year") + (part("year") < 80 ? 2000 : part("year") < 100 ? 1900 : 0);
-  return part("day") <= 31 &&
-    dos.query(Dos.SET_DATE, { cx: year, dx: part("month") << 8 | part("day") }).al === 0;
+  const date = country.parseDate(text);
+  return date !== undefined &&
+    dos.query(Dos.SET_DATE, { cx: date.year, dx: date.month << 8 | date.day }).al === 0;
 }
 
 function setTime({ dos }: Shell, text: string): boolean {

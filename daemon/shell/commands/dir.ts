@@ -1,24 +1,26 @@
 import { Attribute } from "../../dos/structures.ts";
-import { biosData } from "../../bios/data_area.ts";
 import { Dos } from "../call_numbers.ts";
 import { Country } from "../country.ts";
 import {
   ALL_ENTRIES,
   displayName,
-  driveNumber,
   type Entry,
+  isDeviceEntry,
   isDirectoryEntry,
   isDotEntry,
   NameForm,
 } from "../directories.ts";
 import { CommandError } from "../errors.ts";
-import { hasWildcards, joinPath, splitName, splitPath } from "../paths.ts";
+import { Pager } from "../pager.ts";
+import { driveNumber, hasWildcards, joinPath, splitName, splitPath } from "../paths.ts";
+import { asStored } from "../patterns.ts";
 import type { Command, Shell } from "../shell.ts";
 import { lower, trimBlanks } from "../text.ts";
 import { type DirOptions, parseDirOptions } from "./dir_options.ts";
 import { printVolume } from "./drives.ts";
 
 const WIDE_COLUMNS = 5, WIDE_COLUMN_WIDTH = 16;
+const NO_SUCH_DRIVE = 0xffff;
 /** Leaves room for one more 8.3 name and a pattern; it also ends a loop of symbolic links. */
 const MAX_DIRECTORY_LENGTH = 230;
 
@@ -27,23 +29,15 @@ class Listing {
   readonly #country: Country;
   #count = 0;
   #bytes = 0;
-  #linesOnPage = 0;
+  readonly #pager: Pager;
 
   constructor(readonly shell: Shell, readonly options: DirOptions) {
     this.#country = new Country(shell.dos);
+    this.#pager = new Pager(shell, this.#has("P"));
   }
 
   #has(flag: string): boolean {
     return this.options.flags.has(flag);
-  }
-
-  #print(line = ""): void {
-    const { shell } = this;
-    if (this.#has("P") && this.#linesOnPage++ >= (biosData(shell.machine.memory).lastRow || 24) - 1) {
-      shell.pause();
-      this.#linesOnPage = 1;
-    }
-    shell.print(line);
   }
 
   run(argument: string): void {
@@ -56,18 +50,20 @@ class Listing {
     if (!directory) throw new CommandError(`Path not found - ${folder}`);
     if (!this.#has("B")) {
       printVolume(shell, drive);
-      this.#linesOnPage = 3;
+      this.#pager.lines = 3;
     }
     this.#listTree(directory, this.#completePattern(directory, name));
     if (this.#count === 0) throw new CommandError(`File not found${argument && ` - ${argument}`}`);
     if (this.#has("B")) return;
     if (this.#has("S")) {
-      this.#print();
-      this.#print("Total files listed:");
+      this.#pager.print();
+      this.#pager.print("Total files listed:");
       this.#printTotal(this.#count, this.#bytes);
     }
     const { ax, bx, cx } = shell.dos.query(Dos.GET_FREE_SPACE, { dx: driveNumber(drive) });
-    if (ax !== 0xffff) this.#print(`${this.#country.number(ax * bx * cx).padStart(32)} bytes free`);
+    if (ax !== NO_SUCH_DRIVE) {
+      this.#pager.print(`${this.#country.number(ax * bx * cx).padStart(32)} bytes free`);
+    }
   }
 
   /** `DIR NAME` means NAME.*, and `DIR .TXT` means *.TXT unless there is such a file. */
@@ -81,7 +77,7 @@ class Listing {
     const { required, excluded, order } = this.options;
     const entries = directories.list(joinPath(directory, pattern), ALL_ENTRIES).filter((entry) => {
       const wanted = (entry.attributes & (required | excluded)) === required;
-      return wanted && !(this.#has("B") && isDotEntry(entry));
+      return wanted && !isDeviceEntry(entry) && !(this.#has("B") && isDotEntry(entry));
     });
     entries.sort((a, b) => order.reduce((result, compare) => result || compare(a, b), 0));
     if (entries.length > 0 || !this.#has("S")) this.#listDirectory(directory, entries);
@@ -103,19 +99,19 @@ class Listing {
     this.#bytes += bytes;
     if (this.#has("B")) {
       for (const entry of entries) {
-        this.#print(inCase(joinPath(this.#has("S") ? directory : "", displayName(entry))));
+        this.#pager.print(inCase(joinPath(this.#has("S") ? directory : "", displayName(entry))));
       }
       return;
     }
-    if (this.#has("S")) this.#print();
-    this.#print(`${this.#has("S") ? "" : " "}Directory of ${directory}`);
-    this.#print();
-    if (!this.#has("W")) entries.forEach((entry) => this.#print(this.#describe(entry, inCase)));
+    if (this.#has("S")) this.#pager.print();
+    this.#pager.print(`${this.#has("S") ? "" : " "}Directory of ${directory}`);
+    this.#pager.print();
+    if (!this.#has("W")) entries.forEach((entry) => this.#pager.print(this.#describe(entry, inCase)));
     for (let at = 0; this.#has("W") && at < entries.length; at += WIDE_COLUMNS) {
       const cells = entries.slice(at, at + WIDE_COLUMNS).map((entry) => {
         return (isDirectoryEntry(entry) ? `[${entry.shortName}]` : entry.shortName).padEnd(WIDE_COLUMN_WIDTH);
       });
-      this.#print(inCase(trimBlanks(cells.join(""))));
+      this.#pager.print(inCase(trimBlanks(cells.join(""))));
     }
     if (entries.length > 0) this.#printTotal(entries.length, bytes);
   }
@@ -132,13 +128,15 @@ class Listing {
 
   #printTotal(count: number, bytes: number): void {
     const country = this.#country;
-    this.#print(`${country.number(count).padStart(9)} file(s)${country.number(bytes).padStart(15)} bytes`);
+    this.#pager.print(
+      `${country.number(count).padStart(9)} file(s)${country.number(bytes).padStart(15)} bytes`,
+    );
   }
 }
 
 export const dir: Command = (shell, tail) => {
   const options = parseDirOptions(shell.environment.get("DIRCMD") ?? "", tail);
   for (const pattern of options.patterns.length > 0 ? options.patterns : [""]) {
-    shell.reporting(() => new Listing(shell, options).run(pattern));
+    shell.reporting(() => new Listing(shell, options).run(asStored(shell.directories, pattern)));
   }
 };

@@ -1,14 +1,14 @@
 import { MediaId } from "../../dos/calls/disks.ts";
+import { Errors } from "../../dos/errors.ts";
 import { hex } from "../../common/hex.ts";
 import { Dos } from "../call_numbers.ts";
-import { driveNumber } from "../directories.ts";
 import { Work } from "../dos_calls.ts";
-import { CommandError, dosFailure } from "../errors.ts";
+import { CommandError } from "../errors.ts";
+import { driveNumber } from "../paths.ts";
+import { asStored } from "../patterns.ts";
 import type { Command, Shell } from "../shell.ts";
 import { parseArguments, skipSeparators, unquote } from "../syntax.ts";
 import { trimBlanks, upper } from "../text.ts";
-
-const REMOVING_CURRENT = 0x10;
 
 export function changeDrive({ dos, directories }: Shell, letter: string): void {
   const drive = upper(letter);
@@ -16,14 +16,23 @@ export function changeDrive({ dos, directories }: Shell, letter: string): void {
   if (directories.drive !== drive) throw new CommandError(`Invalid drive specification - ${drive}:`);
 }
 
-export function printVolume(shell: Shell, drive: string): void {
-  const { dos } = shell;
-  shell.directories.current(drive);
-  const known = dos.call(Dos.GET_MEDIA_ID, { bx: driveNumber(drive), dx: Work.RECORD });
+/** A drive's label and serial number; each is empty if there is none. */
+export function readVolume({ dos, directories }: Shell, drive: string): { label: string; serial: string } {
+  directories.current(drive);
+  if (!dos.call(Dos.GET_MEDIA_ID, { bx: driveNumber(drive), dx: Work.RECORD })) {
+    return { label: "", serial: "" };
+  }
   const { serial, label } = MediaId.at(dos.machine.memory, dos.address(Work.RECORD));
-  const name = known ? trimBlanks(label) : "";
-  shell.print(`\r\n Volume in drive ${drive} ${name && name !== "NO NAME" ? `is ${name}` : "has no label"}`);
-  if (known) shell.print(` Volume Serial Number is ${hex(serial >>> 16, 4)}-${hex(serial & 0xffff, 4)}`);
+  return {
+    label: trimBlanks(label).replace(/^NO NAME$/, ""),
+    serial: `${hex(serial >>> 16, 4)}-${hex(serial & 0xffff, 4)}`,
+  };
+}
+
+export function printVolume(shell: Shell, drive: string): void {
+  const { label, serial } = readVolume(shell, drive);
+  shell.print(`\r\n Volume in drive ${drive} ${label ? `is ${label}` : "has no label"}`);
+  if (serial) shell.print(` Volume Serial Number is ${serial}`);
 }
 
 export const vol: Command = (shell, tail) => {
@@ -37,7 +46,8 @@ export const chdir: Command = (shell, tail) => {
   // There is only one argument, so it needs no quotes.
   const path = unquote(trimBlanks(skipSeparators(tail)));
   if (/^(.:)?$/.test(path)) return shell.print(directories.current(directories.driveOf(path)));
-  const target = path.replace(/(?<=[^:\\/])[\\/]$/, "");
+  directories.current(directories.driveOf(path));
+  const target = asStored(directories, path.replace(/(?<=[^:\\/])[\\/]$/, ""));
   if (!dos.call(Dos.CHANGE_DIRECTORY, { dx: dos.path(target) })) {
     throw new CommandError(`Invalid directory - ${path}`);
   }
@@ -46,7 +56,7 @@ export const chdir: Command = (shell, tail) => {
 export const mkdir: Command = ({ dos, directories }, tail) => {
   const [path] = parseArguments(tail, 1, 1).names;
   if (dos.call(Dos.MAKE_DIRECTORY, { dx: dos.path(path) })) return;
-  const cause = dosFailure(dos.regs.ax, path).message;
+  const cause = dos.failure(path).message;
   throw new CommandError(
     directories.isDirectory(path)
       ? `Directory already exists - ${path}`
@@ -54,11 +64,11 @@ export const mkdir: Command = ({ dos, directories }, tail) => {
   );
 };
 
-export const rmdir: Command = ({ dos }, tail) => {
+export const rmdir: Command = ({ dos, directories }, tail) => {
   const [path] = parseArguments(tail, 1, 1).names;
-  if (dos.call(Dos.REMOVE_DIRECTORY, { dx: dos.path(path) })) return;
-  if (dos.regs.ax === REMOVING_CURRENT) throw dosFailure(REMOVING_CURRENT, path);
-  throw new CommandError(`Invalid path, not directory, or directory not empty - ${path}`);
+  if (dos.call(Dos.REMOVE_DIRECTORY, { dx: dos.path(asStored(directories, path)) })) return;
+  if (dos.regs.ax === Errors.currentDirectory.code) throw dos.failure(path);
+  throw new CommandError(`Invalid path, not directory,\r\nor directory not empty - ${path}`);
 };
 
 export const truename: Command = (shell, tail) => {

@@ -1,12 +1,14 @@
+import { Errors } from "../../dos/errors.ts";
 import { Attribute } from "../../dos/structures.ts";
-import { Dos } from "../call_numbers.ts";
-import { displayName, type Entry, isDotEntry } from "../directories.ts";
-import { Work } from "../dos_calls.ts";
+import { displayName, type Entry } from "../directories.ts";
 import { CommandError, dosFailure } from "../errors.ts";
 import { STDOUT } from "../handles.ts";
-import { fillTemplate, hasWildcards, joinPath, splitPath } from "../paths.ts";
+import { fillTemplate, hasWildcards, joinPath, splitPath, templateFor } from "../paths.ts";
+import { asStored, matching, nameToChange } from "../patterns.ts";
 import type { Command, Shell } from "../shell.ts";
 import { parseArguments } from "../syntax.ts";
+
+const EVERY_FILE = /^(?:[?*]*\*[?*]*|\?{8,})\.(?:[?*]*\*[?*]*|\?{3,})$|^\?{9,}\*/;
 
 /** Runs `action` on each match. One that fails is reported, and the others still have their turn. */
 function forEachMatch(
@@ -15,9 +17,8 @@ function forEachMatch(
   attributes: number,
   action: (path: string, entry: Entry) => void,
 ) {
-  const entries = shell.directories.list(pattern, attributes).filter((entry) => !isDotEntry(entry));
-  if (entries.length === 0) shell.report(new CommandError(`File not found - ${pattern}`));
-  const [directory] = splitPath(pattern);
+  const entries = matching(shell.directories, pattern, attributes), [directory] = splitPath(pattern);
+  if (entries.length === 0) shell.report(shell.directories.notFound(pattern));
   for (const entry of entries) shell.reporting(() => action(directory + entry.shortName, entry));
 }
 
@@ -32,12 +33,17 @@ function confirmsDeletingAll(shell: Shell, pattern: string): boolean {
 export const del: Command = (shell, tail) => {
   const { directories } = shell;
   const { names, switches } = parseArguments(tail, 1, Infinity, ["P", "Y", "Q"]);
-  for (const name of names) {
+  // What DOS 6 refuses is, in a batch file for it, the work of a variable that is empty or has a blank.
+  if (shell.batch && !switches.has("Y") && !switches.has("Q") && !shell.machine.options.cmdSyntax) {
+    if (names.length > 1) throw new CommandError(`Too many parameters - ${names[1]}`);
+    if (/[^\\/:][\\/]$/.test(names[0])) throw dosFailure(Errors.pathNotFound.code, names[0]);
+  }
+  for (const name of names.map((typed) => nameToChange(shell, typed))) {
     const pattern = !hasWildcards(name) && directories.isDirectory(name) ? joinPath(name, "*.*") : name;
-    const isEverything = /^(?:\*+|(?:\?*\*|\?{8})\.(?:\?*\*|\?{3}))$/.test(splitPath(pattern)[1]);
+    const isEverything = EVERY_FILE.test(splitPath(pattern)[1]);
     if (isEverything && switches.size === 0 && !confirmsDeletingAll(shell, pattern)) continue;
     forEachMatch(shell, pattern, 0, (path) => {
-      if (!switches.has("P") || shell.ask(`${path},    Delete (Y/N)?`, "YN") === "Y") {
+      if (!switches.has("P") || shell.ask(`${directories.fullName(path)},    Delete (Y/N)?`, "YN") === "Y") {
         directories.remove(path);
       }
     });
@@ -45,25 +51,25 @@ export const del: Command = (shell, tail) => {
 };
 
 export const rename: Command = (shell, tail) => {
-  const { dos } = shell;
-  const [pattern, template] = parseArguments(tail, 2, 2).names;
-  if (splitPath(template)[0] !== "") throw new CommandError(`Invalid parameter - ${template}`);
-  dos.generation++;
+  const { directories } = shell;
+  const [name, newName] = parseArguments(tail, 2, 2).names, pattern = nameToChange(shell, name);
+  if (splitPath(newName)[0] !== "") throw new CommandError(`Invalid parameter - ${newName}`);
+  const template = templateFor(splitPath(pattern)[1], newName);
   forEachMatch(shell, pattern, hasWildcards(pattern) ? 0 : Attribute.DIRECTORY, (path, entry) => {
     const target = splitPath(path)[0] + fillTemplate(template, displayName(entry));
-    if (dos.call(Dos.RENAME, { dx: dos.path(path), di: dos.path(target, Work.SECOND_PATH) })) return;
-    const failure = dosFailure(dos.regs.ax, path);
-    if (shell.directories.attributes(target) === undefined) throw failure;
+    if (directories.tryRename(path, target)) return;
+    const failure = shell.dos.failure(path);
+    if (directories.attributes(target) === undefined) throw failure;
     throw new CommandError(`Duplicate file name or file in use - ${target}`);
   });
 };
 
 export const type: Command = (shell, tail) => {
-  const { handles } = shell;
+  const { handles, directories } = shell;
   const show = (path: string) =>
     handles.using(path, "read", (handle) => handles.transfer(handle, STDOUT, true));
   for (const name of parseArguments(tail, 1, Infinity).names) {
-    if (hasWildcards(name)) forEachMatch(shell, name, 0, show);
-    else shell.reporting(() => show(name));
+    if (hasWildcards(name)) forEachMatch(shell, asStored(directories, name), 0, show);
+    else shell.reporting(() => show(asStored(directories, name)));
   }
 };

@@ -1,85 +1,49 @@
-import { Attribute } from "../../dos/structures.ts";
+import { stopAfterFailure } from "../errexit.ts";
 import { BatchError, CommandError } from "../errors.ts";
 import { hasWildcards, splitPath } from "../paths.ts";
+import { asStored, matching } from "../patterns.ts";
 import { promptText } from "../prompt_text.ts";
 import { withRedirections } from "../redirection.ts";
 import type { Command, Shell } from "../shell.ts";
-import { parsePipeline, skipSeparators, splitWords, type Stage, takeWord, unquote } from "../syntax.ts";
+import { parsePipeline, skipSeparators, type Stage, syntaxError, takeWord, unquote } from "../syntax.ts";
 import { upper } from "../text.ts";
 
-function syntaxError(command: string, tail: string): CommandError {
-  return new CommandError(`Syntax error - ${command}${tail}`);
-}
-
-function exists({ directories }: Shell, path: string): boolean {
-  const [directory, name] = splitPath(path);
-  if (upper(name) === "NUL") return directories.isDirectory(directory);
-  // As in DOS, a directory does not count: that is what DIR\NUL is for.
-  if (!hasWildcards(name)) return directories.isFile(path);
-  return directories.list(path, Attribute.HIDDEN | Attribute.SYSTEM, 1).length > 0;
-}
-
-/** `"%1"` is one operand also where the parameter brings quotes of its own. */
-function takeOperand(text: string): [word: string, rest: string] {
-  const twiceQuoted = /^[ \t=]*(""[^" \t=][^"]*"")(?=[ \t=])/.exec(text);
-  return twiceQuoted ? [twiceQuoted[1], text.slice(twiceQuoted[0].length)] : takeWord(text);
-}
-
-/** Whether the condition at the start of `text` holds, and the command after it. */
-function evaluate(shell: Shell, text: string, ignoreCase: boolean): [boolean, string] | undefined {
-  const [first, afterFirst] = takeOperand(text);
-  const [second, command] = takeOperand(afterFirst);
-  if (upper(first) === "ERRORLEVEL" && /^\d+$/.test(second)) {
-    return [shell.errorlevel >= Number(second), command];
-  }
-  if (/^[ \t]*==/.test(afterFirst)) {
-    return [ignoreCase ? upper(first) === upper(second) : first === second, command];
-  }
-  return upper(first) === "EXIST" ? [exists(shell, unquote(second)), command] : undefined;
-}
-
-export const ifCommand: Command = (shell, tail, run) => {
-  let text = tail, negated = false, ignoreCase = false;
-  for (let prefix; (prefix = /^[ \t,;]*(not|\/i)[ \t,;]+(?![ \t]*==)/i.exec(text));) {
-    if (prefix[1][0] === "/") ignoreCase = true;
-    else negated = !negated;
-    text = text.slice(prefix[0].length);
-  }
-  const [holds, command = ""] = evaluate(shell, text, ignoreCase) ?? [];
-  if (skipSeparators(command) === "") throw syntaxError("IF", tail);
-  if (holds !== negated) run.line(command);
-};
+const FOR =
+  /^[ \t,;=]*(%%?[^ \t%])[ \t,;=]+in[ \t,;=]*\(((?:"[^"]*"|[^)"])*|[^)]*)\)[ \t,;=]*do[ \t,;=]+(.+)/is;
+/** An unpaired quote protects nothing. */
+const ITEM = /(?:"[^"]*"|[^ \t,;=])+/g;
 
 function expandItem(shell: Shell, item: string): string[] {
   if (!hasWildcards(item)) return [item];
-  const pattern = unquote(item);
+  const pattern = asStored(shell.directories, unquote(item));
   const [directory] = splitPath(pattern);
-  return shell.directories.list(pattern).map((entry) => {
+  return matching(shell.directories, pattern).map((entry) => {
     return directory + (shell.longNamesInFor ? entry.longName : entry.shortName);
   });
 }
 
-/** Redirections belong to the whole loop, unless they are part of a pipe or use the loop's variable. */
+/** Redirections belong to the whole loop, unless they use its variable or the body has several commands. */
 function splitLoopBody(body: string, variable: string): Stage {
-  const [stage, ...others] = parsePipeline(body);
-  const perTurn = others.length > 0 || stage.input?.includes(variable) || stage.output?.includes(variable);
-  return perTurn ? { command: body } : stage;
+  const eachTurn = { command: body, redirections: [] };
+  if (/\||&[&12]|[ \t][12]>/.test(body)) return eachTurn;
+  const [stage] = parsePipeline(body, false);
+  return stage.redirections.some(({ target }) => String(target).includes(variable)) ? eachTurn : stage;
 }
 
 export const forCommand: Command = (shell, tail, run) => {
-  const parts = /^[ \t,;=]*(%%?[^ \t%])[ \t,;=]+in[ \t,;=]*\(((?:"[^"]*"|[^)"])*)\)[ \t,;=]*do[ \t,;=]+(.+)/is
-    .exec(tail);
-  if (!parts) throw syntaxError("FOR", tail);
+  const parts = FOR.exec(tail);
+  if (!parts) throw syntaxError(`FOR${tail}`);
   const [, variable, set, body] = parts;
-  const stage = splitLoopBody(body, variable);
+  const { command, redirections } = splitLoopBody(body, variable);
   const { batch } = shell;
-  withRedirections(shell, stage, () => {
-    for (const item of splitWords(set)) {
+  const isVisible = (batch || shell.interactive) && redirections.every(({ mode }) => mode === "read");
+  withRedirections(shell, redirections, () => {
+    for (const item of set.match(ITEM) ?? []) {
       for (const value of expandItem(shell, item)) {
         if (shell.exiting || batch?.ended) return;
-        const line = stage.command.replaceAll(variable, () => value);
-        const shown = shell.echo && line[0] !== "@" && stage.output === undefined;
-        if (shown && (batch || shell.interactive)) shell.print(`\r\n${promptText(shell)}${line}`);
+        const line = command.replaceAll(variable, () => value);
+        stopAfterFailure(shell, line);
+        if (isVisible && shell.echo && line[0] !== "@") shell.print(`\r\n${promptText(shell)}${line}`);
         run.line(line);
       }
     }
@@ -101,7 +65,7 @@ export const exit: Command = (shell, tail) => {
   const parts = /^[ \t]*(\/b)?[ \t]*(-?\d+)?[ \t]*$/i.exec(tail);
   if (!parts) throw new BatchError(`Invalid parameter - ${skipSeparators(tail)}`);
   if (parts[2] !== undefined) {
-    shell.errorlevel = Number(parts[2]) & 0xff;
+    shell.setErrorlevel(Number(parts[2]) & 0xff);
     shell.failure = 0;
   }
   if (parts[1] && shell.batch) shell.batch.ended = true;

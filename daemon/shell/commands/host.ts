@@ -24,6 +24,6 @@ export const host: Command = (shell, tail) => {
   const status = machine.service("dos").runHostProgram(words.map((word) => page.toUnicode(word)));
   if (status === -Errno.ENOENT) throw refuse("Host program not found", Status.NOT_FOUND);
   if (status < 0) throw refuse("Cannot run host program", Status.NOT_DOS);
-  shell.errorlevel = status;
+  shell.setErrorlevel(status);
   if (status === 128 + Signal.INT) throw new Interrupted();
 };

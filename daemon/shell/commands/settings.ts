@@ -1,12 +1,11 @@
+import { Strategy } from "../../dos/arena.ts";
 import { Dos } from "../call_numbers.ts";
 import { CommandError, withCleanup } from "../errors.ts";
 import { STDERR, STDIN, STDOUT } from "../handles.ts";
 import { versionText } from "../prompt_text.ts";
 import type { Command, Shell } from "../shell.ts";
-import { missingParameter, parseArguments, skipSeparators } from "../syntax.ts";
+import { missingParameter, parseArguments, skipSeparators, syntaxError } from "../syntax.ts";
 import { trimBlanks, upper } from "../text.ts";
-
-const HIGH_THEN_LOW = 0x80;
 
 function onOrOff(tail: string): boolean | undefined {
   const word = upper(trimBlanks(skipSeparators(tail)));
@@ -44,18 +43,18 @@ export const lfnFor = toggle(
 );
 
 export const echo: Command = (shell, tail) => {
-  const on = onOrOff(tail);
+  const word = trimBlanks(tail.replace(/^=/, "")), on = /^[,;]/.test(tail) ? undefined : onOrOff(tail);
   if (on !== undefined) shell.echo = on;
-  else if (trimBlanks(tail) === "") shell.print(`ECHO is ${shell.echo ? "on" : "off"}`);
+  else if (word === "") shell.print(`ECHO is ${shell.echo ? "on" : "off"}`);
   else shell.print(tail.slice(1));
 };
 
 export const set: Command = (shell, tail) => {
   const { environment } = shell;
-  const [, asks, name, value] = /^[ \t]*(\/p[ \t]+)?([^=]*)(?:=(.*))?$/is.exec(tail)!;
+  const [, asks, name, value] = /^[ \t,;]*(?:=(?=.+=))?(\/p[ \t]+)?([^=]*)(?:=(.*))?$/is.exec(tail)!;
   if (name === "" && value === undefined) return environment.entries().forEach((entry) => shell.print(entry));
   if (name === "" || name[0] === "/" || value === undefined) {
-    throw new CommandError(`Syntax error - SET${tail}`);
+    throw syntaxError(`SET${tail}`);
   }
   if (asks) shell.write(value);
   environment.set(name, asks ? shell.readLine() ?? "" : value);
@@ -69,7 +68,7 @@ export const path: Command = (shell, tail) => {
 };
 
 export const prompt: Command = (shell, tail) =>
-  shell.environment.set("PROMPT", tail.replace(/^[ \t]*=?/, ""));
+  shell.environment.set("PROMPT", tail.replace(/^[ \t]*=?[ \t]*/, ""));
 
 export const ver: Command = (shell, tail) => {
   parseArguments(tail, 0, 0, ["R"]);
@@ -87,8 +86,10 @@ export const chcp: Command = (shell, tail) => {
 
 export const ctty: Command = ({ handles }, tail) => {
   const [device] = parseArguments(tail, 1, 1).names;
-  handles.using(device, "update", (handle) => {
-    if (!handles.isDevice(handle)) throw new CommandError(`Invalid device - ${device}`);
+  const handle = handles.tryOpen(device, "update"), invalid = new CommandError(`Invalid device - ${device}`);
+  if (handle === undefined) throw invalid;
+  handles.closing(handle, device, () => {
+    if (!handles.isDevice(handle)) throw invalid;
     for (const standard of [STDIN, STDOUT, STDERR]) handles.force(standard, handle);
   });
 };
@@ -103,7 +104,7 @@ export const loadHigh: Command = ({ dos }, tail, run) => {
   if (command === "") throw missingParameter();
   const strategy = dos.query(Dos.GET_STRATEGY).ax, linked = dos.query(Dos.GET_UPPER_LINK).al;
   dos.call(Dos.SET_UPPER_LINK, { bx: 1 });
-  dos.call(Dos.SET_STRATEGY, { bx: HIGH_THEN_LOW });
+  dos.call(Dos.SET_STRATEGY, { bx: Strategy.UPPER_FIRST });
   withCleanup(() => run.call(command), () => {
     dos.call(Dos.SET_STRATEGY, { bx: strategy });
     dos.call(Dos.SET_UPPER_LINK, { bx: linked });

@@ -1,17 +1,18 @@
 import type { BuiltinName } from "../../dos/launch/builtin_names.ts";
+import { asksForHelp, type Help, printHelp } from "../help_text.ts";
 import type { Command } from "../shell.ts";
 import { upper } from "../text.ts";
 import { date, time } from "./clock.ts";
+import { ifCommand } from "./conditions.ts";
 import { copy } from "./copy.ts";
 import { dir } from "./dir.ts";
 import { chdir, mkdir, rmdir, truename, vol } from "./drives.ts";
 import { del, rename, type } from "./files.ts";
-import { call, exit, forCommand, goTo, ifCommand, pause, shift } from "./flow.ts";
+import { call, exit, forCommand, goTo, pause, shift } from "./flow.ts";
 import { host } from "./host.ts";
 import * as settings from "./settings.ts";
 
-/** The handler, then what `/?` shows: the purpose, the arguments, and a line for each switch. */
-type Row = readonly [run: Command, purpose: string, usage: string, ...details: string[]];
+type Row = readonly [run: Command, ...help: Help];
 
 const CHDIR: Row = [chdir, "Shows or changes a drive's current directory.", "[drive:][path]"];
 const DEL: Row = [
@@ -105,22 +106,31 @@ const COMMANDS: Readonly<Record<BuiltinName, Row>> = {
 /** These do no work of their own, so the failure of the command before them still counts. */
 const STATUS_KEEPERS: readonly BuiltinName[] = ["EXIT", "GOTO", "REM"];
 
+/** How many names DOS 6 lets a command have. */
+// deno-fmt-ignore
+const MAX_NAMES: Readonly<Partial<Record<BuiltinName, number>>> = {
+  CD: 1, CHDIR: 1, COPY: 2, DEL: 1, DIR: 1, ERASE: 1, MD: 1, MKDIR: 1, RD: 1, REN: 2, RENAME: 2, RMDIR: 1,
+  TYPE: 1, VOL: 1,
+};
+
 export interface Builtin {
+  maxNames?: number;
   name: BuiltinName;
   run: Command;
   keepsStatus: boolean;
+}
+
+export function builtinHelp(): [name: string, help: Help][] {
+  return Object.entries(COMMANDS).map(([name, [, ...help]]) => [name, help]);
 }
 
 /** The internal command with which a line begins. No space need follow it: `CD..`, `DIR/W`, `ECHO.`. */
 export function findBuiltin(line: string): Builtin | undefined {
   const name = upper(/^[a-z]+(?=$|[ \t,;=/\\.+[\]:"])/i.exec(line)?.[0] ?? "") as BuiltinName;
   if (!Object.hasOwn(COMMANDS, name)) return undefined;
-  const [run, purpose, usage, ...details] = COMMANDS[name];
-  const help: Command = (shell) => {
-    for (const text of [purpose, "", `${name} ${usage}`, ...details.map((detail) => `  ${detail}`)]) {
-      shell.print(text);
-    }
-  };
-  const asksForHelp = /^[ \t]*\/\?[ \t]*$/.test(line.slice(name.length));
-  return { name, run: asksForHelp ? help : run, keepsStatus: STATUS_KEEPERS.includes(name) };
+  const [command, ...help] = COMMANDS[name];
+  const run: Command = asksForHelp(line.slice(name.length))
+    ? (shell) => printHelp(shell, name, help)
+    : command;
+  return { name, run, keepsStatus: STATUS_KEEPERS.includes(name), maxNames: MAX_NAMES[name] };
 }
