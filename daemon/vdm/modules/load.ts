@@ -2,6 +2,7 @@
 import { failure, type RequestEnd } from "../../request/outcome.ts";
 import type { Options } from "../../request/options.ts";
 import type { Vdd } from "../../vdd/vdd.ts";
+import { currentBundle, importBundled, needsBundling } from "./bundling.ts";
 import { requireSynchronous } from "./synchronous.ts";
 import { attachedAlways, attachedOnDemand, unloadable } from "./wrappers.ts";
 
@@ -27,7 +28,9 @@ async function importVdd(path: string): Promise<Vdd> {
     if (!isFile) throw new Error("it is not a file");
     const version = [mtime?.getTime(), ctime?.getTime(), size, ino, attempts.get(path) ?? 0].join("-");
     const url = `file://${path.split("/").map(encodeURIComponent).join("/")}?version=${version}`;
-    const vdd = (await import(url)).default;
+    const exports = currentBundle(path) ??
+      await import(url).catch((error) => needsBundling(error) ? importBundled(path) : Promise.reject(error));
+    const vdd = exports.default;
     if (typeof vdd?.name !== "string" || typeof vdd.attach !== "function") {
       throw new Error("its default export must be an object with a name and an attach function");
     }
@@ -35,7 +38,7 @@ async function importVdd(path: string): Promise<Vdd> {
     return vdd;
   } catch (error) {
     attempts.set(path, (attempts.get(path) ?? 0) + 1);
-    throw failure(`cannot load the VDD ${path}: ${describe(error)}`);
+    throw Object.assign(failure(`cannot load the VDD ${path}: ${describe(error)}`), { cause: error });
   }
 }
 

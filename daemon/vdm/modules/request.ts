@@ -1,0 +1,28 @@
+import type { Caller } from "../../request/caller.ts";
+import type { Options } from "../../request/options.ts";
+import { type Outcome, RequestEnd } from "../../request/outcome.ts";
+import type { Vdd } from "../../vdd/vdd.ts";
+import { ModuleGlobals } from "./globals.ts";
+import { loadVddModules } from "./load.ts";
+import { explainFailure } from "./stack.ts";
+
+/** Loads the request's modules, and has `run` run it with them. */
+export async function runWithModules(
+  caller: Caller,
+  options: Options,
+  run: (vdds: readonly Vdd[]) => Outcome | Promise<Outcome>,
+): Promise<Outcome> {
+  const globals = new ModuleGlobals(caller);
+  const moduleConsole: Vdd = {
+    name: "module console",
+    attach: (vdm) => void (globals.writeLine = (line) => vdm.trace("io", line)),
+  };
+  try {
+    return await run([moduleConsole, ...await loadVddModules(options)]);
+  } catch (error) {
+    if (!(error instanceof RequestEnd)) throw error;
+    return explainFailure(error.outcome, error, caller);
+  } finally {
+    globals.restore();
+  }
+}
