@@ -3,8 +3,6 @@ export type Receipt = (problem?: string) => void;
 
 /** Where one printer's jobs go. */
 export interface Destination {
-  /** Opens ahead of time what it will need. */
-  prepare?(): void;
   /** Is shown each byte of a job as it is printed. */
   follow?(data: Uint8Array): void;
   /** Takes a whole job. The receipt may come later, but at the latest from `finish`. */

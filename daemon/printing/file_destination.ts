@@ -13,10 +13,6 @@ export class FileDestination implements Destination {
     this.#file = new AppendedFile(vdm.host, path);
   }
 
-  prepare(): void {
-    this.#file.open();
-  }
-
   follow(data: Uint8Array): void {
     this.#problem ??= this.#file.write(data);
   }

@@ -6,11 +6,34 @@ import {
   openAt,
   removeAt,
   renameAt,
+  statusAt,
   writeFileAt,
 } from "../host/files.ts";
 import { describeErrno, Errno } from "../host/libc.ts";
+import type { Options, PrinterTarget } from "../request/options.ts";
 import type { Vdm } from "../vdd/vdd.ts";
 import type { Destination, Receipt } from "./destination.ts";
+
+function makeDirectories(path: string): void {
+  for (const { index } of `${path}/`.matchAll(/(?<=.)\//gs)) {
+    makeDirectoryAt(ABSOLUTE, path.slice(0, index), 0o777);
+  }
+}
+
+/** The directory that gets a target's jobs, if it has one. */
+export function directoryOf(target: PrinterTarget): string | undefined {
+  if ("command" in target) return undefined;
+  if (!("file" in target)) return "directory" in target ? target.directory : target.pdfDirectory;
+  const status = statusAt(ABSOLUTE, target.file);
+  return typeof status !== "number" && status.kind === "directory" ? target.file : undefined;
+}
+
+/** Makes the printers' directories ahead of time, for a sandbox, which will be let write in them. */
+export function makePrintDirectories({ printers }: Options): string[] {
+  const directories = [...printers.values()].flatMap((target) => directoryOf(target) ?? []);
+  directories.forEach(makeDirectories);
+  return directories;
+}
 
 /** Has one of the two. */
 interface Saved {
@@ -25,13 +48,6 @@ export class JobDirectory implements Destination {
 
   constructor(readonly vdm: Vdm, readonly path: string, readonly label: string, readonly mode = 0o666) {}
 
-  /** Makes the directory, and those above it. */
-  prepare(): void {
-    for (const { index } of `${this.path}/`.matchAll(/(?<=.)\//gs)) {
-      makeDirectoryAt(ABSOLUTE, this.path.slice(0, index), 0o777);
-    }
-  }
-
   deliver(job: Uint8Array, receipt: Receipt, extension = "prn"): void {
     receipt(this.save(job, extension).problem);
   }
@@ -43,7 +59,7 @@ export class JobDirectory implements Destination {
 
   /** A hidden name under which to write a file. */
   newDraft(): string {
-    this.prepare();
+    makeDirectories(this.path);
     return `${this.path}/.${crypto.randomUUID()}.part`;
   }
 

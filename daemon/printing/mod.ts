@@ -14,8 +14,6 @@ function plugInPrinters(vdm: Vdm, room: () => PrintRoom): void {
       index,
       portsOf(lazy(() => new ParallelPort(vdm, index, room().port(index)))),
     );
-    // A sandbox can open nothing outside its drives once the program runs.
-    if (vdm.options.sandbox) room().port(index)?.destination.prepare?.();
   }
 }
 

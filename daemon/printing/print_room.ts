@@ -1,5 +1,4 @@
 import { reportLoss } from "../devices/ports/host_output.ts";
-import { ABSOLUTE, statusAt } from "../host/files.ts";
 import type { PrinterTarget } from "../request/options.ts";
 import type { Outcome } from "../request/outcome.ts";
 import { keptJobsDirectory } from "../request/port_targets.ts";
@@ -8,14 +7,9 @@ import type { Vdm } from "../vdd/vdd.ts";
 import { CommandQueue } from "./command_queue.ts";
 import type { Destination } from "./destination.ts";
 import { FileDestination } from "./file_destination.ts";
-import { JobDirectory } from "./job_directory.ts";
+import { directoryOf, JobDirectory } from "./job_directory.ts";
 import { PdfDestination } from "./pdf/pdf_destination.ts";
 import { Spooler } from "./spooler.ts";
-
-function isDirectory(path: string): boolean {
-  const status = statusAt(ABSOLUTE, path);
-  return typeof status !== "number" && status.kind === "directory";
-}
 
 /** A request's printers. It sees to it that each job is either delivered, or kept and reported. */
 export class PrintRoom implements Ports<OutputPort> {
@@ -54,12 +48,10 @@ export class PrintRoom implements Ports<OutputPort> {
         finish: () => commands.finish(),
       };
     }
-    if ("pdfDirectory" in target) {
-      return new PdfDestination(vdm, new JobDirectory(vdm, target.pdfDirectory, label), commands);
-    }
-    const path = "file" in target ? target.file : target.directory;
-    if ("file" in target && !isDirectory(path)) return new FileDestination(vdm, path);
-    return new JobDirectory(vdm, path, label);
+    const path = directoryOf(target);
+    if ("file" in target && path === undefined) return new FileDestination(vdm, target.file);
+    const directory = new JobDirectory(vdm, path!, label);
+    return "pdfDirectory" in target ? new PdfDestination(vdm, directory, commands) : directory;
   }
 
   #send(destination: Destination, job: Uint8Array): void {

@@ -35,10 +35,6 @@ export class PdfDestination implements Destination {
     };
   }
 
-  prepare(): void {
-    this.directory.prepare();
-  }
-
   deliver(job: Uint8Array, receipt: Receipt): void {
     const program = postScriptIn(job);
     if (program) return this.#distill(program, receipt);
