@@ -1,3 +1,5 @@
+import { ABSOLUTE, closeFile, Open, openAt, statusAt, writeFileAt } from "../../host/files.ts";
+import { describeErrno } from "../../host/libc.ts";
 import type { Vdm } from "../../vdd/vdd.ts";
 
 const BUFFER_BYTES = 0x10000;
@@ -9,22 +11,21 @@ export class CaptureFile {
   readonly #vdm: Vdm;
   readonly #path: string;
   readonly #header: (length: number) => Uint8Array;
-  readonly #file: Deno.FsFile;
+  readonly #fd: number;
+  #position = 0;
   #pending: Uint8Array[] = [];
   #written = 0;
-  #failed = false;
+  /** The first negative errno. */
+  #error = 0;
 
   constructor(vdm: Vdm, path: string, header: (length: number) => Uint8Array) {
     this.#vdm = vdm;
     this.#path = path;
     this.#header = header;
-    try {
-      // Writing to a pipe could block out of the time-out's reach, and the header needs a seek.
-      if (isSpecialFile(path)) throw new Error("it is not a regular file");
-      this.#file = Deno.openSync(path, { write: true, create: true, truncate: true });
-    } catch (error) {
-      vdm.fail(this.#describe(error));
-    }
+    // Writing to a pipe could block out of the time-out's reach, and the header needs a seek.
+    if (isSpecialFile(path)) vdm.fail(`cannot write ${path}: it is not a regular file`);
+    this.#fd = openAt(ABSOLUTE, path, Open.WRITE | Open.CREATE | Open.TRUNCATE, 0o666);
+    if (this.#fd < 0) vdm.fail(this.#describe(this.#fd));
     this.#pending.push(header(0));
   }
 
@@ -37,34 +38,35 @@ export class CaptureFile {
 
   close(): void {
     this.#flush();
-    this.#file.seekSync(0, Deno.SeekMode.Start);
+    this.#position = 0;
     this.#pending.push(this.#header(this.length));
     this.#flush();
-    this.#file.close();
+    const closed = closeFile(this.#fd);
+    this.#error ||= closed;
+    if (this.#error) this.#vdm.fail(this.#describe(this.#error));
   }
 
   #flush(): void {
-    try {
-      for (const bytes of this.#failed ? [] : this.#pending) {
-        for (let done = 0; done < bytes.length;) done += this.#file.writeSync(bytes.subarray(done));
+    for (let bytes of this.#pending) {
+      while (bytes.length > 0 && !this.#error) {
+        const count = writeFileAt(this.#fd, bytes, this.#position);
+        if (count < 0) this.#error = count;
+        else {
+          this.#position += count;
+          bytes = bytes.subarray(count);
+        }
       }
-    } catch (error) {
-      this.#failed = true;
-      this.#vdm.warn(this.#describe(error));
     }
     this.#pending = [];
     this.#written = this.length;
   }
 
-  #describe(error: unknown): string {
-    return `cannot write ${this.#path}: ${(error as Error).message.replace(/ \(os error.*/, "")}`;
+  #describe(errno: number): string {
+    return `cannot write ${this.#path}: ${describeErrno(errno)}`;
   }
 }
 
 function isSpecialFile(path: string): boolean {
-  try {
-    return path !== "/dev/null" && !Deno.statSync(path).isFile;
-  } catch {
-    return false;
-  }
+  const status = statusAt(ABSOLUTE, path);
+  return path !== "/dev/null" && typeof status !== "number" && status.kind !== "file";
 }

@@ -1,3 +1,6 @@
+import { ABSOLUTE, closeFile, Open, openAt } from "../../host/files.ts";
+import { describeErrno, Errno } from "../../host/libc.ts";
+import { transfer } from "../../host/transfers.ts";
 import type { Card } from "./card.ts";
 import { Crtc, crtcWord, needsWindow } from "./registers.ts";
 import { pictureSize, prepareFrame, render } from "./render/mod.ts";
@@ -15,6 +18,19 @@ function isBlank({ pixels }: Picture): boolean {
   return pixels.every((pixel) => pixel === pixels[0]);
 }
 
+/** 0, or a negative errno. The path may name a pipe. */
+function writeFile(path: string, bytes: Uint8Array): number {
+  const fd = openAt(ABSOLUTE, path, Open.WRITE | Open.CREATE | Open.TRUNCATE | Open.NO_TERMINAL, 0o666);
+  if (fd < 0) return fd;
+  let count = 0;
+  for (let done = 0; done < bytes.length && count >= 0; done += count) {
+    count = transfer("write", fd, bytes.subarray(done));
+    if (count === -Errno.EINTR) count = 0;
+  }
+  const closed = closeFile(fd);
+  return count < 0 ? count : closed;
+}
+
 /** `--screenshot`: the last screen, or the last graphics where the program left an empty text screen. */
 export class Screenshot {
   #lastGraphics?: Picture;
@@ -30,14 +46,7 @@ export class Screenshot {
   write(): void {
     const { card, path } = this, screen = takePicture(card);
     const picture = !needsWindow(card.registers) && isBlank(screen) ? this.#lastGraphics ?? screen : screen;
-    try {
-      const isNew = !process.getBuiltinModule("node:fs").existsSync(path);
-      Deno.writeFileSync(path, encodePng(picture));
-      if (isNew) Deno.chmodSync(path, 0o666 & ~card.vdm.host.umask);
-    } catch (error) {
-      card.vdm.fail(
-        `cannot write the screenshot ${path}: ${(error as Error).message.replace(/ \(os error.*/, "")}`,
-      );
-    }
+    const error = writeFile(path, encodePng(picture));
+    if (error) card.vdm.fail(`cannot write the screenshot ${path}: ${describeErrno(error)}`);
   }
 }
