@@ -82,7 +82,7 @@ export function askRealDos(family: Family, image: string): Answers {
     const screen = stripVTControlCharacters(work.read("screen")).slice(-1000);
     const steps = family.cases.flatMap((one) => "steps" in one ? one.steps : []);
     const [step] = steps[Deno.statSync(work.path("progress")).size] ?? ["none"];
-    const where = unfinished ? ` in "${unfinished.name}" (next step: ${step})` : "";
+    const where = `${unfinished ? ` in "${unfinished.name}"` : ""} (next step: ${step})`;
     throw new Error(`the real DOS stopped${where}. ${stderr}Its screen ends with:\n${screen}`);
   }
   return collectAnswers(family, results);

@@ -2,14 +2,17 @@
 import { farPointer, farToLinear, linear } from "../../cpu/memory.ts";
 import { Errno } from "../../host/libc.ts";
 import { struct } from "../../guest/struct.ts";
+import { reportingViolations } from "../devices/critical_error.ts";
 import { Errors, hostError } from "../errors.ts";
 import { deviceNamed } from "../files/device_paths.ts";
+import { Access } from "../files/open_mode.ts";
+import { claimShareMode } from "../files/sharing/in_use.ts";
 import type { Kernel } from "../kernel.ts";
 import { readEnvironment, variableIn } from "./environment.ts";
 import { hostCommandFor, runHostProgram, splitArguments } from "./host_programs.ts";
 import type { Image } from "./image.ts";
 import { createProcess, type EntryPoint, loadImage, startProcess } from "./loader.ts";
-import { isDosProgram, type ProgramFile, withProgramFile } from "./program_file.ts";
+import { isDosProgram, type ProgramFile, withProgram } from "./program_file.ts";
 import { saveFrame } from "./psp.ts";
 
 export const ExecBlock = struct({
@@ -30,7 +33,12 @@ function withNamedProgram(kernel: Kernel, action: (program: ProgramFile<Image>) 
   const name = kernel.string();
   if (deviceNamed(kernel, name, "short") !== undefined) throw Errors.fileNotFound;
   const resolved = kernel.paths.existing(name, "short");
-  withProgramFile(resolved, kernel.paths.shortPath(resolved), action);
+  withProgram(kernel, resolved, kernel.paths.shortPath(resolved), (program) => {
+    // DOS opens it in compatibility mode, and so cannot load what is open in most others.
+    const claim = () => claimShareMode(kernel, program.fd, resolved.status, Access.READ);
+    if (isDosProgram(program)) reportingViolations(kernel, () => resolved.drive.index, claim);
+    action(program);
+  });
 }
 
 function readParameters(kernel: Kernel) {

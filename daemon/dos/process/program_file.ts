@@ -1,6 +1,8 @@
 import { closeFile, Open, readFileAt } from "../../host/files.ts";
 import { Errors, must } from "../errors.ts";
+import { openPastLease } from "../files/leases.ts";
 import type { ExistingPath } from "../files/paths.ts";
+import type { Kernel } from "../kernel.ts";
 import { type DosImage, type Image, type ReadAt, recognize } from "./image.ts";
 
 /** A file that is open to be loaded. */
@@ -19,13 +21,28 @@ export function isDosProgram(program: ProgramFile<Image>): program is ProgramFil
 }
 
 /** Opens and recognizes a file for the length of `action`. */
+export function withProgram<T>(
+  kernel: Kernel,
+  resolved: ExistingPath,
+  dosPath: string,
+  action: (program: ProgramFile<Image>) => T,
+): T {
+  return withProgramFile(resolved, dosPath, action, kernel);
+}
+
+/** Opens and recognizes a file for the length of `action`. */
 export function withProgramFile<T>(
   { drive, path, status }: ExistingPath,
   dosPath: string,
   action: (program: ProgramFile<Image>) => T,
+  kernel?: Kernel,
 ): T {
   if (status.kind !== "file") throw Errors.accessDenied;
-  const fd = must(drive.volume.open(path, Open.NON_BLOCKING | Open.NO_TERMINAL));
+  const fd = must(
+    kernel
+      ? openPastLease(kernel, drive.volume, path, Open.READ)
+      : drive.volume.open(path, Open.NON_BLOCKING | Open.NO_TERMINAL),
+  );
   const read: ReadAt = (position, length) => {
     const bytes = new Uint8Array(length), count = must(readFileAt(fd, bytes, position));
     return count === length ? bytes : bytes.slice(0, count);
