@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { TYPE_FILE } from "../support/dos_programs.ts";
+import { SHOW_ENVIRONMENT, TYPE_FILE } from "../support/dos_programs.ts";
 import { LaunchWorkspace } from "../support/launching.ts";
 
 /** Makes the call on the file that each word of the text at SI names. */
@@ -112,11 +112,17 @@ Deno.test("a long tail gets a warning unless the program takes it whole", () => 
   );
 });
 
-Deno.test("a known compiler gets arguments that overflow the tail in a response file", () => {
+Deno.test("a known compiler gets arguments that overflow the tail in a response file or a variable", () => {
   const work = workspace(), words = Array.from({ length: 40 }, (_, index) => `-DX${index}`);
-  work.assemble("tcc.com", TYPE_FILE.replace("82h", "83h ; after the @"));
-  const { stdout, stderr } = work.dos(["tcc", ...words, "a b"]);
+  work.assemble("bcc.com", `${TYPE_FILE.replace("82h", "83h ; after the @")}\ndb "Borland C++"`);
+  const { stdout, stderr } = work.dos(["bcc", ...words, "a b"]);
   assert.deepEqual([stdout, stderr], [[...words, '"a b"', ""].join("\r\n"), ""]);
+  work.assemble("cl.com", `${SHOW_ENVIRONMENT}\ndb "Microsoft"`);
+  assert.ok(
+    work.dos(["-e", "CL=/W3", "cl", ...words, "/link", "x"]).stdout.includes(`\nCL=/W3 ${words.join(" ")}\n`),
+  );
+  work.assemble("cl.com", SHOW_ENVIRONMENT);
+  assert.doesNotMatch(work.dos(["cl", ...words]).stdout, /^CL=/m);
 });
 
 Deno.test("--dospath comes before DOSPATH, and a later layer before an earlier", () => {

@@ -13,7 +13,7 @@ import { isDosProgram, type ProgramFile, withProgramFile } from "../process/prog
 import { commandTail, defaultFcbs, MAX_TAIL, toDosText } from "./arguments.ts";
 import { findProgram, type FoundProgram } from "./find_program.ts";
 import { kindOnHost } from "./host_to_dos.ts";
-import { fittedTail, takesResponseFile } from "./response_file.ts";
+import { withoutOverflow } from "./overflow.ts";
 import { announceWords, Arguments, type Reader } from "./rewriting.ts";
 import { residentNames, runChild } from "./root_process.ts";
 import { environmentText } from "./variables.ts";
@@ -88,7 +88,7 @@ export class Commands {
   }
 
   #runProgram(name: string, found: FoundProgram, args: string[]): number {
-    const { kernel } = this, { path } = found.resolved;
+    const { path } = found.resolved;
     return this.#open(name, found, (program) => {
       if (/\.bat$/i.test(path) && (program.image.kind === "com" || program.fileSize === 0)) {
         return this.#withArguments(
@@ -101,14 +101,6 @@ export class Commands {
       if (!isDosProgram(program)) return this.#runForeign(name, program, args);
       if (program.image.kind === "com" && !/\.(com|exe)$/i.test(path)) {
         throw refusal(name, "not a DOS program: it has no MZ header, and is not named .COM or .BAT");
-      }
-      if (takesResponseFile(found.dosPath) && !kernel.machine.options.rawArgs) {
-        return this.#withArguments(
-          name,
-          args,
-          "compiler",
-          (text) => this.#start(name, program, fittedTail(kernel, text)),
-        );
       }
       const reader = isExternalCommand(program.hostPath) && !/LOADFIX/.test(found.dosPath)
         ? "external"
@@ -125,15 +117,17 @@ export class Commands {
     }
   }
 
-  #start(name: string, program: ProgramFile, tail: string): number {
+  #start(name: string, program: ProgramFile, text: string): number {
     const { kernel } = this, { image } = program;
     if (image.kind === "com" && image.size > MAX_COM_SIZE) {
       throw refusal(name, `too large for a .COM program: ${image.size} bytes, of ${MAX_COM_SIZE} at most`);
     }
+    const { tail, variables: own } = withoutOverflow(kernel, program, {
+      tail: text,
+      variables: this.variables,
+    });
     const variables = environmentText(
-      tail.length > MAX_TAIL
-        ? new Map(this.variables).set("CMDLINE", program.dosPath + tail)
-        : this.variables,
+      tail.length > MAX_TAIL ? new Map(own).set("CMDLINE", program.dosPath + tail) : own,
     );
     const launch = { variables, tail: commandTail(tail), fcbs: defaultFcbs(kernel, tail) };
     const result = runChild(kernel, (link) => {

@@ -2,6 +2,7 @@
 import { linear } from "../../cpu/memory.ts";
 import type { Program } from "../../vdd/vdd.ts";
 import { attempt } from "../errors.ts";
+import type { ExistingPath } from "../files/paths.ts";
 import type { Kernel } from "../kernel.ts";
 import { readEnvironment, variableIn } from "../process/environment.ts";
 import { LONG_TAIL } from "../process/exec.ts";
@@ -10,9 +11,9 @@ import { withProgramFile } from "../process/program_file.ts";
 import { pspAt } from "../structures.ts";
 import { MAX_TAIL } from "./arguments.ts";
 import { BUILT_IN_FILES } from "./builtin_names.ts";
+import { textOf } from "./overflow.ts";
 import { UsedPaths } from "./used_paths.ts";
 
-const MAX_SEARCHED_BYTES = 8 << 20;
 /** The words nearest to the end are enough to tell whether a program got that far. */
 const MAX_WATCHED_WORDS = 16;
 
@@ -25,23 +26,15 @@ class LostWords {
   }
 }
 
-/** Whether the variable's name is in `bytes`, other than in a copy of the variable. */
-function mentionsVariable(bytes: Uint8Array, line: string): boolean {
-  return new TextDecoder("latin1").decode(bytes).split("CMDLINE").slice(1)
-    .some((rest) => !rest.startsWith(`=${line.slice(0, 3)}`));
-}
-
 /** A packed program shows its text only in memory, and an extender's only in its file. */
-function knowsVariable(kernel: Kernel, { path, psp }: Program, line: string): boolean {
-  const { memory, paths, arena } = kernel;
-  if (mentionsVariable(memory.view(linear(psp), linear(arena.header(psp).size)), line)) return true;
-  return attempt(() =>
-    withProgramFile(
-      paths.existing(path, "short"),
-      path,
-      ({ read, fileSize }) => mentionsVariable(read(0, Math.min(fileSize, MAX_SEARCHED_BYTES)), line),
-    )
-  ) ?? false;
+function knowsVariable(kernel: Kernel, file: ExistingPath, { path, psp }: Program, line: string): boolean {
+  const inMemory = new TextDecoder("latin1").decode(
+    kernel.memory.view(linear(psp), linear(kernel.arena.header(psp).size)),
+  );
+  // A copy of the variable itself does not count.
+  const isIn = (text: string) =>
+    text.split("CMDLINE").slice(1).some((rest) => !rest.startsWith(`=${line.slice(0, 3)}`));
+  return isIn(inMemory) || isIn(attempt(() => withProgramFile(file, path, textOf)) ?? "");
 }
 
 /**
@@ -76,7 +69,7 @@ export function watchLongTail(kernel: Kernel, program: Program): void {
     hasEnded = true;
     if (lostFiles.some((use) => use?.isUsed)) return;
     const hasStoppedShort = lostFiles.length > 0 && seenFiles.some((use) => use?.isUsed);
-    if (!hasStoppedShort && knowsVariable(kernel, program, line)) return;
+    if (!hasStoppedShort && knowsVariable(kernel, file, program, line)) return;
     const first = kernel.page.toUnicode(words.find(isLost)?.[0] ?? "").slice(0, 40);
     if (!kernel.part(LostWords).isNew(first)) return;
     machine.warn(

@@ -10,7 +10,6 @@ import { type Use, UsedPaths } from "./used_paths.ts";
 /** Which names each kind of command understands, and what makes it take an argument apart. */
 const READERS = {
   program: { style: "short", needsQuotes: /^$|[ \t]/ },
-  compiler: { style: "short", needsQuotes: /^$|[ \t]/ },
   batch: { style: "short", needsQuotes: /^$|[ \t<>|]/ },
   builtIn: { style: "long", needsQuotes: /^$|[ \t<>|]/ },
   external: { style: "long", needsQuotes: /^$|[ \t]/ },
