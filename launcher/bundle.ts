@@ -11,6 +11,7 @@ const ENTRIES = [
   "daemon/server/main",
   "daemon/server/worker",
   "daemon/server/lone_worker",
+  "daemon/server/sandbox/sandbox_main",
   "launcher/client",
   "launcher/foreground",
 ];

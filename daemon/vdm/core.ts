@@ -51,6 +51,7 @@ export class Core implements Surroundings {
     this.bus = new DeviceBus(cpu, options.trace.has("io") ? (line) => this.trace("io", line) : undefined);
     this.guest = new Guest(this);
     cpu.bus = this.bus;
+    this.provide("machine", "lockStep", () => this.scheduler);
     this.on("machine", "programStart", ({ path }) => void this.#programs.push(path));
     this.on("machine", "programEnd", () => {
       this.#programs.pop();
