@@ -140,15 +140,3 @@ export function renameEntry(
   must(result);
   claims.release(from);
 }
-
-export const placeOfEntry = pathOfEntry;
-
-export function deleteFile(resolved: ExistingPath): void {
-  if (resolved.status.kind === "directory" || isReadOnly(resolved.status)) throw Errors.accessDenied;
-  must(remove(resolved.drive.volume, resolved.path, "file"));
-}
-
-export function rename(from: ExistingPath, to: ResolvedPath): void {
-  if (to.status || holdsCurrentDirectory(from)) throw Errors.accessDenied;
-  must(move(from.drive.volume, from.path, to.path));
-}

@@ -15,15 +15,9 @@ export interface Found {
 
 /** The entry with exactly this name, on a file system that minds case. */
 export function probe(volume: Volume, directory: string, name: string): Found | undefined {
-  const status = volume.status(joinPath(directory, name));
-  return typeof status === "number" ? undefined : { name, status };
-}
-
-/** The entry for a name that a listing has. */
-export function listedEntry(volume: Volume, directory: string, name: string): Found | undefined {
   const path = joinPath(directory, name), status = volume.status(path);
   if (typeof status !== "number") return { name, status };
-  const link = status === -Errno.ENOENT || status === -Errno.ELOOP ? volume.linkStatus(path) : status;
+  const link = status === -Errno.ELOOP ? volume.linkStatus(path) : status;
   return typeof link !== "number" && link.isLink ? { name, status: link, dangles: true } : undefined;
 }
 
@@ -51,7 +45,7 @@ export function lookUp(volume: Volume, directory: string, name: string): Found |
   const match = listing.find(name);
   // FAT answers to its own aliases too. Any other name that is not listed is one that FUSE still remembers.
   if (match === undefined) return name.includes("~") ? guess : undefined;
-  return match === guess?.name ? guess : listedEntry(volume, directory, match);
+  return match === guess?.name ? guess : probe(volume, directory, match);
 }
 
 /** The folded 8.3 name of a host name, which need not exist. */

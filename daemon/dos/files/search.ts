@@ -6,7 +6,7 @@ import { Attribute } from "../structures.ts";
 import { attributesOf } from "./attributes.ts";
 import { type Drive, driveLetter } from "./drives.ts";
 import type { Listing } from "./listing.ts";
-import { type Found, listedEntry, probe } from "./lookup.ts";
+import { type Found, probe } from "./lookup.ts";
 import {
   extensionOf,
   fold,
@@ -113,7 +113,7 @@ export class Searches {
       const isMade = stemOf(name) === longStem && isShortName("X" + extensionOf(name), page);
       const short = isDots ? name : isMade ? aliasStem + fold(extensionOf(name)) : listing.shortName(name);
       if (!matchesShort(short) && !(style === "long" && matchesLongPattern(pattern, fold(name)))) continue;
-      const found = isDots ? probe(drive.volume, "", path) : listedEntry(drive.volume, path, name);
+      const found = isDots ? probe(drive.volume, "", path) : probe(drive.volume, path, name);
       const shown = () => isDots ? short : known.show(name, short, listing.twins(name));
       const entry = found && this.#entry(drive, path, { ...found, name }, search.attributes, shown);
       if (entry) return entry;

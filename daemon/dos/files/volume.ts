@@ -44,8 +44,9 @@ export function splitPath(path: string): [directory: string, name: string] {
   return [path.slice(0, Math.max(slash, 0)), path.slice(slash + 1)];
 }
 
-/** The status of a link's target, marked as reached through a link. */
+/** The status of a link's target, marked as reached through a link. A link to nothing gives ELOOP. */
 export function throughLink(target: FileStatus | number): FileStatus | number {
+  if (target === -Errno.ENOENT) return -Errno.ELOOP;
   return typeof target === "number" ? target : { ...target, isLink: true };
 }
 
