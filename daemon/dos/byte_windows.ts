@@ -120,6 +120,7 @@ export class ByteWindows {
       return false;
     };
     for (const vector of RIVAL_VECTORS) machine.hookInterrupt(vector, giveWay);
+    machine.service("console").beforeEnd(() => this.close());
     return {
       input: Window.at(memory, highAddress(rom.inputWindow)),
       output: Window.at(memory, highAddress(rom.outputWindow)),

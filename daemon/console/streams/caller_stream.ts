@@ -14,19 +14,25 @@ import { codePage } from "../codepage.ts";
 import { localeCharset } from "../locale.ts";
 import type { StandardStream } from "../services.ts";
 import { InputBuffer } from "./input_buffer.ts";
-import type { OutputQueue, OutputTarget } from "./output_queue.ts";
+import { type OutputQueue, type OutputTarget, writeFailure } from "./output_queue.ts";
 import { EMPTY_SOURCE, type InputDescriptor, PeekingSource, seekingSource, type Source } from "./sources.ts";
 import { TextSource } from "./text_input.ts";
 import { TextEncoding } from "./text_output.ts";
+import { RESPITE_MS, type WriteBreak } from "./write_break.ts";
 
 const NAMES = ["standard input", "standard output", "standard error"];
 /** A busy pipeline's waits are shorter than this, and are not worth a turn of the machine. */
 const SHORT_WAIT_MS = 10;
+/** Where SIGPIPE is ignored, a program is told so often that its reader has gone, and then ended. */
+const MAX_BROKEN_WRITES = 16;
+const MAX_PUT_OFF = 1 << 20;
+const NOTHING = new Uint8Array(0);
 
 /** What a stream needs of the console. */
 export interface StreamOwner {
   readonly machine: Machine;
   readonly queue: OutputQueue;
+  readonly writeBreak: WriteBreak;
   /** Runs a host call that may block for good, during which the guest cannot answer Ctrl-C. */
   blocking<T>(action: () => T): T;
   /** Runs a wait for input. Ctrl-C cuts it short, and then `onBreak` is thrown. */
@@ -34,6 +40,13 @@ export interface StreamOwner {
   /** Waits with the guest's timers and interrupt handlers running. */
   sleepUntilReadable(fd: number): void;
   flush(): void;
+}
+
+function joined(first: Uint8Array, second: Uint8Array): Uint8Array {
+  const both = new Uint8Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
 }
 
 export class CallerStream implements StandardStream, OutputTarget {
@@ -57,6 +70,9 @@ export class CallerStream implements StandardStream, OutputTarget {
   /** Until a write has succeeded none is buffered, so that the program itself hears of a full disk. */
   #proven = false;
   #hasWritten = false;
+  #brokenWrites = 0;
+  /** What Ctrl-C has kept from a full pipe for now. */
+  #putOff: Uint8Array = NOTHING;
   #hasSought = false;
   #hasMoved = false;
 
@@ -141,15 +157,20 @@ export class CallerStream implements StandardStream, OutputTarget {
 
   send(data: Uint8Array): number {
     if (this.#type === "null") return data.length;
-    const count = this.#owner.blocking(() => this.#owner.machine.caller.write(this.fd, data));
+    const earlier = this.#putOff;
+    const all = earlier.length > 0 ? joined(earlier, data) : data, count = this.#sendAll(all);
     this.#hasWritten = true;
-    this.#proven = count === data.length;
-    if (!this.#proven) this.writeError = count < 0 ? count : -Errno.ENOSPC;
+    this.#proven = count === all.length;
+    if (this.#proven) return data.length;
+    this.writeError = count < 0 ? count : -Errno.ENOSPC;
+    const isHopeless = count === -Errno.EPIPE && ++this.#brokenWrites > MAX_BROKEN_WRITES;
+    if (isHopeless || earlier.length > 0) throw writeFailure(this, this.writeError);
     return count;
   }
 
   /** At the request's end: the negative errno of any write that has failed, else 0. */
   confirmWrites(): number {
+    this.#sendPutOff();
     return this.writeError || (this.#type === "file" && this.#hasWritten ? delayedWriteError(this.fd) : 0);
   }
 
@@ -184,6 +205,25 @@ export class CallerStream implements StandardStream, OutputTarget {
 
   get #isDry(): boolean {
     return (this.input.peekByte() ?? -1) < 0;
+  }
+
+  #sendAll(data: Uint8Array): number {
+    const { machine, writeBreak } = this.#owner;
+    const mayPutOff = this.#putOff.length < MAX_PUT_OFF;
+    let patienceMs = Infinity;
+    const patience = () => patienceMs = mayPutOff ? writeBreak.patienceMs : Infinity;
+    this.#putOff = NOTHING;
+    const count = writeBreak.whileWriting(() =>
+      this.#owner.blocking(() => machine.caller.write(this.fd, data, patience))
+    );
+    if (count === data.length || patienceMs > 0) return count;
+    this.#putOff = data.slice(Math.max(count, 0));
+    machine.at(machine.now() + RESPITE_MS, () => this.#sendPutOff());
+    return data.length;
+  }
+
+  #sendPutOff(): void {
+    if (this.#putOff.length > 0) this.send(NOTHING);
   }
 
   #dropInput(): void {
