@@ -53,12 +53,10 @@ function createTemporary(kernel: Kernel): void {
 }
 
 /** The shell learns here of a write that the program which it ran has ignored. */
-function close({ regs, files, hostFiles }: Kernel): void {
+function close({ regs, files }: Kernel): void {
   const file = files.get(regs.bx), isLast = file.entry.references === 1;
   files.close(regs.bx);
-  if (!isLast || !file.errorForShell) return;
-  hostFiles.faults.answer();
-  throw file.errorForShell;
+  if (isLast && file.errorForShell) throw file.errorForShell;
 }
 
 /** Makes a read or write try again, and ask INT 24h, when it meets another handle's lock. */

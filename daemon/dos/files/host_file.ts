@@ -4,12 +4,10 @@ import { describeErrno, Errno } from "../../host/libc.ts";
 import { failure } from "../../request/outcome.ts";
 import { type DosError, Errors, hostError, must, writtenCount } from "../errors.ts";
 import type { Contents } from "./contents.ts";
-import { HostFiles, type OpenHostFile } from "./host_files.ts";
-import { Access, OpenFlag, Share } from "./open_mode.ts";
+import type { HostFiles, OpenHostFile } from "./host_files.ts";
+import { Access, canWrite, OpenFlag, Share } from "./open_mode.ts";
 import { isLockedAgainstReading, isLockedAgainstWriting, RecordLocks } from "./sharing/record_locks.ts";
 import { setArchiveBit } from "./stored_attributes.ts";
-
-export { HostFiles };
 
 const BUFFER_SIZE = 16384;
 const SMALL_TRANSFER = 1024;
@@ -237,7 +235,7 @@ export class HostFile implements OpenHostFile {
       this.#contents.close();
       result = host.closeFile(this.fd);
     }
-    if (result < 0 && result !== -Errno.EINTR) throw this.#lostData(result);
+    if (result < 0 && result !== -Errno.EINTR && canWrite(this.mode)) throw this.#lostData(result);
   }
 
   #applyFixedTime(): void {
@@ -274,6 +272,7 @@ export class HostFile implements OpenHostFile {
     if (result === -Errno.EBADF) throw Errors.accessDenied;
     this.#mayBuffer = false;
     this.writeError ??= result === -Errno.EIO ? Errors.writeFault : Errors.diskFull;
+    if (this.mode & OpenFlag.TOLERANT) return;
     this.files.faults.note(this.#cannotWrite(result < 0 ? result : Errno.ENOSPC));
   }
 

@@ -1,4 +1,5 @@
-import type { FileStatus } from "../../host/files.ts";
+import { listenForFileFaults } from "../../host/file_faults.ts";
+import { type FileStatus, isSameFile } from "../../host/files.ts";
 import type { Vdm } from "../../vdd/vdd.ts";
 import { Faults } from "./faults.ts";
 
@@ -33,10 +34,11 @@ export class HostFiles {
 
   constructor(private readonly vdm: Vdm) {
     this.faults = new Faults(vdm);
+    listenForFileFaults((errno, file) => this.faults.noteHostError(errno, file));
   }
 
-  opensOf({ device, inode }: FileStatus): OpenHostFile[] {
-    return [...this.open].filter(({ status }) => status.inode === inode && status.device === device);
+  opensOf(status: FileStatus): OpenHostFile[] {
+    return [...this.open].filter((file) => isSameFile(file.status, status));
   }
 
   /** A program that polls the keyboard while it works on files is not idle. */
@@ -70,5 +72,6 @@ export class HostFiles {
         this.faults.add((error as Error).message);
       }
     }
+    listenForFileFaults(undefined);
   }
 }

@@ -79,11 +79,12 @@ export class SpecialFile extends OpenFile {
 
   /** A program that opens a device itself answers for what the device says. */
   #noteFailedWrite(errno: number): void {
-    const message = `cannot write ${pathOf(this.fd)}: ${describeErrno(errno)}`;
-    if (errno === -Errno.EPIPE) this.kernel.machine.fail(message);
-    if (!(this.mode & OpenFlag.TOLERANT)) return;
-    this.#writeError = errno === -Errno.ENOSPC ? Errors.diskFull : Errors.writeFault;
-    this.kernel.hostFiles.faults.note(message);
+    if (errno === -Errno.EPIPE) {
+      this.kernel.machine.fail(`cannot write ${pathOf(this.fd)}: ${describeErrno(errno)}`);
+    }
+    if (this.mode & OpenFlag.TOLERANT) {
+      this.#writeError = errno === -Errno.ENOSPC ? Errors.diskFull : Errors.writeFault;
+    }
   }
 }
 
