@@ -19,6 +19,8 @@ const TAP_MS = 90;
 const STEP_MS = 40;
 /** After this long, a program that has not asked for a key is not going to. */
 const PATIENCE_MS = 500;
+/** A program that has been asking for keys is given this long to come back for the next. */
+const ABSENCE_MS = 1500;
 const RETRY_MS = 0.5;
 const MODIFIER_KEYS = [[Modifier.CTRL, Key.CTRL], [Modifier.ALT, Key.ALT], [Modifier.SHIFT, Key.SHIFT]];
 
@@ -43,6 +45,8 @@ export class Typist {
   #notBefore = 0;
   #askedAt = -Infinity;
   #isAsked = false;
+  /** Whether the program has looked at the keyboard since the last change, and found no key. */
+  #hasCaughtUp = true;
   /** The first key of a script waits for the program to be ready. */
   #scriptStart?: number;
   #timer?: Cancel;
@@ -87,9 +91,11 @@ export class Typist {
   asked(): void {
     const { machine } = this.owner;
     this.#askedAt = machine.now();
-    if (this.#isAsked || this.#next === this.#events.length || machine.service("keyboardController").busy) {
-      return;
-    }
+    if (machine.service("keyboardController").busy) return;
+    const wasBehind = !this.#hasCaughtUp;
+    this.#hasCaughtUp = true;
+    if (this.#next === this.#events.length) return wasBehind ? this.#wakeAt(this.#askedAt) : undefined;
+    if (this.#isAsked) return;
     this.#isAsked = true;
     this.#wakeAt(this.#askedAt);
   }
@@ -99,6 +105,7 @@ export class Typist {
     while (this.#next < this.#events.length) {
       const event = this.#events[this.#next], due = this.#dueTime(event, now);
       if (due > now) return this.#wakeAt(Math.min(due, this.#releaseIfDue(now)));
+      if (event.kind === "tap" && this.#changesModifiersFirst(event, now)) continue;
       this.#next++;
       this.#perform(event);
     }
@@ -117,6 +124,7 @@ export class Typist {
       return this.#scriptStart + PATIENCE_MS;
     }
     if (event.kind === "mouse") return now;
+    if (event.kind !== "press" && this.#isBehind(now)) return this.#askedAt + ABSENCE_MS;
     // A full buffer would lose the key, unless the program has its own handler and never looks there.
     const ignoresBuffer = readsScanCodes && now > this.#askedAt + 4 * PATIENCE_MS;
     if (buffer.length >= 8 && !ignoresBuffer) return now + STEP_MS;
@@ -124,10 +132,35 @@ export class Typist {
     return this.#actedAt + (this.#scriptStart === undefined ? STEP_MS / 2 : TAP_MS + STEP_MS);
   }
 
+  /** The clock says nothing of how far a program has got: a busy host may not have run it at all. */
+  #isBehind(now: number): boolean {
+    return !this.#hasCaughtUp && now < this.#askedAt + ABSENCE_MS;
+  }
+
+  /**
+   * Many programs read the shift flags before they look for a key, and take Alt going down and up after the
+   * key for Alt alone. So a program that polls sees the modifiers change one poll before the key.
+   */
+  #changesModifiersFirst(chord: Chord, now: number): boolean {
+    const wanted = this.#missingModifiers(chord), held = this.#tapped.filter(modifierOf);
+    const mayBeIgnored = (key: number) => key === Key.SHIFT && !(chord.key & EXTENDED);
+    const changed = [...wanted, ...held].filter((key) => wanted.includes(key) !== held.includes(key));
+    if (now >= this.#askedAt + ABSENCE_MS || changed.every(mayBeIgnored)) return false;
+    this.#hold(wanted);
+    this.#acted(now);
+    return true;
+  }
+
+  #acted(now: number): void {
+    this.#actedAt = now;
+    this.#isAsked = this.#hasCaughtUp = false;
+  }
+
   /** Ends a tap that has lasted long enough; else says when it will have. */
   #releaseIfDue(now: number): number {
     if (this.#tapped.length === 0) return Infinity;
     if (now < this.#actedAt + TAP_MS) return this.#actedAt + TAP_MS;
+    if (this.#isBehind(now) && this.#tapped.some(modifierOf)) return this.#askedAt + ABSENCE_MS;
     this.#hold([]);
     return Infinity;
   }
@@ -163,8 +196,7 @@ export class Typist {
       case "tap":
         this.#tap(event);
     }
-    this.#actedAt = now;
-    this.#isAsked = false;
+    this.#acted(now);
   }
 
   #tap(chord: Chord): void {

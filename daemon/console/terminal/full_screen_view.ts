@@ -8,6 +8,7 @@ import type { Terminal } from "./terminal.ts";
 const HIDE_CURSOR = "\x1b[?25l";
 const POINTER_MASK = 0x7700;
 const UNKNOWN = -1;
+const SMALL_CHANGE_ROWS = 4;
 
 function cursorStyle(shape: number): string {
   const top = (shape >> 8) & 0x1f, bottom = shape & 0x1f;
@@ -23,9 +24,12 @@ function pan(first: number, focus: number, visible: number, total: number): numb
 
 /** Draws the whole screen on the terminal, sending only the cells that have changed. */
 export class FullScreenView {
-  /** The screen's row and column in the corner of a terminal that is too small for it. */
-  top = 0;
+  /** How many of the screen's columns are left of a terminal that is too small for it. */
   left = 0;
+  /** How many rows are skipped, above all or below the first. */
+  #top = 0;
+  /** The screen's row for each of the terminal's. */
+  #rows: number[] = [];
   #shown = new Int32Array(0);
   #cells = new Uint16Array(0);
   #layout = "";
@@ -42,13 +46,9 @@ export class FullScreenView {
     const blinks = (bda.modeControl & BLINK_ENABLED) !== 0;
     let style = cursorStyle(bda.cursorShape);
     if (screen.row() >= rows || screen.column() >= columns) style = HIDE_CURSOR;
-    if (style !== HIDE_CURSOR) {
-      this.top = pan(this.top, screen.row(), height, rows);
-      this.left = pan(this.left, screen.column(), width, columns);
-    } else {
-      this.top = Math.min(this.top, rows - height);
-      this.left = Math.min(this.left, columns - width);
-    }
+    const cells = screen.cells(rows), hasCursor = style !== HIDE_CURSOR;
+    this.left = pan(this.left, hasCursor ? screen.column() : Infinity, width, columns);
+    this.#chooseRows(cells, height, rows, hasCursor ? screen.row() : undefined);
 
     let text = "";
     const layout = `${terminal.generation} ${width} ${height} ${blinks}`;
@@ -59,7 +59,7 @@ export class FullScreenView {
       text = `${PLAIN}\x1b[2J`;
     }
     const pointed = pointer ? (pointer.y >> 3) * columns + (pointer.x >> (columns < 80 ? 4 : 3)) : -1;
-    const cells = screen.cells(rows), placement = `${this.top} ${this.left} ${pointed}`;
+    const placement = `${height < rows && this.#rows} ${this.left} ${pointed}`;
     if (text !== "" || placement !== this.#placement || !sameBytes(cells, this.#cells)) {
       text += this.#changes(cells, width, height, pointed, blinks);
       this.#cells = cells.slice();
@@ -68,7 +68,7 @@ export class FullScreenView {
 
     const cursor = style === HIDE_CURSOR
       ? ""
-      : `\x1b[${screen.row() - this.top + 1};${screen.column() - this.left + 1}H`;
+      : `\x1b[${this.#rows.indexOf(screen.row()) + 1};${screen.column() - this.left + 1}H`;
     if (text === "" && cursor === this.#cursor && style === this.#style) return false;
     // A cursor that is seen on its way through a large change flickers.
     const hides = text.length > 200;
@@ -80,11 +80,41 @@ export class FullScreenView {
     return true;
   }
 
+  screenRow(terminalRow: number): number {
+    return this.#rows[terminalRow] ?? terminalRow;
+  }
+
+  /** A short terminal keeps the menu bar and the key bar in sight, and pans the rows between them. */
+  #chooseRows(cells: Uint16Array, height: number, rows: number, cursorRow: number | undefined): void {
+    if (height === rows && this.#rows.length === rows && this.#rows.at(-1) === rows - 1 && this.#top === 0) {
+      return;
+    }
+    const hasKeyBar = height > 2 &&
+      cells.subarray((rows - 1) * this.screen.columns).some((cell) => (cell & 0xdf) !== 0);
+    const fixed = hasKeyBar ? 1 : 0, focus = cursorRow ?? this.#changedRow(cells, rows);
+    const isPanned = focus >= fixed && focus < rows - fixed;
+    this.#top = pan(this.#top, isPanned ? focus - fixed : Infinity, height - 2 * fixed, rows - 2 * fixed);
+    this.#rows = Array.from({ length: height }, (_, y) => this.#top + y);
+    if (hasKeyBar) [this.#rows[0], this.#rows[height - 1]] = [0, rows - 1];
+  }
+
+  /** With no cursor, a small change out of sight shows where the user is, as a selection bar does. */
+  #changedRow(cells: Uint16Array, rows: number): number {
+    const { columns } = this.screen,
+      line = (all: Uint16Array, row: number) => all.subarray(row * columns, (row + 1) * columns);
+    const changed = Array.from({ length: rows }, (_, row) => row).filter((row) =>
+      !sameBytes(line(cells, row), line(this.#cells, row))
+    );
+    return changed.length > SMALL_CHANGE_ROWS
+      ? Infinity
+      : changed.find((row) => !this.#rows.includes(row)) ?? Infinity;
+  }
+
   #changes(cells: Uint16Array, width: number, height: number, pointed: number, blinks: boolean): string {
     const shown = this.#shown, { columns } = this.screen, isMonochrome = this.screen.bda.videoMode === 7;
     let text = "", attribute = UNKNOWN;
     for (let y = 0; y < height; y++) {
-      const first = (this.top + y) * columns + this.left;
+      const first = this.#rows[y] * columns + this.left;
       for (let x = 0, terminalX = UNKNOWN; x < width; x++) {
         const cell = first + x === pointed ? cells[first + x] ^ POINTER_MASK : cells[first + x];
         if (cell === shown[y * width + x]) continue;

@@ -143,7 +143,7 @@ export class TerminalSession {
     const view = this.display.fullScreen;
     for (const event of events) {
       if (event.kind !== "mouse" || !view) continue;
-      event.row += view.top;
+      event.row = view.screenRow(event.row);
       event.column += view.left;
     }
     if (events.some((event) => event.kind !== "release")) this.display.keyPressed();
