@@ -53,6 +53,8 @@ export interface Caller {
 
   /** Sleeps until a descriptor is ready, an event has come or the time (with fractions; 0 polls) is over. */
   wait(descriptors: readonly Readiness[], timeoutMs: number): void;
+  /** Throws `RequestEnd` if the caller has been killed. It costs one system call, and delivers no event. */
+  requireAlive?(): void;
   /** One blocking `read`: the count, 0 at the end, or a negative errno. */
   read(fd: number, buffer: Uint8Array): number;
   /**
