@@ -4,6 +4,7 @@ import { addPrinter, addSerialPort } from "./port_targets.ts";
 import {
   BadValue,
   codePageNumber,
+  countryCode,
   directoryList,
   dosVersion,
   hostCommand,
@@ -135,7 +136,13 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
   flag("host-paths", "hostPaths", "turn DOS paths in the output into host paths"),
   flag("errexit", "errexit", "end a batch file or -c line at the first command that fails"),
   flag("cmd-syntax", "cmdSyntax", "let the shell read 2>, 2>&1 and && as cmd.exe does"),
-  setting("country", "N", "country", wholeNumber(1, 999), "the country code, for dates and numbers (1)"),
+  setting(
+    "country",
+    "N",
+    "country",
+    countryCode,
+    "the country, for dates, numbers, currency and sorting (1)",
+  ),
   setting("codepage", "N", "codepage", codePageNumber, "the DOS code page (437)"),
   setting("dos-version", "X.Y", "dosVersion", dosVersion, "the DOS version that programs are told"),
   setting("memory", "KB", "memoryKb", wholeNumber(16, 640), "the most conventional memory for a program"),
@@ -196,6 +203,7 @@ export const OPTION_TABLE: readonly OptionSpec[] = [
     hostCommand,
     "what runs Windows programs, such as wine",
   ),
+  flag("dos-stub", "dosStub", "run the DOS program at the start of a Windows program"),
   {
     ...choice(
       "path",

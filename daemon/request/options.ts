@@ -106,6 +106,8 @@ export interface Options {
   clipboard: boolean;
   /** The command that gets Windows programs, such as `["wine"]`. */
   windowsHandler?: string[];
+  /** A Windows program is taken for the DOS program at its start. */
+  dosStub: boolean;
 }
 
 export function defaultOptions(command: Command = { kind: "prompt" }): Options {
@@ -121,6 +123,7 @@ export function defaultOptions(command: Command = { kind: "prompt" }): Options {
     textFiles: [],
     hostPaths: false,
     errexit: false,
+    dosStub: false,
     cmdSyntax: false,
     country: 1,
     codepage: 437,

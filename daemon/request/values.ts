@@ -1,4 +1,5 @@
 /** Parsers for the values of options. Each throws `BadValue`. */
+import { COUNTRIES } from "../common/countries.ts";
 import type { Options, PortTarget } from "./options.ts";
 import { splitWords } from "./words.ts";
 
@@ -65,6 +66,10 @@ export function codePageNumber(value: string, context: ValueContext): number {
 }
 
 /** "3.3" is DOS 3.30, as with SETVER. */
+export function countryCode(value: string): number {
+  return Number(oneOf([...COUNTRIES.keys()].map(String), value.replace(/^0+/, "")));
+}
+
 export function dosVersion(value: string): Options["dosVersion"] {
   const [, major, minor = ""] = /^([1-9]\d?)(?:\.(\d\d?))?$/.exec(value) ?? [];
   if (major === undefined) throw new BadValue("a version such as 5.0 or 6.22");

@@ -9,7 +9,7 @@ import { hostCommandFor, runHostProgram } from "../process/host_programs.ts";
 import type { Image } from "../process/image.ts";
 import { Ending } from "../process/lifecycle.ts";
 import { createProcess, MAX_COM_SIZE, paragraphsNeeded } from "../process/loader.ts";
-import { isDosProgram, type ProgramFile, withProgramFile } from "../process/program_file.ts";
+import { isDosProgram, type ProgramFile, withProgram } from "../process/program_file.ts";
 import { commandTail, defaultFcbs, MAX_TAIL, toDosText } from "./arguments.ts";
 import { findProgram, type FoundProgram } from "./find_program.ts";
 import { kindOnHost } from "./host_to_dos.ts";
@@ -111,7 +111,7 @@ export class Commands {
 
   #open<T>(name: string, { resolved, dosPath }: FoundProgram, action: (program: ProgramFile<Image>) => T): T {
     try {
-      return withProgramFile(resolved, dosPath, action);
+      return withProgram(this.kernel, resolved, dosPath, action);
     } catch (error) {
       throw explain(this.kernel, name, error);
     }
@@ -147,7 +147,10 @@ export class Commands {
     if (image.kind === "invalid") throw refusal(name, image.reason);
     const what = image.kind === "windows" ? image.description : "a host program";
     if (!command) {
-      throw refusal(name, `${what}, not a DOS program; --windows-handler names what runs those`);
+      throw refusal(
+        name,
+        `${what}, not a DOS program; --windows-handler names what runs those, and --dos-stub runs its DOS part`,
+      );
     }
     return this.#runOnHost(name, what, [...command, ...args]);
   }

@@ -7,7 +7,7 @@ import type { Kernel } from "../kernel.ts";
 import { readEnvironment, variableIn } from "../process/environment.ts";
 import { LONG_TAIL } from "../process/exec.ts";
 import { programName } from "../process/loader.ts";
-import { withProgramFile } from "../process/program_file.ts";
+import { withProgram } from "../process/program_file.ts";
 import { pspAt } from "../structures.ts";
 import { MAX_TAIL } from "./arguments.ts";
 import { BUILT_IN_FILES } from "./builtin_names.ts";
@@ -34,7 +34,7 @@ function knowsVariable(kernel: Kernel, file: ExistingPath, { path, psp }: Progra
   // A copy of the variable itself does not count.
   const isIn = (text: string) =>
     text.split("CMDLINE").slice(1).some((rest) => !rest.startsWith(`=${line.slice(0, 3)}`));
-  return isIn(inMemory) || isIn(attempt(() => withProgramFile(file, path, textOf)) ?? "");
+  return isIn(inMemory) || isIn(attempt(() => withProgram(kernel, file, path, textOf)) ?? "");
 }
 
 /**

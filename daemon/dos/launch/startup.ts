@@ -5,7 +5,7 @@ import { installDriver } from "../devices/install.ts";
 import { DosError } from "../errors.ts";
 import { Access } from "../files/open_mode.ts";
 import type { Kernel } from "../kernel.ts";
-import { isDosProgram, withProgramFile } from "../process/program_file.ts";
+import { isDosProgram, withProgram } from "../process/program_file.ts";
 import { toDosText } from "./arguments.ts";
 import type { Commands } from "./command.ts";
 import { SETTING_LINE } from "./variables.ts";
@@ -29,7 +29,8 @@ function loadDevice(kernel: Kernel, commands: Commands, entry: string): string |
   const found = commands.find(quotedName ?? plainName);
   if (!found) return "not found";
   try {
-    return withProgramFile(
+    return withProgram(
+      kernel,
       found.resolved,
       found.dosPath,
       (program) =>
