@@ -1,4 +1,5 @@
 /** File system calls. Each returns its result or a negative errno. */
+import { fileCall } from "./file_faults.ts";
 import { bindLibc, checked, Errno } from "./libc.ts";
 import { cString, decodeHost } from "./text.ts";
 import { warden } from "./warden.ts";
@@ -64,7 +65,6 @@ const UTIME_OMIT = (1n << 30n) - 2n;
 const pathBuffer = new Uint8Array(1024);
 const words = new Uint32Array(64);
 const longs = new BigInt64Array(words.buffer);
-const NO_PATH = new Uint8Array(1);
 let entryBuffer: Bytes | undefined;
 
 /** A C string that is good until the next call; ASCII costs no allocation. */
@@ -101,8 +101,11 @@ function timeAt(index: number): number {
   return ((words[index + 1] | 0) * 2 ** 32 + words[index]) * 1000 + words[index + 2] / 1e6;
 }
 
-function statx(directory: number, path: Bytes, flags: number): FileStatus | number {
-  const result = checked(libc.statx(directory, path, flags, STATX_BASIC_AND_BIRTH, words));
+function statx(directory: number, path: string, flags: number): FileStatus | number {
+  const result = fileCall(
+    path || directory,
+    () => libc.statx(directory, borrowed(path), flags, STATX_BASIC_AND_BIRTH, words),
+  );
   if (result < 0) return result;
   const type = words[7] & FileType.MASK;
   return {
@@ -123,12 +126,12 @@ function statx(directory: number, path: Bytes, flags: number): FileStatus | numb
 
 /** Follows symbolic links. */
 export function statusAt(directory: number, path: string): FileStatus | number {
-  return statx(directory, borrowed(path), 0);
+  return statx(directory, path, 0);
 }
 
 /** Describes a symbolic link itself. */
 export function linkStatusAt(directory: number, path: string): FileStatus | number {
-  return statx(directory, borrowed(path), AT_SYMLINK_NOFOLLOW);
+  return statx(directory, path, AT_SYMLINK_NOFOLLOW);
 }
 
 export function isSameFile(a: FileStatus, b: FileStatus): boolean {
@@ -142,11 +145,11 @@ export function fileStamp(path: string): string | undefined {
 }
 
 export function statusOf(fd: number): FileStatus | number {
-  return statx(fd, NO_PATH, AT_EMPTY_PATH);
+  return statx(fd, "", AT_EMPTY_PATH);
 }
 
 export function openAt(directory: number, path: string, flags: number, mode = 0): number {
-  const fd = checked(libc.openat(directory, borrowed(path), flags | CLOSE_ON_EXEC, mode));
+  const fd = fileCall(path, () => libc.openat(directory, borrowed(path), flags | CLOSE_ON_EXEC, mode));
   // Outside its drives a confined process gets just the files that its request has named.
   return fd === -Errno.EACCES && warden && directory === ABSOLUTE ? warden.open(path, flags) : fd;
 }
@@ -158,7 +161,7 @@ export function openBeneath(directory: number, path: string, flags: number, mode
   words[2] = flags & Open.CREATE ? mode : 0;
   words[4] = RESOLVE_BENEATH | RESOLVE_NO_MAGICLINKS;
   for (let attempt = 0;; attempt++) {
-    const fd = checked(libc.openat2(SYS_OPENAT2, BigInt(directory), borrowed(path), words, 24n));
+    const fd = fileCall(path, () => libc.openat2(SYS_OPENAT2, BigInt(directory), borrowed(path), words, 24n));
     // EAGAIN: a rename elsewhere kept the kernel from proving that ".." stayed inside.
     if (fd !== -Errno.EAGAIN || attempt === 16) return fd;
   }
@@ -167,7 +170,10 @@ export function openBeneath(directory: number, path: string, flags: number, mode
 /** The text of a symbolic link. */
 export function readLinkAt(directory: number, path: string): string | number {
   const buffer = new Uint8Array(PATH_MAX);
-  const length = checked(libc.readlinkat(directory, borrowed(path), buffer, BigInt(buffer.length)));
+  const length = fileCall(
+    path,
+    () => libc.readlinkat(directory, borrowed(path), buffer, BigInt(buffer.length)),
+  );
   return length < 0 ? length : decodeHost(buffer.subarray(0, length));
 }
 
@@ -190,10 +196,7 @@ export function createMemoryFile(name: string): number {
 }
 
 export function readFileAt(fd: number, into: Uint8Array, position: number): number {
-  for (;;) {
-    const count = checked(libc.pread(fd, into as Bytes, BigInt(into.length), BigInt(position)));
-    if (count !== -Errno.EINTR) return count;
-  }
+  return fileCall(fd, () => libc.pread(fd, into as Bytes, BigInt(into.length), BigInt(position)));
 }
 
 /** The count is short only if an error followed. */
@@ -212,15 +215,15 @@ export function seekFile(fd: number, offset: number, whence: number): number {
 }
 
 export function resizeFile(fd: number, size: number): number {
-  return checked(libc.ftruncate(fd, BigInt(size)));
+  return fileCall(fd, () => libc.ftruncate(fd, BigInt(size)));
 }
 
 export function syncFile(fd: number): number {
-  return checked(libc.fdatasync(fd));
+  return fileCall(fd, () => libc.fdatasync(fd));
 }
 
 export function setFileMode(fd: number, mode: number): number {
-  return checked(libc.fchmod(fd, mode));
+  return fileCall(fd, () => libc.fchmod(fd, mode));
 }
 
 /** Milliseconds since 1970; a time that is left out stays. */
@@ -232,31 +235,34 @@ export function setFileTimes(fd: number, times: { accessed?: number; modified?: 
       ? UTIME_OMIT
       : BigInt(Math.floor((time - seconds * 1000) * 1e6));
   });
-  return checked(libc.futimens(fd, longs));
+  return fileCall(fd, () => libc.futimens(fd, longs));
 }
 
 /** Bytes on the file system that holds `fd`. */
 export function diskSpace(fd: number): { total: number; free: number } | number {
-  const result = checked(libc.fstatvfs(fd, longs));
+  const result = fileCall(fd, () => libc.fstatvfs(fd, longs));
   return result < 0 ? result : { total: Number(longs[1] * longs[2]), free: Number(longs[1] * longs[4]) };
 }
 
 export function makeDirectoryAt(directory: number, path: string, mode: number): number {
-  return checked(libc.mkdirat(directory, borrowed(path), mode));
+  return fileCall(path, () => libc.mkdirat(directory, borrowed(path), mode));
 }
 
 export function makeLinkAt(directory: number, path: string, text: string): number {
-  return checked(libc.symlinkat(cString(text), directory, borrowed(path)));
+  return fileCall(path, () => libc.symlinkat(cString(text), directory, borrowed(path)));
 }
 
 export function removeAt(directory: number, path: string, kind: "file" | "directory"): number {
-  return checked(libc.unlinkat(directory, borrowed(path), kind === "directory" ? AT_REMOVEDIR : 0));
+  return fileCall(
+    path,
+    () => libc.unlinkat(directory, borrowed(path), kind === "directory" ? AT_REMOVEDIR : 0),
+  );
 }
 
 /** Never replaces a file, where the file system can promise that. */
 export function renameAt(fromDirectory: number, from: string, toDirectory: number, to: string): number {
   const rename = (flags: number) =>
-    checked(libc.renameat2(fromDirectory, cString(from), toDirectory, cString(to), flags));
+    fileCall(from, () => libc.renameat2(fromDirectory, cString(from), toDirectory, cString(to), flags));
   const result = rename(RENAME_NOREPLACE);
   return result === -Errno.EINVAL ? rename(0) : result;
 }
@@ -266,7 +272,7 @@ export function readDirectory(fd: number): string[] | number {
   const buffer = entryBuffer ??= new Uint8Array(32768);
   const names: string[] = [];
   for (;;) {
-    const length = checked(libc.getdents64(fd, buffer, BigInt(buffer.length)));
+    const length = fileCall(fd, () => libc.getdents64(fd, buffer, BigInt(buffer.length)));
     if (length <= 0) return length < 0 ? length : names;
     // Packed together, all the names are decoded in one call.
     let packed = 0;
@@ -284,14 +290,18 @@ export function readDirectory(fd: number): string[] | number {
 
 /** The start of a short extended attribute of an open file or an absolute path. */
 export function readExtendedAttribute(file: number | string, name: Bytes): string | undefined {
-  const length = typeof file === "number"
-    ? libc.fgetxattr(file, name, words, 256n)
-    : libc.getxattr(borrowed(file), name, words, 256n);
+  const length = fileCall(
+    file,
+    () =>
+      typeof file === "number"
+        ? libc.fgetxattr(file, name, words, 256n)
+        : libc.getxattr(borrowed(file), name, words, 256n),
+  );
   return length < 0 ? undefined : String.fromCharCode(...new Uint8Array(words.buffer, 0, length));
 }
 
 /** No value removes it. */
 export function writeExtendedAttribute(fd: number, name: Bytes, value?: string): number {
-  if (value === undefined) return checked(libc.fremovexattr(fd, name));
-  return checked(libc.fsetxattr(fd, name, borrowed(value), BigInt(value.length), 0));
+  if (value === undefined) return fileCall(fd, () => libc.fremovexattr(fd, name));
+  return fileCall(fd, () => libc.fsetxattr(fd, name, borrowed(value), BigInt(value.length), 0));
 }

@@ -1,4 +1,5 @@
 /** What a file has besides its contents and times: mode, owners, ACLs and other extended attributes. */
+import { fileCall } from "./file_faults.ts";
 import { type FileStatus, setFileMode, statusOf } from "./files.ts";
 import { bindLibc } from "./libc.ts";
 import { cString, decodeHost } from "./text.ts";
@@ -27,19 +28,19 @@ export interface Metadata {
 }
 
 /** Asks for a size, and then for that many bytes. */
-function sized(get: (into: Uint8Array<ArrayBuffer> | null, size: bigint) => number) {
-  const size = get(null, 0n);
+function sized(fd: number, get: (into: Uint8Array<ArrayBuffer> | null, size: bigint) => number) {
+  const size = fileCall(fd, () => get(null, 0n));
   if (size <= 0) return size < 0 ? undefined : new Uint8Array();
-  const bytes = new Uint8Array(size), length = get(bytes, BigInt(size));
+  const bytes = new Uint8Array(size), length = fileCall(fd, () => get(bytes, BigInt(size)));
   return length < 0 ? undefined : bytes.subarray(0, length);
 }
 
 /** `fd` may be an errno, for a file that cannot be read: only what `status` tells is known then. */
 export function readMetadata(fd: number, { mode, owner, group }: FileStatus): Metadata {
   const attributes = new Map<string, Uint8Array<ArrayBuffer>>();
-  const list = fd < 0 ? undefined : sized((into, size) => libc.flistxattr(fd, into, size));
+  const list = fd < 0 ? undefined : sized(fd, (into, size) => libc.flistxattr(fd, into, size));
   for (const name of list ? decodeHost(list).split("\0").slice(0, -1) : []) {
-    const value = sized((into, size) => libc.fgetxattr(fd, cString(name), into, size));
+    const value = sized(fd, (into, size) => libc.fgetxattr(fd, cString(name), into, size));
     if (value && !OF_CONTENTS.test(name)) attributes.set(name, value);
   }
   return { mode, owner, group, attributes };
@@ -49,11 +50,17 @@ export function readMetadata(fd: number, { mode, owner, group }: FileStatus): Me
 export function applyMetadata(fd: number, { mode, owner, group, attributes }: Metadata): void {
   const status = statusOf(fd);
   if (typeof status === "number") return;
-  if (status.group !== group) libc.fchown(fd, UNCHANGED, group);
-  if (status.owner !== owner) libc.fchown(fd, owner, UNCHANGED);
+  if (status.group !== group) fileCall(fd, () => libc.fchown(fd, UNCHANGED, group));
+  if (status.owner !== owner) fileCall(fd, () => libc.fchown(fd, owner, UNCHANGED));
   // What was inherited from the directory gives way.
-  for (const acl of [ACCESS_ACL, DEFAULT_ACL]) if (!attributes.has(acl)) libc.fremovexattr(fd, cString(acl));
-  for (const [name, value] of attributes) libc.fsetxattr(fd, cString(name), value, BigInt(value.length), 0);
+  for (const acl of [ACCESS_ACL, DEFAULT_ACL]) {
+    if (!attributes.has(acl)) {
+      fileCall(fd, () => libc.fremovexattr(fd, cString(acl)));
+    }
+  }
+  for (const [name, value] of attributes) {
+    fileCall(fd, () => libc.fsetxattr(fd, cString(name), value, BigInt(value.length), 0));
+  }
   setFileMode(fd, mode);
 }
 
