@@ -99,6 +99,24 @@ Deno.test("the classic calls skip F11 and hide the prefix; Shift is still down f
   assert.equal(output, "4F00 0202");
 });
 
+Deno.test("a slow program that reads the shift flags before each key sees the right ones", () => {
+  const source = `
+    poll: call_int 16h, 200h
+          movzx si, al
+          call_int 15h, 8600h, 0, 0, 30000
+          call_int 16h, 100h
+          jz poll
+          call_int 16h, 0
+          show ax
+          show si
+          cmp al, 'q'
+          jne poll`;
+  assert.equal(
+    run(source, "--keys", "a<Alt+F>b<Ctrl+X>q"),
+    "1E61 0000 2100 0008 3062 0000 2D18 0004 1071 0000",
+  );
+});
+
 const HOOK_9 = `
     call_int 21h, 3509h
     mov [old], bx

@@ -144,6 +144,33 @@ Deno.test("with no terminal, keys come from standard input, then Ctrl-Z, then an
   assert.match(stderr, /^dos: .*waits for a key, but its input has ended/);
 });
 
+Deno.test("a recording run waits for its time-out at the end of the input, through DOS too", () => {
+  program("wait.com", "again: call_int 21h, 800h\n jmp again");
+  assert.equal(
+    workspace.dos(["--timeout", "0.3", "--screenshot", "wait.png", "wait.com"], { stdin: "ab" }).status,
+    124,
+  );
+  assert.equal(workspace.dos(["--timeout", "30", "wait.com"]).status, 125);
+});
+
+Deno.test("--text and arguments follow the locale's character set, and the clock follows TZDIR", () => {
+  const env = { LANG: "en_US.ISO-8859-1" }, stdin = Uint8Array.of(0xe9, 10);
+  assert.equal(workspace.dos(["--text", copier(64)], { env, stdin }).stdout, "\xe9\n");
+  assert.equal(workspace.sh("dos echo $'\\xe9'", { env }).stdout, "\x82\r\n");
+  const { stdout, stderr } = workspace.dos(["--text", program("box.com", "say 82h, 0C9h, 0E0h\n exit")], {
+    env,
+  });
+  assert.equal(stdout, "\xe9+?");
+  assert.match(stderr, /^dos: the locale's ISO-8859-1 has no U\+03B1/);
+
+  // A zone file with no changes, only a rule.
+  const header = `TZif2${"\0".repeat(34)}\x01${"\0".repeat(3)}\x01${"\0".repeat(7)}`;
+  workspace.write("zones/Own", `${header}${header}\nOWN-5\n`);
+  const listing =
+    workspace.sh("touch -d '2001-02-03 04:05 UTC' old; TZDIR=$PWD/zones TZ=Own dos dir old").stdout;
+  assert.match(listing, /02-03-01 +9:05a/);
+});
+
 Deno.test("a program that polls for ever after the end of its input gets the same error", () => {
   program("forever.com", "again: call_int 16h, 100h\n jz again\n call_int 16h, 0\n show ax\n jmp again");
   const { status, stdout } = workspace.dos(["forever.com"]);

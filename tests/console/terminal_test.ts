@@ -177,8 +177,8 @@ terminalTest(
   "a small terminal follows the cursor, and a resize redraws",
   `
         poke 0, 0, 7, 'top'
-        poke 24, 0, 7, 'bottom'
-        call_int 10h, 200h, 0, 0, 1800h
+        poke 23, 0, 7, 'bottom'
+        call_int 10h, 200h, 0, 0, 1700h
         ${WAIT}`,
   async (tmux) => {
     tmux.enter("dos p.com");
@@ -189,6 +189,42 @@ terminalTest(
   },
   [80, 20],
 );
+
+terminalTest(
+  "a terminal of 24 rows shows the menu bar and the key bar, and between them the latest change",
+  `
+        call_int 10h, 100h, 0, 2000h
+        poke 0, 0, 7, 'menus'
+        poke 1, 0, 7, 'first'
+        poke 24, 0, 7, 'keys'
+        ${WAIT}
+        poke 23, 0, 7, 'chosen'
+        ${WAIT}`,
+  async (tmux) => {
+    tmux.enter("dos p.com");
+    await tmux.see(/^menus\nfirst\s+keys/);
+    tmux.press("a");
+    await tmux.see(/^menus\s+chosen\nkeys/);
+    tmux.press("q");
+  },
+  [80, 24],
+);
+
+terminalTest(
+  "a Latin-1 locale gets Latin-1, and gives it",
+  `say 82h, 0C4h, 13, 10\n${KEYS}`,
+  async (tmux) => {
+    tmux.enter(
+      "printf '\\351q' | LC_ALL=en_US.ISO-8859-1 script -qc 'dos p.com' /dev/null | iconv -f latin1",
+    );
+    await tmux.see(/é-\s+ready 0082/);
+  },
+);
+
+terminalTest("--host-paths works on a terminal too", "say 'in P.COM: x', 13, 10, 'P.COM'", async (tmux) => {
+  tmux.enter("dos --host-paths p.com; echo");
+  await tmux.see(/^in p\.com: x\np\.com\n/m);
+});
 
 terminalTest(
   "a long paste loses nothing, though the program is slow to start",

@@ -178,6 +178,16 @@ Deno.test("a host path of an existing file arrives as a DOS path, unless --raw-a
   assertRefused(w.dos(["tail", "語"]), 125, /code page 437 has no "語"/);
 });
 
+Deno.test("when a resident leaves too little memory, the message names it and the cure", () => {
+  const w = workspaceWith({ "big.exe": mzFile(exitWith(0), { minExtra: 0x4000 }) });
+  w.assemble("hog.com", "mov ax, 3100h\nmov dx, 8000h\nint 21h");
+  assertRefused(
+    w.sh("dos hog; dos big; exit $?"),
+    125,
+    /KB are free; resident in this session: HOG, .*dosd reset/,
+  );
+});
+
 Deno.test("the errorlevel of COMMAND /C and of a batch file reaches the host, past a TSR", () => {
   const w = workspaceWith({ "seven.com": exitWith(7), "go.bat": "@tsr\r\n@seven\r\n" });
   w.assemble("tsr.com", "mov ax, 3100h\nmov dx, 20h\nint 21h");

@@ -6,6 +6,7 @@ import type { Options } from "../../daemon/request/options.ts";
 import { resolveOptions } from "../../daemon/request/resolve.ts";
 import { COMMANDS } from "../../launcher/commands.ts";
 import { LaunchWorkspace } from "../support/launching.ts";
+import { examplesOn } from "../support/manual.ts";
 import { ROOT, Workspace } from "../support/workspace.ts";
 
 function resolve(
@@ -89,6 +90,30 @@ Deno.test("a fault in config.toml names the line and the key", () => {
       ["text = true\ncase = keep", /:2: .*in: case = keep/],
     ] as [string, RegExp][]
   ) assert.throws(() => resolve([], {}, config), message);
+});
+
+Deno.test("what TOML makes of backslashes and numbers gets a warning with the line and the key", () => {
+  const warnings = (config: string) => resolve(["tcc"], {}, config).warnings.join("\n");
+  assert.match(
+    warnings('[env]\nINCLUDE = "C:\\tc\\bin"'),
+    /config.toml:2: env.INCLUDE: \\t .*single quotes$/,
+  );
+  assert.match(warnings('[program.tcc]\nautoexec = [\n"C:\\nc"]'), /:2: program.tcc.autoexec: \\n /);
+  assert.match(warnings("env = { V = 1.10 }"), /:1: env.V: .* 1\.1; put it in quotes/);
+  assert.equal(warnings('keys = "a\\r"\nenv = { A = \'C:\\tc\', N = 5, PROMPT = "\\u001b[1m" }'), "");
+  assert.throws(() => warnings('env = { A = "C:\\dos" }'), /:1: .*single quotes/);
+});
+
+Deno.test("the manual's config.toml works as written, and gives an application its own C:", () => {
+  const work = new LaunchWorkspace("hi");
+  work.write("sample", examplesOn("configuration.md", "toml")[0]);
+  work.write("lotus/123.bat", "@echo saved>C:\\sheet.wk1\r\n@type H:\\note\r\n");
+  work.write("dos/masm/masm.bat", "@type %INCLUDE%\\a.inc\r\n");
+  work.write("dos/masm/include/a.inc", "included\n");
+  work.expectAlone(
+    "cp sample dosd/config.toml; echo noted > note; HOME=$PWD; dos hi; dos masm; dos 123; cat lotus/sheet.wk1",
+    "hi\nincluded\nnoted\nsaved",
+  );
 });
 
 Deno.test("config.toml may come from a Windows editor", () => {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { examplesOn } from "../support/manual.ts";
 import { ROOT, Workspace } from "../support/workspace.ts";
 
 function example(): Workspace {
@@ -33,4 +34,26 @@ Deno.test("make stops when the DOS tool fails", () => {
   const { status, stderr } = example().sh("mkdir fruit.lst && make -B");
   assert.equal(status, 2);
   assert.match(stderr, /cannot read the one or write the other.*Error 1/s);
+});
+
+/** As real tools do, these take a slash for a switch, and one has a scratch file of a fixed name in TMP. */
+const TOOLS = {
+  "tools/masm.bat": "@copy %1 %TMP%\\scratch >nul\r\n@type %TMP%\\scratch >%2\r\n",
+  "tools/link.bat": "@echo off\r\nif %1==@out\\objects.rsp type out\\objects.rsp >%2\r\n",
+};
+
+Deno.test("the manual's Makefile and its lines for CI work as written", () => {
+  const work = new Workspace(),
+    names = Array.from({ length: 16 }, (_, index) => `Long_Module_${index}`).sort();
+  for (const [name, text] of Object.entries(TOOLS)) work.write(name, text);
+  for (const name of names) work.write(`src/${name}.asm`, `; ${name}\n`);
+  work.write("Makefile", examplesOn("make-and-ci.md", "make")[0]);
+  const { status, stderr } = work.sh(`set -e\n${examplesOn("make-and-ci.md", "sh")[1]}make -q`, {
+    env: { TMPDIR: work.dir },
+  });
+  assert.deepEqual({ status, stderr }, { status: 0, stderr: "" });
+  assert.deepEqual(names.map((name) => work.read(`out/${name}.obj`)), names.map((name) => `; ${name}\r\n`));
+  const objects = work.read("out/my_program.exe").trim().split(/\+\r?\n/);
+  const found = work.dos(["--path", "host", ...objects]).stdout.trim().split("\n");
+  assert.deepEqual(found.sort(), names.map((name) => work.path(`out/${name}.obj`)).sort());
 });
