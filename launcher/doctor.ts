@@ -1,5 +1,7 @@
 /** `dosd doctor`. A "problem" keeps programs from running; a "note" is a feature that is not set up. */
 import { isCodePage } from "../daemon/console/codepage.ts";
+import { landlockVersion } from "../daemon/host/confinement/landlock.ts";
+import { confinementObstacle } from "../daemon/host/confinement/mod.ts";
 import { configPath, loadConfig } from "../daemon/request/config.ts";
 import { ROOT } from "../daemon/server/build.ts";
 import packageJson from "../package.json" with { type: "json" };
@@ -53,13 +55,25 @@ function configuration(): Finding {
   return ["ok", config ? file : `none${file ? ` (${file})` : ""}`];
 }
 
-function launch(): Finding {
-  const args = ["--separate", "--timeout", "30", `${ROOT}/examples/hello.com`];
+/** What went wrong, if anything. */
+function tryProgram(option: string): string | undefined {
+  const args = [option, "--timeout", "30", `${ROOT}/examples/hello.com`];
   const { code, stderr } = new Deno.Command(dosExecutable(), { args, stdin: "null" }).outputSync();
-  if (code !== 0) {
-    return ["problem", new TextDecoder().decode(stderr).replace(/^dos: /, "").trim() || `status ${code}`];
+  if (code !== 0) return new TextDecoder().decode(stderr).replace(/^dos: /, "").trim() || `status ${code}`;
+}
+
+function launch(): Finding {
+  const problem = tryProgram("--separate");
+  return problem ? ["problem", problem] : ["ok", `ran a program, on ${report()?.socket ?? "no daemon"}`];
+}
+
+function sandbox(): Finding {
+  const obstacle = confinementObstacle();
+  if (obstacle) {
+    return ["note", `${obstacle}, so --sandbox runs inside the daemon, behind dosd's own checks alone`];
   }
-  return ["ok", `ran a program, on ${report()?.socket ?? "no daemon"}`];
+  const problem = tryProgram("--sandbox");
+  return problem ? ["problem", problem] : ["ok", `confined by seccomp and Landlock ${landlockVersion()}`];
 }
 
 function searchPath(): Finding {
@@ -103,6 +117,7 @@ const CHECKS: Record<string, () => Finding> = {
   shim,
   config: configuration,
   daemon: launch,
+  sandbox,
   PATH: path,
   DOSPATH: searchPath,
   binfmt,

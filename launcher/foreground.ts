@@ -14,7 +14,7 @@ try {
     return takeOver(path);
   });
   Deno.chdir("/");
-  new Daemon(listener, path, activated);
+  new Daemon(listener, path, activated ? "systemd" : "user");
 } catch (error) {
   console.error("dosd: %s", (error as Error).message);
   Deno.exit(Status.FAILED);

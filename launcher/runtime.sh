@@ -107,28 +107,36 @@ prepare_shim() {
   case $? in 0) ;; 125) exit 125 ;; *) return 1 ;; esac
 }
 
-# Makes sure that the limit of `ulimit -$1`, which is on $3, is at least $2. A soft one is raised.
-require_limit() {
-  limit=$(ulimit -H "-$1")
-  if [ "$limit" != unlimited ] && [ "$limit" -lt "$2" ]; then
-    die "the hard limit on $3 (ulimit -H$1) is $limit, and Deno needs $2; raise it, or set only the soft limit"
+# Raises the soft limit of `ulimit -$1` to $hard, which must be at least $2. $hard counts in units of 1/$3.
+raise_limit() {
+  [ "$hard" = unlimited ] || hard=$((hard / $3))
+  if [ "$hard" != unlimited ] && [ "$hard" -lt "$2" ]; then
+    die "the hard limit on $4 (ulimit -H$1) is $hard, and dosd needs $2; raise it, or set only the soft limit"
   fi
-  ulimit -S "-$1" "$limit"
+  ulimit -S "-$1" "$hard"
 }
 
 # Ends with one line where Deno would crash. V8 reserves much address space, and uses little of it.
 check_surroundings() {
   [ -e /proc/self/exe ] || die "Deno needs /proc, which is not mounted here; mount it"
-  require_limit v 40000000 "virtual memory"
-  require_limit d 3000000 "data size"
-  require_limit n 64 "open files"
-  # The soft limit is also the size of a thread's stack, so it must be neither small nor huge.
-  ulimit -S -s 8192 2>/dev/null || require_limit s 2048 "stack size"
+  while read -r _ first second third hard _; do
+    case "$first $second" in
+      "address space") raise_limit v 40000000 1024 "virtual memory" ;;
+      "data size") raise_limit d 3000000 1024 "data size" ;;
+      "open files") raise_limit n 64 1 "open files" ;;
+      # The soft limit is also the size of a thread's stack, so it must be neither small nor huge.
+      "stack size") ulimit -S -s 8192 2>/dev/null || raise_limit s 2048 1024 "stack size" ;;
+      # This name has one word, and shells differ in the letter.
+      "processes "*) { ulimit -S -u "$third" || ulimit -S -p "$third"; } 2>/dev/null ;;
+    esac
+  done </proc/self/limits
 }
 
 # Replaces this process with Deno running the file $1.
 exec_deno() {
   check_surroundings
+  # A write past the limit on file size is one program's full disk, not the end of the process.
+  trap '' XFSZ
   export DENO_DIR="$build/deno" DENO_NO_UPDATE_CHECK=1
   # shellcheck disable=SC2086
   exec ${clean_environment:+env -i HOME="${HOME-}" PATH="$PATH" XDG_CONFIG_HOME="${XDG_CONFIG_HOME-}"} \
@@ -176,8 +184,6 @@ exec_dosd() {
 # write into the log what a daemon that is killed or crashes cannot.
 run_daemon() {
   clean_environment=yes
-  # A write past the limit on file size is one program's full disk, not the daemon's end.
-  trap '' XFSZ
   (exec_bundled daemon/server/main "$@") &
   daemon=$!
   # Only the daemon may hold the socket, or its callers would never learn of its death.

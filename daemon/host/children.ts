@@ -7,6 +7,7 @@ import { cString } from "./text.ts";
 
 const POSIX_SPAWN_SETSIGDEF = 0x04;
 const POSIX_SPAWN_SETSID = 0x80;
+const WNOHANG = 1;
 const F_DUPFD_CLOEXEC = 1030;
 
 const libc = bindLibc({
@@ -109,6 +110,18 @@ export async function childEnd(pid: number): Promise<ChildEnd> {
   const status = new Int32Array(new ArrayBuffer(4));
   for (let attempt = 0; attempt < 100 && await libc.waitpidAsync(pid, status, 0) < 0; attempt++);
   return endOf(status[0]);
+}
+
+const unreaped = new Set<number>();
+
+/** For a child whose end does not matter. Unlike `childEnd`, this needs no thread. */
+export function reapLater(pid: number): void {
+  unreaped.add(pid);
+}
+
+/** Clears away those of them that have ended. */
+export function reapEnded(): void {
+  for (const pid of unreaped) if (libc.waitpid(pid, null, WNOHANG) !== 0) unreaped.delete(pid);
 }
 
 /** Blocks until the child has ended. */

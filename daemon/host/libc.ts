@@ -1,8 +1,9 @@
 /** Binds C library functions. Each file in this folder binds the few that it needs. */
 export function bindLibc<const S extends Deno.ForeignLibraryInterface>(
   symbols: S,
+  library = "libc.so.6",
 ): Deno.DynamicLibrary<S>["symbols"] {
-  return Deno.dlopen("libc.so.6", symbols).symbols;
+  return Deno.dlopen(library, symbols).symbols;
 }
 
 const libc = bindLibc({

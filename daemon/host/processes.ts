@@ -6,15 +6,23 @@ const libc = bindLibc({
   getsid: { parameters: ["i32"], result: "i32" },
   geteuid: { parameters: [], result: "u32" },
   umask: { parameters: ["u32"], result: "u32" },
-  getrlimit: { parameters: ["i32", "buffer"], result: "i32" },
-  setrlimit: { parameters: ["i32", "buffer"], result: "i32" },
+  prlimit: { parameters: ["i32", "i32", "buffer", "buffer"], result: "i32" },
   unshare: { parameters: ["i32"], result: "i32" },
 });
 
 const CLONE_FS = 0x200;
-const RLIMIT_CPU = 0;
-const RLIMIT_FSIZE = 1;
-const RLIMIT_NOFILE = 7;
+const NO_LIMIT = 2n ** 64n - 1n;
+
+/** What `ulimit` sets limits on. */
+export const Resource = {
+  CPU_TIME: 0,
+  FILE_SIZE: 1,
+  DATA: 2,
+  STACK: 3,
+  PROCESSES: 6,
+  OPEN_FILES: 7,
+  ADDRESS_SPACE: 9,
+} as const;
 
 export const USER_ID = libc.geteuid();
 
@@ -88,19 +96,28 @@ export function unshareUmask(): void {
   libc.unshare(CLONE_FS);
 }
 
+const limits = new BigUint64Array(2);
+
+/** Process 0 is this one. No limit is Infinity. */
+export function limitsOf(resource: number, pid = 0): { soft: number; hard: number } | undefined {
+  if (libc.prlimit(pid, resource, null, limits) !== 0) return undefined;
+  const [soft, hard] = [...limits].map((limit) => limit === NO_LIMIT ? Infinity : Number(limit));
+  return { soft, hard };
+}
+
 /** The limits on CPU time and file size that this process cannot lift. */
 export function hardLimits(): bigint[] {
-  return [RLIMIT_CPU, RLIMIT_FSIZE].map((resource) => {
-    const limits = new BigUint64Array(2);
-    libc.getrlimit(resource, limits);
+  return [Resource.CPU_TIME, Resource.FILE_SIZE].map((resource) => {
+    libc.prlimit(0, resource, null, limits);
     return limits[1];
   });
 }
 
-/** Lifts the soft limits on CPU time, file size and open files that came from whoever started this process. */
+/** Lifts the soft limits that came from whoever started this process. runtime.sh has lifted those Deno needs. */
 export function liftLimits(): void {
-  for (const resource of [RLIMIT_CPU, RLIMIT_FSIZE, RLIMIT_NOFILE]) {
-    const limits = new BigUint64Array(2);
-    if (libc.getrlimit(resource, limits) === 0) libc.setrlimit(resource, limits.fill(limits[1]));
+  for (const resource of [Resource.CPU_TIME, Resource.FILE_SIZE]) {
+    if (libc.prlimit(0, resource, null, limits) === 0) {
+      libc.prlimit(0, resource, limits.fill(limits[1]), null);
+    }
   }
 }

@@ -1,3 +1,4 @@
+import { digest } from "../common/digest.ts";
 import { bindLibc } from "./libc.ts";
 import { hardLimits } from "./processes.ts";
 import { cString } from "./text.ts";
@@ -45,7 +46,7 @@ export function currentView(): string {
   const confined = Number(libc.prctl(PR_GET_NO_NEW_PRIVS, 0n, 0n, 0n, 0n) === 1);
   const groups = new Uint32Array(MAX_GROUPS);
   const count = Math.max(0, libc.getgroups(MAX_GROUPS, groups));
-  return [
+  return digest([
     root[Statx.INODE],
     mounts,
     rights[0],
@@ -54,10 +55,5 @@ export function currentView(): string {
     libc.getegid(),
     ...hardLimits(),
     ...groups.subarray(0, count),
-  ]
-    .reduce<bigint>(
-      (hash, value) => BigInt.asUintN(64, (hash ^ BigInt(value)) * 0x100000001b3n),
-      0xcbf29ce484222325n,
-    )
-    .toString(16).padStart(16, "0");
+  ]).toString(16).padStart(16, "0");
 }

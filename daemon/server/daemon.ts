@@ -11,6 +11,8 @@ import { createFlag, createTurnstile, raiseFlag, watchForChanges } from "../host
 import { ROOT } from "./build.ts";
 import { readDaemonSettings } from "./daemon_settings.ts";
 import { DaemonState, folderOfSocket, Phase, WorkerState } from "./daemon_state.ts";
+import { takeSessionsOver } from "./handover.ts";
+import { trimLog } from "./log.ts";
 import { Pool } from "./pool.ts";
 import { retire } from "./reception.ts";
 import { Sessions } from "./sessions.ts";
@@ -43,7 +45,7 @@ export class Daemon {
   #activity = { accepted: 0, time: performance.now() };
   #closed = false;
 
-  constructor(listener: number, socketPath: string, activated: boolean) {
+  constructor(listener: number, socketPath: string, startedBy: "client" | "systemd" | "user") {
     const { maxPrograms, idleExitSeconds } = readDaemonSettings();
     adopt(listener);
     liftLimits();
@@ -53,7 +55,8 @@ export class Daemon {
       socketPath,
       view: currentView(),
       maxPrograms,
-      activated,
+      activated: startedBy === "systemd",
+      automatic: startedBy === "client",
       startedAt: Date.now(),
       listener,
       turnstile: createTurnstile(listener),
@@ -64,6 +67,7 @@ export class Daemon {
         ...foldersUnder(`${ROOT}/daemon`),
       ]),
     });
+    takeSessionsOver(this.#state);
     this.#pool = new Pool(this.#state, () => this.#followPhase());
     // What a daemon and its clients have left, if they were killed together.
     for (
@@ -89,6 +93,7 @@ export class Daemon {
   #sweep(): void {
     const state = this.#state;
     this.#pool.sweep();
+    if (state.setup.automatic) trimLog();
     const hasResidents = state.count("sessions") > 0 && new Sessions(state).list().length > 0;
     const accepted = state.count("accepted");
     if (accepted !== this.#activity.accepted || hasResidents || this.#isBusy()) {

@@ -16,6 +16,7 @@ const COUNTERS = [
   "launches",
   "sessions",
   "images",
+  "surrendered",
 ] as const;
 type Counter = typeof COUNTERS[number];
 const COUNTER_INDEX = Object.fromEntries(COUNTERS.map((name, index) => [name, index])) as Record<
@@ -49,6 +50,8 @@ export interface DaemonSetup {
   readonly maxPrograms: number;
   /** Whether the socket belongs to systemd, and so outlives the daemon. */
   readonly activated: boolean;
+  /** Whether a client started it. Its limits are then that client's by chance, and not the user's choice. */
+  readonly automatic: boolean;
   readonly startedAt: number;
   readonly listener: number;
   readonly turnstile: number;

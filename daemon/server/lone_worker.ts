@@ -7,7 +7,7 @@ import { parseLaunch } from "./launch_request.ts";
 import type { Message } from "./messages.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
 import { RemoteCaller } from "./remote_caller.ts";
-import { Sandboxes } from "./sandbox/sandboxes.ts";
+import { runsApart, Sandboxes } from "./sandbox/sandboxes.ts";
 import { execute, serve } from "./serve.ts";
 
 // As in the daemon, a job in the background is stopped by its relay and not in the middle of a system call.
@@ -21,7 +21,10 @@ const sandboxes = new Sandboxes({
 });
 const outcome = await serve(
   caller,
-  (options) => execute(caller, options, (vdds) => new Runner().run({ caller, options, vdds }).outcome),
+  (options) =>
+    runsApart(options)
+      ? sandboxes.run(caller, options).outcome
+      : execute(caller, options, (vdds) => new Runner().run({ caller, options, vdds }).outcome),
 );
 sandboxes.trim(0);
 sendOutcome(channel, outcome);

@@ -1,4 +1,8 @@
 /** The daemon as a client starts it: descriptor 3 listens already, on the path in the one argument. */
+import { dropRaisedPriority } from "../host/allowance.ts";
 import { Daemon } from "./daemon.ts";
 
-new Daemon(3, Deno.args[0], false);
+const LISTENER = 3;
+
+dropRaisedPriority();
+new Daemon(LISTENER, Deno.args[0], "client");

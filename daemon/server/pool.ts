@@ -3,10 +3,12 @@ import { ABSOLUTE, statusAt } from "../host/files.ts";
 import { trimHeap } from "../host/heap.ts";
 import { POLLIN, pollOne, POLLRDHUP } from "../host/polling.ts";
 import { neutralize } from "../host/raw_files.ts";
+import { shortageFor } from "../host/shortage.ts";
 import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
 import { removeTree } from "../host/temporary_directory.ts";
 import { type Outcome, Status } from "../request/outcome.ts";
 import { type DaemonState, KEPT_WORKERS, Phase, type StateHandle, WorkerState } from "./daemon_state.ts";
+import { log } from "./log.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
 import { receiveLaunch, retire } from "./reception.ts";
 import { Sessions } from "./sessions.ts";
@@ -37,6 +39,10 @@ const TICK_MS = 10;
 const FIRST_MESSAGE_MS = 100;
 /** Time enough to write a screenshot or a recording after a time-out, on a busy machine. */
 const STUCK_MS = 3500;
+/** While something is lacking, callers queue for so long. A pipeline's later stages would wait for ever. */
+const QUEUE_MS = 5000;
+/** How long what was found lacking is taken to be lacking still. */
+const SHORTAGE_MS = 500;
 const CORES = navigator.hardwareConcurrency;
 
 /** The main thread's care of the workers: it adds them, and steps in where one cannot answer. */
@@ -52,6 +58,10 @@ export class Pool {
   #temporaryDirectories: string[] = [];
   #timer?: ReturnType<typeof setTimeout>;
   #acceptedAtTick = 0;
+  /** What was lacking for another worker. */
+  #shortage?: { cause: string; until: number };
+  /** Since when callers have been waiting, and none was served. */
+  #stalledSince = 0;
 
   constructor(state: DaemonState, onPhase: () => void) {
     this.#state = state;
@@ -113,7 +123,26 @@ export class Pool {
   /** Started only when it is needed, a worker would take its time from the program that is running. */
   #spawnAhead(): void {
     const wanted = Math.min(KEPT_WORKERS, this.#state.setup.maxPrograms);
-    if (this.#workers.size < wanted && this.#state.count("phase") === Phase.SERVING) this.#spawn();
+    if (this.#workers.size < wanted && this.#state.count("phase") === Phase.SERVING) this.#spawnIfRoom();
+  }
+
+  /** Returns what is lacking, if no worker can be started. */
+  #spawnIfRoom(): string | undefined {
+    if (this.#shortage && performance.now() < this.#shortage.until) return this.#shortage.cause;
+    const starting = this.#state.workersIn(WorkerState.STARTING).length,
+      running = this.#workers.size - starting;
+    const lacking = this.#workers.size > 0 ? shortageFor(starting + 1, running) : undefined;
+    if (!lacking) this.#spawn();
+    // The workers that are starting have been counted twice for what they have taken already.
+    else if (starting === 0) return this.#noteShortage(`it has run out of ${lacking}`);
+  }
+
+  #noteShortage(cause: string): string {
+    if (cause !== this.#shortage?.cause) {
+      log(`no room for more than ${this.#workers.size} programs: ${cause}`);
+    }
+    this.#shortage = { cause, until: performance.now() + SHORTAGE_MS };
+    return cause;
   }
 
   #remove(row: number): void {
@@ -130,8 +159,14 @@ export class Pool {
 
   #onError(row: number, message: string): void {
     const state = this.#state;
-    if (state.stateOf(row) === WorkerState.STARTING) return this.#giveUp(message);
-    if (!this.#abandon(row, { status: Status.FAILED, message: `a worker thread failed: ${message}` })) {
+    if (state.stateOf(row) === WorkerState.STARTING) {
+      if (this.#workers.size === 1) return this.#giveUp(message);
+      this.#remove(row);
+      state.move(row, WorkerState.STARTING, WorkerState.ABSENT);
+      this.#noteShortage(`a worker failed to start: ${message}`);
+    } else if (
+      !this.#abandon(row, { status: Status.FAILED, message: `a worker thread failed: ${message}` })
+    ) {
       state.move(row, state.stateOf(row), WorkerState.ABANDONED);
       state.add("idle", -1);
       this.#remove(row);
@@ -142,6 +177,7 @@ export class Pool {
   #abandon(row: number, outcome: Outcome): boolean {
     const { requests } = this.#state;
     if (!this.#state.move(row, WorkerState.BUSY, WorkerState.ABANDONED)) return false;
+    log(`gave up the worker of process ${requests.get(row, "pid")}: ${outcome.message}`);
     this.tainted = true;
     this.#remove(row);
     new Sessions(this.#state).release(row);
@@ -153,7 +189,7 @@ export class Pool {
 
   /** No worker can be started: those who wait are told why, and the next client starts a new daemon. */
   #giveUp(cause: string): void {
-    console.error(`dosd: cannot start a worker: ${cause}`);
+    log(`cannot start a worker: ${cause}`);
     if (this.#state.count("accepted") === 0) this.#refuseWaiting(`the daemon cannot start: ${cause}`);
     retire(this.#state);
     this.#onPhase();
@@ -173,7 +209,11 @@ export class Pool {
 
   #watch(): void {
     if (this.#timer !== undefined || this.#state.count("idle") > 0) return;
-    this.#acceptedAtTick = this.#state.count("accepted");
+    const accepted = this.#state.count("accepted");
+    if (accepted !== this.#acceptedAtTick || !pollOne(this.#state.setup.listener, POLLIN, 0)) {
+      this.#stalledSince = performance.now();
+    }
+    this.#acceptedAtTick = accepted;
     this.#timer = setTimeout(() => {
       this.#timer = undefined;
       if (this.#state.count("phase") !== Phase.SERVING) return;
@@ -198,9 +238,12 @@ export class Pool {
         `${maxPrograms} programs are running already; wait, or raise max-programs in config.toml`,
       );
     } else if (starting === 0) {
-      if (!moving || workers <= CORES) this.#spawn();
+      const cause = !moving || workers <= CORES ? this.#spawnIfRoom() : undefined;
+      if (cause && !moving && performance.now() - this.#stalledSince > QUEUE_MS) {
+        this.#refuseWaiting(`the daemon cannot run more than its ${workers} programs at once: ${cause}`);
+      }
     } else if (!moving && workers > starting && starting < CORES && pollOne(listener, POLLIN, 0)) {
-      this.#spawn();
+      this.#spawnIfRoom();
     }
   }
 }

@@ -1,10 +1,14 @@
+import { digest } from "../common/digest.ts";
+import { Allowance } from "../host/allowance.ts";
 import { POLLIN, pollOne } from "../host/polling.ts";
 import { USER_ID } from "../host/processes.ts";
 import { closeDescriptor, peerOf, refuseConnections } from "../host/sockets.ts";
+import { encodeHost } from "../host/text.ts";
 import { Status } from "../request/outcome.ts";
 import { BUILD_ID } from "./build.ts";
 import { answerControl } from "./control.ts";
 import { type DaemonState, Phase } from "./daemon_state.ts";
+import { handSessionsOver } from "./handover.ts";
 import { type LaunchRequest, parseLaunch } from "./launch_request.ts";
 import type { Header } from "./messages.ts";
 import { type Channel, sendOutcome } from "./protocol.ts";
@@ -20,14 +24,32 @@ export function retire(state: DaemonState): void {
   if (!state.setup.activated) refuseConnections(state.setup.listener);
 }
 
+type Redirection = Header<"retry" | "foreign">;
+
+let allowance: Allowance | undefined;
+
+/**
+ * The limits of the caller that started this daemon must not hold back another. For a caller that is allowed
+ * more throughout, the daemon makes way. One that is allowed more of this and less of that gets its own.
+ */
+function redirectionForLimits(state: DaemonState, pid: number): Redirection | undefined {
+  const excess = state.setup.automatic ? (allowance ??= new Allowance()).excessOf(pid) : undefined;
+  if (!excess) return undefined;
+  const socketTag =
+    Number(BigInt.asIntN(32, digest(encodeHost(state.setup.view + excess.description)) >> 16n)) || 1;
+  if (!excess.isThroughout || !handSessionsOver(state)) return { type: "foreign", socketTag };
+  retire(state);
+  return { type: "retry", socketTag };
+}
+
 /** The message that sends the client elsewhere, or undefined if this daemon is the right one. */
-function redirection(state: DaemonState, request: LaunchRequest): Header<"retry" | "foreign"> | undefined {
+function redirection(state: DaemonState, { pid, request }: Launch): Redirection | undefined {
   const { view, activated, sourceWatch } = state.setup;
   if (request.view !== view || (activated && request.buildId !== BUILD_ID)) {
     return { type: "foreign", socketTag: 0 };
   }
   const current = request.buildId === BUILD_ID && !pollOne(sourceWatch, POLLIN, 0);
-  if (current && state.count("phase") === Phase.SERVING) return undefined;
+  if (current && state.count("phase") === Phase.SERVING) return redirectionForLimits(state, pid);
   retire(state);
   return { type: activated ? "foreign" : "retry", socketTag: 0 };
 }
@@ -57,7 +79,7 @@ export function receiveLaunch(state: DaemonState, channel: Channel, patienceMs: 
     );
   }
   if (!request) return refuse(channel, "the daemon got a malformed or oversized request; run dosd doctor");
-  const elsewhere = redirection(state, request);
+  const elsewhere = redirection(state, { pid, request });
   if (elsewhere === undefined) return { pid, request };
   request.fds.forEach(closeDescriptor);
   return void channel.send(elsewhere);

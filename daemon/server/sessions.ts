@@ -1,3 +1,4 @@
+import { digest } from "../common/digest.ts";
 import { copyToHeap, freeHeap, heapBytes } from "../host/heap.ts";
 import { processStatus, sessionOf } from "../host/processes.ts";
 import type { Options } from "../request/options.ts";
@@ -26,15 +27,21 @@ export interface SessionSummary {
   bytes: number;
 }
 
+/** All that the table holds of a session. */
+export interface SessionRecord {
+  readonly key: number;
+  readonly leader: { pid: number; start: number };
+  /** Its name, then those of its residents. */
+  readonly text: string;
+  readonly bytes: Uint8Array;
+}
+
 const NO_SESSION = 0;
 /** What a sandboxed program leaves resident must never run outside the sandbox. */
 const SANDBOX_SUFFIX = "(sandbox)";
 
 function keyOfName(name: string): number {
-  let hash = 0xcbf29ce484222325n;
-  for (const character of name) {
-    hash = BigInt.asUintN(64, (hash ^ BigInt(character.codePointAt(0)!)) * 0x100000001b3n);
-  }
+  const hash = digest([...name].map((character) => character.codePointAt(0)!));
   return -1 - Number(BigInt.asUintN(52, hash ^ hash >> 32n));
 }
 
@@ -103,24 +110,42 @@ export class Sessions {
     const state = this.#state;
     const table = state.sessions;
     return state.locked(() => {
+      if (state.count("surrendered")) return "the daemon was replaced meanwhile; run it again";
       if (state.requests.get(worker, "owns") !== lease.key) return "the session was reset meanwhile";
       this.#drop(table.find("key", lease.key));
       if (!image || !bytes) return undefined;
       if (state.count("sessions") === MAX_SESSIONS) this.#dropEnded();
-      const row = table.find("key", NO_SESSION);
-      if (row < 0) return `${MAX_SESSIONS} sessions have residents already; end some with dosd reset`;
-      const generation = state.add("images", 1);
+      if (state.count("sessions") === MAX_SESSIONS) {
+        return `${MAX_SESSIONS} sessions have residents already; end some with dosd reset`;
+      }
+      const generation = this.#add({
+        key: lease.key,
+        leader,
+        bytes,
+        text: [lease.name, ...image.residents].join(" "),
+      });
       if (!("bytes" in image)) this.#cached = { generation, image };
-      table.set(row, "address", copyToHeap(bytes));
-      table.set(row, "size", bytes.length);
-      table.set(row, "key", lease.key);
-      table.set(row, "generation", generation);
-      table.set(row, "leader", leader.pid);
-      table.set(row, "leaderStart", leader.start);
-      table.setText(row, [lease.name, ...image.residents].join(" "));
-      state.add("sessions", 1);
       return undefined;
     });
+  }
+
+  /** Has `save` pass the sessions on to another daemon. If it can, they no longer change here. */
+  surrender(save: (records: SessionRecord[]) => boolean): boolean {
+    const state = this.#state, table = state.sessions;
+    return state.locked(() => {
+      if (state.count("surrendered")) return true;
+      const records = this.#rows().map((row) => ({
+        key: table.get(row, "key"),
+        leader: { pid: table.get(row, "leader"), start: table.get(row, "leaderStart") },
+        text: table.text(row),
+        bytes: this.#bytesOf(row),
+      }));
+      return save(records) && state.add("surrendered", 1) > 0;
+    });
+  }
+
+  adopt(records: readonly SessionRecord[]): void {
+    this.#state.locked(() => records.forEach((record) => this.#add(record)));
   }
 
   release(worker: number): void {
@@ -161,6 +186,20 @@ export class Sessions {
   #rows(): number[] {
     const table = this.#state.sessions;
     return [...Array(table.rows).keys()].filter((row) => table.get(row, "key") !== NO_SESSION);
+  }
+
+  /** Returns the image's generation, by which a thread knows whether its own copy is current. */
+  #add({ key, leader, text, bytes }: SessionRecord): number {
+    const table = this.#state.sessions, row = table.find("key", NO_SESSION);
+    table.set(row, "address", copyToHeap(bytes));
+    table.set(row, "size", bytes.length);
+    table.set(row, "key", key);
+    table.set(row, "generation", this.#state.add("images", 1));
+    table.set(row, "leader", leader.pid);
+    table.set(row, "leaderStart", leader.start);
+    table.setText(row, text);
+    this.#state.add("sessions", 1);
+    return table.get(row, "generation");
   }
 
   #withRecord<T>({ key }: Lease, action: (row: number) => T): T | undefined {

@@ -1,7 +1,12 @@
 /** A worker thread: it waits on the daemon's socket itself, and runs one request after another. */
+import { reapEnded } from "../host/children.ts";
+import { Open } from "../host/files.ts";
 import { trimHeap } from "../host/heap.ts";
+import { Errno } from "../host/libc.ts";
+import { POLLIN, pollOne } from "../host/polling.ts";
 import { unshareUmask } from "../host/processes.ts";
-import { acceptFrom } from "../host/sockets.ts";
+import { openRaw } from "../host/raw_files.ts";
+import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
 import { encodeHost } from "../host/text.ts";
 import { awaitTurnstile, releaseTurnstile } from "../host/wakeups.ts";
 import type { Options } from "../request/options.ts";
@@ -10,12 +15,13 @@ import type { Vdd } from "../vdd/vdd.ts";
 import type { VdmImage } from "../vdm/image.ts";
 import { Runner } from "../vdm/runner.ts";
 import { DaemonState, folderOfSocket, KEPT_WORKERS, Phase, WorkerState } from "./daemon_state.ts";
+import { log } from "./log.ts";
 import { REQUESTS_PER_TURN, WARM_UP_AFTER_MS } from "./pacing.ts";
 import type { WorkerNews, WorkerStart } from "./pool.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
 import { type Launch, receiveLaunch } from "./reception.ts";
 import { RemoteCaller } from "./remote_caller.ts";
-import { Sandboxes } from "./sandbox/sandboxes.ts";
+import { runsApart, Sandboxes } from "./sandbox/sandboxes.ts";
 import { endedWell, execute, serve } from "./serve.ts";
 import { type Lease, Sessions, type StoredImage } from "./sessions.ts";
 
@@ -24,6 +30,9 @@ const IDLE_MS = 5000;
 /** V8 hands back what one collection has freed only during a later one. */
 const TIDIES = 3;
 const FIRST_MESSAGE_MS = 5000;
+/** After these errors of `accept` the caller stays in the queue. */
+const STARVED: readonly number[] = [Errno.EMFILE, Errno.ENFILE, Errno.ENOMEM];
+const STARVED_NAP_MS = 20;
 
 const scope = self as unknown as {
   onmessage: ((event: MessageEvent<WorkerStart>) => void) | null;
@@ -43,6 +52,8 @@ class RequestLoop {
   readonly #buffer = new Uint8Array(32768);
   readonly #runner: Runner;
   readonly #sandboxes: Sandboxes;
+  /** Given up when descriptors have run out, so that a caller can still be told so. */
+  #reserve = -1;
 
   constructor({ handle, row, regionLog }: WorkerStart) {
     this.#runner = new Runner(regionLog);
@@ -72,6 +83,7 @@ class RequestLoop {
         continue;
       }
       if (socket >= 0 && !await this.#answer(socket)) return;
+      reapEnded();
       this.#sandboxes.trim();
       if (socket < 0 && this.#leaveIfSpare()) return;
       if (socket >= 0) tidiesDue = TIDIES;
@@ -83,10 +95,20 @@ class RequestLoop {
 
   #accept(timeoutMs: number): number {
     const { turnstile, listener } = this.#state.setup;
-    if (!awaitTurnstile(turnstile, timeoutMs)) return -1;
-    const socket = acceptFrom(listener);
-    releaseTurnstile(turnstile, listener);
-    return socket;
+    if (this.#reserve < 0) this.#reserve = openRaw("/dev/null", Open.READ);
+    while (awaitTurnstile(turnstile, timeoutMs)) {
+      let socket = acceptFrom(listener);
+      if (socket === -Errno.EMFILE) {
+        closeDescriptor(this.#reserve);
+        this.#reserve = -1;
+        socket = acceptFrom(listener);
+      }
+      const isStarved = STARVED.includes(-socket);
+      if (isStarved) pollOne(-1, POLLIN, STARVED_NAP_MS);
+      releaseTurnstile(turnstile, listener);
+      if (!isStarved) return socket;
+    }
+    return -1;
   }
 
   /** Hands back what a burst of work has left behind. */
@@ -150,7 +172,10 @@ class RequestLoop {
     this.#state.add("launches", 1);
     return serve(
       caller,
-      (options) => execute(caller, options, (vdds) => this.#runHere(caller, options, vdds)),
+      (options) =>
+        runsApart(options)
+          ? this.#runApart(caller, options)
+          : execute(caller, options, (vdds) => this.#runHere(caller, options, vdds)),
     );
   }
 
@@ -203,7 +228,7 @@ class RequestLoop {
 /** A promise that a VDD leaves rejected is reported during some later request, which must not fail for it. */
 function logStrayRejection(event: PromiseRejectionEvent): void {
   event.preventDefault();
-  console.error(`dosd: a promise was left rejected: ${event.reason}`);
+  log(`a promise was left rejected: ${event.reason}`);
 }
 
 unshareUmask();

@@ -1,4 +1,4 @@
-import { childEnd, spawnChild } from "../../host/children.ts";
+import { reapLater, spawnChild } from "../../host/children.ts";
 import { describeErrno } from "../../host/libc.ts";
 import { packetPair } from "../../host/packets.ts";
 import { Open } from "../../host/files.ts";
@@ -55,7 +55,7 @@ export function spawnViewer(environment: ReadonlyMap<string, string>): number[] 
     [ours, shared].forEach(closeDescriptor);
     return describeErrno(pid);
   }
-  void childEnd(pid);
+  reapLater(pid);
   return [ours, shared];
 }
 
