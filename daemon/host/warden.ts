@@ -1,5 +1,5 @@
 /** What a sandbox process may have its warden open, although the kernel refuses it to the process itself. */
-export type Errand = "viewer" | "serial" | "printer";
+export type Errand = "viewer" | "serial";
 
 /** The daemon's thread that watches over a sandbox process, as that process sees it. */
 export interface Warden {

@@ -56,8 +56,8 @@ export async function execute(
     if (options.timeoutSeconds) caller.setTimeLimit(options.timeoutSeconds);
     const hasModules = options.vddFiles.length > 0 || (options.vddDirectories.length > 0 && !options.sandbox);
     if (!hasModules) return await run(undefined);
-    const { loadVddModules } = await import("../vdm/modules/load.ts");
-    return await run(await loadVddModules(options));
+    const { runWithModules } = await import("../vdm/modules/request.ts");
+    return await runWithModules(caller, options, run);
   } catch (error) {
     return outcomeOf(error);
   }

@@ -16,6 +16,7 @@ import { blame } from "./blame.ts";
 import { Core, notify } from "./core.ts";
 import type { VdmImage } from "./image.ts";
 import { MachineView } from "./machine_view.ts";
+import { explainFailure } from "./modules/stack.ts";
 import { NO_CALLER } from "./no_caller.ts";
 import { BUILT_IN_PARTS } from "./parts.ts";
 
@@ -35,15 +36,11 @@ export interface RunResult {
   readonly image?: VdmImage;
 }
 
-function outcomeOf(error: unknown, caller: Caller): Outcome {
+function outcomeOf(error: unknown): Outcome {
   const end = blame("dosd", error);
-  if (!(end instanceof RequestEnd)) {
-    return outcomeOf(new Error("the machine was left in an impossible state"), caller);
-  }
-  const { outcome, cause } = end;
-  return cause instanceof Error && caller.env("DOSD_BACKTRACE")
-    ? { ...outcome, message: cause.stack }
-    : outcome;
+  return end instanceof RequestEnd
+    ? end.outcome
+    : outcomeOf(new Error("the machine was left in an impossible state"));
 }
 
 /** One thread's machine. It boots once, and then runs one request after another, each from an image. */
@@ -95,7 +92,7 @@ export class Runner {
     const tier = options.cpu === "interpreter" ? "interpreter" : "jit";
     this.#cpu.configure({ tier, fastFpu: options.fpu === "fast" });
     const core = new Core(this.#cpu, caller, options, image);
-    let outcome: Outcome, endedNormally = false;
+    let outcome: Outcome, thrown: unknown, endedNormally = false;
     try {
       this.#attach(core, vdds);
       core.interruptController().connect((requesting) => this.#cpu.interruptLine = requesting);
@@ -103,17 +100,18 @@ export class Runner {
       outcome = { status: core.service("dos").runCommand() };
       endedNormally = true;
     } catch (error) {
-      outcome = outcomeOf(error, caller);
+      outcome = outcomeOf(thrown = error);
     }
     for (const listener of core.listeners.get("finish") ?? []) {
       try {
         notify(listener, [outcome]);
       } catch (error) {
-        if (endedNormally) outcome = outcomeOf(error, caller);
+        if (endedNormally) outcome = outcomeOf(thrown = error);
         endedNormally = false;
       }
     }
-    if (!endedNormally || !core.service("dos").hasResidents()) return { outcome };
+    if (!endedNormally) return { outcome: explainFailure(outcome, thrown, caller) };
+    if (!core.service("dos").hasResidents()) return { outcome };
     return { outcome, image: this.#snapshot(core, vdds, core.service("dos").residents()) };
   }
 

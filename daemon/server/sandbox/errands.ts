@@ -1,3 +1,4 @@
+import { openEndpoints } from "../../devices/serial/endpoints.ts";
 import { spawnViewer } from "../../devices/viewer/process.ts";
 import { Errno } from "../../host/libc.ts";
 import { closeDescriptor } from "../../host/sockets.ts";
@@ -19,6 +20,7 @@ interface Opened {
 const ERRANDS = new Map<string, (caller: Caller, options: Options) => Opened | string>(
   Object.entries(
     {
+      serial: (_, options) => openEndpoints(options),
       viewer(caller) {
         const fds = spawnViewer(caller.environment());
         return typeof fds === "string" ? fds : { fds, release: () => fds.forEach(closeDescriptor) };

@@ -15,8 +15,10 @@ interface Pin {
   readonly writable: boolean;
 }
 
-function outputFiles({ screenshot, audioOut, midiOut, printer, serial }: Options): string[] {
-  const portFiles = [printer, serial].map((target) => target && "file" in target ? target.file : undefined);
+function outputFiles({ screenshot, audioOut, midiOut, printers, serialPorts }: Options): string[] {
+  const portFiles = [...printers.values(), ...serialPorts.values()].map((target) =>
+    "file" in target ? target.file : undefined
+  );
   return [screenshot, audioOut, midiOut, ...portFiles].filter((path) => path !== undefined);
 }
 

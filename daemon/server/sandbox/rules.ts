@@ -1,6 +1,7 @@
 /** What the kernel lets a sandboxed request touch. */
 import type { PathRule } from "../../host/confinement/landlock.ts";
 import { identityOf } from "../../host/view.ts";
+import { makePrintDirectories } from "../../printing/job_directory.ts";
 import type { Caller } from "../../request/caller.ts";
 import type { Options } from "../../request/options.ts";
 import { ROOT } from "../build.ts";
@@ -25,7 +26,8 @@ function timeZoneRules(caller: Caller): PathRule[] {
 export function rulesOf(caller: Caller, options: Options): PathRule[] {
   const drives = options.drives.map(({ directory, readOnly }) => ({ path: directory, writable: !readOnly }));
   if (!options.drives.some(({ letter }) => letter === "C")) drives.push({ path: caller.cwd, writable: true });
-  return [...drives, ...timeZoneRules(caller)];
+  const printed = makePrintDirectories(options).map((path) => ({ path, writable: true }));
+  return [...drives, ...printed, ...timeZoneRules(caller)];
 }
 
 /** Equal only for rules that allow the same. A rule stays with its directory, not with the name. */
