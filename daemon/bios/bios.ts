@@ -5,7 +5,8 @@ import type {} from "../vdd/services/bios_links.ts";
 import type { Machine, Part } from "../machine/machine.ts";
 import { Bop } from "../guest/memory_map.ts";
 import { bootBios } from "./boot.ts";
-import { clockInterrupt } from "./clock.ts";
+import { clockInterrupt, readsTime } from "./clock.ts";
+import { ClockPolls } from "./clock_polls.ts";
 import { biosData } from "./data_area.ts";
 import { DELAY_BOP, DelayLoops } from "./delay_loops.ts";
 import { diskInterrupt } from "./disk.ts";
@@ -16,18 +17,25 @@ import { Ticks } from "./ticks.ts";
 const TICK_BOP = Bop.BIOS;
 const RESTART_BOP = Bop.BIOS + 1;
 
+const DOS_VECTOR = 0x21;
 const IRQ_LINES = 16;
 
 function attachTime(machine: Machine): void {
   const ticks = new Ticks(machine), delayLoops = lazy(() => new DelayLoops(machine));
+  const polls = new ClockPolls(machine);
   machine.on("start", () => {
+    // Set this late, the hook comes before DOS's own.
+    machine.hookInterrupt(DOS_VECTOR, () => polls.watchDos());
     ticks.setFromClock();
     machine.service("realTimeClock").onSet(() => ticks.setFromClock());
     machine.service("systemTimer").onTick(() => delayLoops().inspect());
   });
   machine.hookBop(TICK_BOP, () => ticks.advance());
   machine.hookBop(DELAY_BOP, () => delayLoops().run());
-  machine.hookInterrupt(0x1a, () => clockInterrupt(machine, ticks));
+  machine.hookInterrupt(0x1a, () => {
+    if (readsTime(machine.regs.ah)) polls.noteRead();
+    clockInterrupt(machine, ticks);
+  });
 }
 
 export const bios: Part = {

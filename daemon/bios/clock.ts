@@ -6,6 +6,8 @@ import type { Vdm } from "../vdd/vdd.ts";
 import { biosData } from "./data_area.ts";
 import { DAY_MS, type Ticks } from "./ticks.ts";
 
+const Call = { READ_TICKS: 0x00, READ_TIME: 0x02 } as const;
+
 interface Context {
   vdm: Vdm;
   ticks: Ticks;
@@ -62,15 +64,19 @@ function cancelAlarm({ vdm }: Context): void {
 }
 
 const CALLS = new CallTable<Context>("bios", "1A", [
-  [0x00, "readTicks", readTicks, "-> al cx dx"],
+  [Call.READ_TICKS, "readTicks", readTicks, "-> al cx dx"],
   [0x01, "setTicks", setTicks, "cx dx"],
-  [0x02, "readTime", readTime, "-> cx dh"],
+  [Call.READ_TIME, "readTime", readTime, "-> cx dh"],
   [0x03, "setTime", setTime, "cx dh"],
   [0x04, "readDate", readDate, "-> cx dx"],
   [0x05, "setDate", setDate, "cx dx"],
   [0x06, "setAlarm", setAlarm, "cx dh ->"],
   [0x07, "cancelAlarm", cancelAlarm],
 ]);
+
+export function readsTime(call: number): boolean {
+  return call === Call.READ_TICKS || call === Call.READ_TIME;
+}
 
 export function clockInterrupt(vdm: Vdm, ticks: Ticks): void {
   vdm.regs.carry = false;

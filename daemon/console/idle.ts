@@ -1,30 +1,34 @@
+import { stateDigest } from "../guest/state_digest.ts";
 import type { Machine } from "../machine/machine.ts";
 import type { Doze } from "./doze.ts";
 
-/** The polls from one look at a program to the next, while it runs and once it is waiting. */
-const POLLS_PER_ROUND = 11;
-const POLLS_PER_SLEEP = 4;
-/** The instructions between two polls of a bare loop, which may count its turns. */
-const BARE_LOOP = 40;
-/** The same for an event loop, and for another. Where extended memory is in use, no change in it is seen. */
-const EVENT_LOOP = 200_000;
-const KEY_LOOP = 20_000;
-const UNCHECKED_KEY_LOOP = 1500;
-/** A loop that changes something is taken for waiting only after this long. */
+/** How many polls make a round. The program is looked at once a round, and a waiting one then sleeps. */
+const POLLS_PER_ROUND = { running: 11, waiting: 4 } as const;
+
+/** The most instructions from one poll to the next with which a loop can still count as waiting. */
+const MaxGap = {
+  /** A loop this short waits even if it changes something, since it can only be counting its turns. */
+  BARE: 40,
+  /** The digest does not cover extended memory. While that is in use, a loop must be this short. */
+  UNCHECKED: 1500,
+  KEY_LOOP: 20_000,
+  /** A text program that polls the mouse too is in its event loop, which can be long. */
+  EVENT_LOOP: 200_000,
+} as const;
+
+/** A loop that changes something must have polled for this long before it counts as waiting. */
 const COUNTING_GRACE_MS = 150;
+/** After this long a wait, the program sleeps from tick to tick, and the ticks may come in bursts. */
 export const LONG_WAIT_MS = 1500;
 const EVENT_LOOP_SLEEP_MS = 150;
 const FIRST_CHECK_MS = 2;
 const CHECK_INTERVAL_MS = { running: 50, waiting: 2000 } as const;
-/** An event loop polls in several places, so it may take this many rounds to be met in the same one. */
+/** An event loop polls from several routines, so it may take this many rounds to be met in the same one. */
 const ROUNDS_PER_CHECK = 12;
-const SEGMENT_BYTES = 0x10000;
-/** Below this are the vectors and the BIOS's clock. */
-const FIRST_PROGRAM_ADDRESS = 0x500;
 
 /**
  * Tells a program that only polls from one that polls while it works, and lets the first sleep.
- * A program waits if its polls are close together, with no input or output, and its state comes round again.
+ * A program waits if its polls are close together, it reads and writes nothing, and its state comes round again.
  */
 export class IdleDetector {
   #polls = 0;
@@ -35,9 +39,9 @@ export class IdleDetector {
   #instructions = 0;
   #progress = 0;
   #nextCheck = 0;
-  /** Short after a single interruption of a long wait, such as a key or a clock's new second. */
+  /** A long wait that a key or a clock's new second has broken off probably goes on, so its grace is short. */
   #graceMs = COUNTING_GRACE_MS;
-  /** The states that the check under way has met. */
+  /** The digests of the states that the check under way has met. */
   #digests: number[] = [];
 
   /** `progress` gives a number that changes whenever the program has read or written something. */
@@ -52,9 +56,9 @@ export class IdleDetector {
     return this.#waitingSince === Infinity ? 0 : this.machine.now() - this.#waitingSince;
   }
 
-  /** Work is broken off by a key; only an event loop keeps polling the mouse on a text screen. */
+  /** A program at work polls the keyboard at most. One that polls the mouse on a text screen is in its event loop. */
   get #isEventLoop(): boolean {
-    return this.#pollsSinceMouse <= POLLS_PER_ROUND;
+    return this.#pollsSinceMouse <= POLLS_PER_ROUND.running;
   }
 
   polledMouseInText(): void {
@@ -65,10 +69,12 @@ export class IdleDetector {
   /** Notes a poll that found nothing; with `yields` the program itself says that it has nothing to do. */
   polled(yields = false): void {
     this.#pollsSinceMouse++;
-    if (++this.#polls < (this.#waitingSince === Infinity ? POLLS_PER_ROUND : POLLS_PER_SLEEP)) return;
+    if (
+      ++this.#polls < (this.#waitingSince === Infinity ? POLLS_PER_ROUND.running : POLLS_PER_ROUND.waiting)
+    ) return;
     const { machine } = this, now = machine.now(), progress = this.progress();
     const gap = (machine.instructions - this.#instructions) / this.#polls;
-    if (progress !== this.#progress || gap > (this.#isEventLoop ? EVENT_LOOP : KEY_LOOP)) {
+    if (progress !== this.#progress || gap > (this.#isEventLoop ? MaxGap.EVENT_LOOP : MaxGap.KEY_LOOP)) {
       this.#progress = progress;
       this.doze.end();
       this.#graceMs = this.waitingMs > COUNTING_GRACE_MS ? FIRST_CHECK_MS : COUNTING_GRACE_MS;
@@ -83,13 +89,13 @@ export class IdleDetector {
     this.#instructions = machine.instructions;
   }
 
-  /** Briefly at first, for a program that waits for a moment of its own choosing. */
+  /** The sleeps are short at first, since the program may be waiting for a time and not for a key. */
   #sleep(): void {
     const { machine, waitingMs } = this;
     if (waitingMs < LONG_WAIT_MS) return machine.idle(1 + waitingMs / 4);
     this.doze.renew();
     if (!this.#isEventLoop) return machine.idle();
-    // A turn of an event loop costs much more than a tick.
+    // A turn of an event loop costs far more than a timer interrupt, so it sleeps through several of those.
     const end = machine.now() + EVENT_LOOP_SLEEP_MS;
     machine.waitUntil(() => machine.now() >= end || this.progress() !== this.#progress);
   }
@@ -99,34 +105,15 @@ export class IdleDetector {
       this.#nextCheck = now + CHECK_INTERVAL_MS.waiting;
       return;
     }
-    const digest = this.#takeDigest(), hasRecurred = this.#digests.includes(digest);
+    const digest = stateDigest(this.machine), hasRecurred = this.#digests.includes(digest);
     if (!hasRecurred && this.#digests.push(digest) < ROUNDS_PER_CHECK) return;
     this.#digests.length = 0;
     const { free, total } = this.machine.extended.statistics(), pollingMs = now - this.#pollingSince;
-    const isStill = hasRecurred && (free === total || gap < UNCHECKED_KEY_LOOP || yields);
-    const isPlainlyIdle = this.#isEventLoop || gap < (yields ? UNCHECKED_KEY_LOOP : BARE_LOOP);
+    const isStill = hasRecurred && (free === total || gap < MaxGap.UNCHECKED || yields);
+    const isPlainlyIdle = this.#isEventLoop || gap < (yields ? MaxGap.UNCHECKED : MaxGap.BARE);
     const waits = isStill || (isPlainlyIdle && pollingMs > this.#graceMs);
     this.#waitingSince = waits ? Math.min(this.#waitingSince, now) : Infinity;
     this.#nextCheck = now +
       Math.min(pollingMs, waits ? CHECK_INTERVAL_MS.waiting : CHECK_INTERVAL_MS.running);
-  }
-
-  /** A hash of the registers and the data and stack segments, which hardly any work leaves untouched. */
-  #takeDigest(): number {
-    const { regs } = this.machine, data = regs.linear("ds", 0), stack = regs.linear("ss", 0);
-    let digest = this.#hashSegment(data) ^ (stack === data ? 0 : this.#hashSegment(stack) * 3);
-    for (const value of [regs.ebx, regs.ecx, regs.edx, regs.esi, regs.edi, regs.ebp]) {
-      digest = Math.imul(digest, 31) + value | 0;
-    }
-    return digest;
-  }
-
-  #hashSegment(base: number): number {
-    const { bytes } = this.machine.memory;
-    const start = Math.min(Math.max(base, FIRST_PROGRAM_ADDRESS), bytes.length - SEGMENT_BYTES) & ~3;
-    const words = new Int32Array(bytes.buffer, bytes.byteOffset + start, SEGMENT_BYTES >> 2);
-    let hash = 0;
-    for (let i = 0; i < words.length; i++) hash = ((hash << 1) | (hash >>> 31)) + words[i] | 0;
-    return hash;
   }
 }

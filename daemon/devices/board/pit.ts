@@ -75,6 +75,7 @@ class Pit implements SystemTimer, SpeakerLine {
   }
 
   readByte(port: number): number {
+    this.#vdm.service("lockStep").spend();
     const now = this.#catchUp(), { counters, portB } = this.#state;
     if (port !== PORT_B) return port === CONTROL_PORT ? 0xff : readCount(counters[port & 3], now);
     const refresh = Math.floor(now / REFRESH_CYCLES) % 2 ? PortB.REFRESH : 0;

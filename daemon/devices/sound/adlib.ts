@@ -1,7 +1,6 @@
 /** The FM chip on the bus: its ports at 388h and on the sound card, its two timers, and its output. */
 import { lazy, portsOf } from "../../common/lazy.ts";
 import type { Vdd, Vdm } from "../../vdd/vdd.ts";
-import { BUS_CYCLE_MS, holdBusUntil } from "./bus.ts";
 import { KEY_ON, Opl, OPL_RATE, OplRegister } from "./opl.ts";
 import { Card } from "./resources.ts";
 import { type AudioSource, MAX_LAG_MS } from "../../vdd/services/sound.ts";
@@ -12,6 +11,7 @@ const RESET_FLAGS = 0x80;
 const ANY_TIMER = 0x80;
 /** A timer that is this close to its end is waited for: detection code may allow it only a few reads. */
 const DETECTION_MS = 0.1;
+const ROUNDING_MS = 1e-6;
 /** Balances music against sampled sound, which uses far more of its range. */
 const AMPLIFICATION = 2;
 
@@ -40,8 +40,9 @@ class Adlib implements AudioSource {
   readByte(port: number): number {
     if (port & 3) return 0xff;
     const now = this.#vdm.now(), due = Math.min(this.#timers[0].due, this.#timers[1].due);
+    const isAboutToEnd = due > now && due - now < DETECTION_MS && !this.#flags;
     if (due < Infinity) {
-      holdBusUntil(this.#vdm, due - now < DETECTION_MS && !this.#flags ? due : now + BUS_CYCLE_MS);
+      this.#vdm.service("lockStep").spend(isAboutToEnd ? due - now + ROUNDING_MS : undefined);
     }
     this.#runTimers();
     return this.#flags && this.#flags | ANY_TIMER;

@@ -4,7 +4,6 @@
  * then makes up the time at double pace, so the sound has neither a gap nor a repeat.
  */
 import type { Cancel, Vdm } from "../../vdd/vdd.ts";
-import { holdBusUntil } from "./bus.ts";
 import { type MixerChip, Pending } from "./mixer_chip.ts";
 import { bytesPerFrame, SampleDecoder, type SampleFormat, silence } from "./sample_formats.ts";
 import { type AudioSource, MAX_LAG_MS } from "../../vdd/services/sound.ts";
@@ -22,7 +21,11 @@ const CATCH_UP_PACE = 2;
 /** A transfer that starts this soon after the last one's interrupt joins it without a gap. */
 const JOIN_MS = 15;
 /** A transfer this short is a test of the IRQ line, by a program that will not wait long. */
-const PROBE_MS = 0.5;
+const INSTANT_MS = 0.5;
+const ROUNDING_MS = 0.001;
+/** The first few transfers of up to this length may be such tests too, with a loop that counts as the time-out. */
+const PROBE_MS = 120;
+const PROBES = 8;
 /** The mixer asks more often than this, unless the host has stalled. */
 const STALL_MS = 25;
 const MIN_TIMER_MS = 0.1;
@@ -42,6 +45,7 @@ export class DmaPlayer implements AudioSource {
   #markInSound = 0;
   #markOnClock = -Infinity;
   #askedAt = 0;
+  #probesLeft = PROBES;
   #cancelTimer?: Cancel;
   #stopListening?: Cancel;
 
@@ -60,9 +64,11 @@ export class DmaPlayer implements AudioSource {
     if (this.#transfer || now - this.#markOnClock > JOIN_MS) this.#resumeAt(now);
     this.#begin(transfer);
     const durationMs = transfer.blockBytes / this.#bytesPerMs();
-    if (durationMs < PROBE_MS && !transfer.autoInit) {
-      holdBusUntil(this.#vdm, now + durationMs + 0.001);
+    if (durationMs < INSTANT_MS && !transfer.autoInit) {
+      this.#vdm.service("lockStep").spend(durationMs + ROUNDING_MS);
       this.sync();
+    } else if (durationMs < PROBE_MS && this.#probesLeft-- > 0) {
+      this.#vdm.service("lockStep").holdSlowly(durationMs + MIN_TIMER_MS * 2);
     }
     this.#schedule();
   }

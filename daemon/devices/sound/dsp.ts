@@ -47,6 +47,7 @@ export class Dsp {
   }
 
   readByte(port: number): number {
+    this.vdm.service("lockStep").spend();
     switch (port & 15) {
       case Port.READ:
         return this.#lastReply = this.#replies.shift() ?? this.#lastReply;

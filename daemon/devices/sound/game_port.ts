@@ -1,7 +1,6 @@
 /** The game port at 201h and its BIOS call. A write starts four pulses, whose lengths are the axes. */
 import { lazy, portsOf } from "../../common/lazy.ts";
 import type { Vdd, Vdm } from "../../vdd/vdd.ts";
-import { BUS_CYCLE_MS, holdBusUntil } from "./bus.ts";
 
 const PORT = 0x201;
 const AXES = [0, 1, 2, 3];
@@ -22,11 +21,12 @@ class GamePort {
 
   readByte(): number {
     const now = this.#vdm.now(), ends = this.#pulseEnds;
-    if (ends.some((end) => end > now && end < Infinity)) holdBusUntil(this.#vdm, now + BUS_CYCLE_MS);
+    if (ends.some((end) => end > now && end < Infinity)) this.#vdm.service("lockStep").spend();
     return ends.reduce((bits, end, axis) => end > now ? bits | 1 << axis : bits, this.#buttonBits());
   }
 
   writeByte(): void {
+    this.#vdm.service("lockStep").spend();
     const lengths = this.#pulseLengths(), now = this.#vdm.now();
     this.#pulseEnds = lengths.map((length) => now + length);
   }

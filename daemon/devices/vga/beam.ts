@@ -1,3 +1,4 @@
+import type { LockStep } from "../../vdd/services/lock_step.ts";
 import type { Vdm } from "../../vdd/vdd.ts";
 import {
   isGraphics,
@@ -7,21 +8,24 @@ import {
   type VgaRegisters,
   visibleLines,
 } from "./registers.ts";
+import { StatusLoop } from "./status_loop.ts";
 
-const BLANK = 0x01;
-const RETRACE = 0x08;
+const Status = { BLANK: 0x01, RETRACE: 0x08 } as const;
+const IN_RETRACE = Status.BLANK | Status.RETRACE;
 
-/** The pulse is 64 µs on a real card. A program gets as much done in this time, and must not see it twice. */
-const PULSE_MS = 0.003;
-/** A program that a timer wakes just before the retrace may be this late. */
-const GRACE_MS = 0.5;
-/** Some programs look for the blank lines before the retrace, with several reads in a row. */
-const PORCH_READS = 8;
-/** Reads closer than this come from a loop that does nothing else. */
-const TIGHT_LOOP_MS = 0.002;
-/** More than three scan lines: such a loop is not waiting for a horizontal retrace. */
-const SPIN_LIMIT_MS = 0.1;
+const RETRACE_LINES = 2;
 const VISIBLE_PART_OF_LINE = 0.8;
+/** A program that a timer wakes just before the retrace may be this late, and is still shown it. */
+const GRACE_MS = 0.5;
+/** Some programs look for the blank lines before a retrace, so a late one is shown after this many reads. */
+const PORCH_READS = 8;
+const LATE_PULSE_MS = 0.005;
+/** What a program does right after a retrace must not be taken for a change in mid-frame. */
+const AFTER_RETRACE_MS = 0.5;
+/** A program follows the beam if it has seen one of the last few retraces. */
+const FOLLOWED_FRAMES = 3;
+/** Keeps a time that was worked out as the start of a line or frame from being rounded into the one before. */
+const ROUNDING_MS = 1e-6;
 
 interface Timing {
   readonly frameMs: number;
@@ -42,19 +46,23 @@ function timingOf(registers: VgaRegisters): Timing {
 
 /**
  * Where the beam is, as input status register 1 tells it. A retrace starts at each multiple of the frame
- * time. A program that waits for one sleeps, and never misses it, however late the host wakes it.
+ * time. Reads are in lock step, so a loop sees every line, and one that only waits sleeps to the next phase.
  */
 export class Beam {
+  readonly #lockStep: LockStep;
+  readonly #loop: StatusLoop;
   #timing?: Timing;
-  #frame = -1;
+  /** The frame whose retrace the program saw last. */
+  #seenFrame = -Infinity;
   #lastRead = 0;
   #pulseEnd = 0;
   #porchReads = 0;
-  #reads = 0;
-  #spunMs = 0;
-  #counters = 0;
+  #snowReads = 0;
 
-  constructor(readonly vdm: Vdm, readonly registers: VgaRegisters, readonly onRetraceSeen: () => void) {}
+  constructor(readonly vdm: Vdm, readonly registers: VgaRegisters, readonly onRetraceSeen: () => void) {
+    this.#lockStep = vdm.service("lockStep");
+    this.#loop = new StatusLoop(vdm, this.#lockStep);
+  }
 
   get frameMs(): number {
     return this.#currentTiming().frameMs;
@@ -66,11 +74,28 @@ export class Beam {
 
   /** Says that the program is doing more than waiting. */
   noteWork(): void {
-    this.#spunMs = 0;
+    this.#loop.noteWork();
+  }
+
+  frameAt(time: number): number {
+    return Math.floor((time + ROUNDING_MS) / this.frameMs);
+  }
+
+  isFollowedIn(frame: number): boolean {
+    return frame - this.#seenFrame <= FOLLOWED_FRAMES;
+  }
+
+  /** How many of the picture's scan lines have been begun in this frame. */
+  linesDrawnAt(time: number): number {
+    return Math.max(0, Math.min(Math.floor(this.#lineAt(time)) + 1, this.visibleLines));
+  }
+
+  get visibleLines(): number {
+    return this.#currentTiming().visible;
   }
 
   nextRetrace(time = this.vdm.now()): number {
-    return (Math.floor(time / this.frameMs) + 1) * this.frameMs;
+    return (this.frameAt(time) + 1) * this.frameMs;
   }
 
   /** For BIOS calls, which may let interrupt handlers run. */
@@ -81,48 +106,58 @@ export class Beam {
   }
 
   readStatus(): number {
-    const timing = this.#currentTiming();
-    let now = this.vdm.now();
-    if (now < this.#pulseEnd) return BLANK | RETRACE;
-    const gap = now - this.#lastRead;
-    let waiting = this.#spunMs > 0 && gap < timing.frameMs;
-    this.#watchLoop(gap);
-    if (this.#spunMs > SPIN_LIMIT_MS && Math.floor(now / timing.frameMs) === this.#frame) {
-      this.vdm.idle(this.nextRetrace(now) - now);
-      now = this.vdm.now();
-      waiting = true;
-    }
+    const loop = this.#loop;
+    loop.noteRead();
+    // A real wait before each character would slow a text program down.
+    const hurries = loop.avoidsSnow && !isGraphics(this.registers);
+    if (!hurries) this.#lockStep.spend();
+    if (loop.isIdle) this.#sleepToNextPhase();
+    const now = this.vdm.now(), retrace = this.#retraceStatus(now);
     this.#lastRead = now;
+    if (retrace !== undefined) return retrace;
+    if (hurries) return (this.#snowReads = (this.#snowReads + 1) % 3) === 0 ? Status.BLANK : 0;
+    const line = this.#lineAt(now);
+    return line < 0 || line >= this.visibleLines || line % 1 > VISIBLE_PART_OF_LINE ? Status.BLANK : 0;
+  }
 
-    const frame = Math.floor(now / timing.frameMs), sinceRetrace = now - frame * timing.frameMs;
-    if (frame !== this.#frame) {
-      if (waiting || this.#porchReads > 0 || sinceRetrace < GRACE_MS) {
-        return this.#approachRetrace(frame, now);
-      }
-      this.#frame = frame;
+  /** With a fraction; negative from the retrace to the top of the picture. */
+  #lineAt(time: number): number {
+    const { lines, retrace, frameMs } = this.#currentTiming();
+    return ((time + ROUNDING_MS) / frameMs - this.frameAt(time)) * lines - (lines - retrace);
+  }
+
+  #sleepToNextPhase(): void {
+    const { lines, retrace, visible, frameMs } = this.#currentTiming(),
+      now = this.vdm.now(),
+      line = this.#lineAt(now);
+    const next = [retrace - lines + RETRACE_LINES, 0, visible, retrace].find((start) => start > line) ??
+      retrace;
+    const end = now + (next - line) * frameMs / lines + ROUNDING_MS;
+    this.vdm.idle(end - now);
+    if (this.vdm.now() >= end - ROUNDING_MS) this.#loop.noteNewPhase();
+  }
+
+  /** The status in and just before a retrace; else undefined. */
+  #retraceStatus(now: number): number | undefined {
+    const { frameMs, lines } = this.#currentTiming(), frame = this.frameAt(now), start = frame * frameMs;
+    if (frame === this.#seenFrame) {
+      // A real machine would not get a frame's work done within the pulse, and so see it twice.
+      if (!this.#loop.isTight) this.#pulseEnd = 0;
+      return now < this.#pulseEnd ? IN_RETRACE : undefined;
     }
-    // Text programs wait for a blank before each character, against the CGA's snow: do not slow them.
-    if (!isGraphics(this.registers)) return (this.#reads = (this.#reads + 1) % 3) === 0 ? BLANK : 0;
-    const line = (timing.retrace + sinceRetrace / timing.frameMs * timing.lines) % timing.lines;
-    return line >= timing.visible || line % 1 > VISIBLE_PART_OF_LINE ? BLANK : 0;
-  }
-
-  #approachRetrace(frame: number, now: number): number {
-    if (++this.#porchReads <= PORCH_READS) return BLANK;
+    this.#pulseEnd = start + RETRACE_LINES * frameMs / lines;
+    if (now >= this.#pulseEnd) {
+      const wasWaiting = this.#loop.isWaiting && this.#lastRead < start && now - this.#lastRead < frameMs;
+      if (!wasWaiting && this.#porchReads === 0 && now - start >= GRACE_MS) return undefined;
+      if (++this.#porchReads <= PORCH_READS) return Status.BLANK;
+      this.#pulseEnd = now + LATE_PULSE_MS;
+    }
     this.#porchReads = 0;
-    this.#spunMs = 0;
-    this.#frame = frame;
-    this.#pulseEnd = now + PULSE_MS;
+    this.#seenFrame = frame;
+    this.#lockStep.hold(AFTER_RETRACE_MS);
+    this.#loop.noteRetrace();
     this.onRetraceSeen();
-    return BLANK | RETRACE;
-  }
-
-  /** A loop that counts its turns or moves through memory is not merely waiting. */
-  #watchLoop(gap: number): void {
-    const { regs } = this.vdm, counters = regs.cx + regs.bx * 3 + regs.si * 5 + regs.di * 7;
-    if (counters !== this.#counters) this.#spunMs = 0;
-    else if (gap < TIGHT_LOOP_MS) this.#spunMs += gap;
-    this.#counters = counters;
+    return IN_RETRACE;
   }
 
   #currentTiming(): Timing {

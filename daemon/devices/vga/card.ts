@@ -4,6 +4,7 @@ import { Beam } from "./beam.ts";
 import { isTextMode, MODE_CONTROL_BLINK, type VideoData, videoData } from "./data_area.ts";
 import { loadMode } from "./mode_table.ts";
 import { Planes } from "./planar.ts";
+import { RasterLog } from "./raster_log.ts";
 import {
   Attribute,
   AttributeMode,
@@ -37,6 +38,7 @@ export class Card {
   readonly data: VideoData;
   readonly registers: VgaRegisters;
   readonly beam: Beam;
+  readonly raster: RasterLog;
   /** Set by whatever changes the picture other than through memory; the monitor clears it. */
   changed = true;
   /** Called when the card may have gone from text to graphics, or back. */
@@ -59,6 +61,7 @@ export class Card {
       this.#startAtRetrace = crtcWord(this.registers, Crtc.START);
       this.#pannedStart = undefined;
     });
+    this.raster = new RasterLog(vdm, this.registers, this.beam);
   }
 
   get memory(): VideoMemory {
@@ -80,6 +83,7 @@ export class Card {
   reconfigure(): void {
     this.remap();
     this.beam.retime();
+    this.raster.clear();
     this.changed = true;
     this.onModeChange();
   }

@@ -129,8 +129,7 @@ export class Monitor {
     if (this.#stillFrames > 0 && overlay === this.#overlay) return;
     this.#overlay = overlay;
     card.changed = false;
-    window.present(
-      render(card, { start, showsCursor: !(blink & 1), showsBlinkingText: !(blink & 2) }, pixels),
-    );
+    const moment = { start, showsCursor: !(blink & 1), showsBlinkingText: !(blink & 2) };
+    window.present(render(card, { ...moment, ...card.raster.lastFrame(true) }, pixels));
   }
 }

@@ -1,14 +1,24 @@
 import type { Card } from "./card.ts";
-import { Attribute, Crtc, Graphics, Index, Port, Sequencer, type VgaRegisters } from "./registers.ts";
+import {
+  Attribute,
+  AttributeIndex,
+  Crtc,
+  Graphics,
+  Index,
+  Miscellaneous,
+  Overflow,
+  Port,
+  RetraceEnd,
+  Sequencer,
+  type VgaRegisters,
+} from "./registers.ts";
 
 const OPEN_BUS = 0xff;
 const SWITCH_SENSE = 0x10;
-const CRTC_PROTECT = 0x80;
-const LINE_COMPARE_BIT_8 = 0x10;
 
 /** The port's colour-mode number; for the inactive one of 3Bxh and 3Dxh, a number that nothing answers. */
 function decode({ miscellaneous }: VgaRegisters, port: number): number {
-  return miscellaneous & 1 || (port & 0x3f0) === 0x3c0 ? port : port ^ 0x60;
+  return miscellaneous & Miscellaneous.COLOUR_PORTS || (port & 0x3f0) === 0x3c0 ? port : port ^ 0x60;
 }
 
 export function readPort(card: Card, port: number): number {
@@ -20,7 +30,7 @@ export function readPort(card: Card, port: number): number {
     case Port.ATTRIBUTE:
       return registers.attributeIndex;
     case Port.ATTRIBUTE_READ:
-      return registers.attribute[registers.attributeIndex & 0x1f] ?? 0;
+      return registers.attribute[registers.attributeIndex & AttributeIndex.REGISTER] ?? 0;
     case Port.MISCELLANEOUS:
       return SWITCH_SENSE;
     case Port.ENABLE:
@@ -89,11 +99,13 @@ export function writePort(card: Card, port: number, value: number): void {
       registers.dacWriteAt = value * 3;
       return;
     case Port.DAC_DATA:
+      card.raster.beforeChange();
       registers.dac[registers.dacWriteAt] = registers.dacBits === 8 ? value : value & 0x3f;
       registers.dacWriteAt = (registers.dacWriteAt + 1) % registers.dac.length;
       card.changed = true;
       return;
     case Port.PIXEL_MASK:
+      card.raster.beforeChange();
       registers.pixelMask = value;
       card.changed = true;
       return;
@@ -123,11 +135,13 @@ function writeSequencer(card: Card, index: number, value: number): void {
 function writeCrtc(card: Card, index: number, value: number): void {
   const { crtc } = card.registers;
   if (index >= crtc.length) return;
-  if (index <= Crtc.OVERFLOW && crtc[Crtc.RETRACE_END] & CRTC_PROTECT) {
+  if (index <= Crtc.OVERFLOW && crtc[Crtc.RETRACE_END] & RetraceEnd.PROTECT) {
     if (index !== Crtc.OVERFLOW) return;
-    value = (crtc[index] & ~LINE_COMPARE_BIT_8) | (value & LINE_COMPARE_BIT_8);
+    value = (crtc[index] & ~Overflow.LINE_COMPARE_8) | (value & Overflow.LINE_COMPARE_8);
   }
   card.followDataArea();
+  if (index === Crtc.START || index === Crtc.START + 1) card.raster.beforeNewStart();
+  else if (index === Crtc.OFFSET || index === Crtc.LINE_COMPARE) card.raster.beforeChange();
   crtc[index] = value;
   card.changed = true;
   if (index >= Crtc.CURSOR_START && index < Crtc.RETRACE_START) return card.noteCrtcWrite(index);
@@ -136,11 +150,12 @@ function writeCrtc(card: Card, index: number, value: number): void {
 }
 
 function writeAttribute(card: Card, value: number): void {
-  const { registers } = card, index = registers.attributeIndex & 0x1f;
+  const { registers } = card, index = registers.attributeIndex & AttributeIndex.REGISTER;
   const isData = registers.attributeTakesData;
   registers.attributeTakesData = !isData;
   if (!isData) registers.attributeIndex = value & 0x3f;
   else if (index < registers.attribute.length) {
+    card.raster.beforeChange();
     registers.attribute[index] = index < Attribute.MODE ? value & 0x3f : value;
     card.changed = true;
     if (index === Attribute.PANNING) card.notePanning();

@@ -1,4 +1,4 @@
-/** The card's registers as plain data, and what they say about the picture. */
+/** The card's registers as plain data, and what they say about the picture. They follow IBM's VGA reference. */
 
 /** The CRTC and status ports are at 3Bxh in a monochrome mode. */
 export const Port = {
@@ -75,7 +75,28 @@ export const Crtc = {
   LINE_COMPARE: 0x18,
 } as const;
 
-/** A VBE mode. It overrides the CRTC's idea of the picture's size and place. */
+export const Miscellaneous = { COLOUR_PORTS: 0x01, FAST_CLOCK: 0x04 } as const;
+export const Clocking = { EIGHT_DOTS: 0x01, HALF_SPEED: 0x08, SCREEN_OFF: 0x20 } as const;
+export const GraphicsMode = { CGA_SHIFT: 0x20 } as const;
+export const AttributeIndex = { REGISTER: 0x1f, PALETTE_IN_USE: 0x20 } as const;
+
+/** Bits 8 and 9 of the vertical counts. */
+export const Overflow = {
+  TOTAL_8: 0x01,
+  LAST_LINE_8: 0x02,
+  RETRACE_8: 0x04,
+  LINE_COMPARE_8: 0x10,
+  TOTAL_9: 0x20,
+  LAST_LINE_9: 0x40,
+  RETRACE_9: 0x80,
+} as const;
+export const PresetRow = { SCAN: 0x1f, BYTE_PANNING: 0x60 } as const;
+export const MaxScanLine = { SCAN: 0x1f, LINE_COMPARE_9: 0x40, DOUBLE: 0x80 } as const;
+export const RetraceEnd = { PROTECT: 0x80 } as const;
+export const Underline = { SCAN: 0x1f, DWORD_MODE: 0x40 } as const;
+export const CrtcMode = { NO_ROW_SCAN_BITS: 0x03, BYTE_MODE: 0x40 } as const;
+
+/** A VBE mode. It overrides the CRTC's idea of the picture's size and address. */
 export interface Extension {
   mode: number;
   width: number;
@@ -104,7 +125,7 @@ export interface VgaRegisters {
   /** Red, green and blue for each of 256 colours. */
   dac: Uint8Array;
   dacBits: 6 | 8;
-  /** Places in `dac`. */
+  /** Indexes into `dac`. */
   dacReadAt: number;
   dacWriteAt: number;
   dacReading: boolean;
@@ -122,7 +143,7 @@ export function blankRegisters(): VgaRegisters {
     crtc: new Uint8Array(25),
     crtcIndex: 0,
     attribute: new Uint8Array(21),
-    attributeIndex: 0x20,
+    attributeIndex: AttributeIndex.PALETTE_IN_USE,
     attributeTakesData: false,
     dac: new Uint8Array(768),
     dacBits: 6,
@@ -149,46 +170,51 @@ function tenBits(low: number, bit8: number, bit9: number): number {
 
 export function visibleLines({ crtc }: VgaRegisters): number {
   const overflow = crtc[Crtc.OVERFLOW];
-  return tenBits(crtc[Crtc.LAST_LINE], overflow & 0x02, overflow & 0x40) + 1;
+  return tenBits(crtc[Crtc.LAST_LINE], overflow & Overflow.LAST_LINE_8, overflow & Overflow.LAST_LINE_9) + 1;
 }
 
 export function setVisibleLines({ crtc }: VgaRegisters, lines: number): void {
   const last = Math.min(Math.max(lines, 1), 1024) - 1;
   crtc[Crtc.LAST_LINE] = last;
-  crtc[Crtc.OVERFLOW] = (crtc[Crtc.OVERFLOW] & ~0x42) | ((last >> 7) & 0x02) | ((last >> 3) & 0x40);
+  crtc[Crtc.OVERFLOW] = (crtc[Crtc.OVERFLOW] & ~(Overflow.LAST_LINE_8 | Overflow.LAST_LINE_9)) |
+    (last & 0x100 ? Overflow.LAST_LINE_8 : 0) | (last & 0x200 ? Overflow.LAST_LINE_9 : 0);
 }
 
 export function totalLines({ crtc }: VgaRegisters): number {
   const overflow = crtc[Crtc.OVERFLOW];
-  return tenBits(crtc[Crtc.VERTICAL_TOTAL], overflow & 0x01, overflow & 0x20) + 2;
+  return tenBits(crtc[Crtc.VERTICAL_TOTAL], overflow & Overflow.TOTAL_8, overflow & Overflow.TOTAL_9) + 2;
 }
 
 export function retraceLine({ crtc }: VgaRegisters): number {
   const overflow = crtc[Crtc.OVERFLOW];
-  return tenBits(crtc[Crtc.RETRACE_START], overflow & 0x04, overflow & 0x80);
+  return tenBits(crtc[Crtc.RETRACE_START], overflow & Overflow.RETRACE_8, overflow & Overflow.RETRACE_9);
 }
 
 /** The last scan line above the split. */
 export function splitLine({ crtc }: VgaRegisters): number {
-  return tenBits(crtc[Crtc.LINE_COMPARE], crtc[Crtc.OVERFLOW] & 0x10, crtc[Crtc.MAX_SCAN_LINE] & 0x40);
+  return tenBits(
+    crtc[Crtc.LINE_COMPARE],
+    crtc[Crtc.OVERFLOW] & Overflow.LINE_COMPARE_8,
+    crtc[Crtc.MAX_SCAN_LINE] & MaxScanLine.LINE_COMPARE_9,
+  );
 }
 
 export function cellHeight({ crtc }: VgaRegisters): number {
-  return (crtc[Crtc.MAX_SCAN_LINE] & 0x1f) + 1;
+  return (crtc[Crtc.MAX_SCAN_LINE] & MaxScanLine.SCAN) + 1;
 }
 
 export function cellWidth({ sequencer }: VgaRegisters): 8 | 9 {
-  return sequencer[Sequencer.CLOCKING] & 1 ? 8 : 9;
+  return sequencer[Sequencer.CLOCKING] & Clocking.EIGHT_DOTS ? 8 : 9;
 }
 
 export function scanDoubling({ crtc }: VgaRegisters): 1 | 2 {
-  return crtc[Crtc.MAX_SCAN_LINE] & 0x80 ? 2 : 1;
+  return crtc[Crtc.MAX_SCAN_LINE] & MaxScanLine.DOUBLE ? 2 : 1;
 }
 
 /** The time of one scan line in milliseconds. */
 export function lineTime(registers: VgaRegisters): number {
-  const dotsPerMs = registers.miscellaneous & 0x04 ? 28_322 : 25_175;
-  const divider = registers.sequencer[Sequencer.CLOCKING] & 0x08 ? 2 : 1;
+  const dotsPerMs = registers.miscellaneous & Miscellaneous.FAST_CLOCK ? 28_322 : 25_175;
+  const divider = registers.sequencer[Sequencer.CLOCKING] & Clocking.HALF_SPEED ? 2 : 1;
   return (registers.crtc[Crtc.HORIZONTAL_TOTAL] + 5) * cellWidth(registers) * divider / dotsPerMs;
 }
 

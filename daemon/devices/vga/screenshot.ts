@@ -11,7 +11,8 @@ import { encodePng } from "./render/png.ts";
 function takePicture(card: Card): Picture {
   prepareFrame(card);
   const { width, height } = pictureSize(card.registers), start = crtcWord(card.registers, Crtc.START);
-  return render(card, { start, showsCursor: false, showsBlinkingText: true }, new Int32Array(width * height));
+  const moment = { start, showsCursor: false, showsBlinkingText: true, ...card.raster.lastFrame(false) };
+  return render(card, moment, new Int32Array(width * height));
 }
 
 function isBlank({ pixels }: Picture): boolean {

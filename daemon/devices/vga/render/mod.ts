@@ -1,15 +1,13 @@
 import { LINEAR_FRAME_BUFFER } from "../../../guest/memory_map.ts";
 import { BANK_SIZE } from "../bank_window.ts";
 import type { Card } from "../card.ts";
-import { Sequencer, type VgaRegisters } from "../registers.ts";
+import { Clocking, Sequencer, type VgaRegisters } from "../registers.ts";
 import { FRAME_BUFFER_SIZE } from "../video_memory.ts";
 import { scanExtended } from "./extended.ts";
 import { painterFor } from "./painters.ts";
 import type { Frame, Picture, Size } from "./picture.ts";
 import { paintPointer } from "./pointer.ts";
 import { rasterSize, scanRaster } from "./raster.ts";
-
-const SCREEN_OFF = 0x20;
 
 export function pictureSize(registers: VgaRegisters): Size {
   return registers.extension ?? rasterSize(registers);
@@ -35,11 +33,11 @@ export function prepareFrame(card: Card): Int32Array {
 export function render(card: Card, moment: Omit<Frame, "registers" | "planes">, pixels: Int32Array): Picture {
   const { registers } = card, { width, height } = pictureSize(registers);
   const picture = { width, height, pixels };
-  if (registers.sequencer[Sequencer.CLOCKING] & SCREEN_OFF) pixels.fill(0, 0, width * height);
+  if (registers.sequencer[Sequencer.CLOCKING] & Clocking.SCREEN_OFF) pixels.fill(0, 0, width * height);
   else if (registers.extension) scanExtended(registers, registers.extension, sourceOf(card), pixels);
   else {
     const frame = { ...moment, registers, planes: card.memory.planes.dwords };
-    scanRaster(frame, painterFor(frame), pixels);
+    scanRaster(frame, painterFor, pixels);
   }
   const pointer = card.vdm.service("mouse").pointer();
   if (pointer) paintPointer(picture, registers, pointer);

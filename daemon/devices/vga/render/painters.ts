@@ -7,8 +7,10 @@ import {
   crtcWord,
   fontOffset,
   Graphics,
+  GraphicsMode,
   isGraphics,
   Sequencer,
+  Underline,
 } from "../registers.ts";
 import { byteColours, sixteenColours } from "./colours.ts";
 import type { Frame } from "./picture.ts";
@@ -72,7 +74,7 @@ function textPainter({ registers, planes, showsCursor, showsBlinkingText }: Fram
     select = sequencer[Sequencer.FONT_SELECT];
   const dimFont = fontOffset((select & 3) | ((select >> 2) & 4));
   const brightFont = fontOffset(((select >> 2) & 3) | ((select >> 3) & 4));
-  const blinkBit = mode & AttributeMode.BLINK ? 0x80 : 0, underline = crtc[Crtc.UNDERLINE] & 0x1f;
+  const blinkBit = mode & AttributeMode.BLINK ? 0x80 : 0, underline = crtc[Crtc.UNDERLINE] & Underline.SCAN;
   const cursorTop = crtc[Crtc.CURSOR_START] & 0x3f, cursorBottom = crtc[Crtc.CURSOR_END] & 0x1f;
   const cursor = showsCursor ? crtcWord(registers, Crtc.CURSOR) : -1;
 
@@ -96,5 +98,7 @@ export function painterFor(frame: Frame): LinePainter {
   const { registers } = frame;
   if (!isGraphics(registers)) return textPainter(frame);
   if (registers.attribute[Attribute.MODE] & AttributeMode.EIGHT_BIT) return bytePainter(frame);
-  return registers.graphics[Graphics.MODE] & 0x20 ? cgaPainter(frame) : planarPainter(frame);
+  return registers.graphics[Graphics.MODE] & GraphicsMode.CGA_SHIFT
+    ? cgaPainter(frame)
+    : planarPainter(frame);
 }

@@ -5,15 +5,18 @@ import {
   cellHeight,
   cellWidth,
   Crtc,
+  CrtcMode,
   isGraphics,
+  PresetRow,
   scanDoubling,
   splitLine,
+  Underline,
   type VgaRegisters,
   visibleLines,
 } from "../registers.ts";
 import type { Frame, Size } from "./picture.ts";
 
-/** The CRTC's counter, from which `addressOf` makes a place in the planes. */
+/** The CRTC's counter, from which `addressOf` makes an address in the planes. */
 export interface Line {
   counter: number;
   /** The scan line within a character row. */
@@ -40,7 +43,7 @@ function pixelsPerClock(registers: VgaRegisters): number {
 
 /** The address bits, of 13 and 14, that come from the row scan counter, as on a CGA or a Hercules card. */
 function rowScanBits({ crtc }: VgaRegisters): number {
-  return (~crtc[Crtc.MODE] & 3) << 13;
+  return (~crtc[Crtc.MODE] & CrtcMode.NO_ROW_SCAN_BITS) << 13;
 }
 
 /** How many scan lines show the same pixels; the picture has one line for them all. */
@@ -61,28 +64,54 @@ function panningOf(registers: VgaRegisters): number {
   return pixels === 9 ? (value < 8 ? value + 1 : 0) : (value & 7) >> (pixels === 4 ? 1 : 0);
 }
 
-export function scanRaster({ registers, start }: Frame, paint: LinePainter, pixels: Int32Array): void {
-  const { crtc, attribute } = registers, { width, height } = rasterSize(registers);
+/** The picture's size and the memory's layout are those of `frame`; all else may differ from band to band. */
+export function scanRaster(
+  frame: Frame,
+  painterFor: (frame: Frame) => LinePainter,
+  pixels: Int32Array,
+): void {
+  const { registers } = frame, { crtc } = registers, { width, height } = rasterSize(registers);
   const repeat = repetition(registers), doubling = scanDoubling(registers), rowHeight = cellHeight(registers);
-  const split = splitLine(registers), fromRowScan = rowScanBits(registers);
-  const presetScan = crtc[Crtc.PRESET_ROW] & 0x1f, bytePanning = (crtc[Crtc.PRESET_ROW] >> 5) & 3;
-  const upperPanning = panningOf(registers);
-  const lowerPanning = attribute[Attribute.MODE] & AttributeMode.SPLIT_IGNORES_PANNING ? 0 : upperPanning;
-  const shift = crtc[Crtc.UNDERLINE] & 0x40 ? 2 : crtc[Crtc.MODE] & 0x40 ? 0 : 1;
-  const line: Line = { counter: 0, rowScan: 0, mask: 0xffff & ~fromRowScan, bankBits: 0, shift };
+  const fromRowScan = rowScanBits(registers);
+  const presetScan = crtc[Crtc.PRESET_ROW] & PresetRow.SCAN,
+    bytePanning = (crtc[Crtc.PRESET_ROW] & PresetRow.BYTE_PANNING) >> 5;
+  const shift = crtc[Crtc.UNDERLINE] & Underline.DWORD_MODE
+    ? 2
+    : crtc[Crtc.MODE] & CrtcMode.BYTE_MODE
+    ? 0
+    : 1;
+  const line: Line = {
+    counter: frame.start + bytePanning,
+    rowScan: 0,
+    mask: 0xffff & ~fromRowScan,
+    bankBits: 0,
+    shift,
+  };
+  let y = 0, row = 0, splitAt: number | undefined;
 
-  for (let y = 0; y < height; y++) {
-    // The last of the equal scan lines decides, so that a split in their midst shows the lower part.
-    const scanLine = y * repeat + repeat - 1, isUpper = scanLine <= split;
-    const scans = isUpper
-      ? Math.floor(y * repeat / doubling) + presetScan
-      : Math.floor((scanLine - split - 1) / doubling);
-    line.counter = (isUpper ? start + bytePanning : 0) +
-      Math.floor(scans / rowHeight) * crtc[Crtc.OFFSET] * 2;
-    line.rowScan = scans % rowHeight;
-    line.bankBits = (line.rowScan << 13) & fromRowScan;
-    paint(line, crtc[Crtc.LAST_COLUMN] + 2, lineBuffer);
-    const panning = isUpper ? upperPanning : lowerPanning;
-    pixels.set(lineBuffer.subarray(panning, panning + width), y * width);
+  for (const { endLine, registers: band } of frame.bands ?? [{ endLine: Infinity, registers }]) {
+    if (y * repeat >= endLine) continue;
+    const paint = painterFor({ ...frame, registers: band }), split = splitLine(band);
+    const upperPanning = panningOf(band);
+    const lowerPanning = band.attribute[Attribute.MODE] & AttributeMode.SPLIT_IGNORES_PANNING
+      ? 0
+      : upperPanning;
+    for (; y < height && y * repeat < endLine; y++) {
+      // The last of the equal scan lines decides, so that a split in their midst shows the lower part.
+      const scanLine = y * repeat + repeat - 1;
+      if (splitAt === undefined && scanLine > split) {
+        splitAt = split;
+        line.counter = row = 0;
+      }
+      const scans = splitAt === undefined
+        ? Math.floor(y * repeat / doubling) + presetScan
+        : Math.floor((scanLine - splitAt - 1) / doubling);
+      for (; row < Math.floor(scans / rowHeight); row++) line.counter += band.crtc[Crtc.OFFSET] * 2;
+      line.rowScan = scans % rowHeight;
+      line.bankBits = (line.rowScan << 13) & fromRowScan;
+      paint(line, crtc[Crtc.LAST_COLUMN] + 2, lineBuffer);
+      const panning = splitAt === undefined ? upperPanning : lowerPanning;
+      pixels.set(lineBuffer.subarray(panning, panning + width), y * width);
+    }
   }
 }

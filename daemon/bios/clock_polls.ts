@@ -1,0 +1,77 @@
+import { stateDigest } from "../guest/state_digest.ts";
+import type { Machine } from "../machine/machine.ts";
+import { biosData } from "./data_area.ts";
+import { sleepUntil } from "./system.ts";
+import { TICK_MS } from "./ticks.ts";
+
+const DosCall = { GET_DATE: 0x2a, GET_TIME: 0x2c } as const;
+
+/** Reads belong to one run if they have at most this many instructions, and no other DOS call, between them. */
+const MAX_GAP = 20_000;
+/** The digest does not see extended memory, so where that is in use only so bare a loop counts as waiting. */
+const UNCHECKED_GAP = 150;
+/** After this many reads in a run, the program is taken to need a new time. */
+const IMPATIENT_READS = 12;
+/** One that reads on this long after it got one did not need it, and for a while is not made to wait again. */
+const NEEDLESS_READS = 4, NEEDLESS_PAUSE_MS = 1000;
+/** How long a loop that only waits sleeps between two reads. DOS tells the time in hundredths. */
+const NAP_MS = 4;
+
+/**
+ * Watches calls that read the time. Some programs ask only so often for a new value, to name a temporary file,
+ * and a fast machine would use up their tries within one tick. A program that only waits sleeps.
+ */
+export class ClockPolls {
+  #reads = 0;
+  #instructions = 0;
+  #waitedInRun = false;
+  #noWaitBefore = 0;
+  /** The read at which the state is taken; the next one is compared with it. */
+  #checkAt = 0;
+  #digest = 0;
+
+  constructor(readonly machine: Machine) {}
+
+  /** Sees each INT 21h call, and passes it on. */
+  watchDos(): false {
+    const call = this.machine.regs.ah;
+    if (call === DosCall.GET_TIME) this.noteRead();
+    else if (call !== DosCall.GET_DATE) this.#reads = 0;
+    return false;
+  }
+
+  /** Called before the time is read. */
+  noteRead(): void {
+    const { machine } = this, gap = machine.instructions - this.#instructions;
+    if (gap > MAX_GAP || this.#reads === 0) {
+      this.#reads = 0;
+      this.#waitedInRun = false;
+      this.#checkAt = IMPATIENT_READS - 2;
+    }
+    const reads = ++this.#reads;
+    if (reads === this.#checkAt) this.#digest = stateDigest(machine);
+    else if (reads === this.#checkAt + 1) this.#check(gap);
+    else if (reads === IMPATIENT_READS && machine.now() >= this.#noWaitBefore) this.#awaitTick();
+    else if (reads === IMPATIENT_READS + NEEDLESS_READS && this.#waitedInRun) {
+      this.#noWaitBefore = machine.now() + NEEDLESS_PAUSE_MS;
+    }
+    this.#instructions = machine.instructions;
+  }
+
+  /** A loop that changes something is checked ever more rarely. */
+  #check(gap: number): void {
+    const { machine } = this, { free, total } = machine.extended.statistics();
+    if (this.#digest !== stateDigest(machine) || (free < total && gap > UNCHECKED_GAP)) {
+      this.#checkAt *= 2;
+      return;
+    }
+    machine.idle(NAP_MS);
+    this.#reads = this.#checkAt - 2;
+  }
+
+  #awaitTick(): void {
+    const { machine } = this, data = biosData(machine.memory), { ticks } = data;
+    this.#waitedInRun = true;
+    sleepUntil(machine, machine.now() + TICK_MS + 1, () => data.ticks !== ticks);
+  }
+}
