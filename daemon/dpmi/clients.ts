@@ -1,3 +1,4 @@
+import { Cr0 } from "../cpu/layout.ts";
 import { linear } from "../cpu/memory.ts";
 import type {} from "../dos/services.ts";
 import { Psp } from "../dos/structures.ts";
@@ -7,13 +8,11 @@ import { GDT_SIZE, LDT_ENTRIES, LDT_SIZE, Rights } from "./descriptors.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import type { DpmiServer } from "./server.ts";
 import { closeSharedBlocksOf } from "./shared_blocks.ts";
-import { type Client, LOCKED_STACK_SIZE, PrivateArea, type ServerState } from "./state.ts";
+import { type Client, Coprocessor, LOCKED_STACK_SIZE, PrivateArea, type ServerState } from "./state.ts";
 import { MAX_CLIENTS } from "./stubs.ts";
 import { releaseRealVector, unhookCallback } from "./vectors.ts";
 
 const ENVIRONMENT_LIMIT = 0x7fff;
-
-export const Cr0 = { MONITOR: 0x02, EMULATE: 0x04, TASK_SWITCHED: 0x08, NATIVE_ERRORS: 0x20 } as const;
 
 /** The state of a server with no client yet, or undefined if there is no memory for its tables. */
 export function createServerState(machine: Machine): ServerState | undefined {
@@ -63,7 +62,7 @@ function createClient(server: DpmiServer): Client {
     segmentSelectors: new Map(),
     tiledBlocks: new Map(),
     keptCopies: new Map(),
-    coprocessor: 1,
+    coprocessor: Coprocessor.ENABLED,
   };
 }
 
@@ -125,7 +124,7 @@ export function showEnvironmentAs(server: DpmiServer, client: Client, form: "seg
 
 /** Sets CR0.EM if the current client emulates the coprocessor itself. */
 export function applyCoprocessorMode(server: DpmiServer): void {
-  const emulates = ((server.current?.coprocessor ?? 0) & 2) !== 0;
+  const emulates = ((server.current?.coprocessor ?? 0) & Coprocessor.CLIENT_EMULATES) !== 0;
   const cr0 = (server.cpu.cr0 & ~Cr0.EMULATE) | (emulates ? Cr0.EMULATE : 0);
   if (cr0 !== server.cpu.cr0) server.cpu.cr0 = cr0;
 }

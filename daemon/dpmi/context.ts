@@ -1,3 +1,4 @@
+import { decode, type Instruction } from "../cpu/decoder.ts";
 import { Flag } from "../cpu/layout.ts";
 import type { Processor } from "../cpu/processor.ts";
 import type { Registers } from "../cpu/registers.ts";
@@ -92,4 +93,8 @@ export interface Fault {
 
 export function captureFault({ regs, cr2 }: Processor, vector: number, errorCode: number): Fault {
   return { vector, errorCode, cr2, registers: Object.assign(saveModeState(regs), saveGeneral(regs)) };
+}
+
+export function nextInstruction({ regs, memory, code32 }: Processor): Instruction | undefined {
+  return decode(memory.bytes, regs.linear("cs", regs.eip), code32);
 }

@@ -26,10 +26,11 @@ const ExtendedFrame = struct({
 });
 const EXTENDED_FRAME_SIZE = 0x38;
 const SHORT_FRAME_SPACE = 0x20;
+const NMI = 2;
 
 /** With no handler, these become protected-mode interrupts; the traps among them go on to real mode. */
-const BECOME_INTERRUPTS = new Set([0, 1, 2, 3, 4, 5, 7]);
-const TRAPS = new Set([1, 2, 3, 4]);
+const TRAPS = new Set<number>([Exception.DEBUG, NMI, Exception.BREAKPOINT, Exception.OVERFLOW]);
+const BECOME_INTERRUPTS = new Set([...TRAPS, Exception.DIVIDE, Exception.BOUND, Exception.NO_FPU]);
 
 function extendedFrameAt(server: DpmiServer, distance: number) {
   const { regs, cpu } = server;

@@ -1,33 +1,24 @@
-import { Exception } from "../cpu/layout.ts";
+import { disassemble } from "../cpu/disassembler.ts";
+import { Exception, EXCEPTION_NAMES } from "../cpu/layout.ts";
 import { hex } from "../common/hex.ts";
 import { captureFault, type Fault } from "./context.ts";
+import { Rights } from "./descriptors.ts";
 import type { DpmiServer } from "./server.ts";
 import { ring0Instruction } from "./privileged.ts";
 import { ABORT_OFFSET } from "./stubs.ts";
 
-const CODE_BYTES = 8;
-
-const NAMES: Readonly<Record<number, string>> = {
-  [Exception.DIVIDE]: "divide error",
-  [Exception.BOUND]: "bound range exceeded",
-  [Exception.INVALID_OPCODE]: "invalid opcode",
-  [Exception.NO_FPU]: "coprocessor not available",
-  [Exception.NOT_PRESENT]: "segment not present",
-  [Exception.STACK]: "stack fault",
-  [Exception.PROTECTION]: "general protection fault",
-  [Exception.PAGE]: "page fault",
-  [Exception.FPU]: "floating-point error",
-};
-
 function describe({ vector, errorCode, cr2 }: Fault): string {
-  const name = `${NAMES[vector] ?? "exception"} in protected mode (exception ${hex(vector, 2)}h`;
+  const name = `${EXCEPTION_NAMES[vector] ?? "exception"} in protected mode (exception ${hex(vector, 2)}h`;
   if (vector === Exception.PAGE) return `${name}, address ${hex(cr2, 8)})`;
   return errorCode ? `${name}, error code ${hex(errorCode, 4)})` : `${name})`;
 }
 
 function describeLocation({ descriptors, memory }: DpmiServer, { registers: { cs, eip } }: Fault): string {
-  const code = descriptors.ownerOf(cs) < 0 ? [] : memory.view((descriptors.base(cs) + eip) >>> 0, CODE_BYTES);
-  return `${hex(cs, 4)}:${hex(eip, 8)} (${Array.from(code, (byte) => hex(byte, 2)).join(" ")})`;
+  const location = `${hex(cs, 4)}:${hex(eip, 8)}`;
+  if (descriptors.ownerOf(cs) < 0) return location;
+  const code32 = (descriptors.rights(cs) & Rights.BIG) !== 0;
+  const { bytes, text } = disassemble(memory.bytes, (descriptors.base(cs) + eip) >>> 0, eip, code32);
+  return `${location} (${bytes}${text ? `: ${text}` : ""})`;
 }
 
 function printRegisters({ descriptors, machine }: DpmiServer, { registers }: Fault): void {

@@ -61,7 +61,6 @@ export interface Client {
   readonly segmentSelectors: Map<number, number>;
   /** By first selector: blocks that were allocated together with their descriptors. */
   readonly tiledBlocks: Map<number, { count: number; handle?: number }>;
-  /** The bits of function 0E01h. */
   coprocessor: number;
   dta?: FarAddress;
   mouseHandler?: FarAddress;
@@ -85,6 +84,9 @@ export interface ServerState {
   readonly a20: boolean;
   readonly cr0: number;
 }
+
+/** The bits of function 0E01h. */
+export const Coprocessor = { ENABLED: 1, CLIENT_EMULATES: 2 } as const;
 
 /** Offsets in a client's private area. The real-mode stack is at its start. */
 export const PrivateArea = {

@@ -2,13 +2,12 @@ import { Flag, GUEST_SIZE } from "../cpu/layout.ts";
 import type { Machine } from "../machine/machine.ts";
 import { LINEAR_FRAME_BUFFER } from "../guest/memory_map.ts";
 import type { Cancel } from "../vdd/vdd.ts";
+import { nextInstruction } from "./context.ts";
 import { DpmiError, Failure } from "./errors.ts";
-import { decodeInstruction } from "./instruction.ts";
 
 export const Watch = { EXECUTE: 0, WRITE: 1, ACCESS: 2 } as const;
 
 const DEBUG_REGISTERS = 4;
-const PUSHF = 0x9c, POPF = 0x9d, IRET = 0xcf;
 const VIDEO_WINDOW = 0xa0000, VIDEO_WINDOW_END = 0xc0000;
 
 export interface Watchpoint {
@@ -29,7 +28,7 @@ export class Watchpoints {
   #hooks: Cancel[] = [];
   #dataHit = false;
   /** The step under way: the client's own trap flag, and the instruction. */
-  #step: { traced: boolean; address: number; opcode?: number } | undefined;
+  #step: { traced: boolean; address: number; name?: string } | undefined;
   /** An instruction that has had its exception, and may now run once. */
   #resumeAt: number | undefined;
 
@@ -95,8 +94,8 @@ export class Watchpoints {
     this.#dataHit = false;
     if (stepped && step.address === this.#resumeAt) this.#resumeAt = undefined;
     if (step.traced) return true;
-    if (!stepped || (step.opcode !== POPF && step.opcode !== IRET)) regs.flags &= ~Flag.TRAP;
-    if (stepped && step.opcode === PUSHF) {
+    if (!stepped || (step.name !== "popf" && step.name !== "iret")) regs.flags &= ~Flag.TRAP;
+    if (stepped && step.name === "pushf") {
       const pushed = regs.linear("ss", cpu.stack32 ? regs.esp : regs.sp);
       if (pushed < GUEST_SIZE - 1) memory.setU16(pushed, memory.u16(pushed) & ~Flag.TRAP);
     }
@@ -121,7 +120,7 @@ export class Watchpoints {
     this.#step = {
       traced: (regs.flags & Flag.TRAP) !== 0,
       address: regs.linear("cs", regs.eip),
-      opcode: decodeInstruction(this.machine)?.opcode,
+      name: nextInstruction(this.machine.cpu)?.row.name,
     };
     regs.flags |= Flag.TRAP;
   }

@@ -115,7 +115,7 @@ Deno.test("a handler that keeps faulting ends with a report of the first fault",
   );
   const { status, stderr } = run(workspace, "t.com");
   equal(status, 125);
-  match(stderr, /esi=00001234[^]*divide .* at \w{4}:\w{8} \(F6 F1 .*\n.*nested too deeply/);
+  match(stderr, /esi=00001234[^]*divide .* at \w{4}:\w{8} \(F6 F1: div cl.*\n.*nested too deeply/);
 });
 
 Deno.test("programs that need ring 0 or VCPI are told so", () => {
