@@ -126,6 +126,7 @@ export class HostFile implements OpenHostFile {
     if (position + count > MAX_FILE_SIZE) throw Errors.accessDenied;
     const follows = this.#holds === "written" && position === this.#start + this.#length;
     if (!follows || this.#length + count > BUFFER_SIZE) {
+      this.files.requireCaller();
       this.#noteChange();
       if (!this.#startBuffer(position, count, this.#startsLine(data[count - 1]))) {
         if (isLockedAgainstWriting(this.fd, position, count)) throw Errors.lockViolation;

@@ -1,6 +1,6 @@
 import { listenForFileFaults } from "../../host/file_faults.ts";
 import { type FileStatus, isSameFile } from "../../host/files.ts";
-import type { Vdm } from "../../vdd/vdd.ts";
+import type { Machine } from "../../machine/machine.ts";
 import { Faults } from "./faults.ts";
 
 const LONGEST_DELAY_MS = 20;
@@ -32,8 +32,8 @@ export class HostFiles {
   readonly faults: Faults;
   #timerIsSet = false;
 
-  constructor(private readonly vdm: Vdm) {
-    this.faults = new Faults(vdm);
+  constructor(private readonly machine: Machine) {
+    this.faults = new Faults(machine);
     listenForFileFaults((errno, file) => this.faults.noteHostError(errno, file));
   }
 
@@ -43,7 +43,12 @@ export class HostFiles {
 
   /** A program that polls the keyboard while it works on files is not idle. */
   noteWork(): void {
-    this.vdm.service("console").noteWork();
+    this.machine.service("console").noteWork();
+  }
+
+  /** A command that was killed must not go on writing. */
+  requireCaller(): void {
+    this.machine.caller.requireAlive?.();
   }
 
   settle(): void {
@@ -53,7 +58,7 @@ export class HostFiles {
   settleSoon(patience = LINE_PATIENCE): void {
     if (this.#timerIsSet) return;
     this.#timerIsSet = true;
-    this.vdm.at(this.vdm.now() + LONGEST_DELAY_MS, () => {
+    this.machine.at(this.machine.now() + LONGEST_DELAY_MS, () => {
       this.#timerIsSet = false;
       if (patience > 0 && this.active.some((file) => file.isInMidLine)) this.settleSoon(patience - 1);
       else this.settle();

@@ -51,6 +51,9 @@ class Restoration {
   /** The numbers of the written lines whose question marks nothing accounts for. */
   readonly #doubtful = new Set<number>();
 
+  /** Those of lines that there are more of than before: copies, or other lines that an edit has made equal. */
+  readonly #multiplied: number[] = [];
+
   constructor(dos: string, private readonly page: CodePage) {
     this.#dos = dos.split("\r\n");
     this.#unicode = this.#dos.map((line) => page.toUnicode(line));
@@ -66,7 +69,8 @@ class Restoration {
       const areAlike = lines.length > 0 && lines.every((line) => line.unicode === lines[0].unicode);
       if (areAlike || lines.length === numbers.length) {
         numbers.forEach((number, i) => this.#unicode[number] = lines[areAlike ? 0 : i].unicode);
-        for (const line of lines) this.#missing.delete(line);
+        for (const line of lines.slice(-numbers.length)) this.#missing.delete(line);
+        if (numbers.length > lines.length && dos.includes(STAND_IN)) this.#multiplied.push(numbers[0]);
       } else if (dos.includes(STAND_IN)) numbers.forEach((number) => this.#doubtful.add(number));
     }
   }
@@ -90,8 +94,9 @@ class Restoration {
   result(replaced: HostText | undefined): Restored {
     const unicode = this.#unicode.join("\r\n");
     const missing = [...this.#missing].find((line) => line.source === replaced);
-    if (!missing || this.#doubtful.size === 0) return { unicode };
-    const line = [...this.#doubtful].reduce((a, b) => Math.min(a, b)) + 1;
+    const suspects = [...this.#doubtful, ...this.#multiplied];
+    if (!missing || suspects.length === 0) return { unicode };
+    const line = suspects.reduce((a, b) => Math.min(a, b)) + 1;
     return { unicode, loss: { line, character: this.#lacking(missing.unicode)! } };
   }
 
