@@ -7,13 +7,14 @@ import { dosCall } from "../dispatch.ts";
 import { attempt, Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { DATA_SEGMENT, DRIVE_COUNT, High, highAddress, SFT_ENTRIES } from "../layout.ts";
-import { CDS_SIZE, SftEntry } from "../structures.ts";
+import { Cds, CDS_SIZE, SftEntry } from "../structures.ts";
 import { publishDrives } from "./disks.ts";
 
 const SLASH = 0x2f, BACKSLASH = 0x5c, COLON = 0x3a, BEFORE_A = 0x60, LOWER_CASE = 0x20;
 const LONGEST_STRING = 0xfffe;
 /** The count of references of an SFT entry that is about to be freed. */
 const BUSY = 0xffff;
+const PHYSICAL_DRIVE = 0x4000;
 
 export function installed({ regs }: Kernel): void {
   regs.al = 0xff;
@@ -32,10 +33,15 @@ function normalized(kernel: Kernel, name: string): string {
   return currentLocale(kernel).capitalize(name).replaceAll("/", "\\");
 }
 
+function setFlagsOfComparison({ regs }: Kernel, left: number, right: number): void {
+  regs.zero = left === right;
+  regs.carry = left < right;
+}
+
 function normalizeSeparator(kernel: Kernel): void {
   const { regs } = kernel, byte = pushed(kernel);
   regs.al = byte === SLASH ? BACKSLASH : byte;
-  regs.zero = regs.al === BACKSLASH;
+  setFlagsOfComparison(kernel, byte, byte <= SLASH ? SLASH : BACKSLASH);
 }
 
 function capitalize(kernel: Kernel): void {
@@ -54,8 +60,10 @@ function compareNames(kernel: Kernel): void {
     normalized(kernel, stringAt(kernel, "ds")) === normalized(kernel, stringAt(kernel, "es"));
 }
 
-function comparePointers({ regs }: Kernel): void {
-  regs.zero = regs.ds === regs.es && regs.si === regs.di;
+function comparePointers(kernel: Kernel): void {
+  const { ds, si, es, di } = kernel.regs;
+  if (ds === es) setFlagsOfComparison(kernel, si, di);
+  else setFlagsOfComparison(kernel, ds, es);
 }
 
 function dropReference(kernel: Kernel): void {
@@ -88,6 +96,21 @@ function getCds(kernel: Kernel): void {
   if (regs.carry) return;
   publishDrives(kernel);
   [regs.ds, regs.si] = [DOS_ROM_SEGMENT, High.CDS + drive * CDS_SIZE];
+}
+
+/** A CDS at the root of the drive whose letter is on the stack. */
+function makeTemporaryCds(kernel: Kernel): void {
+  const { regs, memory } = kernel, letter = String.fromCharCode(pushed(kernel));
+  const index = pushed(kernel) - "A".charCodeAt(0), exists = kernel.drives.find(index) !== undefined;
+  publishDrives(kernel);
+  Object.assign(Cds.at(memory, highAddress(High.DRIVER_ARGUMENTS)), {
+    path: `${letter}:\\`,
+    flags: exists ? PHYSICAL_DRIVE : 0,
+    dpb: exists ? Cds.at(memory, highAddress(High.CDS + index * CDS_SIZE)).dpb : 0,
+    cluster: 0,
+    rootLength: 2,
+  });
+  [regs.es, regs.di, regs.carry] = [DOS_ROM_SEGMENT, High.DRIVER_ARGUMENTS, false];
 }
 
 function checkDrive(kernel: Kernel): void {
@@ -159,6 +182,7 @@ export const INTERNAL_CALLS: readonly CallRow<Kernel>[] = [
   [0x121c, "sum_bytes", sumBytes, "cx dx -> dx"],
   [0x121d, "subtract_bytes", subtractBytes, "cx dx -> cx dx"],
   [0x121e, "compare_names", compareNames, "ds:si es:di"],
+  [0x121f, "make_temporary_cds", makeTemporaryCds, "-> es di"],
   [0x1220, "get_handle_slot", getHandleSlot, "bx -> es di"],
   [0x1221, "true_name", asCall(() => dosCall("true_name"))],
   [0x1224, "wait_to_retry", ({ machine }) => machine.caller.wait([], 1)],

@@ -47,7 +47,7 @@ const STEPS: Step[] = [
   ...forValues(
     "normalize",
     CHARACTERS,
-    (one) => `internal 1204h, ${one}\nshow al\nshow_if z, "separator", "other"`,
+    (one) => `internal 1204h, ${one}\nshow al\nshow_if z, "separator", "other"\ncall show_carry`,
   ),
   ...forValues("capitalize", CHARACTERS, (one) => `internal 1213h, ${one}\nshow al`),
   ["write a character", 'internal 1205h, "x"\nshow_output'],
@@ -69,7 +69,7 @@ const STEPS: Step[] = [
   ...forValues(
     "compare pointers",
     ["5, di, 5", "5, di, 6"],
-    (operands) => `internal 1214h, 0, si, ${operands}\nshow_if z, "same", "other"`,
+    (operands) => `internal 1214h, 0, si, ${operands}\nshow_if z, "same", "other"\ncall show_carry`,
   ),
   [
     "compare pointers in two segments",
@@ -87,6 +87,13 @@ const STEPS: Step[] = [
     "the directory of drive",
     ["2", "26"],
     (drive) => `internal 1217h, ${drive}\ncall show_carry\njc .done\nshow_string si\n.done:`,
+  ),
+  ...forValues(
+    "a new directory structure for",
+    ['"C"'],
+    (drive) =>
+      `internal 121Fh, ${drive}\npush es\npop ds\nshow_string di\nadd di, 43h\nshow_bytes di, 2\nadd di, 6\nshow_bytes di, 4
+    add di, 6\nshow_bytes di, 2\ncall own_segments\non_path "\\CASE\\WORK", 3B00h`,
   ),
   ...forValues("check drive", ["0", "3", "17", "27"], (drive) => `internal 1219h, ${drive}\ncall show_carry`),
   ...forTexts(

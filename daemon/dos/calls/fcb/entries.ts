@@ -99,7 +99,7 @@ export function deleteFiles(kernel: Kernel): void {
 }
 
 export function renameFiles(kernel: Kernel): void {
-  const { fcb } = fcbOf(kernel), template = withStarsSpelledOut(fcb.newName);
+  const { fcb } = fcbOf(kernel), template = dosUpper(withStarsSpelledOut(fcb.newName), kernel.page);
   for (const { entry, file } of matches(kernel)) {
     const old = toFcbName(entry.shortName), name = template.replace(/\?/g, (_, at: number) => old[at]);
     if (deviceOf(kernel, name) !== undefined) throw Errors.accessDenied;
