@@ -1,4 +1,5 @@
 /** INT 2Fh/12xxh: the services that DOS offers to its own extensions, such as redirectors. */
+import { Flag } from "../../cpu/layout.ts";
 import type { CallRow } from "../../guest/call_table.ts";
 import { DOS_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { currentLocale } from "../country/locale.ts";
@@ -33,15 +34,24 @@ function normalized(kernel: Kernel, name: string): string {
   return currentLocale(kernel).capitalize(name).replaceAll("/", "\\");
 }
 
-function setFlagsOfComparison({ regs }: Kernel, left: number, right: number): void {
-  regs.zero = left === right;
-  regs.carry = left < right;
+/** These calls end with a CMP, and callers have come to test any of its flags. */
+function setFlagsOfComparison({ regs }: Kernel, left: number, right: number, signBit = 0x8000): void {
+  const result = (left - right) & (signBit * 2 - 1), ones = (result & 0xff).toString(2).replaceAll("0", "");
+  const flags = [
+    [Flag.CARRY, left < right],
+    [Flag.PARITY, ones.length % 2 === 0],
+    [Flag.ADJUST, (left & 0x0f) < (right & 0x0f)],
+    [Flag.ZERO, result === 0],
+    [Flag.SIGN, result >= signBit],
+    [Flag.OVERFLOW, ((left ^ right) & (left ^ result) & signBit) !== 0],
+  ] as const;
+  regs.flags = flags.reduce((all, [flag, isSet]) => isSet ? all | flag : all & ~flag, regs.flags);
 }
 
 function normalizeSeparator(kernel: Kernel): void {
   const { regs } = kernel, byte = pushed(kernel);
   regs.al = byte === SLASH ? BACKSLASH : byte;
-  setFlagsOfComparison(kernel, byte, byte <= SLASH ? SLASH : BACKSLASH);
+  setFlagsOfComparison(kernel, byte, byte <= SLASH ? SLASH : BACKSLASH, 0x80);
 }
 
 function capitalize(kernel: Kernel): void {

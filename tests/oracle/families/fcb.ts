@@ -266,6 +266,7 @@ export default {
     ...[
       "C       OUT",
       "c       out",
+      "c*      out",
       "*       OUT",
       "????????OUT",
       "?X      *  ",
