@@ -129,7 +129,7 @@ export class CallerStream implements StandardStream, OutputTarget {
   }
 
   skip(count: number): void {
-    this.transfers++;
+    if (count > 0) this.transfers++;
     this.input.moveBy(count);
   }
 
