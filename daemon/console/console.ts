@@ -35,6 +35,7 @@ export class RequestConsole implements Console {
   readonly queue = new OutputQueue(() => this.#flushSoon());
   readonly writeBreak: WriteBreak;
   programDepth = 0;
+  workCount = 0;
   windowed = false;
   readonly #streams: CallerStream[] = [];
   /** Null where the caller has no terminal. */
@@ -50,7 +51,6 @@ export class RequestConsole implements Console {
   /** Set during a wait that Ctrl-C may cut short. */
   #wait?: { isBroken: boolean };
   #flushDue = false;
-  #work = 0;
   readonly #beforeEnd: (() => void)[] = [];
 
   constructor(readonly machine: Machine) {
@@ -192,7 +192,7 @@ export class RequestConsole implements Console {
   }
 
   noteWork(): void {
-    this.#work++;
+    this.workCount++;
   }
 
   takeBreak(): boolean {
@@ -339,7 +339,7 @@ export class RequestConsole implements Console {
   }
 
   #progress(): number {
-    let count = this.#work + (this.#output?.printed ?? 0) + (this.#keys?.taken ?? 0);
+    let count = this.workCount + (this.#output?.printed ?? 0) + (this.#keys?.taken ?? 0);
     count += this.screen.bda.keyTail + (this.#session?.liveliness ?? 0);
     for (const stream of this.#streams) count += stream?.transfers ?? 0;
     return count;

@@ -117,6 +117,25 @@ Deno.test("a slow program that reads the shift flags before each key sees the ri
   );
 });
 
+Deno.test("a program that drops keys while it reads a file gets them afterwards", () => {
+  const source = `
+          call_int 21h, 3D00h, 0, 0, name
+          mov bp, ax
+          mov si, 8
+    load: call_int 21h, 3F00h, bp, 2, 8000h
+          call_int 16h, 100h
+          jz next
+          call_int 16h, 0
+    next: call_int 15h, 8600h, 0, 0, 2000
+          dec si
+          jnz load
+          call_int 16h, 0
+          show ax
+          exit
+    name: db "test.com", 0`;
+  assert.equal(run(source, "--keys", "ab"), "1E61");
+});
+
 const HOOK_9 = `
     call_int 21h, 3509h
     mov [old], bx

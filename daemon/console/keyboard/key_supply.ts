@@ -17,6 +17,7 @@ export interface KeySupplyOwner {
   readonly idle: IdleDetector;
   /** Whether a terminal or a window has the keyboard. */
   readonly hasUser: boolean;
+  readonly workCount: number;
   /** Starts listening to the user; `waits` if the program can do nothing else. */
   listen(waits: boolean): void;
   stream(index: 0): CallerStream;
@@ -58,6 +59,10 @@ export class KeySupply implements KeyboardContext, TypistOwner {
     return isHooked(this.machine, 9) || !isTextMode(this.buffer.bda.videoMode);
   }
 
+  get workCount(): number {
+    return this.owner.workCount;
+  }
+
   pointAt(column: number, row: number): void {
     this.owner.pointAt(column, row);
   }
@@ -66,7 +71,7 @@ export class KeySupply implements KeyboardContext, TypistOwner {
     const word = this.buffer.peek();
     if (word !== undefined) return word;
     this.owner.listen(false);
-    this.#typist?.asked();
+    this.#asked(false);
     // A filter that looks for Esc between its reads must not find its own data there.
     if (!this.#usesStream || this.owner.stream(0).transfers > 0) return undefined;
     const byte = this.#peekStream();
@@ -89,7 +94,7 @@ export class KeySupply implements KeyboardContext, TypistOwner {
         if (!buffer.isEmpty) return true;
         if (machine.now() > dozeFrom) this.owner.idle.doze.renew();
         this.owner.listen(true);
-        this.#typist?.asked();
+        this.#asked(true);
         if (!this.#usesStream) return false;
         const byte = this.#peekStream();
         if (byte === undefined) stopWatching ??= machine.watch(this.owner.stream(0).fd, () => {});
@@ -113,6 +118,11 @@ export class KeySupply implements KeyboardContext, TypistOwner {
     if (waitingMs > 0) this.owner.listen(waitingMs > WATCH_MS);
     if (waitingMs < POLLING_PATIENCE_MS || !this.#usesStream || this.runsUntilTimeOut) return;
     if (this.buffer.isEmpty && this.#peekStream() === -1) this.#reportEnd();
+  }
+
+  /** Keys that were typed ahead on a terminal come after the first poll, which the typist must know of. */
+  #asked(waits: boolean): void {
+    if (this.#typist || this.owner.hasUser) this.typist.asked(waits);
   }
 
   get #usesStream(): boolean {

@@ -10,6 +10,8 @@ export interface TypistOwner {
   readonly buffer: KeyBuffer;
   /** Whether the program may have a keyboard handler of its own. */
   readonly readsScanCodes: boolean;
+  /** Goes up whenever the program works on files. */
+  readonly workCount: number;
   pointAt(column: number, row: number): void;
 }
 
@@ -21,6 +23,12 @@ const STEP_MS = 40;
 const PATIENCE_MS = 500;
 /** A program that has been asking for keys is given this long to come back for the next. */
 const ABSENCE_MS = 1500;
+/** Programs also poll while they load or save, and drop what they find. So many polls in a row mean it. */
+const EARNEST_POLLS = 3;
+/** How long the start of a script waits for a program that keeps working on files. */
+const LOADING_MS = 5000;
+/** The same for a text program with no keyboard handler, which nearly always asks in the end. */
+const STARTING_MS = 3000;
 const RETRY_MS = 0.5;
 const MODIFIER_KEYS = [[Modifier.CTRL, Key.CTRL], [Modifier.ALT, Key.ALT], [Modifier.SHIFT, Key.SHIFT]];
 
@@ -46,12 +54,18 @@ export class Typist {
   #askedAt = -Infinity;
   #isAsked = false;
   /** Whether the program has looked at the keyboard since the last change, and found no key. */
-  #hasCaughtUp = true;
+  #hasCaughtUp = false;
+  #pollsSinceWork = 0;
+  #workAtPoll = 0;
+  #workAtWake = 0;
+  readonly #madeAt: number;
   /** The first key of a script waits for the program to be ready. */
   #scriptStart?: number;
   #timer?: Cancel;
 
-  constructor(readonly owner: TypistOwner) {}
+  constructor(readonly owner: TypistOwner) {
+    this.#madeAt = owner.machine.now();
+  }
 
   /** Whether more input is on its way. */
   get isBusy(): boolean {
@@ -87,14 +101,17 @@ export class Typist {
     this.#pressed.clear();
   }
 
-  /** The program has looked for a key and found none. */
-  asked(): void {
-    const { machine } = this.owner;
+  /** The program has looked for a key and found none; with `waits` it does nothing else until one comes. */
+  asked(waits: boolean): void {
+    const { machine, workCount } = this.owner;
     this.#askedAt = machine.now();
+    this.#pollsSinceWork = workCount === this.#workAtPoll ? this.#pollsSinceWork + 1 : 1;
+    this.#workAtPoll = workCount;
+    if (!waits && this.#pollsSinceWork < EARNEST_POLLS) return;
+    if (this.#hasCaughtUp && this.#next === this.#events.length) return;
     if (machine.service("keyboardController").busy) return;
-    const wasBehind = !this.#hasCaughtUp;
     this.#hasCaughtUp = true;
-    if (this.#next === this.#events.length) return wasBehind ? this.#wakeAt(this.#askedAt) : undefined;
+    if (this.#next === this.#events.length) return this.#wakeAt(this.#askedAt);
     if (this.#isAsked) return;
     this.#isAsked = true;
     this.#wakeAt(this.#askedAt);
@@ -120,11 +137,10 @@ export class Typist {
     if (event.kind === "pause" || event.kind === "release") return now;
     if (machine.service("keyboardController").busy) return now + RETRY_MS;
     if (this.#isAsked && buffer.isEmpty) return now;
-    if (this.#scriptStart !== undefined && now < this.#scriptStart + PATIENCE_MS) {
-      return this.#scriptStart + PATIENCE_MS;
-    }
+    const scriptDue = this.#scriptStart === undefined ? now : this.#scriptDueTime(this.#scriptStart, now);
+    if (scriptDue > now) return scriptDue;
     if (event.kind === "mouse") return now;
-    if (event.kind !== "press" && this.#isBehind(now)) return this.#askedAt + ABSENCE_MS;
+    if (event.kind !== "press" && now < this.#awaitedUntil) return this.#awaitedUntil;
     // A full buffer would lose the key, unless the program has its own handler and never looks there.
     const ignoresBuffer = readsScanCodes && now > this.#askedAt + 4 * PATIENCE_MS;
     if (buffer.length >= 8 && !ignoresBuffer) return now + STEP_MS;
@@ -133,8 +149,20 @@ export class Typist {
   }
 
   /** The clock says nothing of how far a program has got: a busy host may not have run it at all. */
-  #isBehind(now: number): boolean {
-    return !this.#hasCaughtUp && now < this.#askedAt + ABSENCE_MS;
+  get #awaitedUntil(): number {
+    return this.#hasCaughtUp
+      ? 0
+      : Math.min(this.#askedAt, Math.max(this.#actedAt, this.#madeAt)) + ABSENCE_MS;
+  }
+
+  /** When the first key of a script is due, if the program does not ask for it. */
+  #scriptDueTime(start: number, now: number): number {
+    const { workCount, readsScanCodes } = this.owner;
+    if (now < start + PATIENCE_MS) return start + PATIENCE_MS;
+    if (this.#actedAt > -Infinity || start === -Infinity) return now;
+    const isLoading = workCount !== this.#workAtWake || (!readsScanCodes && now < this.#madeAt + STARTING_MS);
+    this.#workAtWake = workCount;
+    return isLoading && now < this.#madeAt + LOADING_MS ? (this.#scriptStart = now) + PATIENCE_MS : now;
   }
 
   /**
@@ -160,7 +188,7 @@ export class Typist {
   #releaseIfDue(now: number): number {
     if (this.#tapped.length === 0) return Infinity;
     if (now < this.#actedAt + TAP_MS) return this.#actedAt + TAP_MS;
-    if (this.#isBehind(now) && this.#tapped.some(modifierOf)) return this.#askedAt + ABSENCE_MS;
+    if (now < this.#awaitedUntil && this.#tapped.some(modifierOf)) return this.#awaitedUntil;
     this.#hold([]);
     return Infinity;
   }

@@ -9,14 +9,14 @@ export const MAX_TAIL = 126;
 const NOT_ASCII = /[^\0-\x7f]/;
 
 /** Text from the host as a DOS string; a character that the code page lacks is an error, not a wildcard. */
-export function toDosText({ page, machine }: Kernel, text: string): string {
+export function toDosText({ page, machine }: Kernel, text: string, origin = ""): string {
   if (!NOT_ASCII.test(text)) return text;
   return inLocale(machine.caller, text).normalize().replace(/[^\0-\x7f]/gu, (character) => {
     const code = character.codePointAt(0)!;
     const byte = code >= 0xdc80 && code <= 0xdcff ? code & 0xff : page.byteOf(character);
     if (byte !== undefined) return String.fromCharCode(byte);
     throw failure(
-      `code page ${page.number} has no "${character}" (in "${text}"); choose another with --codepage`,
+      `code page ${page.number} has no "${character}" (in ${origin}"${text}"); choose another with --codepage`,
     );
   });
 }

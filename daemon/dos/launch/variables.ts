@@ -45,7 +45,10 @@ export function requestVariables(kernel: Kernel): Map<string, string> {
     if (value !== undefined) variables.set((name ?? command).toUpperCase(), expanded);
   }
   for (const [name, value] of options.variables) {
-    variables.set(toDosText(kernel, name), toDosText(kernel, withDosPaths(kernel, value)));
+    variables.set(
+      toDosText(kernel, name),
+      toDosText(kernel, withDosPaths(kernel, value), `the variable ${name}, `),
+    );
   }
   return variables;
 }
