@@ -1,4 +1,3 @@
-import { createRegionLog } from "../cpu/jit/region_log.ts";
 import { ABSOLUTE, statusAt } from "../host/files.ts";
 import { trimHeap } from "../host/heap.ts";
 import { POLLIN, pollOne, POLLRDHUP } from "../host/polling.ts";
@@ -17,7 +16,6 @@ export interface WorkerStart {
   readonly handle: StateHandle;
   readonly row: number;
   /** Through which the workers share compiled code. */
-  readonly regionLog: SharedArrayBuffer;
 }
 
 /** What a worker tells the main thread. */
@@ -51,7 +49,6 @@ export class Pool {
   tainted = false;
   readonly #state: DaemonState;
   readonly #onPhase: () => void;
-  readonly #regionLog = createRegionLog();
   readonly #workers = new Map<number, Worker>();
   /** Since when each request has been overdue, by its serial number. */
   #overdue = new Map<number, number>();
@@ -117,7 +114,7 @@ export class Pool {
       event.preventDefault();
       if (this.#workers.get(row) === worker) this.#onError(row, event.message.split("\n")[0]);
     };
-    worker.postMessage({ handle: state.handle, row, regionLog: this.#regionLog } satisfies WorkerStart);
+    worker.postMessage({ handle: state.handle, row } satisfies WorkerStart);
   }
 
   /** Started only when it is needed, a worker would take its time from the program that is running. */

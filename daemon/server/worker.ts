@@ -55,8 +55,8 @@ class RequestLoop {
   /** Given up when descriptors have run out, so that a caller can still be told so. */
   #reserve = -1;
 
-  constructor({ handle, row, regionLog }: WorkerStart) {
-    this.#runner = new Runner(regionLog);
+  constructor({ handle, row }: WorkerStart) {
+    this.#runner = new Runner();
     this.#state = new DaemonState(handle.setup, handle.buffers);
     this.#row = row;
     this.#sessions = new Sessions(this.#state);

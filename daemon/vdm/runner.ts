@@ -50,9 +50,8 @@ export class Runner {
   /** The image that memory holds untouched, if any. */
   #loaded: VdmImage | undefined;
 
-  /** Runners with the same `regionLog` share compiled code. */
-  constructor(regionLog?: SharedArrayBuffer) {
-    const cpu = this.#cpu = new Cpu(new WebAssembly.Module(buildRuntime()), regionLog);
+  constructor() {
+    const cpu = this.#cpu = new Cpu(new WebAssembly.Module(buildRuntime()));
     cpu.virtualize();
     cpu.memory.write(linear(TRAP_SEGMENT), readRom("traps"));
     for (let vector = 0; vector < VECTOR_COUNT; vector++) {
