@@ -36,6 +36,7 @@ export class RequestConsole implements Console {
   readonly writeBreak: WriteBreak;
   programDepth = 0;
   workCount = 0;
+  hasSlept = false;
   windowed = false;
   readonly #streams: CallerStream[] = [];
   /** Null where the caller has no terminal. */
@@ -114,6 +115,7 @@ export class RequestConsole implements Console {
   }
 
   beforeSleep(): void {
+    this.hasSlept = true;
     this.#releaseWords();
     this.#noticeDrawing();
     this.#session?.beforeSleep();

@@ -18,6 +18,7 @@ export interface KeySupplyOwner {
   /** Whether a terminal or a window has the keyboard. */
   readonly hasUser: boolean;
   readonly workCount: number;
+  readonly hasSlept: boolean;
   /** Starts listening to the user; `waits` if the program can do nothing else. */
   listen(waits: boolean): void;
   stream(index: 0): CallerStream;
@@ -57,6 +58,10 @@ export class KeySupply implements KeyboardContext, TypistOwner {
 
   get readsScanCodes(): boolean {
     return isHooked(this.machine, 9) || !isTextMode(this.buffer.bda.videoMode);
+  }
+
+  get hasSlept(): boolean {
+    return this.owner.hasSlept;
   }
 
   get workCount(): number {

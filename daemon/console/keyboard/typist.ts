@@ -1,17 +1,12 @@
-import type { Machine } from "../../machine/machine.ts";
 import type { Cancel } from "../../vdd/vdd.ts";
 import { codePage } from "../codepage.ts";
 import type { InputEvent } from "./input_event.ts";
 import type { KeyBuffer } from "./key_buffer.ts";
 import { type Chord, EXTENDED, Key, Modifier } from "./layout.ts";
+import { type ProgramSigns, ScriptStart } from "./script_start.ts";
 
-export interface TypistOwner {
-  readonly machine: Machine;
+export interface TypistOwner extends ProgramSigns {
   readonly buffer: KeyBuffer;
-  /** Whether the program may have a keyboard handler of its own. */
-  readonly readsScanCodes: boolean;
-  /** Goes up whenever the program works on files. */
-  readonly workCount: number;
   pointAt(column: number, row: number): void;
 }
 
@@ -20,15 +15,11 @@ const TAP_MS = 90;
 /** The pace for a program that does not ask the BIOS for keys, and the least time for a mouse button. */
 const STEP_MS = 40;
 /** After this long, a program that has not asked for a key is not going to. */
-const PATIENCE_MS = 500;
+const PATIENCE_MS = 2000;
 /** A program that has been asking for keys is given this long to come back for the next. */
 const ABSENCE_MS = 1500;
 /** Programs also poll while they load or save, and drop what they find. So many polls in a row mean it. */
 const EARNEST_POLLS = 3;
-/** How long the start of a script waits for a program that keeps working on files. */
-const LOADING_MS = 5000;
-/** The same for a text program with no keyboard handler, which nearly always asks in the end. */
-const STARTING_MS = 3000;
 const RETRY_MS = 0.5;
 const MODIFIER_KEYS = [[Modifier.CTRL, Key.CTRL], [Modifier.ALT, Key.ALT], [Modifier.SHIFT, Key.SHIFT]];
 
@@ -57,10 +48,9 @@ export class Typist {
   #hasCaughtUp = false;
   #pollsSinceWork = 0;
   #workAtPoll = 0;
-  #workAtWake = 0;
   readonly #madeAt: number;
-  /** The first key of a script waits for the program to be ready. */
-  #scriptStart?: number;
+  /** Set once a script is played. */
+  #scriptStart?: ScriptStart;
   #timer?: Cancel;
 
   constructor(readonly owner: TypistOwner) {
@@ -74,7 +64,7 @@ export class Typist {
   }
 
   play(script: InputEvent[]): void {
-    this.#scriptStart = this.owner.machine.now();
+    this.#scriptStart = new ScriptStart(this.owner);
     this.add(script);
   }
 
@@ -106,8 +96,9 @@ export class Typist {
     const { machine, workCount } = this.owner;
     this.#askedAt = machine.now();
     this.#pollsSinceWork = workCount === this.#workAtPoll ? this.#pollsSinceWork + 1 : 1;
+    if (waits) this.#pollsSinceWork = EARNEST_POLLS;
     this.#workAtPoll = workCount;
-    if (!waits && this.#pollsSinceWork < EARNEST_POLLS) return;
+    if (this.#pollsSinceWork < EARNEST_POLLS) return;
     if (this.#hasCaughtUp && this.#next === this.#events.length) return;
     if (machine.service("keyboardController").busy) return;
     this.#hasCaughtUp = true;
@@ -118,7 +109,11 @@ export class Typist {
   }
 
   #work(): void {
-    const { machine } = this.owner, now = machine.now();
+    const { machine, workCount } = this.owner, now = machine.now();
+    // The program has gone back to work since it asked.
+    if (workCount !== this.#workAtPoll || this.#pollsSinceWork < EARNEST_POLLS) {
+      this.#isAsked = this.#hasCaughtUp = false;
+    }
     while (this.#next < this.#events.length) {
       const event = this.#events[this.#next], due = this.#dueTime(event, now);
       if (due > now) return this.#wakeAt(Math.min(due, this.#releaseIfDue(now)));
@@ -137,12 +132,12 @@ export class Typist {
     if (event.kind === "pause" || event.kind === "release") return now;
     if (machine.service("keyboardController").busy) return now + RETRY_MS;
     if (this.#isAsked && buffer.isEmpty) return now;
-    const scriptDue = this.#scriptStart === undefined ? now : this.#scriptDueTime(this.#scriptStart, now);
+    const scriptDue = this.#scriptStart?.dueTime(now) ?? now;
     if (scriptDue > now) return scriptDue;
     if (event.kind === "mouse") return now;
     if (event.kind !== "press" && now < this.#awaitedUntil) return this.#awaitedUntil;
     // A full buffer would lose the key, unless the program has its own handler and never looks there.
-    const ignoresBuffer = readsScanCodes && now > this.#askedAt + 4 * PATIENCE_MS;
+    const ignoresBuffer = readsScanCodes && now > this.#askedAt + PATIENCE_MS;
     if (buffer.length >= 8 && !ignoresBuffer) return now + STEP_MS;
     if (event.kind === "press" && buffer.isEmpty) return now;
     return this.#actedAt + (this.#scriptStart === undefined ? STEP_MS / 2 : TAP_MS + STEP_MS);
@@ -152,17 +147,7 @@ export class Typist {
   get #awaitedUntil(): number {
     return this.#hasCaughtUp
       ? 0
-      : Math.min(this.#askedAt, Math.max(this.#actedAt, this.#madeAt)) + ABSENCE_MS;
-  }
-
-  /** When the first key of a script is due, if the program does not ask for it. */
-  #scriptDueTime(start: number, now: number): number {
-    const { workCount, readsScanCodes } = this.owner;
-    if (now < start + PATIENCE_MS) return start + PATIENCE_MS;
-    if (this.#actedAt > -Infinity || start === -Infinity) return now;
-    const isLoading = workCount !== this.#workAtWake || (!readsScanCodes && now < this.#madeAt + STARTING_MS);
-    this.#workAtWake = workCount;
-    return isLoading && now < this.#madeAt + LOADING_MS ? (this.#scriptStart = now) + PATIENCE_MS : now;
+      : Math.min(this.#askedAt, Math.max(this.#actedAt, this.#notBefore, this.#madeAt)) + ABSENCE_MS;
   }
 
   /**
@@ -181,6 +166,7 @@ export class Typist {
 
   #acted(now: number): void {
     this.#actedAt = now;
+    this.#scriptStart?.pass();
     this.#isAsked = this.#hasCaughtUp = false;
   }
 
@@ -198,7 +184,7 @@ export class Typist {
     switch (event.kind) {
       case "pause":
         this.#notBefore = now + event.milliseconds;
-        if (this.#scriptStart !== undefined) this.#scriptStart = -Infinity;
+        this.#scriptStart?.pass();
         return;
       case "mouse":
         this.owner.pointAt(event.column, event.row);
