@@ -155,8 +155,9 @@ function lockRegion(kernel: Kernel): void {
   if (regs.al > 1) throw Errors.invalidFunction;
   // No other handle can reach a stream or a device by its position.
   if (!(file instanceof DiskFile)) return;
-  if (regs.al === 1) file.file.unlock(start, length);
-  else if (!withRetries(kernel, () => file.file.lock(start, length))) throw Errors.lockViolation;
+  if (regs.al === 1) return file.file.unlock(start, length);
+  const { lockLimit } = kernel.machine.service("shareSettings");
+  if (!withRetries(kernel, () => file.file.lock(start, length, lockLimit))) throw Errors.lockViolation;
 }
 
 function setHandleCount({ regs, memory, arena, psp, swapArea }: Kernel): void {

@@ -177,9 +177,9 @@ export class HostFile implements OpenHostFile {
   }
 
   /** False if any of the region is locked already. */
-  lock(start: number, length: number): boolean {
+  lock(start: number, length: number, limit: number): boolean {
     this.#mayBuffer = false;
-    if (!(this.#locks ??= new RecordLocks(this.fd)).lock(start, length)) return false;
+    if (!(this.#locks ??= new RecordLocks(this.fd)).lock(start, length, limit)) return false;
     this.#contents.refresh();
     return true;
   }

@@ -2,6 +2,7 @@ import { listenForFileFaults } from "../../host/file_faults.ts";
 import { type FileStatus, isSameFile } from "../../host/files.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { Faults } from "./faults.ts";
+import { provideShareSettings } from "./sharing/settings.ts";
 
 const LONGEST_DELAY_MS = 20;
 /** How many such delays the rest of a line is waited for. */
@@ -34,6 +35,7 @@ export class HostFiles {
 
   constructor(private readonly machine: Machine) {
     this.faults = new Faults(machine);
+    provideShareSettings(machine);
     listenForFileFaults((errno, file) => this.faults.noteHostError(errno, file));
   }
 

@@ -25,6 +25,7 @@ import { openSpecial, SpecialFile } from "./special_file.ts";
 import { toStamp } from "./stamps.ts";
 import { isProtectedFromCreate, resetAttributes } from "./stored_attributes.ts";
 import { textFilesOf } from "./text/hooks.ts";
+import { withDescriptor } from "./volume.ts";
 
 /** The action word of INT 21h/6Ch. */
 export const Action = { OPEN: 0x01, REPLACE: 0x02, CREATE: 0x10 } as const;
@@ -111,7 +112,7 @@ function prepare(
 }
 
 /** Opens a file with its share mode claimed. */
-export function openPlace(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): Opened {
+export function openResolved(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): Opened {
   const [fd, taken] = openOrCreate(kernel, resolved, request);
   try {
     const status = must<FileStatus>(host.statusOf(fd));
@@ -126,9 +127,26 @@ export function openPlace(kernel: Kernel, resolved: ResolvedPath, request: OpenR
   }
 }
 
+export const openPlace = openResolved;
+
 export function hostFileOf(kernel: Kernel, resolved: ResolvedPath, opened: Opened, mode: number): HostFile {
   const { fd, status, contents } = opened, hostPath = resolved.drive.volume.hostPath(resolved.path);
   return new HostFile(kernel.hostFiles, { fd, status, contents, hostPath, mode, owner: kernel.swapArea.psp });
+}
+
+/** A program may open its data for reading and writing on a write-protected disk: only a write fails. */
+function openAsAllowed(kernel: Kernel, resolved: ResolvedPath, request: OpenRequest): [Opened, mode: number] {
+  const { mode, action } = request, { drive: { volume }, path, status } = resolved;
+  try {
+    return [openResolved(kernel, resolved, request), mode];
+  } catch (error) {
+    const mayJustRead = error === Errors.accessDenied && status?.kind === "file" && !isReadOnly(status) &&
+      (mode & (Access.MASK | OpenFlag.TOLERANT)) === Access.READ_WRITE && !(action & Action.REPLACE);
+    const tryWriting = () => volume.open(path, Open.READ_WRITE | Open.NON_BLOCKING);
+    if (!mayJustRead || withDescriptor(tryWriting(), () => 0) !== -Errno.EROFS) throw error;
+    const reading = mode & ~Access.MASK;
+    return [openResolved(kernel, resolved, { ...request, mode: reading }), reading];
+  }
 }
 
 function describeFile(kernel: Kernel, entry: SftView, resolved: ResolvedPath, status: FileStatus): void {
@@ -170,11 +188,12 @@ export function openHandle(
       return deviceFile(kernel, entry);
     }
     const resolved = kernel.paths.resolve(path, style);
-    const opened = openPlace(kernel, resolved, { ...request, mode });
+    const [opened, granted] = openAsAllowed(kernel, resolved, { ...request, mode });
+    entry.mode = entry.mode & ~Access.MASK | granted & Access.MASK;
     taken = opened.taken;
     describeFile(kernel, entry, resolved, opened.status);
     if (opened.status.kind === "other") return new SpecialFile(entry, kernel, opened.fd, mode);
-    return new DiskFile(entry, kernel.memory, hostFileOf(kernel, resolved, opened, mode), resolved);
+    return new DiskFile(entry, kernel.memory, hostFileOf(kernel, resolved, opened, granted), resolved);
   };
   const add = () => kernel.files.add(open);
   const asksHandler = isCompatible(mode) && !(mode & OpenFlag.NO_CRITICAL_ERRORS);

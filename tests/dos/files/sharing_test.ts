@@ -183,3 +183,11 @@ Deno.test("a file of 4 GiB cannot be read to its end, so that the position never
     { workspace: w },
   );
 });
+
+Deno.test("on a read-only drive a file opens for reading and writing, and only writes fail", () => {
+  const workspace = workspaceWith({ "kept/db": "data" });
+  dosProbe('open "r:db", 3D02h\ndos_fails 5, 4000h, cx, 1\ndos_fails 5, 4000h, cx, 0\nexpect_rest "data"', {
+    workspace,
+    args: ["--drive", "R=kept:ro"],
+  });
+});

@@ -4,7 +4,6 @@ import { Errno } from "../../../host/libc.ts";
 import { Errors } from "../../errors.ts";
 import { isMarkedByOthers, Marks } from "./marks.ts";
 
-const MAX_LOCKS = 4096;
 const REGIONS_END = 2 ** 32;
 
 export function isLockedAgainstWriting(fd: number, start: number, length: number): boolean {
@@ -27,9 +26,9 @@ export class RecordLocks {
   constructor(private readonly fd: number) {}
 
   /** False if any of the region is locked already. */
-  lock(start: number, length: number): boolean {
+  lock(start: number, length: number, limit: number): boolean {
     if (length === 0 || start + length > REGIONS_END) throw Errors.lockViolation;
-    if (this.#lengths.size >= MAX_LOCKS) throw Errors.tooManyLocks;
+    if (this.#lengths.size >= limit) throw Errors.tooManyLocks;
     for (const [other, size] of this.#lengths) {
       if (start < other + size && other < start + length) return false;
     }
