@@ -6,7 +6,7 @@ import type { Kernel } from "../kernel.ts";
 import { High, highAddress } from "../layout.ts";
 import { SftEntry } from "../structures.ts";
 import type { HostFile } from "./host_file.ts";
-import { Action, hostFileOf, openPlace } from "./open.ts";
+import { Action, hostFileOf, openResolved } from "./open.ts";
 import type { OpenFile } from "./open_file.ts";
 import { Access, canWrite } from "./open_mode.ts";
 import type { ResolvedPath } from "./paths.ts";
@@ -23,7 +23,7 @@ function keyOf({ drive, path }: ResolvedPath): string {
 /** An FCB has no access mode: it gets what there is. */
 function openAtBest(kernel: Kernel, resolved: ResolvedPath, action: number, attributes: number): HostFile {
   const open = (mode: number) =>
-    hostFileOf(kernel, resolved, openPlace(kernel, resolved, { mode, action, attributes }), mode);
+    hostFileOf(kernel, resolved, openResolved(kernel, resolved, { mode, action, attributes }), mode);
   try {
     return open(Access.READ_WRITE);
   } catch (error) {

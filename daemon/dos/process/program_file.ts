@@ -23,32 +23,18 @@ export function isDosProgram(program: ProgramFile<Image>): program is ProgramFil
 /** Opens and recognizes a file for the length of `action`. */
 export function withProgram<T>(
   kernel: Kernel,
-  resolved: ExistingPath,
-  dosPath: string,
-  action: (program: ProgramFile<Image>) => T,
-): T {
-  return withProgramFile(resolved, dosPath, action, kernel);
-}
-
-/** Opens and recognizes a file for the length of `action`. */
-export function withProgramFile<T>(
   { drive, path, status }: ExistingPath,
   dosPath: string,
   action: (program: ProgramFile<Image>) => T,
-  kernel?: Kernel,
 ): T {
   if (status.kind !== "file") throw Errors.accessDenied;
-  const fd = must(
-    kernel
-      ? openPastLease(kernel, drive.volume, path, Open.READ)
-      : drive.volume.open(path, Open.NON_BLOCKING | Open.NO_TERMINAL),
-  );
+  const fd = must(openPastLease(kernel, drive.volume, path, Open.READ));
   const read: ReadAt = (position, length) => {
     const bytes = new Uint8Array(length), count = must(readFileAt(fd, bytes, position));
     return count === length ? bytes : bytes.slice(0, count);
   };
   try {
-    const image = recognize(read, status.size);
+    const image = recognize(read, status.size, kernel.machine.options.dosStub);
     return action({ fd, hostPath: drive.volume.hostPath(path), dosPath, fileSize: status.size, image, read });
   } finally {
     closeFile(fd);
