@@ -29,7 +29,7 @@ function parse(tail: string): Question {
     else if (/s/i.test(name) && value === "") question.keepsCase = true;
     else if (/t/i.test(name) && timeout) question.fallback = { key: timeout[1], seconds: Number(timeout[2]) };
     else if (/t/i.test(name)) {
-      throw new CommandError("CHOICE: Incorrect timeout syntax. Expected form Tc,nn or T:c,nn");
+      throw new CommandError("Incorrect timeout syntax. Expected form Tc,nn or T:c,nn");
     } else throw invalidSwitch(name + value);
   }
   return question;
@@ -49,7 +49,7 @@ function run(shell: Shell, tail: string): number {
   const { text, keys: typedKeys, showsKeys, keepsCase, fallback } = parse(tail);
   const fold = keepsCase ? (key: string) => key : capitalizer(shell), keys = fold(typedKeys);
   if (fallback && !keys.includes(fold(fallback.key))) {
-    throw new CommandError("CHOICE: Timeout default not in specified (or default) choices");
+    throw new CommandError("Timeout default not in specified (or default) choices");
   }
   shell.write(text + (showsKeys ? `[${[...keys].join(",")}]?` : ""));
   // A wrong key stops the clock only at a keyboard, where somebody has pressed it.
@@ -57,7 +57,10 @@ function run(shell: Shell, tail: string): number {
   for (;;) {
     const key = (deadline === undefined || inputComes(shell, deadline) ? shell.readKey() : undefined) ??
       fallback?.key;
-    if (key === undefined) throw new CommandError("\r\nCHOICE: The input has ended without an answer");
+    if (key === undefined) {
+      shell.print();
+      throw new CommandError("The input has ended without an answer");
+    }
     if (keys.includes(fold(key))) {
       shell.print(fold(key));
       return keys.indexOf(fold(key)) + 1;
@@ -75,6 +78,7 @@ export const choice: ExternalCommand = {
     "/T  Take that key after so many seconds.",
   ],
   run,
+  namesItself: true,
   failureStatus: TROUBLE,
   breakStatus: 0,
 };

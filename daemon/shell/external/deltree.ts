@@ -31,16 +31,17 @@ function isWanted(shell: Shell, shown: string, entry: Entry): boolean {
   return answer === "Y";
 }
 
-/** "DIR\" and "DIR\." mean what is in the directory, as in DOS. */
+/** A root, or ".", stands for what is in it. */
 function asPattern(path: string): string {
-  return /(^|[\\/:])\.{0,2}$/.test(path) ? joinPath(path, "*.*") : path;
+  if (/^$|(^|[\\/:])\.{2,}[\\/]?$/.test(path)) throw new CommandError(`Invalid path - ${path}`);
+  const bare = path.replace(/(?<=[^:\\/])[\\/]$/, "");
+  return /[\\/:]$|(^|[\\/:])\.$/.test(bare) ? joinPath(bare, "*.*") : bare;
 }
 
 function run(shell: Shell, tail: string): void {
   const { names, switches } = parseArguments(tail, 1, Infinity, ["Y"]);
   for (const name of names) {
     shell.reporting(() => {
-      if (name === "") throw new CommandError("Invalid path - an empty name");
       const pattern = asPattern(nameToChange(shell, name)), [directory] = splitPath(pattern);
       // An installer that clears C:\BIN or C:\TMP means its own, not the system's.
       if (shell.machine.service("hostDrives").isHostRoot(directory)) {

@@ -8,6 +8,8 @@ export interface ExternalCommand {
   run(shell: Shell, tail: string): number | void;
   /** The errorlevel once a `CommandError` has been thrown or reported; 1 if left out. */
   failureStatus?: number;
+  /** Whether a message about its arguments starts with its name, as a filter's does. */
+  namesItself?: boolean;
   /** The errorlevel after Ctrl-C, where DOS 6 defines one. */
   breakStatus?: number;
 }

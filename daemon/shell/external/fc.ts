@@ -49,7 +49,7 @@ function compare(shell: Shell, paths: Pair, options: TextOptions): boolean {
         ? compareAsBytes(shell, shown, [first, second])
         : compareAsText(shell, shown, [first, second], options);
       if (isSame) shell.print("FC: no differences encountered");
-      shell.print();
+      if (isSame || asBytes) shell.print();
       return isSame;
     }));
 }
@@ -73,7 +73,7 @@ function run(shell: Shell, tail: string): number | void {
   const { names, switches, values } = parseArguments(tail, 2, 2, ["B", ...TEXT_SWITCHES], ["LB", ""]);
   for (const [name, value] of values) if (!/^0*[1-9]\d*$/.test(value)) throw invalidSwitch(name + value);
   if (switches.has("B") && (switches.has("L") || switches.has("N"))) {
-    throw new CommandError("FC: Incompatible switches");
+    throw new CommandError("Incompatible switches");
   }
   const window = Number(values.get("LB") ?? DEFAULT_WINDOW),
     resync = Number(values.get("") ?? DEFAULT_RESYNC);
@@ -95,4 +95,5 @@ export const fc: ExternalCommand = {
     "/n    So many equal lines end a difference (2).",
   ],
   run,
+  namesItself: true,
 };

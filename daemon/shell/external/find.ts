@@ -51,5 +51,6 @@ export const find: ExternalCommand = {
     "/N  Show their numbers.           /I  Ignore case.",
   ],
   run,
+  namesItself: true,
   failureStatus: TROUBLE,
 };

@@ -8,16 +8,19 @@ import { EXTERNAL_COMMANDS } from "./table.ts";
 
 /** Runs the external command whose process `shell` is, and returns its errorlevel. Only Ctrl-C is thrown. */
 export function runExternalCommand(shell: Shell, file: string): number {
-  let status: number | void = undefined;
-  const command = EXTERNAL_COMMANDS[file as ExternalFile];
-  shell.reporting(() => {
-    if (!Object.hasOwn(EXTERNAL_COMMANDS, file)) {
-      throw new CommandError(`Not a command of this dosd - ${file}`);
-    }
+  const command = Object.hasOwn(EXTERNAL_COMMANDS, file)
+    ? EXTERNAL_COMMANDS[file as ExternalFile]
+    : undefined;
+  const [name] = splitName(file);
+  try {
+    if (!command) throw new CommandError(`Not a command of this dosd - ${file}`);
     const tail = takeCommandTail(shell);
-    status = asksForHelp(tail)
-      ? printHelp(shell, splitName(file)[0], command.help)
-      : command.run(shell, tail);
-  });
-  return status ?? (shell.failure === 0 ? 0 : command?.failureStatus ?? 1);
+    const status = asksForHelp(tail) ? printHelp(shell, name, command.help) : command.run(shell, tail);
+    if (status !== undefined) return status;
+  } catch (error) {
+    if (!(error instanceof CommandError)) throw error;
+    if (command?.namesItself) shell.writeError(`${name}: `);
+    shell.report(error);
+  }
+  return shell.failure === 0 ? 0 : command?.failureStatus ?? 1;
 }

@@ -24,4 +24,5 @@ export const sort: ExternalCommand = {
     "/R  In reverse.    /+column  By the text from that column on.",
   ],
   run,
+  namesItself: true,
 };
