@@ -2,9 +2,16 @@
 import { Attribute } from "../dos/structures.ts";
 import { isDeviceEntry, NameForm } from "./directories.ts";
 import { CommandError } from "./errors.ts";
+import { fillTemplate, splitPath } from "./paths.ts";
 import type { Shell } from "./shell.ts";
 import { tokenize } from "./syntax.ts";
-import { upper } from "./text.ts";
+import { lower, upper } from "./text.ts";
+
+/** The name that a template gives to a copy. One that keeps its name keeps its case too: start.S is not start.s. */
+export function nameOfCopy(template: string, longName: string, shownName: string): string {
+  const name = fillTemplate(template, shownName);
+  return name === shownName ? longName : name;
+}
 
 /** The destinations of one command. */
 export class Destinations {
@@ -55,6 +62,15 @@ export class Destinations {
     if (answer === undefined) throw new CommandError(`Not overwritten, for want of an answer - ${target}`);
     if (answer === "A") this.#confirms = false;
     return answer !== "N";
+  }
+
+  /** Gives a new file or directory the capitals of its original, such as README's, which `--case` has taken. */
+  keepCapitals(target: string, original: string): void {
+    const [directory, name] = splitPath(target);
+    if (original !== upper(name) || original === lower(original)) return;
+    if (this.shell.machine.options.nameCase === "lower") {
+      this.shell.directories.tryRename(target, directory + original);
+    }
   }
 
   noteWritten(target: string): void {

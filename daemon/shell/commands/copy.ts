@@ -1,7 +1,7 @@
 import { Dos } from "../call_numbers.ts";
 import { displayName } from "../directories.ts";
 import { CommandError } from "../errors.ts";
-import { Destinations } from "../file_copy.ts";
+import { Destinations, nameOfCopy } from "../file_copy.ts";
 import { END_OF_FILE, Seek } from "../handles.ts";
 import { fillTemplate, hasWildcards, joinPath, splitPath, templateFor } from "../paths.ts";
 import { asStored, matching, shownPath } from "../patterns.ts";
@@ -12,8 +12,8 @@ import { type CopyOptions, type Operand, parseCopyOptions } from "./copy_options
 interface SourceFile extends Operand {
   /** The name from which a destination's is made. */
   name: string;
-  /** It came from a pattern. */
-  matched?: boolean;
+  /** The name as it is spelled on the disk, if it came from a pattern. */
+  matched?: string;
 }
 
 /** One COPY command. */
@@ -48,7 +48,7 @@ class Copy {
     const pattern = this.#asPattern(path), [directory, name] = splitPath(pattern);
     if (!hasWildcards(pattern)) return [{ path: pattern, mode, name }];
     return matching(this.shell.directories, pattern).map((entry) => {
-      return { path: directory + entry.shortName, mode, name: displayName(entry), matched: true };
+      return { path: directory + entry.shortName, mode, name: displayName(entry), matched: entry.longName };
     });
   }
 
@@ -75,7 +75,7 @@ class Copy {
   }
 
   #targetFor(file: SourceFile): string {
-    return this.#directory + fillTemplate(this.#template, file.name);
+    return this.#directory + nameOfCopy(this.#template, file.matched ?? file.name, file.name);
   }
 
   #announce(file: SourceFile): void {

@@ -19,18 +19,25 @@ function fillLowMemory({ dos }: Shell): void {
 }
 
 function run(shell: Shell, tail: string): number {
-  const [, name, rest] = /^[ \t]*((?:"[^"]*"?|[^ \t,;=/"])*)(.*)/s.exec(tail)!;
+  const [, kilobytes, name, rest] = /^[ \t]*(?:-(\d{1,3})[ \t]+)?((?:"[^"]*"?|[^ \t,;=/"])*)(.*)/s.exec(
+    tail,
+  )!;
   if (name === "") throw missingParameter();
   const path = findProgram(shell, unquote(name));
   if (path === undefined || /\.bat$/i.test(path)) {
     throw new CommandError(`Bad command or file name - ${name}`);
   }
-  fillLowMemory(shell);
+  if (kilobytes === undefined) fillLowMemory(shell);
+  else if (shell.dos.allocate(Number(kilobytes) * 1024) === undefined) throw shell.dos.failure();
   runProgram(shell, path, name, rest);
   return shell.errorlevel;
 }
 
 export const loadfix: ExternalCommand = {
-  help: ["Runs a program above the first 64 KB of memory.", "program [arguments]"],
+  help: [
+    "Runs a program above the first 64 KB of memory.",
+    "[-n] program [arguments]",
+    "-n  With n KB less memory instead, as in DOSBox.",
+  ],
   run,
 };

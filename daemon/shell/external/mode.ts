@@ -73,7 +73,8 @@ function run(shell: Shell, tail: string): void {
   } else if (asksForStatus) showConsole(shell);
   else if (device === "CON") setConsole(shell, rest);
   else {
-    const { MODE, LINES } = parseSettings(rest, ["MODE", "LINES"], []);
+    // R, L and T shifted the picture on a CGA's monitor.
+    const { MODE, LINES } = parseSettings(rest.replace(/,[ \t]*[RL](,[ \t]*T)?$/, ""), ["MODE", "LINES"], []);
     setScreen(shell, MODE ?? "80", LINES);
   }
 }

@@ -3,8 +3,8 @@ import { Attribute } from "../../dos/structures.ts";
 import { Dos } from "../call_numbers.ts";
 import { displayName, type Entry, isDirectoryEntry } from "../directories.ts";
 import { CommandError, withCleanup } from "../errors.ts";
-import { Destinations } from "../file_copy.ts";
-import { fillTemplate, hasWildcards, joinPath, splitPath } from "../paths.ts";
+import { Destinations, nameOfCopy } from "../file_copy.ts";
+import { hasWildcards, joinPath, splitPath } from "../paths.ts";
 import { asStored, matching, nameToChange } from "../patterns.ts";
 import type { Shell } from "../shell.ts";
 import { parseArguments } from "../syntax.ts";
@@ -59,6 +59,7 @@ function moveOne(destinations: Destinations, source: Source, target: string): vo
   } else if (destinations.mayWrite(target)) replace(destinations, source, target);
   else return;
   destinations.noteWritten(target);
+  if (!changesCase) destinations.keepCapitals(target, source.entry.longName);
   shell.print(`${lower(from)} => ${lower(to)} [OK]`);
 }
 
@@ -79,7 +80,11 @@ function run(shell: Shell, tail: string): void {
   const [folder, template] = splitPath(directory === undefined ? typed : joinPath(directory, "*.*"));
   for (const source of sources) {
     shell.reporting(() =>
-      moveOne(destinations, source, folder + fillTemplate(template, displayName(source.entry)))
+      moveOne(
+        destinations,
+        source,
+        folder + nameOfCopy(template, source.entry.longName, displayName(source.entry)),
+      )
     );
   }
 }

@@ -5,6 +5,7 @@ import type { Shell } from "../shell.ts";
 
 export interface Subdirectory {
   name: string;
+  longName: string;
   path: string;
 }
 
@@ -17,6 +18,10 @@ export function subdirectories(
 ): Subdirectory[] {
   return directories.list(joinPath(directory, "*"), attributes | Attribute.DIRECTORY)
     .filter((entry) => isDirectoryEntry(entry) && !isDotEntry(entry))
-    .map((entry) => ({ name: displayName(entry), path: joinPath(directory, displayName(entry)) }))
+    .map((entry) => ({
+      name: displayName(entry),
+      longName: entry.longName,
+      path: joinPath(directory, displayName(entry)),
+    }))
     .filter(({ path }) => links === "with links" || !machine.service("hostDrives").isLink(path));
 }

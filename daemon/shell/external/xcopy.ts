@@ -3,8 +3,8 @@ import { Dos } from "../call_numbers.ts";
 import { Country } from "../country.ts";
 import { displayName, type Entry } from "../directories.ts";
 import { CommandError } from "../errors.ts";
-import { Destinations } from "../file_copy.ts";
-import { fillTemplate, hasWildcards, joinPath, splitPath, templateFor } from "../paths.ts";
+import { Destinations, nameOfCopy } from "../file_copy.ts";
+import { hasWildcards, joinPath, splitPath, templateFor } from "../paths.ts";
 import { asStored, matching, shownPath } from "../patterns.ts";
 import type { Shell } from "../shell.ts";
 import { parseArguments } from "../syntax.ts";
@@ -94,7 +94,9 @@ class Xcopy {
       this.#attempt(() => this.#copyFile(from, entry, to));
     }
     for (
-      const { name, path } of switches.has("S") ? subdirectories(shell, from, attributes, "with links") : []
+      const { name, longName, path } of switches.has("S")
+        ? subdirectories(shell, from, attributes, "with links")
+        : []
     ) {
       this.#attempt(() => {
         const drives = shell.machine.service("hostDrives");
@@ -103,7 +105,9 @@ class Xcopy {
         ) {
           throw new CommandError(`Cannot perform a cyclic copy - ${path}`);
         }
-        this.#copyDirectory(path, joinPath(to, name));
+        const target = joinPath(to, name), isNew = !shell.directories.isDirectory(target);
+        this.#copyDirectory(path, target);
+        if (isNew) this.#destinations.keepCapitals(target, longName);
       });
     }
   }
@@ -117,7 +121,8 @@ class Xcopy {
 
   #copyFile(from: string, entry: Entry, to: string): void {
     const { shell, switches } = this, { directories } = shell, name = displayName(entry);
-    const source = joinPath(from, entry.shortName), target = joinPath(to, fillTemplate(this.#template, name));
+    const source = joinPath(from, entry.shortName),
+      target = joinPath(to, nameOfCopy(this.#template, entry.longName, name));
     const [old] = directories.list(target, UNLISTED, 1), shown = shownPath(joinPath(from, name));
     if (!this.#isWanted(entry, old)) return;
     if (switches.has("P")) {
@@ -133,6 +138,7 @@ class Xcopy {
     this.#makeDirectory(to);
     if (switches.has("R") && old?.attributes & Attribute.READ_ONLY) directories.setAttributes(target, 0);
     this.#destinations.copy(source, target, switches.has("V"));
+    if (!old) this.#destinations.keepCapitals(target, entry.longName);
     const kept = entry.attributes & (UNLISTED | (switches.has("K") ? Attribute.READ_ONLY : 0));
     if (kept !== 0) directories.setAttributes(target, kept | Attribute.ARCHIVE);
     if (switches.has("M")) directories.setAttributes(source, entry.attributes & ~Attribute.ARCHIVE);
