@@ -1,15 +1,17 @@
 import { decode } from "./decoder.ts";
-import type { Jit } from "./jit/jit.ts";
-import { GUEST, GUEST_SIZE, MAP_HOOKED, Mode, State, STORE_MAP } from "./layout.ts";
+import { Exception, GUEST, GUEST_SIZE, Mode, State, STORE_MAP, StoreMark } from "./layout.ts";
 import { type AccessSize, type Bus, CpuFault } from "./processor.ts";
 import { type callouts, PORT_COST } from "./semantics/callouts.ts";
+import type { Tiers } from "./tiers.ts";
 
 const TIME_STAMP_KHZ = 1_000_000;
+/** A page fault's error code: a write from ring 3 to a page that is present. */
+const WRITE_REFUSED = 7;
 
 /** What the imports need of the CPU; the bus changes with each request. */
 export interface Wiring {
   readonly bus: Bus;
-  readonly jit: Jit;
+  readonly tiers: Tiers;
 }
 
 /** The functions that generated code imports. */
@@ -27,6 +29,14 @@ export function createCallouts(
     fault.errorCode = errorCode;
     throw fault;
   };
+  const beforeStore = (address: number, length: number): void => {
+    for (let at = address; at < address + length && state[State.PROTECTED >> 2]; at++) {
+      if (!(storeMap[at] & StoreMark.READ_ONLY)) continue;
+      state[State.CR2 >> 2] = at;
+      raise(Exception.PAGE, WRITE_REFUSED);
+    }
+    cpu.tiers.guestWrote(address, length);
+  };
 
   return {
     raise,
@@ -41,15 +51,15 @@ export function createCallouts(
     portString(port: number, size: AccessSize, address: number, length: number, toPort: number): boolean {
       const data = guest.subarray(address, address + length);
       if (toPort) return cpu.bus.writePortString(port, size, data);
-      cpu.jit.hostWrote(address, length);
+      cpu.tiers.hostWrote(address, length);
       return cpu.bus.readPortString(port, size, data);
     },
     readHooked: (address: number, size: AccessSize): number => cpu.bus.readMemory(address, size),
     writeMapped(address: number, size: AccessSize, value: number): void {
-      if ((storeMap[address] | storeMap[address + size - 1]) & MAP_HOOKED) {
+      if ((storeMap[address] | storeMap[address + size - 1]) & StoreMark.HOOKED) {
         return cpu.bus.writeMemory(address, size, value >>> 0);
       }
-      cpu.jit.guestWrote(address, size);
+      beforeStore(address, size);
       for (let i = 0; i < size; i++) guest[address + i] = value >> (i * 8);
     },
     copyToHooked: (to: number, from: number, length: number): boolean =>
@@ -62,7 +72,8 @@ export function createCallouts(
         : new Uint32Array(length / 4);
       return cpu.bus.writeMemoryBlock(to, new Uint8Array(data.fill(value).buffer));
     },
-    overwriteCode: (address: number, length: number): void => cpu.jit.guestWrote(address, length),
+    overwriteCode: beforeStore,
+    recallFpu: (): void => cpu.tiers.native!.fpu.recall(),
     isValidInstruction(address: number): boolean {
       const anyLock = state[State.ANY_LOCK >> 2] !== 0;
       state[State.ANY_LOCK >> 2] = 0;

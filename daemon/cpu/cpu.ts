@@ -1,13 +1,12 @@
 import { createCallouts } from "./callouts.ts";
 import { decode } from "./decoder.ts";
 import { writeAddressTables } from "./interpreter/address.ts";
-import { HOT_THRESHOLD, Jit } from "./jit/jit.ts";
+import { HOT_THRESHOLD } from "./jit/jit.ts";
 import {
   Attention,
   Cr0,
   Flag,
   GUEST_SIZE,
-  MAP_HOOKED,
   Mode,
   Reg,
   Seg,
@@ -15,7 +14,7 @@ import {
   segmentField,
   State,
   Stop,
-  STORE_MAP,
+  StoreMark,
   WASM_PAGES,
 } from "./layout.ts";
 import { Memory } from "./memory.ts";
@@ -31,12 +30,23 @@ import {
 import { createRegisters, type Registers } from "./registers.ts";
 import type { Runtime } from "./runtime.ts";
 import { DIRECT_FUNCTIONS } from "./semantics/direct_hook.ts";
+import { markRange } from "./store_marks.ts";
+import { Tiers, type TierSettings } from "./tiers.ts";
 import { IMPORTS } from "./wasm/module.ts";
 import { resetFpu, setFpuMode } from "./x87/mod.ts";
 
+/** The tiers by name. The last two are for tests, and compile all code before it first runs. */
+const TIERS = {
+  jit: { native: true, hotThreshold: HOT_THRESHOLD },
+  native: { native: true, hotThreshold: HOT_THRESHOLD },
+  wasm: { native: false, hotThreshold: HOT_THRESHOLD },
+  interpreter: { native: false, hotThreshold: 0 },
+  "eager native": { native: "always", hotThreshold: 0 },
+  "eager wasm": { native: false, hotThreshold: 1 },
+} as const satisfies Record<string, TierSettings>;
+
 export interface CpuSettings {
-  /** "eager" compiles each block before it first runs: for tests of the JIT. */
-  readonly tier: "jit" | "interpreter" | "eager" | { readonly hotThreshold: number };
+  readonly tier: keyof typeof TIERS | TierSettings;
   readonly fastFpu: boolean;
 }
 
@@ -48,7 +58,7 @@ const REGISTER_BYTES = State.FLAG_CONTROL + 4, SEGMENT_BYTES = 6 * 32;
 export class Cpu implements Processor {
   readonly regs: Registers;
   readonly memory: Memory;
-  readonly jit: Jit;
+  readonly tiers: Tiers;
   bus: Bus = OPEN_BUS;
   /** With `Stop.EXCEPTION`. */
   errorCode = 0;
@@ -57,10 +67,12 @@ export class Cpu implements Processor {
   readonly #state: Uint32Array;
   readonly #runtime: Runtime;
   #hooked: readonly AddressRange[] = [];
+  /** Every range that has been protected. */
+  readonly #readOnly: AddressRange[] = [];
   #fastFpu = false;
 
-  /** `module` is the compiled `buildRuntime()`; CPUs with one `regionLog` share the code that they compile. */
-  constructor(module: WebAssembly.Module, regionLog?: SharedArrayBuffer) {
+  /** `module` is the compiled `buildRuntime()`. */
+  constructor(module: WebAssembly.Module) {
     const memory = new WebAssembly.Memory({ initial: WASM_PAGES, maximum: WASM_PAGES });
     const buffer = this.#buffer = memory.buffer as ArrayBuffer;
     this.#bytes = new Uint8Array(buffer, 0, State.END);
@@ -68,14 +80,10 @@ export class Cpu implements Processor {
     const imports = { memory, ...createCallouts(buffer, this) };
     const { exports } = new WebAssembly.Instance(module, { [IMPORTS]: imports });
     this.#runtime = exports as unknown as Runtime;
-    const jit = this.jit = new Jit(
-      buffer,
-      this.#runtime,
-      Object.assign(Object.create(exports), imports),
-      regionLog,
-    );
-    this.memory = new Memory(buffer, (address, length) => jit.hostWrote(address, length));
     this.regs = createRegisters(buffer, (segment, selector) => this.#loadSegment(segment, selector));
+    const routines = Object.assign(Object.create(exports), imports);
+    const tiers = this.tiers = new Tiers(buffer, this.#runtime, this.regs, routines);
+    this.memory = new Memory(buffer, (address, length) => tiers.hostWrote(address, length));
     writeAddressTables(buffer);
     this.reset();
   }
@@ -93,12 +101,14 @@ export class Cpu implements Processor {
 
   /** Everything but memory, for a snapshot. */
   saveState(): Uint8Array {
+    this.tiers.native?.fpu.recall();
     return this.#bytes.slice();
   }
 
   restoreState(saved: Uint8Array): void {
     this.setHookedMemory([]);
-    this.jit.reset();
+    for (const range of this.#readOnly.splice(0)) markRange(this.#buffer, range, StoreMark.READ_ONLY, false);
+    this.tiers.reset();
     this.#bytes.set(saved);
     this.#fastFpu = (this.#state[State.BASE_MODE >> 2] & Mode.FAST_FPU) !== 0;
     this.#state[State.ATTENTION >> 2] = this.#state[State.INTERRUPT_LINE >> 2] = 0;
@@ -106,9 +116,9 @@ export class Cpu implements Processor {
   }
 
   configure({ tier, fastFpu }: CpuSettings): void {
-    const thresholds = { interpreter: 0, eager: 1, jit: HOT_THRESHOLD };
-    this.#state[State.HOT_THRESHOLD >> 2] = typeof tier === "string" ? thresholds[tier] : tier.hotThreshold;
+    this.tiers.configure(typeof tier === "string" ? TIERS[tier] : tier);
     if (fastFpu === this.#fastFpu) return;
+    this.tiers.native?.fpu.recall();
     setFpuMode(this.#buffer, this.#fastFpu = fastFpu);
     this.#updateMode();
   }
@@ -136,22 +146,12 @@ export class Cpu implements Processor {
 
   /** Runs until there is a reason of `Stop`. */
   run(): number {
-    const state = this.#state;
-    for (;;) {
-      try {
-        this.#runtime.run();
-      } catch (error) {
-        return this.#stopForFault(error);
-      }
-      const stop = state[State.STOP >> 2];
-      state[State.ATTENTION >> 2] &= ~Attention.STOP;
-      if (stop === Stop.HOT) {
-        this.jit.serveHotBlock();
-        continue;
-      }
-      if (stop === Stop.BUDGET) this.jit.sample();
-      else if (stop === Stop.EXCEPTION) this.errorCode = 0;
+    try {
+      const stop = this.tiers.run();
+      if (stop === Stop.EXCEPTION) this.errorCode = 0;
       return stop;
+    } catch (error) {
+      return this.#stopForFault(error);
     }
   }
 
@@ -241,10 +241,9 @@ export class Cpu implements Processor {
 
   /** Sends the guest's accesses to these ranges to the bus, or to `direct` for a single range. */
   setHookedMemory(ranges: readonly AddressRange[], direct?: DirectHook): void {
-    const mark = ({ start, length }: AddressRange, hooked: boolean): void => {
-      const map = new Uint8Array(this.#buffer, STORE_MAP + start, length);
-      this.jit.hostWrote(start, length);
-      map.fill(hooked ? MAP_HOOKED : 0);
+    const mark = (range: AddressRange, hooked: boolean): void => {
+      this.tiers.hostWrote(range.start, range.length);
+      markRange(this.#buffer, range, StoreMark.HOOKED, hooked);
     };
     for (const range of this.#hooked) if (!ranges.includes(range)) mark(range, false);
     for (const range of ranges) if (!this.#hooked.includes(range)) mark(range, true);
@@ -258,6 +257,18 @@ export class Cpu implements Processor {
     this.#state[State.HOOK_LENGTH >> 2] =
       Math.max(start, ...ranges.map((range) => range.start + range.length)) - start;
     this.#updateMode();
+  }
+
+  setReadOnly(range: AddressRange, readOnly: boolean): void {
+    markRange(this.#buffer, range, StoreMark.READ_ONLY, readOnly);
+    this.tiers.native?.store.stacks.forget();
+    const isKnown = ({ start, length }: AddressRange) => start === range.start && length >= range.length;
+    if (readOnly && !this.#readOnly.some(isKnown)) this.#readOnly.push(range);
+  }
+
+  /** Whether the budget must be counted closely, because it sets the guest's speed. */
+  set paced(paced: boolean) {
+    if (this.tiers.native) this.tiers.native.paced = paced;
   }
 
   setDescriptorTables(gdt: AddressRange, ldt: AddressRange, ldtSelector: number): void {
@@ -325,7 +336,7 @@ export class Cpu implements Processor {
   }
 
   markRelocation(address: number): void {
-    this.jit.volatility.markRelocation(address);
+    this.tiers.jit.volatility.markRelocation(address);
   }
 
   saveContext(): CpuContext {

@@ -49,3 +49,15 @@ export function rowFor(opcode: number, modRm: number): Row | undefined {
     if (row.form !== excluded && (row.reg ?? reg) === reg && (row.rm ?? rm) === rm) return row;
   }
 }
+
+let rowsBySyntax: Map<string, Row> | undefined;
+
+/** The first row with this name and these operands, as in "add Ev Gv". */
+export function rowNamed(syntax: string): Row {
+  rowsBySyntax ??= new Map(
+    ROWS_BY_OPCODE.flat().reverse().map((row) => [[row.name, ...row.operands].join(" "), row]),
+  );
+  const row = rowsBySyntax.get(syntax);
+  if (!row) throw new Error(`no instruction is "${syntax}"`);
+  return row;
+}

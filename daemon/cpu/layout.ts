@@ -1,10 +1,7 @@
 /**
- * The map of the one WebAssembly memory: CPU state, the JIT's tables, the store map, then the guest.
- * The guest comes last and is addressed through a static offset, so no guest address reaches the rest.
- *
- * The daemon runs with V8's bounds checks off. Generated code must therefore see to it that every linear
- * address is below `GUEST_SIZE`: in real mode none can be higher, and in protected mode the segment's check
- * covers it. The tests of the CPU run with V8's checks on, where a miss is an error.
+ * The map of the one WebAssembly memory: CPU state, the tables of the two compiling tiers, the store map, then
+ * the guest. The guest comes last, so no guest address reaches the rest. `access/` has the checks that keep each
+ * linear address below `GUEST_SIZE`.
  */
 
 /** The guest's linear address space. Pages cost nothing until they are touched. */
@@ -13,14 +10,29 @@ export const GUEST_SIZE = 0x4000_0000;
 export const ADDRESS_TABLES = 0x1000;
 /** The JIT's tables: see `jit/tables.ts`. */
 export const JIT_TABLES = 0x10_0000;
+/** The native tier's code and tables: see `native/layout.ts`. */
+export const NATIVE_AREA = 0x40_0000;
 /** One byte for each guest byte; a store to a byte whose entry is not zero takes the slow path. */
-export const STORE_MAP = 0x40_0800;
+export const STORE_MAP = 0x2000_0800;
+/** Nothing touches this many bytes before the guest's memory, or after it. */
+export const GUARD_SIZE = 0x1_0000;
 /** Half a page out of step with the map: a host CPU delays a load whose low 12 bits equal a recent store's. */
-export const GUEST = STORE_MAP + GUEST_SIZE + 0xf800;
-export const WASM_PAGES = (GUEST + GUEST_SIZE) / 0x10000 + 1;
+export const GUEST = STORE_MAP + GUEST_SIZE + 0xf800 + GUARD_SIZE;
+export const WASM_PAGES = (GUEST + GUEST_SIZE + GUARD_SIZE) / 0x1_0000;
 
-/** A store map entry holds this bit for a device's memory, and below it a count of compiled regions. */
-export const MAP_HOOKED = 0x80;
+/** The bits of a store map entry. */
+export const StoreMark = {
+  /** A device's memory. */
+  HOOKED: 0x80,
+  /** Code that has a native translation. */
+  NATIVE: 0x40,
+  /** A descriptor that the native tier has cached. */
+  DESCRIPTOR: 0x20,
+  /** A store in protected mode is a page fault. */
+  READ_ONLY: 0x10,
+  /** How many WebAssembly regions were compiled from the byte. The highest count sticks. */
+  REGIONS: 0x0f,
+} as const;
 
 export const Reg = { AX: 0, CX: 1, DX: 2, BX: 3, SP: 4, BP: 5, SI: 6, DI: 7 } as const;
 export const Seg = { ES: 0, CS: 1, SS: 2, DS: 3, FS: 4, GS: 5 } as const;
@@ -35,6 +47,7 @@ export const Flag = {
   INTERRUPT: 0x200,
   DIRECTION: 0x400,
   OVERFLOW: 0x800,
+  IOPL: 0x3000,
   ALIGNMENT: 0x40000,
 } as const;
 export const ARITHMETIC_FLAGS = 0x8d5;
@@ -97,11 +110,15 @@ export const State = {
   VIRTUAL: 196,
   /** Not zero while the next instruction may have a LOCK prefix that only an 8086 allows. */
   ANY_LOCK: 200,
+  /** Not zero while the x87's registers are in the native tier's image, and not here. */
+  FPU_AWAY: 204,
   /** HOOK_LENGTH while the one hooked range has a `DirectHook`, else 0. */
   DIRECT_LENGTH: 252,
-  SEGMENTS: 256,
-  /** 1 KiB that belongs to the x87. */
-  FPU: 512,
+  /** See `Field` and `Window` in `native/layout.ts`. */
+  NATIVE: 256,
+  SEGMENTS: 512,
+  /** The rest belongs to the x87. */
+  FPU: 768,
   END: 1536,
 } as const;
 
@@ -127,6 +144,8 @@ export const SegmentField = {
   /** `offset - LOW` below the span is valid, and inside memory, for four bytes; else the exact check decides. */
   READ_SPAN: 20,
   WRITE_SPAN: 24,
+  /** The native tier's record that it was loaded from. */
+  RECORD: 28,
 } as const;
 
 export function segmentField(segment: number, field: number): number {

@@ -70,6 +70,11 @@ export interface Processor {
   readonly stack32: boolean;
   /** Both tables are in guest memory. A changed descriptor counts from the next load of a register. */
   setDescriptorTables(gdt: AddressRange, ldt: AddressRange, ldtSelector: number): void;
+  /**
+   * Makes the guest's stores to a range in protected mode raise a page fault, until the request ends. It costs a
+   * byte of the host's memory for each byte.
+   */
+  setReadOnly(range: AddressRange, readOnly: boolean): void;
   /** Pushes and pops on the present stack, in either mode. A stack fault throws a `CpuFault`. */
   push(value: number, size?: 2 | 4): void;
   pop(size?: 2 | 4): number;

@@ -42,10 +42,10 @@ export const REGION: Callee = { name: "region", params: [Type.I32], results: [] 
 
 /** The most instructions that the interpreter runs without a look at the budget. */
 const FUEL = 256;
-/** Bounds the host's stack, which V8 does not check in WebAssembly. */
+/** Bounds the host's stack. */
 const MAX_CALL_DEPTH = 24;
 /** How far a chain of instructions that each hold back interrupts may overdraw the budget. */
-const OVERDRAFT = -1000;
+export const OVERDRAFT = -1000;
 
 /** EIP, checked against CS's limit, and its linear address. */
 function locateCode(code: Code): [ip: Val, pc: Val] {
@@ -67,6 +67,20 @@ function interpretFrom(code: Code, ip: Val, pc: Val, fuel: number): void {
   setState(code, State.BUDGET, sub(state(State.BUDGET), used));
 }
 
+/** Interprets one instruction. */
+const step = routine("step", [], [], (code) => interpretFrom(code, ...locateCode(code), 1));
+
+/** The same, with the trap that TF asks for. */
+const stepAndTrap = routine("stepAndTrap", [], [], (code) => {
+  const traps = code.let(and(state(State.FLAG_CONTROL), Flag.TRAP));
+  code.call(step);
+  code.if(traps, () => {
+    code.if(eqz(and(state(State.ATTENTION), Attention.STOP | Attention.NO_TRAP)), () => {
+      requestStop(code, Stop.EXCEPTION, Exception.DEBUG);
+    });
+  });
+});
+
 /** Serves `State.ATTENTION`; the result says whether the run is over. */
 const attend = routine("attend", [], [Type.I32], (code) =>
   code.loop((again) => {
@@ -79,12 +93,7 @@ const attend = routine("attend", [], [Type.I32], (code) =>
       code.if(or(interruptDue, leS(state(State.BUDGET), 0)), () => code.return(1));
       code.if(eqz(and(control, Flag.TRAP)), () => code.return(0));
     });
-    interpretFrom(code, ...locateCode(code), 1);
-    code.if(and(control, Flag.TRAP), () => {
-      code.if(eqz(and(state(State.ATTENTION), Attention.STOP | Attention.NO_TRAP)), () => {
-        requestStop(code, Stop.EXCEPTION, Exception.DEBUG);
-      });
-    });
+    code.call(stepAndTrap);
     code.br(again);
   }));
 

@@ -1,5 +1,6 @@
 import { createHandlers } from "./interpreter/handlers.ts";
 import { REGION_SLOTS } from "./jit/tables.ts";
+import { clearMarks, nextDifference, setMarks } from "./native/slab_routines.ts";
 import { runCallee, runLoop } from "./run_loop.ts";
 import { isMapped } from "./semantics/bulk.ts";
 import { DIRECT_FUNCTIONS, offerPortWrite } from "./semantics/direct_hook.ts";
@@ -10,6 +11,13 @@ import { ModuleBuilder } from "./wasm/module.ts";
 /** What the runtime module exports, besides the routines that compiled regions import. */
 export interface Runtime {
   run(): void;
+  attend(): number;
+  step(): void;
+  stepAndTrap(): void;
+  descriptorAddress(selector: number): number;
+  nextDifference(guest: number, slab: number, offset: number, end: number): number;
+  setMarks(map: number, slab: number, offset: number, end: number): void;
+  clearMarks(map: number, slab: number, offset: number, end: number): void;
   updateMode(): void;
   loadDescriptor(segment: number, selector: number): number;
   checkAccess(segment: number, offset: number, length: number, write: number): void;
@@ -18,7 +26,7 @@ export interface Runtime {
   readonly direct: WebAssembly.Table;
 }
 
-/** Generates the module with the run loop, the interpreter and the routines of both tiers. */
+/** Generates the module with the run loop, the interpreter and the routines of the other tiers. */
 export function buildRuntime(): Uint8Array<ArrayBuffer> {
   const handlers = createHandlers();
   return new ModuleBuilder(Object.values(callouts)).build([
@@ -29,6 +37,9 @@ export function buildRuntime(): Uint8Array<ArrayBuffer> {
     checkAccess,
     isMapped,
     offerPortWrite,
+    nextDifference,
+    setMarks,
+    clearMarks,
   ], [
     { name: "handlers", size: handlers.length, entries: handlers },
     { name: "regions", size: REGION_SLOTS, entries: [] },

@@ -9,6 +9,7 @@ import type { Services } from "../vdd/services.ts";
 import type { VdmEvents } from "../vdd/vdd.ts";
 import { blame } from "./blame.ts";
 import { DeviceBus } from "./bus.ts";
+import { watchCpu } from "./cpu_watch.ts";
 import { ExtendedAllocator } from "./extended_memory.ts";
 import { Guest, type Surroundings } from "./guest.ts";
 import { copyState, type VdmImage } from "./image.ts";
@@ -46,6 +47,8 @@ export class Core implements Surroundings {
     readonly image?: VdmImage,
   ) {
     this.traced = options.trace;
+    cpu.configure({ tier: options.cpu, fastFpu: options.fpu === "fast" });
+    watchCpu(this);
     this.scheduler = new Scheduler(cpu, caller, image?.clockMs ?? 0, () => this.emit("wait"));
     this.scheduler.speedMips = options.speedMips;
     this.bus = new DeviceBus(cpu, options.trace.has("io") ? (line) => this.trace("io", line) : undefined);
@@ -55,7 +58,7 @@ export class Core implements Surroundings {
     this.on("machine", "programStart", ({ path }) => void this.#programs.push(path));
     this.on("machine", "programEnd", () => {
       this.#programs.pop();
-      cpu.jit.deactivate();
+      cpu.tiers.deactivate();
     });
   }
 

@@ -1,13 +1,10 @@
-/**
- * The daemon turns V8's bounds checks off and relies on our own. Here they are on, so an access that ours
- * let through traps, and the test fails. So does any code that the JIT cannot compile.
- */
+/** The pages round the guest's memory are guards, so an access that our checks let through ends the test. */
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { decode } from "../../daemon/cpu/decoder.ts";
 import { GUEST_SIZE, Stop } from "../../daemon/cpu/layout.ts";
 import { CpuFault } from "../../daemon/cpu/processor.ts";
-import { bareCpu } from "../support/bare_cpu.ts";
+import { bareCpu, guardGuest, HAS_NATIVE, TIERS } from "../support/bare_cpu.ts";
 import { checkProperty } from "../support/property.ts";
 import { Access, describe, enterProtectedMode } from "../support/protected_cpu.ts";
 import { Random } from "../support/random.ts";
@@ -34,14 +31,15 @@ function validInstructions(random: Random, code32: boolean): number[] {
 }
 
 Deno.test("wild code with wild descriptors stays inside the guest's memory", () => {
-  const cpu = bareCpu("jit"), { regs } = cpu;
+  const cpu = bareCpu("interpreter"), { regs } = cpu;
+  guardGuest(cpu);
   let faults = 0;
   checkProperty(
-    fc.property(fc.integer(), fc.constantFrom(0, 1), fc.boolean(), (seed, hotThreshold, fastFpu) => {
+    fc.property(fc.integer(), fc.constantFrom(...TIERS), fc.boolean(), (seed, tier, fastFpu) => {
       const random = new Random(seed), big = random.below(3) > 0, real = random.below(5) === 0;
       cpu.reset();
       cpu.virtualize();
-      cpu.configure({ tier: { hotThreshold }, fastFpu });
+      cpu.configure({ tier, fastFpu });
       cpu.a20 = random.below(8) > 0;
       for (let round = 0; round < 60; round++) {
         if (round % 10 === 0) cpu.memory.write(CODE, validInstructions(random, big && !real));
@@ -84,5 +82,6 @@ Deno.test("wild code with wild descriptors stays inside the guest's memory", () 
     }),
     150,
   );
-  assert.ok(faults > 1000 && cpu.jit.compilations > 1000);
+  assert.ok(faults > 1000 && cpu.tiers.jit.compilations > 500);
+  assert.equal((cpu.tiers.native?.store.translations ?? 0) > 500, HAS_NATIVE);
 });

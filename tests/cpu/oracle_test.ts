@@ -139,6 +139,7 @@ Deno.test("instructions agree with the host's CPU", { ignore: Deno.build.arch !=
         what,
       );
     });
-    assert.equal(cpu.jit.compilations > CASES / 2, tier === "eager");
+    assert.equal(cpu.tiers.jit.compilations > CASES / 2, tier === "eager wasm");
+    assert.equal((cpu.tiers.native?.store.translations ?? 0) > CASES / 2, tier === "eager native");
   }
 });

@@ -1,9 +1,8 @@
 /** What single-instruction vectors cannot show: traps, interrupts, A20, protection, and the JIT's cache. */
 import assert from "node:assert/strict";
 import type { Cpu } from "../../daemon/cpu/cpu.ts";
-import { createRegionLog } from "../../daemon/cpu/jit/region_log.ts";
 import { Exception, Flag, GUEST_SIZE, Stop } from "../../daemon/cpu/layout.ts";
-import { bareCpu, runToHalt, TIERS } from "../support/bare_cpu.ts";
+import { bareCpu, HAS_NATIVE, runToHalt, TIERS } from "../support/bare_cpu.ts";
 import { assemble } from "../support/nasm.ts";
 import { Access, describe, enterProtectedMode } from "../support/protected_cpu.ts";
 
@@ -13,11 +12,11 @@ function load(cpu: Cpu, source: string, segment = 0x1000): Cpu {
   return cpu;
 }
 
-function onBothTiers(name: string, test: (cpu: Cpu) => void): void {
+function onAllTiers(name: string, test: (cpu: Cpu) => void): void {
   for (const tier of TIERS) Deno.test(`${name} (${tier})`, () => test(bareCpu(tier)));
 }
 
-onBothTiers(
+onAllTiers(
   "TF traps after each instruction and each turn of REP, but not after MOV SS or inside INT",
   (cpu) => {
     load(cpu, `push word 100h\n popf\n a: nop\n mov ss, [0]\n nop\n rep lodsb\n int 80h\n nop\n hlt\n iret`);
@@ -29,7 +28,7 @@ onBothTiers(
   },
 );
 
-onBothTiers("an interrupt waits for the instruction after STI", (cpu) => {
+onAllTiers("an interrupt waits for the instruction after STI", (cpu) => {
   load(cpu, "inc ax\n sti\n inc ax\n inc ax\n hlt");
   cpu.interruptLine = true;
   cpu.budget = 100;
@@ -37,7 +36,7 @@ onBothTiers("an interrupt waits for the instruction after STI", (cpu) => {
   assert.deepEqual([cpu.interruptDue, cpu.regs.ax], [true, 2]);
 });
 
-onBothTiers("endless loops, shadows and calls all spend the budget", (cpu) => {
+onAllTiers("endless loops, shadows and calls all spend the budget", (cpu) => {
   for (
     const source of ["jmp $", "times 10000h sti", "a: call b\n b: pop ax\n call far [p]\n p: dw a, 1000h"]
   ) {
@@ -47,7 +46,7 @@ onBothTiers("endless loops, shadows and calls all spend the budget", (cpu) => {
   }
 });
 
-onBothTiers("addresses wrap at 1 MiB only while A20 is off", (cpu) => {
+onAllTiers("addresses wrap at 1 MiB only while A20 is off", (cpu) => {
   for (const on of [true, false]) {
     cpu.a20 = on;
     runToHalt(load(cpu, "push 0FFFFh\n pop es\n inc byte [es:510h]\n hlt"));
@@ -55,7 +54,7 @@ onBothTiers("addresses wrap at 1 MiB only while A20 is off", (cpu) => {
   }
 });
 
-onBothTiers("LOCK on a register and an overlong instruction fault", (cpu) => {
+onAllTiers("LOCK on a register and an overlong instruction fault", (cpu) => {
   const cases = [["db 0F0h\n inc ax", Exception.INVALID_OPCODE], [
     "times 15 db 2Eh\n nop",
     Exception.PROTECTION,
@@ -66,7 +65,7 @@ onBothTiers("LOCK on a register and an overlong instruction fault", (cpu) => {
   }
 });
 
-onBothTiers("protection faults are precise and carry their error codes", (cpu) => {
+onAllTiers("protection faults are precise and carry their error codes", (cpu) => {
   const { PROTECTION, STACK, NOT_PRESENT, PAGE } = Exception;
   const cases = [
     [{ limit: 0xfff }, "mov es, bx\n mov [es:0FFCh], eax", "mov [es:0FFDh], eax", PROTECTION, 0],
@@ -102,7 +101,7 @@ onBothTiers("protection faults are precise and carry their error codes", (cpu) =
   }
 });
 
-onBothTiers("LAR, LSL, VERR, VERW and ARPL read descriptors", (cpu) => {
+onAllTiers("LAR, LSL, VERR, VERW and ARPL read descriptors", (cpu) => {
   cpu.memory.write(
     0x1000,
     assemble(`bits 32
@@ -125,37 +124,72 @@ const FAR_CALLS = (segment: number) => `
   again: call ${segment}:add\n dec ecx\n jnz again\n hlt
   add: mov bx, ${segment}\n add ax, bx\n times 30 inc dx\n retf`;
 
-Deno.test("compiled code serves a program that is loaded elsewhere, and sees a host write", () => {
-  const cpu = bareCpu("jit"), counts: number[] = [];
-  for (const segment of [0x1000, 0x2345, 0x3001, 0x4777]) {
-    runToHalt(load(cpu, FAR_CALLS(segment), segment));
-    assert.equal(cpu.regs.ax, 50000 * segment & 0xffff);
-    counts.push(cpu.jit.compilations);
+const COMPILING = ["wasm", ...HAS_NATIVE ? ["native"] as const : []] as const;
+const compilations = ({ tiers }: Cpu) => tiers.jit.compilations + (tiers.native?.store.translations ?? 0);
+
+for (const tier of COMPILING) {
+  Deno.test(`compiled code serves a program that is loaded elsewhere, and sees a host write (${tier})`, () => {
+    const cpu = bareCpu(tier), counts: number[] = [];
+    for (const segment of [0x1000, 0x2345, 0x3001, 0x4777]) {
+      cpu.tiers.deactivate();
+      runToHalt(load(cpu, FAR_CALLS(segment), segment));
+      assert.equal(cpu.regs.ax, 50000 * segment & 0xffff);
+      counts.push(compilations(cpu));
+    }
+    assert.ok(counts[0] > 0);
+    assert.equal(counts[3], counts[1]);
+    runToHalt(load(cpu, FAR_CALLS(0x4777).replace("add ax", "sub ax"), 0x4777));
+    assert.equal(cpu.regs.ax, -50000 * 0x4777 & 0xffff);
+  });
+
+  Deno.test(`code that rewrites itself all the time is compiled only a few times (${tier})`, () => {
+    const cpu = load(
+      bareCpu(tier),
+      `mov ecx, 300000\n xor ax, ax
+      again: mov [p + 1], cx\n xor byte [q], 8\n p: add ax, 1234h\n q: inc bx\n dec ecx\n jnz again\n hlt`,
+    );
+    assert.equal(runToHalt(cpu), Stop.HALT);
+    assert.deepEqual([cpu.regs.ax, cpu.regs.bx], [300000 * 300001 / 2 % 0x10000, 0]);
+    assert.ok(
+      compilations(cpu) > 0 && compilations(cpu) < (tier === "wasm" ? 12 : 500),
+      `${compilations(cpu)}`,
+    );
+  });
+}
+
+onAllTiers("a store to a read-only page is a page fault, with nothing changed", (cpu) => {
+  const cases = ["mov [5FFEh], eax", "push eax", "rep stosd", "fstp qword [6000h]"];
+  for (const store of cases) {
+    cpu.reset();
+    cpu.setReadOnly({ start: 0x6000, length: 0x1000 }, true);
+    cpu.memory.write(0x1000, assemble(`bits 32\n mov ebx, [6000h]\n ${store}\n int3`));
+    enterProtectedMode(cpu);
+    Object.assign(cpu.regs, { eip: 0x1000, eax: -1, esp: 0x6004, edi: 0x6000, ecx: 100 });
+    assert.equal(runToHalt(cpu), Stop.EXCEPTION);
+    const seen = [cpu.stopDetail, cpu.cr2, cpu.regs.eip, cpu.regs.esp, cpu.memory.u32(0x5ffe)];
+    assert.deepEqual(seen, [Exception.PAGE, 0x6000, 0x1006, 0x6004, 0], store);
   }
-  assert.ok(counts[0] > 0);
-  assert.equal(counts[3], counts[1]);
-  runToHalt(load(cpu, FAR_CALLS(0x4777).replace("add ax", "sub ax"), 0x4777));
-  assert.equal(cpu.regs.ax, -50000 * 0x4777 & 0xffff);
+  cpu.setReadOnly({ start: 0x6000, length: 0x1000 }, false);
+  assert.deepEqual([runToHalt(cpu), cpu.stopDetail], [Stop.EXCEPTION, Exception.BREAKPOINT]);
 });
 
-Deno.test("a CPU takes the code that another has compiled", () => {
-  const log = createRegionLog(), [first, second] = [0, 1].map(() => bareCpu("jit", false, log));
-  for (const cpu of [first, second]) {
-    // The others' code is looked at between slices.
-    runToHalt(load(cpu, FAR_CALLS(0x1000)), 1000);
-    runToHalt(cpu);
-  }
-  assert.deepEqual([first.jit.compilations > 0, second.jit.compilations], [true, 0]);
-  assert.equal(second.regs.ax, first.regs.ax);
-});
-
-Deno.test("code that rewrites itself all the time is compiled only a few times", () => {
-  const cpu = load(
-    bareCpu("jit"),
-    `mov ecx, 300000\n xor ax, ax
-    again: mov [p + 1], cx\n xor byte [q], 8\n p: add ax, 1234h\n q: inc bx\n dec ecx\n jnz again\n hlt`,
+onAllTiers("a change to a descriptor counts from the next load of its selector", (cpu) => {
+  cpu.memory.write(
+    0x1000,
+    assemble(
+      `bits 32\n mov ecx, 5\n again: mov es, bx\n inc byte [es:0]\n inc byte [0F0012h]\n loop again\n int 3`,
+    ),
   );
-  assert.equal(runToHalt(cpu), Stop.HALT);
-  assert.deepEqual([cpu.regs.ax, cpu.regs.bx], [300000 * 300001 / 2 % 0x10000, 0]);
-  assert.ok(cpu.jit.compilations > 0 && cpu.jit.compilations < 12);
+  enterProtectedMode(cpu);
+  Object.assign(cpu.regs, { eip: 0x1000, bx: describe(cpu, 2, { base: 0x5000, limit: 0xff }) });
+  runToHalt(cpu);
+  assert.deepEqual([...cpu.memory.view(0x5000, 6)], [1, 1, 1, 1, 1, 0]);
+});
+
+onAllTiers("a paced CPU counts its instructions closely", (cpu) => {
+  cpu.paced = true;
+  load(cpu, "again: inc ax\n test al, 1\n jz even\n times 20 nop\n even: call f\n jmp again\n f: nop\n ret")
+    .budget = 170_000;
+  assert.equal(cpu.run(), Stop.BUDGET);
+  assert.ok(Math.abs(cpu.regs.ax - 10_000) < 200, `${cpu.regs.ax}`);
 });

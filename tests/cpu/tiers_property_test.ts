@@ -1,4 +1,4 @@
-/** Random programs, with loops, calls, jump tables and self-modification, end alike on both tiers. */
+/** Random programs, with loops, calls, jump tables and self-modification, end alike on all tiers. */
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fc from "fast-check";
@@ -132,10 +132,11 @@ function run(
   image: Uint8Array,
   seed: number,
   hotThreshold: number,
+  native = false,
 ) {
   const { regs, memory } = cpu, random = new Random(seed), start = machine === "flat" ? CODE : 0;
   cpu.reset();
-  cpu.configure({ tier: { hotThreshold }, fastFpu: false });
+  cpu.configure({ tier: { native, hotThreshold }, fastFpu: false });
   memory.fill(0, COMPARED, 0);
   memory.write(0, new Uint8Array(Uint32Array.from({ length: 0x4000 }, () => random.operand()).buffer));
   memory.write(CODE, image);
@@ -177,8 +178,8 @@ function run(
   return { context: cpu.saveContext().slice(1, 10), flags: regs.flags, exceptions };
 }
 
-Deno.test("random programs end in the same state on both tiers", () => {
-  const reference = bareCpu("interpreter"), compiled = bareCpu("jit");
+Deno.test("random programs end in the same state on all tiers", () => {
+  const reference = bareCpu("interpreter"), compiled = bareCpu("wasm"), mixed = bareCpu("native");
   const property = fc.property(
     fc.integer(),
     fc.constantFrom(...MACHINES),
@@ -187,10 +188,14 @@ Deno.test("random programs end in the same state on both tiers", () => {
       const image = assemble(
         program(new Random(seed), machine),
       );
-      assert.deepEqual(run(compiled, machine, image, seed, hot), run(reference, machine, image, seed, 0));
-      assert.equal(Buffer.compare(compiled.memory.view(0, COMPARED), reference.memory.view(0, COMPARED)), 0);
+      const expected = run(reference, machine, image, seed, 0);
+      // These programs rewrite themselves so often that the native tier keeps making way for WebAssembly.
+      for (const cpu of [compiled, mixed]) {
+        assert.deepEqual(run(cpu, machine, image, seed, hot, cpu === mixed), expected);
+        assert.equal(Buffer.compare(cpu.memory.view(0, COMPARED), reference.memory.view(0, COMPARED)), 0);
+      }
     },
   );
   checkProperty(property, 250);
-  assert.ok(compiled.jit.compilations > 250);
+  assert.ok(compiled.tiers.jit.compilations > 250);
 });

@@ -5,7 +5,7 @@ import { runVectors } from "../vectors/vectors.ts";
 
 const RECORDED = fileURLToPath(new URL("../../../shared/cpu-vectors/80286-real.jsonl.gz", import.meta.url));
 
-Deno.test("the recorded 80286 vectors pass on both tiers", { ignore: !existsSync(RECORDED) }, () => {
+Deno.test("the recorded 80286 vectors pass on all tiers", { ignore: !existsSync(RECORDED) }, () => {
   const { passed, failures } = runVectors(RECORDED);
   assert.deepEqual(failures.slice(0, 10), []);
   assert.ok(passed > 0);
@@ -51,5 +51,5 @@ Deno.test("the vector runner tells a wrong register, flag or byte, and a stray w
   const { passed, skipped, failures } = runVectors(path);
   Deno.removeSync(path);
   assert.deepEqual([passed, skipped], [1, 1]);
-  assert.deepEqual(failures.map((line) => line.match(/JIT: (\S+)/)?.[1]), ["ax", "flags", "[500]", "stray"]);
+  assert.deepEqual(failures.map((line) => line.match(/wasm: (\S+)/)?.[1]), ["ax", "flags", "[500]", "stray"]);
 });

@@ -1,15 +1,18 @@
+import assert from "node:assert/strict";
 import { Cpu, type CpuSettings } from "../../daemon/cpu/cpu.ts";
-import { Stop } from "../../daemon/cpu/layout.ts";
+import { GUARD_SIZE, GUEST, GUEST_SIZE, Stop } from "../../daemon/cpu/layout.ts";
+import { guardPages } from "../../daemon/host/executable_memory.ts";
 import { buildRuntime } from "../../daemon/cpu/runtime.ts";
 
 const runtime = new WebAssembly.Module(buildRuntime());
 
-/** The interpreter, and the JIT compiling every block before it runs. */
-export const TIERS = ["interpreter", "eager"] as const;
+export const HAS_NATIVE = Deno.build.arch === "x86_64";
+/** The interpreter, and the other tiers compiling all code before it runs. */
+export const TIERS = ["interpreter", "eager wasm", ...HAS_NATIVE ? ["eager native"] as const : []] as const;
 
 /** A CPU in real mode with no DOS, BIOS or devices. */
-export function bareCpu(tier: CpuSettings["tier"], fastFpu = false, regionLog?: SharedArrayBuffer): Cpu {
-  const cpu = new Cpu(runtime, regionLog);
+export function bareCpu(tier: CpuSettings["tier"], fastFpu = false): Cpu {
+  const cpu = new Cpu(runtime);
   cpu.configure({ tier, fastFpu });
   return cpu;
 }
@@ -23,5 +26,12 @@ export function runToHalt(cpu: Cpu, maxInstructions = 10_000_000): number {
     const stop = cpu.run();
     if (stop !== Stop.EXCEPTION || cpu.protectedMode) return stop;
     cpu.interrupt(cpu.stopDetail);
+  }
+}
+
+/** Makes the pages before and after a CPU's guest memory fault. V8 keeps further gigabytes behind them unmapped. */
+export function guardGuest({ memory: { bytes } }: Cpu): void {
+  for (const start of [GUEST - GUARD_SIZE, GUEST + GUEST_SIZE]) {
+    assert.ok(guardPages(new Uint8Array(bytes.buffer as ArrayBuffer, start, GUARD_SIZE)));
   }
 }

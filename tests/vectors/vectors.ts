@@ -73,10 +73,10 @@ function difference(cpu: Cpu, tier: typeof TIERS[number], vector: Vector): strin
     );
     memory.fill(0, MEMORY_SIZE, 0);
   }
-  return problems.length > 0 ? `${tier === "eager" ? "JIT" : tier}: ${problems.join(", ")}` : undefined;
+  return problems.length > 0 ? `${tier}: ${problems.join(", ")}` : undefined;
 }
 
-/** A vector passes if it does so on both tiers. The file is JSON lines, plain or gzipped. */
+/** A vector passes if it does so on all tiers. The file is JSON lines, plain or gzipped. */
 export function runVectors(path: string): Tally {
   const data = Deno.readFileSync(path);
   const text = new TextDecoder().decode(data[0] === 0x1f && data[1] === 0x8b ? gunzipSync(data) : data);

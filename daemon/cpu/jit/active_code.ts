@@ -1,4 +1,4 @@
-import { Attention, GUEST_SIZE, MAP_HOOKED, State, STORE_MAP } from "../layout.ts";
+import { Attention, GUEST_SIZE, State, STORE_MAP, StoreMark } from "../layout.ts";
 import { EntryTable } from "./entry_table.ts";
 import type { CachedRegion } from "./region_cache.ts";
 
@@ -26,6 +26,8 @@ export class ActiveCode {
   readonly #storeMap: Uint8Array;
   readonly #state: Uint32Array;
   readonly #placements = new Set<Placement>();
+  /** The addresses whose count has reached the highest. */
+  readonly #stuck = new Set<number>();
 
   constructor(buffer: ArrayBuffer) {
     this.#state = new Uint32Array(buffer, 0, State.END >> 2);
@@ -74,13 +76,16 @@ export class ActiveCode {
 
   clear(): void {
     for (const placement of this.#placements) this.remove(placement);
+    for (const address of this.#stuck) this.#storeMap[address] &= ~StoreMark.REGIONS;
+    this.#stuck.clear();
   }
 
   #count({ region: { spans }, base }: Placement, change: number): void {
     const map = this.#storeMap;
     for (let i = 0; i < spans.length; i += 2) {
       for (let at = base + spans[i], end = at + spans[i + 1]; at < end; at++) {
-        map[at] = (map[at] & MAP_HOOKED) | ((map[at] + change) & ~MAP_HOOKED);
+        if ((map[at] & StoreMark.REGIONS) !== StoreMark.REGIONS) map[at] += change;
+        else this.#stuck.add(at);
       }
     }
   }

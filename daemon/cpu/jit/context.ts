@@ -3,7 +3,6 @@ import {
   Attention,
   GUEST,
   GUEST_SIZE,
-  MAP_HOOKED,
   Mode,
   Reg,
   Seg,
@@ -11,6 +10,7 @@ import {
   segmentField,
   State,
   STORE_MAP,
+  StoreMark,
 } from "../layout.ts";
 import { type Access, Context } from "../semantics/context.ts";
 import { offerPortWrite, writeMapped } from "../semantics/direct_hook.ts";
@@ -57,7 +57,7 @@ export interface BlockEmitter {
 }
 
 const REAL_SEGMENT_SIZE = 0x10000;
-const CODE_BITS = ~(MAP_HOOKED * 0x0101_0101);
+const CODE_BITS = ~(StoreMark.HOOKED * 0x0101_0101);
 
 function split(address: Val): [at: Val, distance: number] {
   return address instanceof AnchoredAddress ? [address.linear, address.distance] : [address, 0];

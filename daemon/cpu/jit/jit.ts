@@ -1,6 +1,7 @@
 /** Decides what to compile and when, and keeps compiled code in step with memory. */
 import { decode } from "../decoder.ts";
 import { Attention, GUEST, GUEST_SIZE, Mode, Seg, SegmentField, segmentField, State } from "../layout.ts";
+import type { CodeObserver } from "../observer.ts";
 import type { Runtime } from "../runtime.ts";
 import { ActiveCode, type Placement } from "./active_code.ts";
 import { type CodeSource, discoverRegion } from "./discover.ts";
@@ -9,7 +10,6 @@ import { ipOf, offsetOf, originOf, placeOf } from "./place.ts";
 import { differences, fingerprint, type Region } from "./region.ts";
 import { type CachedRegion, RegionCache } from "./region_cache.ts";
 import { COUNTER_BITS, counterOffset, COUNTERS, EDGE_BITS, EDGES } from "./tables.ts";
-import { RegionLog } from "./region_log.ts";
 import { Sampler } from "./sampler.ts";
 import { Volatility } from "./volatility.ts";
 
@@ -36,46 +36,44 @@ export class Jit {
   readonly #counters: Uint16Array;
   readonly #edges: Uint32Array;
   readonly #sampler = new Sampler<Segment>();
-  readonly #runtime: Runtime;
   readonly #cache: RegionCache;
   readonly #active: ActiveCode;
-  readonly #log: RegionLog | undefined;
   readonly volatility = new Volatility();
   /** How many regions have been compiled. */
   compilations = 0;
+  observer: CodeObserver | undefined;
 
   constructor(
     buffer: ArrayBuffer,
     runtime: Runtime,
     imports: WebAssembly.ModuleImports,
-    log?: SharedArrayBuffer,
   ) {
-    this.#log = log && new RegionLog(log);
     this.#state = new Uint32Array(buffer, 0, State.END >> 2);
     this.#memory = new Uint8Array(buffer, GUEST, GUEST_SIZE);
     this.#view = new DataView(buffer, GUEST);
     this.#counters = new Uint16Array(buffer, COUNTERS, 1 << COUNTER_BITS);
     this.#edges = new Uint32Array(buffer, EDGES, 2 << EDGE_BITS);
-    this.#runtime = runtime;
     this.#cache = new RegionCache(runtime.regions, imports);
     this.#active = new ActiveCode(buffer);
   }
 
-  /** Forgets what is in memory, but not what has been compiled. */
-  reset(): void {
-    this.#active.clear();
-    this.volatility.clear();
+  get hasMarks(): boolean {
+    return !this.#active.isEmpty;
   }
 
-  /** Takes all compiled code out of use, so that writes to a dead program's memory are not taken for patches. */
   deactivate(): void {
     this.#active.clear();
   }
 
+  /** Forgets all that has been compiled or counted. */
+  clear(): void {
+    this.#active.clear();
+    this.#cache.clear();
+    this.#counters.fill(0);
+    this.#sampler.clear();
+  }
+
   hostWrote(address: number, length: number): void {
-    this.volatility.noteHostWrite(address, length);
-    if (this.#active.isEmpty || address + length > GUEST_SIZE) return;
-    if (length <= 0x10000 && !this.#runtime.isMapped(address, length)) return;
     for (const placement of this.#active.overlapping(address, length)) this.#active.remove(placement);
   }
 
@@ -105,13 +103,6 @@ export class Jit {
     this.#setCounters(region, Math.max(1, this.#state[State.HOT_THRESHOLD >> 2] - REVISIT));
   }
 
-  #adoptRegionsOfOtherThreads(): void {
-    for (let region; !this.#cache.isFull && (region = this.#log?.next());) {
-      for (const counter of region.counters) this.#counters[counter] ||= HOT_THRESHOLD * LEAST_SHARE;
-      this.#expect(this.#cache.add(region));
-    }
-  }
-
   #currentSegment(): Segment {
     const field = (field: number): number => this.#state[segmentField(Seg.CS, field) >> 2];
     const base = field(SegmentField.BASE);
@@ -129,7 +120,6 @@ export class Jit {
     const segment = this.#currentSegment(), { base, limit, mode } = segment;
     const ip = this.#state[State.EIP >> 2];
     const counter = this.#counterOf((((base + ip) & this.#state[State.A20_MASK >> 2]) >>> 0) - ip, ip);
-    this.#adoptRegionsOfOtherThreads();
     if (this.#active.entries.isCrowded) this.#active.clear();
     const cached = this.#cache.candidates(ip).find((region) =>
       region.mode === mode && region.lastIp <= limit && differences(region, this.#memory, base, 0)
@@ -160,7 +150,6 @@ export class Jit {
   /** Notes where a slice has ended, and compiles a hot spot anew: resident, and with its neighbours. */
   sample(): void {
     if (this.#state[State.HOT_THRESHOLD >> 2] === 0) return;
-    this.#adoptRegionsOfOtherThreads();
     const here = this.#currentSegment(), ip = this.#state[State.EIP >> 2];
     const hot = this.#sampler.add(this.#active.entries.slotOf(here.base + ip, ip, here.mode), here);
     if (!hot) return;
@@ -184,12 +173,7 @@ export class Jit {
       this.#active.remove(outgrown);
       this.#cache.retire(outgrown.region);
     }
-    if (this.#cache.isFull) {
-      this.#active.clear();
-      this.#cache.clear();
-      this.#counters.fill(0);
-      this.#sampler.clear();
-    }
+    if (this.#cache.isFull) this.clear();
     const { wasm, entries } = emitRegion(source, blocks, segment.mode, outgrown !== undefined);
     const region = this.#cache.add({
       ...fingerprint(source, blocks),
@@ -204,7 +188,7 @@ export class Jit {
       ),
       wasm,
     });
-    this.#log?.append(region);
+    this.observer?.compiled(instructions);
     this.compilations++;
     this.#activate(region, segment.base);
   }

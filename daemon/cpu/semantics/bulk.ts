@@ -1,5 +1,5 @@
 /** Whole REP instructions as one operation. Each routine gives 0, with nothing done, where it cannot. */
-import { GUEST, GUEST_SIZE, MAP_HOOKED, Seg, SegmentField, State, STORE_MAP } from "../layout.ts";
+import { GUEST, GUEST_SIZE, Seg, SegmentField, State, STORE_MAP, StoreMark } from "../layout.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, select, Type, type Val } from "../wasm/expr.ts";
 import { add, and, eq, eqz, geU, gtU, load, ltS, ltU, mul, or, orAll, shl, sub } from "../wasm/i32.ts";
@@ -69,7 +69,7 @@ function touchesHooks(address: Val, bytes: Val): Val {
 function offerToDevice(code: Code, to: Val, bytes: Val, step: Val, offer: Val): void {
   code.if(isDirect(code, to, bytes), () => code.return(0));
   code.if(call(isMapped, to, bytes), () => {
-    code.if(or(ltS(step, 0), eqz(and(load(1, to, STORE_MAP), MAP_HOOKED))), () => code.return(0));
+    code.if(or(ltS(step, 0), eqz(and(load(1, to, STORE_MAP), StoreMark.HOOKED))), () => code.return(0));
     code.return(offer);
   });
 }

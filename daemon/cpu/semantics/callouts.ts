@@ -26,6 +26,8 @@ export const callouts = {
   overwriteCode: callout("overwriteCode", 2),
   /** (address of an instruction) */
   isValidInstruction: callout("isValidInstruction", 1, Type.I32),
+  /** Brings the x87's registers back from the native tier. */
+  recallFpu: callout("recallFpu", 0),
   timeStamp: callout("timeStamp", 0, Type.F64),
 } as const;
 

@@ -8,12 +8,11 @@ import { type Row, row } from "./row.ts";
 import { setState, setStateBits, state } from "./state.ts";
 
 const AH = 4;
-const IOPL = 0x3000;
 
 export function readFlags(x: Context): Val {
   return x.code.let(
     truncate(
-      orAll(x.flags.word(), state(State.FLAG_CONTROL), select(state(State.VIRTUAL), IOPL | 2, 2)),
+      orAll(x.flags.word(), state(State.FLAG_CONTROL), select(state(State.VIRTUAL), Flag.IOPL | 2, 2)),
       x.size,
     ),
   );
@@ -21,7 +20,10 @@ export function readFlags(x: Context): Val {
 
 /** As POPF and IRET do. In protected mode IF is the virtual flag, and so always writable. */
 export function writeFlags(x: Context, value: Val): void {
-  const writable = truncate(select(x.inMode(Mode.PROTECTED), CONTROL_FLAGS & ~IOPL, CONTROL_FLAGS), x.size);
+  const writable = truncate(
+    select(x.inMode(Mode.PROTECTED), CONTROL_FLAGS & ~Flag.IOPL, CONTROL_FLAGS),
+    x.size,
+  );
   setState(x.code, State.FLAG_CONTROL, merge(state(State.FLAG_CONTROL), value, writable));
   x.flags.setWord(value);
 }

@@ -18,6 +18,9 @@ import {
 } from "./segments.ts";
 import { setState, state } from "./state.ts";
 
+/** Keeps a whole table inside memory. */
+const TABLE_BASE_MASK = GUEST_SIZE / 2 - 1;
+
 function privileged(meaning: Meaning = () => {}): Meaning {
   return (x, ...operands) => {
     x.raiseIf(x.inMode(Mode.PROTECTED), Exception.PROTECTION);
@@ -52,7 +55,7 @@ function loadTable(base: number, limit: number): Meaning {
     if (base === State.GDT_BASE) x.stopBeforeIf(state(State.VIRTUAL), Stop.RING_0);
     const newLimit = following(x, source, 0, 2).read(), newBase = following(x, source, 2, 4).read();
     setState(x.code, limit, newLimit);
-    setState(x.code, base, and(newBase, x.size === 2 ? 0xff_ffff : GUEST_SIZE - 1));
+    setState(x.code, base, and(newBase, x.size === 2 ? 0xff_ffff : TABLE_BASE_MASK));
   });
 }
 

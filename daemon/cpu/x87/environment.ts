@@ -3,7 +3,7 @@ import { GUEST, GUEST_SIZE } from "../layout.ts";
 import { setState, setStateBits, state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, type Local, select, Type, type Val } from "../wasm/expr.ts";
-import { add, and, eq, load, ltU, mul, ne, or, shl, shrU } from "../wasm/i32.ts";
+import { add, and, eq, geU, load, ltU, mul, ne, or, shl, shrU } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
 import { evaluate, isNormal, isZero } from "./extended.ts";
@@ -48,7 +48,8 @@ export const initialize = routine("fpuInitialize", [], [], (code) => {
 /** Finding the opcode here, behind its prefixes, spares every instruction a store. */
 const lastOpcode = routine("fpuLastOpcode", [], [I32], (code) => {
   code.if(eq(state(Fpu.CODE_BASE), OPCODE_IS_STORED), () => code.return(state(Fpu.OPCODE)));
-  const start = code.let(and(add(state(Fpu.CODE_BASE), state(Fpu.CODE_OFFSET)), GUEST_SIZE - 1));
+  const start = code.let(add(state(Fpu.CODE_BASE), state(Fpu.CODE_OFFSET)));
+  code.if(geU(start, GUEST_SIZE - LONGEST_INSTRUCTION - 1), () => code.return(0));
   const at = code.variable(start);
   const inPrefixes = and(ne(and(load(1, at, GUEST), 0xf8), 0xd8), ltU(at, add(start, LONGEST_INSTRUCTION)));
   code.while(inPrefixes, () => code.set(at, add(at, 1)));

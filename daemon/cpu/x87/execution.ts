@@ -1,5 +1,6 @@
 /** Joins an action to an instruction: the checks before it, its memory operand, and the choice of tier. */
 import { Cr0, Exception, GUEST, Mode, Seg, SegmentField, State, Stop } from "../layout.ts";
+import { callouts } from "../semantics/callouts.ts";
 import type { Access, Context } from "../semantics/context.ts";
 import type { Address } from "../semantics/operands.ts";
 import { segmentState, setState, state } from "../semantics/state.ts";
@@ -39,7 +40,13 @@ export function isCompiled(x: Context): boolean {
   return typeof x.inMode(Mode.FAST_FPU) === "number";
 }
 
+/** Compiled code runs only while the registers are here. */
+function recallFpu(x: Context): void {
+  if (!isCompiled(x)) x.code.ifRarely(state(State.FPU_AWAY), () => x.code.call(callouts.recallFpu));
+}
+
 export function requireFpu(x: Context): void {
+  recallFpu(x);
   const absent = and(state(State.CR0), Cr0.EMULATE | Cr0.TASK_SWITCHED);
   once(x, Known.PRESENT, () => x.raiseIf(absent, Exception.NO_FPU));
 }
@@ -52,6 +59,7 @@ export function reportError(x: Context): void {
 }
 
 export function wait(x: Context): void {
+  recallFpu(x);
   const both = Cr0.MONITOR | Cr0.TASK_SWITCHED;
   if (!x.known.has(Known.PRESENT)) x.raiseIf(eq(and(state(State.CR0), both), both), Exception.NO_FPU);
   reportError(x);

@@ -4,6 +4,8 @@ import { At, BIAS, Case, Dice, extended, INTEGER_BIT, randomBlock } from "./case
 import { onGuest, runCode } from "./guest.ts";
 
 const cpus = TIERS.map((tier) => bareCpu(tier, true));
+/** The native tier has the host's FPU, which is exact in either mode. */
+const withDoubles = cpus.slice(0, 2);
 
 function emptyStack(code: number[]): Case {
   const made = new Case();
@@ -13,10 +15,10 @@ function emptyStack(code: number[]): Case {
   return made;
 }
 
-Deno.test("fast mode gives the same on both tiers", () => {
+Deno.test("fast mode gives the same in the interpreter and in WebAssembly", () => {
   const dice = new Dice(5);
   for (const given of Array.from({ length: 80 }, () => randomBlock(dice, 8)).flat()) {
-    const [interpreted, compiled] = cpus.map((cpu) => onGuest(cpu, given).describe());
+    const [interpreted, compiled] = withDoubles.map((cpu) => onGuest(cpu, given).describe());
     assert.equal(compiled, interpreted, `given ${given.describe()}`);
   }
 });
@@ -29,7 +31,7 @@ Deno.test("fast mode computes as doubles do", () => {
     const given = emptyStack(code), a = dice.below(1e9) / 7, b = (1 + dice.below(1e9)) / 13;
     given.view.setFloat64(At.DATA, a, true);
     given.view.setFloat64(At.DATA + 8, b, true);
-    for (const cpu of cpus) {
+    for (const cpu of withDoubles) {
       assert.equal(
         onGuest(cpu, given).view.getFloat64(At.DATA + 16, true),
         Math.sqrt(Math.abs(a / b * b - a)),

@@ -1,0 +1,92 @@
+/** Transfers between 16-bit code segments. */
+import { moveStack, stackRoom, stackTop, vectorAt } from "../../access/native.ts";
+import { Seg, SegmentField } from "../../layout.ts";
+import { type Address, RBP, RCX } from "../assembler.ts";
+import type { Emitter, Form, Transfer } from "../emitter.ts";
+import { at, Context, directoryOf, Field, HOLD, segmentAt } from "../layout.ts";
+import { leavingRcx, readImmediate } from "../operands.ts";
+import { takeFlags } from "./flags.ts";
+import { farPointer, loadSegment, lookUpSelector, setSegment } from "./segments.ts";
+import { unbalances } from "./stack.ts";
+
+const SPILL = at(Field.SPILL);
+
+function in16BitCode(form: Form, alsoProtected: boolean): Form {
+  const unfit = Context.CODE_32 | (alsoProtected ? 0 : Context.PROTECTED);
+  return (e) => {
+    if (e.instruction.size === 4 || e.assumes(unfit)) return e.interpret();
+    e.poll();
+    form(e);
+  };
+}
+
+/** Goes on at the offset in EBP, with HOLD as the load of CS has left it. */
+function transferFar(e: Emitter, transfer: Transfer): void {
+  const directory = directoryOf(e.image.context);
+  e.a.mov(4, RCX, at(directory, HOLD, e.assumes(Context.PROTECTED) ? 0 : 2));
+  e.transferThroughSlab(transfer);
+}
+
+function storeReturnAddress(e: Emitter, room: Address): void {
+  e.a.mov(4, RCX, segmentAt(Seg.CS, SegmentField.SELECTOR));
+  e.a.mov(2, room.plus(2), RCX);
+  e.a.movImmediate(2, room, e.nextIp);
+}
+
+export const jumpOrCallFar = in16BitCode((e) => {
+  const { a, instruction: { row, address, immediate } } = e, calls = row.flow === "farCall";
+  const isKnown = !address && !e.step.variedImmediate;
+  if (isKnown) readImmediate(e, HOLD, 2, false, 2);
+  else {
+    if (address) a.mov(4, HOLD, farPointer(e));
+    else readImmediate(e, HOLD, 4, false);
+    a.mov(4, SPILL, HOLD);
+    a.movzx(HOLD, 2, SPILL.plus(2));
+  }
+  // The stores may overwrite the pointer, so they cannot be repeated.
+  lookUpSelector(e, Seg.CS);
+  if (calls) storeReturnAddress(e, leavingRcx(e, stackRoom(e, 4)));
+  setSegment(e, Seg.CS);
+  if (calls) moveStack(e, -4);
+  if (isKnown) a.movImmediate(4, RBP, immediate & 0xffff);
+  else a.movzx(RBP, 2, SPILL);
+  transferFar(e, calls ? "call" : "jump");
+}, true);
+
+function returnThrough(e: Emitter, frame: Address, released: number): void {
+  e.a.movzx(HOLD, 2, frame.plus(2));
+  e.a.movzx(RBP, 2, frame);
+  loadSegment(e, Seg.CS);
+  moveStack(e, released);
+  transferFar(e, "return");
+}
+
+export const returnFar = in16BitCode((e) => {
+  const released = e.instruction.immediate & 0xffff;
+  if (unbalances(e, released)) return e.interpret();
+  returnThrough(e, stackTop(e, 4), 4 + released);
+}, true);
+
+export const returnFromInterrupt = in16BitCode((e) => {
+  const frame = leavingRcx(e, stackTop(e, 6));
+  takeFlags(e, frame.plus(4));
+  returnThrough(e, frame, 6);
+}, false);
+
+export const interrupt = in16BitCode((e) => {
+  const { a } = e;
+  // INT clears AC, which only the interpreter may change.
+  a.mov(4, RCX, at(Field.NO_ALIGNMENT));
+  e.leaveIfZero();
+  a.call(e.gateway.readFlags);
+  const room = leavingRcx(e, stackRoom(e, 6));
+  a.mov(2, room.plus(4), HOLD);
+  storeReturnAddress(e, room);
+  moveStack(e, -6);
+  a.movImmediate(4, at(Field.INTERRUPTS), 0);
+  const handler = vectorAt(e, e.instruction.immediate & 0xff);
+  a.movzx(RBP, 2, handler);
+  a.movzx(HOLD, 2, handler.plus(2));
+  loadSegment(e, Seg.CS);
+  transferFar(e, "call");
+}, false);

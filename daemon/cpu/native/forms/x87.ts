@@ -1,0 +1,58 @@
+/** The x87's instructions, on the host's FPU. */
+import { Seg, SegmentField } from "../../layout.ts";
+import type { Row } from "../../semantics/row.ts";
+import { controlRows } from "../../x87/control_rows.ts";
+import { Fpu } from "../../x87/state.ts";
+import { Address, NONE, Opcode, RBP, RCX } from "../assembler.ts";
+import type { Emitter, Form } from "../emitter.ts";
+import { at, Context, Field, segmentAt } from "../layout.ts";
+import { dataSegment, memoryOperand, offsetOf, rmField } from "../operands.ts";
+
+const STORES = /^f(n?st|ist|bstp)/;
+/** It also resets the pointers, which are not in the host's FPU. */
+const RESET = "fninit";
+
+/** The host runs with the guest's masks. So that it never faults, nothing runs while an exception is pending. */
+function attend(e: Emitter): void {
+  const { a } = e;
+  a.mov(4, RCX, at(Field.FPU_CAREFUL));
+  a.reserve(16);
+  const unconcerned = a.skipIfZero();
+  a.movImmediate(4, RBP, e.ip);
+  a.call(e.gateway.attendFpu);
+  a.landShort(unconcerned);
+}
+
+/** The host's own pointers to the last instruction and operand would name the translation. */
+function notePointers(e: Emitter): void {
+  const { a, instruction: { address, address32 } } = e;
+  a.movImmediate(4, at(Fpu.CODE_OFFSET), e.ip);
+  a.mov(4, RCX, segmentAt(Seg.CS, SegmentField.SELECTOR));
+  a.mov(4, at(Fpu.CODE_SELECTOR), RCX);
+  if (e.assumes(Context.PROTECTED)) a.mov(4, RCX, segmentAt(Seg.CS, SegmentField.BASE));
+  else {
+    a.lea(4, RCX, new Address(RCX, 0, RCX));
+    a.lea(4, RCX, new Address(NONE, 0, RCX, 3));
+  }
+  a.mov(4, at(Fpu.CODE_BASE), RCX);
+  if (!address) return;
+  a.lea(4, RCX, offsetOf(e));
+  if (!address32) a.movzx(RCX, 2, RCX);
+  a.mov(4, at(Fpu.DATA_OFFSET), RCX);
+  a.mov(4, RCX, segmentAt(dataSegment(e), SegmentField.SELECTOR));
+  a.mov(4, at(Fpu.DATA_SELECTOR), RCX);
+}
+
+export function x87Form(row: Row): Form {
+  if (row.name === RESET) return (e) => e.interpret();
+  if (!row.hasModRm) return attend;
+  const opcode = new Opcode(row), isControl = controlRows.includes(row);
+  const bytes = row.width as number | undefined ?? 2, access = STORES.test(row.name) ? "write" : "read";
+  return (e) => {
+    const { a } = e;
+    attend(e);
+    a.emit(opcode, 4, 0, e.instruction.address ? memoryOperand(e, bytes, access) : rmField(e));
+    if (row.name === "fldcw") a.call(e.gateway.noteFpuMasks);
+    if (!isControl) notePointers(e);
+  };
+}
