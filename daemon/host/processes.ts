@@ -4,6 +4,7 @@ import { decodeHost } from "./text.ts";
 
 const libc = bindLibc({
   getsid: { parameters: ["i32"], result: "i32" },
+  gettid: { name: "syscall", parameters: ["i64"], result: "i32" },
   geteuid: { parameters: [], result: "u32" },
   umask: { parameters: ["u32"], result: "u32" },
   prlimit: { parameters: ["i32", "i32", "buffer", "buffer"], result: "i32" },
@@ -11,6 +12,7 @@ const libc = bindLibc({
 });
 
 const CLONE_FS = 0x200;
+const SYS_GETTID = Deno.build.arch === "aarch64" ? 178n : 186n;
 const NO_LIMIT = 2n ** 64n - 1n;
 
 /** What `ulimit` sets limits on. */
@@ -61,6 +63,10 @@ function numbersIn(path: string): number[] | number {
 /** This process's descriptors, or a negative errno. */
 export function openDescriptors(): number[] | number {
   return numbersIn("/proc/self/fd");
+}
+
+export function ownThreadId(): number {
+  return libc.gettid(SYS_GETTID);
 }
 
 /** This process's threads, or a negative errno. */

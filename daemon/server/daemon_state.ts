@@ -24,8 +24,9 @@ const COUNTER_INDEX = Object.fromEntries(COUNTERS.map((name, index) => [name, in
   number
 >;
 
-/** A worker's request; the text is its command. `owns` is the key of the session whose VDM it holds. */
+/** A worker's thread and request; the text is its command. `owns` is the key of the session whose VDM it holds. */
 const REQUEST_FIELDS = [
+  "thread",
   "serial",
   "socket",
   "pid",

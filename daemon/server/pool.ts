@@ -1,6 +1,7 @@
 import { ABSOLUTE, statusAt } from "../host/files.ts";
 import { trimHeap } from "../host/heap.ts";
 import { POLLIN, pollOne, POLLRDHUP } from "../host/polling.ts";
+import { threadIds } from "../host/processes.ts";
 import { neutralize } from "../host/raw_files.ts";
 import { shortageFor } from "../host/shortage.ts";
 import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
@@ -41,6 +42,7 @@ const STUCK_MS = 3500;
 const QUEUE_MS = 5000;
 /** How long what was found lacking is taken to be lacking still. */
 const SHORTAGE_MS = 500;
+const STUCK: Outcome = { status: Status.TIMED_OUT, message: "timed out, stuck in a device or a host call" };
 const CORES = navigator.hardwareConcurrency;
 
 /** The main thread's care of the workers: it adds them, and steps in where one cannot answer. */
@@ -70,16 +72,14 @@ export class Pool {
   sweep(): void {
     const { requests } = this.#state;
     const overdue = new Map<number, number>();
+    this.#buryEnded();
     for (const row of this.#state.workersIn(WorkerState.BUSY)) {
       const serial = requests.get(row, "serial");
       const late = requests.get(row, "deadline") < Date.now();
       if (!late && !pollOne(requests.get(row, "socket"), POLLRDHUP, 0)) continue;
       const since = this.#overdue.get(serial) ?? performance.now();
       if (performance.now() - since < STUCK_MS) overdue.set(serial, since);
-      else {this.#abandon(row, {
-          status: Status.TIMED_OUT,
-          message: "timed out, stuck in a device or a host call",
-        });}
+      else this.#abandon(row, STUCK);
     }
     this.#overdue = overdue;
     this.#watch();
@@ -88,6 +88,17 @@ export class Pool {
   /** To be called as the daemon leaves. */
   removeTemporaryDirectories(): void {
     for (const path of this.#temporaryDirectories) removeTree(ABSOLUTE, path);
+  }
+
+  /** Deno says nothing of a thread that a module has closed. */
+  #buryEnded(): void {
+    const state = this.#state,
+      started = state.workersIn(WorkerState.IDLE, WorkerState.BUSY),
+      threads = threadIds();
+    if (typeof threads === "number") return;
+    for (const row of started) {
+      if (!threads.includes(state.requests.get(row, "thread"))) this.#onError(row, "it has ended");
+    }
   }
 
   #noteTemporary(path: string): void {

@@ -4,7 +4,7 @@ import { Open } from "../host/files.ts";
 import { trimHeap } from "../host/heap.ts";
 import { Errno } from "../host/libc.ts";
 import { POLLIN, pollOne } from "../host/polling.ts";
-import { unshareUmask } from "../host/processes.ts";
+import { ownThreadId, unshareUmask } from "../host/processes.ts";
 import { openRaw } from "../host/raw_files.ts";
 import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
 import { encodeHost } from "../host/text.ts";
@@ -69,6 +69,7 @@ class RequestLoop {
   async run(): Promise<void> {
     const state = this.#state;
     this.#runner.prepare();
+    state.requests.set(this.#row, "thread", ownThreadId());
     state.move(this.#row, WorkerState.STARTING, WorkerState.IDLE);
     state.add("idle", 1);
     scope.postMessage("ready");
@@ -122,6 +123,7 @@ class RequestLoop {
     const state = this.#state;
     const leaves = state.locked(() => state.count("idle") > KEPT_WORKERS && state.add("idle", -1) >= 0);
     if (!leaves) return false;
+    closeDescriptor(this.#reserve);
     this.#sandboxes.trim(0);
     scope.postMessage("leaving");
     return true;

@@ -70,7 +70,14 @@ function reportJoystick(): void {
   lastJoystick = text;
 }
 
+/** A sandbox is not trusted with a size that would have SDL read beyond the canvas. */
+function fitsCanvas({ width, height }: PictureSize): boolean {
+  return [width, height].every((side) => Number.isInteger(side) && side > 0) &&
+    width * height <= canvas.pixels.length;
+}
+
 function obey(command: Command): void {
+  if ("size" in command && !fitsCanvas(command.size)) return;
   switch (command.type) {
     case "open":
       return openWindow(command.title, command.size);

@@ -5,10 +5,12 @@
 import { parseArgs } from "node:util";
 import { faults } from "./faults.ts";
 import { flatMemory, load, pipeline } from "./load.ts";
+import { mixed } from "./mixed.ts";
+import { rest } from "./rest.ts";
 import { Rig } from "./rig.ts";
 import { tenTimesTheSize } from "./scale.ts";
 
-const TRIALS = { load, pipeline, faults, memory: flatMemory, size: tenTimesTheSize };
+const TRIALS = { mixed, load, pipeline, faults, memory: flatMemory, rest, size: tenTimesTheSize };
 
 const { values, positionals } = parseArgs({
   args: Deno.args,

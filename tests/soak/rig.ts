@@ -22,9 +22,11 @@ export class Rig extends LaunchWorkspace {
     super("cat", "tail", "hi");
   }
 
-  spawn(args: string[]): Deno.ChildProcess {
+  /** TMPDIR is the rig's own, and windows need no display. */
+  spawn(args: string[], options: Deno.CommandOptions = {}): Deno.ChildProcess {
     const streams = { stdin: "null", stdout: "piped", stderr: "piped" } as const;
-    return new Deno.Command(this.shim, { args, cwd: this.dir, env: TEST_ENV, ...streams }).spawn();
+    const env = { ...TEST_ENV, TMPDIR: this.dir, SDL_VIDEODRIVER: "dummy", SDL_AUDIODRIVER: "dummy" };
+    return new Deno.Command(this.shim, { args, cwd: this.dir, env, ...streams, ...options }).spawn();
   }
 
   /** Runs a bash script, with no time limit and the native shim as `$dos`. */
@@ -41,6 +43,11 @@ export class Rig extends LaunchWorkspace {
     return Number(new RegExp(`${field} +(\\d+)`).exec(this.sh("dosd status").stdout)?.[1]);
   }
 
+  residentMegabytes(): number {
+    const status = Deno.readTextFileSync(`/proc/${this.status("pid")}/status`);
+    return Math.round(Number(/VmRSS:\s+(\d+)/.exec(status)![1]) / 1024);
+  }
+
   stop(): void {
     this.sh("dosd stop");
   }
@@ -55,7 +62,7 @@ export class Rig extends LaunchWorkspace {
       descriptors: [...Deno.readDirSync(`/proc/${pid}/fd`)].length,
       workers: this.status("workers"),
       threads: Number(/Threads:\s+(\d+)/.exec(status)![1]),
-      megabytes: Math.round(Number(/VmRSS:\s+(\d+)/.exec(status)![1]) / 1024),
+      megabytes: this.residentMegabytes(),
     };
   }
 }

@@ -4,7 +4,7 @@
  */
 import { bindLibc, Errno } from "../libc.ts";
 import { POLLIN, pollOne } from "../polling.ts";
-import { threadIds } from "../processes.ts";
+import { ownThreadId, threadIds } from "../processes.ts";
 import { addressOf } from "../sockets.ts";
 import { IS_AARCH64, numberOf, type SystemCall, systemCall } from "./system_calls.ts";
 
@@ -84,7 +84,7 @@ export function onEveryThread(name: SystemCall, first: number | bigint, second: 
   order[Order.FIRST] = BigInt(first);
   order[Order.SECOND] = BigInt(second);
   // A thread may start another before its own turn, so the list is read until it has no new one.
-  for (const done = new Set([systemCall("gettid")]);;) {
+  for (const done = new Set([ownThreadId()]);;) {
     const threads = threadIds();
     if (typeof threads === "number") return threads;
     const left = threads.filter((thread) => !done.has(thread));
