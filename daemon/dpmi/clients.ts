@@ -61,6 +61,7 @@ function createClient(server: DpmiServer): Client {
     blocks: new Map(),
     segmentSelectors: new Map(),
     tiledBlocks: new Map(),
+    displaced: new Map(),
     keptCopies: new Map(),
     coprocessor: Coprocessor.ENABLED,
   };

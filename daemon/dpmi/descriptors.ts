@@ -15,6 +15,11 @@ const Descriptor = struct({
   baseHigh: [7, "u8"],
 });
 
+/** Every call and mode switch reads descriptors, so they are reached by offset and not through views. */
+const LIMIT_LOW = Descriptor.offsetOf("limitLow"), BASE_LOW = Descriptor.offsetOf("baseLow");
+const BASE_MIDDLE = Descriptor.offsetOf("baseMiddle"), BASE_HIGH = Descriptor.offsetOf("baseHigh");
+export const RIGHTS = Descriptor.offsetOf("rights");
+
 export const Rights = {
   DATA: 0xf3,
   CODE: 0xfb,
@@ -34,7 +39,7 @@ export const DESCRIPTOR_SIZE = 8;
 export const LDT_ENTRIES = 8192;
 export const LDT_SIZE = LDT_ENTRIES * DESCRIPTOR_SIZE;
 export const GDT_SIZE = 0x48;
-/** Function 000Dh alone hands out the entries below this one. */
+/** Function 000Dh alone hands out the entries below this one, and each client has its own. */
 const FIRST_GENERAL_ENTRY = 16;
 
 const LDT_SELECTOR = 0x08;
@@ -53,11 +58,13 @@ export class Descriptors {
   readonly #memory: Memory;
   readonly #ldt: number;
   readonly #owners: Uint8Array;
+  readonly #clients: readonly Client[];
 
   constructor(cpu: Processor, state: ServerState) {
     this.#memory = cpu.memory;
     this.#ldt = state.tables;
     this.#owners = state.owners;
+    this.#clients = state.clients;
     this.define(LDT_SELECTOR, this.#ldt, LDT_SIZE - 1, Rights.LDT);
     this.define(SERVER_CODE, linear(DPMI_ROM_SEGMENT), 0xfff, Rights.CODE);
     this.define(BIOS_DATA, linear(BIOS_DATA), 0xffff, Rights.DATA);
@@ -68,12 +75,10 @@ export class Descriptors {
   /** The first of `count` consecutive empty data descriptors. */
   allocate(client: Client, count = 1): number {
     if (count === 0) throw new DpmiError(Failure.BAD_VALUE);
-    for (let entry = FIRST_GENERAL_ENTRY, run = 0; entry < LDT_ENTRIES; entry++) {
-      run = this.#owners[entry] ? 0 : run + 1;
-      if (run < count) continue;
-      const first = selectorOf(entry - count + 1);
-      this.claim(client, first, count);
-      return first;
+    for (let entry = FIRST_GENERAL_ENTRY; (entry = this.#owners.indexOf(0, entry)) >= 0;) {
+      const run = this.#freeRun(entry, count);
+      if (run === count) return this.#take(client, entry, count);
+      entry += run;
     }
     throw new DpmiError(Failure.NO_DESCRIPTOR);
   }
@@ -81,14 +86,46 @@ export class Descriptors {
   /** Allocates these very descriptors. */
   claim(client: Client, selector: number, count = 1): void {
     if (!(selector & IN_LDT)) throw new DpmiError(Failure.BAD_SELECTOR);
-    const first = selector >> 3, end = first + count;
-    if (end > LDT_ENTRIES || this.#owners.subarray(first, end).some((owner) => owner !== 0)) {
-      throw new DpmiError(Failure.NO_DESCRIPTOR);
+    if (selector >> 3 < FIRST_GENERAL_ENTRY && this.ownerOf(selector) !== client.id) this.#displace(selector);
+    if (this.#freeRun(selector >> 3, count) < count) throw new DpmiError(Failure.NO_DESCRIPTOR);
+    this.#take(client, selector >> 3, count);
+  }
+
+  /** Puts back the descriptors that other clients have displaced. */
+  restoreDisplaced(client: Client): void {
+    for (const [selector, bytes] of client.displaced) {
+      this.#displace(selector);
+      this.#take(client, selector >> 3, 1);
+      this.#memory.write(this.addressOf(selector), bytes);
     }
-    for (let entry = first; entry < end; entry++) {
+    client.displaced.clear();
+  }
+
+  #displace(selector: number): void {
+    const owner = this.#clients.find(({ id }) => id === this.ownerOf(selector));
+    owner?.displaced.set(selector | 3, this.#memory.view(this.addressOf(selector), DESCRIPTOR_SIZE).slice());
+    this.free(selector);
+  }
+
+  #freeRun(first: number, most: number): number {
+    let run = 0;
+    while (run < most && this.#owners[first + run] === 0) run++;
+    return run;
+  }
+
+  #take(client: Client, first: number, count: number): number {
+    for (let entry = first; entry < first + count; entry++) {
       this.#owners[entry] = client.id + 1;
-      this.define(selectorOf(entry), 0, 0, Rights.DATA | (client.is32 ? Rights.BIG : 0));
+      this.#clear(selectorOf(entry), Rights.DATA | (client.is32 ? Rights.BIG : 0));
     }
+    return selectorOf(first);
+  }
+
+  #clear(selector: number, rights: number): void {
+    const address = this.addressOf(selector);
+    this.#memory.setU32(address, 0);
+    this.#memory.setU32(address + 4, 0);
+    this.#memory.setU16(address + RIGHTS, rights);
   }
 
   create(client: Client, base: number, limit: number, rights: number = Rights.DATA): number {
@@ -115,7 +152,7 @@ export class Descriptors {
 
   free(selector: number): void {
     this.#owners[selector >> 3] = 0;
-    this.#memory.fill(this.addressOf(selector), DESCRIPTOR_SIZE, 0);
+    this.#clear(selector, 0);
   }
 
   freeAll(client: Client): void {
@@ -152,46 +189,48 @@ export class Descriptors {
   }
 
   base(selector: number): number {
-    const descriptor = this.#at(selector);
-    return (descriptor.baseLow | (descriptor.baseMiddle << 16) | (descriptor.baseHigh << 24)) >>> 0;
+    const memory = this.#memory, at = this.addressOf(selector);
+    return (memory.u16(at + BASE_LOW) | (memory.u8(at + BASE_MIDDLE) << 16) |
+      (memory.u8(at + BASE_HIGH) << 24)) >>> 0;
   }
 
   setBase(selector: number, base: number): void {
-    const descriptor = this.#at(selector);
-    descriptor.baseLow = base;
-    descriptor.baseMiddle = base >>> 16;
-    descriptor.baseHigh = base >>> 24;
+    const memory = this.#memory, at = this.addressOf(selector);
+    memory.setU16(at + BASE_LOW, base);
+    memory.setU8(at + BASE_MIDDLE, base >>> 16);
+    memory.setU8(at + BASE_HIGH, base >>> 24);
   }
 
   limit(selector: number): number {
-    const { limitLow, rights } = this.#at(selector);
-    const units = limitLow | ((rights & Rights.LIMIT_HIGH) << 8);
+    const at = this.addressOf(selector), rights = this.#memory.u16(at + RIGHTS);
+    const units = this.#memory.u16(at + LIMIT_LOW) | ((rights & Rights.LIMIT_HIGH) << 8);
     return rights & Rights.PAGES ? units * 0x1000 + 0xfff : units;
   }
 
   /** A limit of 1 MiB or more is rounded up to the end of its page. */
   setLimit(selector: number, limit: number): void {
-    const descriptor = this.#at(selector);
-    const inPages = limit > 0xfffff;
-    const units = inPages ? limit >>> 12 : limit;
-    descriptor.limitLow = units;
-    descriptor.rights = (descriptor.rights & ~(Rights.LIMIT_HIGH | Rights.PAGES)) |
-      ((units >> 8) & Rights.LIMIT_HIGH) | (inPages ? Rights.PAGES : 0);
+    const at = this.addressOf(selector), inPages = limit > 0xfffff, units = inPages ? limit >>> 12 : limit;
+    const kept = this.rights(selector) & ~Rights.PAGES;
+    this.#memory.setU16(at + LIMIT_LOW, units);
+    this.#memory.setU16(
+      at + RIGHTS,
+      kept | ((units >> 8) & Rights.LIMIT_HIGH) | (inPages ? Rights.PAGES : 0),
+    );
   }
 
   rights(selector: number): number {
-    return this.#at(selector).rights & ~Rights.LIMIT_HIGH;
+    return this.#memory.u16(this.addressOf(selector) + RIGHTS) & ~Rights.LIMIT_HIGH;
   }
 
   setRights(selector: number, rights: number): void {
-    const descriptor = this.#at(selector);
-    descriptor.rights = (descriptor.rights & Rights.LIMIT_HIGH) | (rights & ~Rights.LIMIT_HIGH);
+    const at = this.addressOf(selector) + RIGHTS;
+    this.#memory.setU16(at, (this.#memory.u16(at) & Rights.LIMIT_HIGH) | (rights & ~Rights.LIMIT_HIGH));
   }
 
   /** Whether a data segment register could take the selector. */
   isLoadable(selector: number): boolean {
     if (!(selector & IN_LDT) && selector >= GDT_SIZE) return false;
-    const rights = this.#at(selector).rights, needed = Rights.PRESENT | Rights.USER;
+    const rights = this.rights(selector), needed = Rights.PRESENT | Rights.USER;
     return (rights & needed) === needed &&
       (rights & (Rights.EXECUTABLE | Rights.WRITABLE)) !== Rights.EXECUTABLE;
   }
@@ -208,9 +247,5 @@ export class Descriptors {
       throw new CpuFault(Exception.PROTECTION, 0);
     }
     return address;
-  }
-
-  #at(selector: number) {
-    return Descriptor.at(this.#memory, this.addressOf(selector));
   }
 }

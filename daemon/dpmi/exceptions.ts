@@ -63,15 +63,29 @@ function pushFrames(server: DpmiServer, modeState: ModeState, errorCode: number,
   const { cpu, regs } = server, size = server.wordSize;
   regs.esp -= EXTENDED_FRAME_SIZE;
   const back = stubOffset(Stub.EXTENDED_RETURN, slot);
-  Object.assign(extendedFrameAt(server, 0), modeState, {
-    returnAddress: size === 4 ? back : (SERVER_CODE << 16) | back,
-    returnSelector: size === 4 ? SERVER_CODE : 0,
+  const { eip, cs, flags, esp, ss, es, ds, fs, gs } = modeState;
+  const returnAddress = size === 4 ? [back, SERVER_CODE] : [(SERVER_CODE << 16) | back, 0];
+  // In the order of `ExtendedFrame`. Overlay managers take a fault for each segment that they load.
+  const fields = [
+    returnAddress[0],
+    returnAddress[1],
     errorCode,
-    cr2: cpu.cr2,
-    pageTableEntry: 0,
-  });
+    eip,
+    cs,
+    flags,
+    esp,
+    ss,
+    es,
+    ds,
+    fs,
+    gs,
+    cpu.cr2,
+    0,
+  ];
+  const { address } = extendedFrameAt(server, 0);
+  for (let i = 0; i < fields.length; i++) server.memory.setU32(address + i * 4, fields[i]);
   regs.esp -= SHORT_FRAME_SPACE - 8 * size;
-  for (const item of [modeState.ss, modeState.esp, modeState.flags, modeState.cs, modeState.eip, errorCode]) {
+  for (const item of [ss, esp, flags, cs, eip, errorCode]) {
     cpu.push(item, size);
   }
   server.pushReturn(slot);
@@ -90,7 +104,7 @@ export function raiseException(server: DpmiServer, vector: number, errorCode: nu
   const modeState = saveModeState(server.regs);
   // Handlers often jump out instead of returning, so a fault on any other stack starts anew.
   const isFirst = !server.faultInHand || !server.isOnLockedStack;
-  if (isFirst) server.faultInHand = captureFault(server.cpu, vector, errorCode);
+  if (isFirst) server.faultInHand = captureFault(server.cpu, vector, errorCode, modeState);
   const slot = server.expectReturn((extendedFrame) => {
     if (isFirst) server.faultInHand = undefined;
     if (extendedFrame) leaveByExtendedFrame(server, -2 * server.wordSize);

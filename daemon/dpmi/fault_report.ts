@@ -13,7 +13,7 @@ function describe({ vector, errorCode, cr2 }: Fault): string {
   return errorCode ? `${name}, error code ${hex(errorCode, 4)})` : `${name})`;
 }
 
-function describeLocation({ descriptors, memory }: DpmiServer, { registers: { cs, eip } }: Fault): string {
+function describeLocation({ descriptors, memory }: DpmiServer, { modeState: { cs, eip } }: Fault): string {
   const location = `${hex(cs, 4)}:${hex(eip, 8)}`;
   if (descriptors.ownerOf(cs) < 0) return location;
   const code32 = (descriptors.rights(cs) & Rights.BIG) !== 0;
@@ -21,7 +21,8 @@ function describeLocation({ descriptors, memory }: DpmiServer, { registers: { cs
   return `${location} (${bytes}${text ? `: ${text}` : ""})`;
 }
 
-function printRegisters({ descriptors, machine }: DpmiServer, { registers }: Fault): void {
+function printRegisters({ descriptors, machine }: DpmiServer, { modeState, general }: Fault): void {
+  const registers = { ...modeState, ...general };
   const values = (...names: (keyof typeof registers)[]) =>
     names.map((name) => `${name}=${hex(registers[name], 8)}`).join(" ");
   const segments = (["cs", "ss", "ds", "es", "fs", "gs"] as const).map((name) => {

@@ -3,16 +3,14 @@ import { Flag } from "../cpu/layout.ts";
 import { linear } from "../cpu/memory.ts";
 import { Vector } from "../dos/structures.ts";
 import { readVector } from "../guest/vectors.ts";
+import { copyGeneral, handlerFlags, saveGeneral, saveModeState } from "./context.ts";
 import {
-  copyGeneral,
-  handlerFlags,
+  loadGeneral,
   REAL_REGISTERS_SIZE,
   realModeState,
   RealRegisters,
-  saveGeneral,
-  saveModeState,
   storeRealRegisters,
-} from "./context.ts";
+} from "./real_registers.ts";
 import type { DpmiServer } from "./server.ts";
 import type { Client, FarAddress } from "./state.ts";
 import { PASSED_UP } from "./stubs.ts";
@@ -81,8 +79,9 @@ function stackWords({ regs, memory }: DpmiServer, length: number): number[] {
 /** Returns the function that puts back the present mode and all registers. */
 function suspend(server: DpmiServer): () => void {
   const modeState = saveModeState(server.regs), general = saveGeneral(server.regs);
-  const wasProtected = server.cpu.protectedMode;
+  const wasProtected = server.cpu.protectedMode, client = server.current;
   return () => {
+    server.current = client;
     copyGeneral(server.regs, general);
     if (wasProtected) server.enterProtected(modeState);
     else server.enterReal(modeState);
@@ -129,7 +128,7 @@ export function runCallback(server: DpmiServer, index: number): void {
   const { selector, offset } = callback.registers;
   const block = RealRegisters.at(memory, descriptors.resolve(selector, offset, REAL_REGISTERS_SIZE));
   const { ss, sp } = regs;
-  storeRealRegisters(block, regs);
+  storeRealRegisters(server.cpu, block.address);
   block.cs = regs.cs;
   block.ip = regs.ip;
   block.ss = ss;
@@ -138,12 +137,12 @@ export function runCallback(server: DpmiServer, index: number): void {
   const outerStack = descriptors.base(callback.stackSelector);
   descriptors.setBase(callback.stackSelector, linear(ss));
   callHandler(server, server.clientWithId(callback.clientId)!, callback.handler, () => {
-    const result = RealRegisters.at(memory, server.buffer(REAL_REGISTERS_SIZE));
+    const result = server.buffer(REAL_REGISTERS_SIZE);
     if (server.state.callbacks.get(index) === callback) {
       descriptors.setBase(callback.stackSelector, outerStack);
     }
-    copyGeneral(regs, result);
-    server.enterReal(realModeState(result));
+    loadGeneral(server.cpu, result);
+    server.enterReal(realModeState(server.cpu, result));
   });
   regs.ds = callback.stackSelector;
   regs.esi = sp;

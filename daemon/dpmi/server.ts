@@ -43,8 +43,7 @@ export class DpmiServer {
   readonly memory: Memory;
   readonly descriptors: Descriptors;
   readonly watchpoints: Watchpoints;
-  /** The client whose code runs, or ran last. Each way up from real mode says whose turn it is. */
-  current: Client | undefined;
+  #current: Client | undefined;
   /** The outermost exception whose handler has not returned. */
   faultInHand: Fault | undefined;
   readonly #continuations: (Continuation | undefined)[][] = [];
@@ -58,8 +57,17 @@ export class DpmiServer {
     this.watchpoints = new Watchpoints(machine);
   }
 
+  /** The client whose code runs, or ran last. Each way up from real mode says whose turn it is. */
+  get current(): Client | undefined {
+    return this.#current;
+  }
+  set current(client: Client | undefined) {
+    if (client !== this.#current && client?.displaced.size) this.descriptors.restoreDisplaced(client);
+    this.#current = client;
+  }
+
   get client(): Client {
-    return this.current ??
+    return this.#current ??
       this.machine.crash("a call to the DPMI server from a program that is not its client");
   }
 
@@ -78,7 +86,8 @@ export class DpmiServer {
 
   /** A register that holds an offset or a count: 32 bits wide for a 32-bit client. */
   wide(name: PointerRegister): number {
-    return this.client.is32 ? this.regs[EXTENDED[name]] : this.regs[name];
+    const value = readPointer(this.regs, name);
+    return this.client.is32 ? value : value & 0xffff;
   }
 
   setWide(name: PointerRegister, value: number): void {
@@ -134,6 +143,17 @@ export class DpmiServer {
   /** Makes a change to a descriptor count for the registers that hold it. */
   reloadSegments(): void {
     this.enterProtected(saveModeState(this.regs));
+  }
+
+  /** As `reloadSegments`, after a change to one descriptor. Mostly no register holds it. */
+  reloadSelector(selector: number): void {
+    const { cs, ss, ds, es, fs, gs } = this.regs, changed = selector | 3;
+    if (
+      cs === changed || ss === changed || (ds | 3) === changed || (es | 3) === changed ||
+      (fs | 3) === changed || (gs | 3) === changed
+    ) {
+      this.reloadSegments();
+    }
   }
 
   /** Goes back to a protected-mode caller, with the result flags of the real-mode code. */
@@ -281,6 +301,24 @@ export class DpmiServer {
     copyGeneral(regs, general);
     regs.flags = flags;
     return result;
+  }
+}
+
+/** A switch is several times faster than a property with a computed name. */
+function readPointer(regs: Registers, name: PointerRegister): number {
+  switch (name) {
+    case "dx":
+      return regs.edx;
+    case "cx":
+      return regs.ecx;
+    case "bx":
+      return regs.ebx;
+    case "si":
+      return regs.esi;
+    case "di":
+      return regs.edi;
+    case "bp":
+      return regs.ebp;
   }
 }
 

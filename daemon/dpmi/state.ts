@@ -57,6 +57,8 @@ export interface Client {
   /** The real-mode vectors that the server has taken in order to pass them up, with their old values. */
   readonly takenVectors: Map<number, number>;
   readonly blocks: Map<number, ClientBlock>;
+  /** By selector: those of its first 16 descriptors whose entries another client is using for now. */
+  readonly displaced: Map<number, Uint8Array>;
   /** Real-mode segment to selector. */
   readonly segmentSelectors: Map<number, number>;
   /** By first selector: blocks that were allocated together with their descriptors. */

@@ -184,3 +184,29 @@ Deno.test("a child inherits an environment that its parent has moved to extended
     deepEqual(run(workspace, "t.com"), { status: 0, stdout: "up\r\n", stderr: "" });
   }
 });
+
+Deno.test("parent and child each have the first sixteen descriptors to themselves", () => {
+  const workspace = new Workspace();
+  const claim = (base: number) =>
+    `mov bx, 0Fh\ndpmi 000Dh\ndpmi_fails 000Dh, 8011h\nxor cx, cx\nmov dx, ${base}\ndpmi 0007h`;
+  workspace.assemble("child.com", client(16, `${claim(2)}\njmp passed`));
+  workspace.assemble(
+    "t.com",
+    client(
+      32,
+      `${claim(1)}
+      mov edx, child
+      mov ebx, block
+      dos 4B00h
+      dos 4D00h
+      expect al, 0
+      mov bx, 0Fh
+      dpmi 0006h
+      expect dx, 1
+      jmp passed
+      child db "CHILD.COM", 0
+      block dq 0`,
+    ),
+  );
+  deepEqual(run(workspace, "t.com"), { status: 0, stdout: "", stderr: "" });
+});

@@ -1,11 +1,10 @@
+import type { Memory } from "../../cpu/memory.ts";
 import type { CallRow } from "../../guest/call_table.ts";
 import { struct } from "../../guest/struct.ts";
-import { DESCRIPTOR_SIZE, Rights } from "../descriptors.ts";
+import { DESCRIPTOR_SIZE, RIGHTS, Rights } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { DpmiServer } from "../server.ts";
-import { pair, setPair } from "./pairs.ts";
 
-const RawDescriptor = struct({ access: [5, "u8"] });
 /** An item of functions 000Eh and 000Fh; the descriptor follows the selector. */
 const ListItem = struct({ selector: [0, "u16"], descriptor: [2, DESCRIPTOR_SIZE] });
 const LIST_ITEM_SIZE = 10;
@@ -15,6 +14,13 @@ function checkAccess(access: number): void {
   if (access & Rights.PRESENT && (access & Rights.USER) !== Rights.USER) {
     throw new DpmiError(Failure.BAD_VALUE);
   }
+}
+
+/** Quicker than `memory.copy`, which is made for blocks. */
+function copyDescriptor(memory: Memory, to: number, from: number): void {
+  const low = memory.u32(from), high = memory.u32(from + 4);
+  memory.setU32(to, low);
+  memory.setU32(to + 4, high);
 }
 
 function allocate({ regs, descriptors, client }: DpmiServer): void {
@@ -28,7 +34,7 @@ function free(server: DpmiServer): void {
   }
   if (selector === regs.cs) throw new DpmiError(Failure.BAD_SELECTOR);
   descriptors.free(selector);
-  server.reloadSegments();
+  server.reloadSelector(selector);
 }
 
 function segmentToDescriptor({ regs, descriptors, client }: DpmiServer): void {
@@ -36,48 +42,50 @@ function segmentToDescriptor({ regs, descriptors, client }: DpmiServer): void {
 }
 
 function getBase({ regs, descriptors }: DpmiServer): void {
-  setPair(regs, "cx", "dx", descriptors.base(descriptors.readable(regs.bx)));
+  const base = descriptors.base(descriptors.readable(regs.bx));
+  regs.cx = base >>> 16;
+  regs.dx = base;
 }
 
 function setBase(server: DpmiServer): void {
   const { regs, descriptors } = server;
-  descriptors.setBase(descriptors.changeable(regs.bx), pair(regs, "cx", "dx"));
-  server.reloadSegments();
+  descriptors.setBase(descriptors.changeable(regs.bx), regs.cx * 0x10000 + regs.dx);
+  server.reloadSelector(regs.bx);
 }
 
 function setLimit(server: DpmiServer): void {
   const { regs, descriptors } = server,
     selector = descriptors.changeable(regs.bx),
-    limit = pair(regs, "cx", "dx");
+    limit = regs.cx * 0x10000 + regs.dx;
   if (limit > 0xfffff && (limit & 0xfff) !== 0xfff) throw new DpmiError(Failure.BAD_VALUE);
   descriptors.setLimit(selector, limit);
-  server.reloadSegments();
+  server.reloadSelector(selector);
 }
 
 function setRights(server: DpmiServer): void {
   const { regs, descriptors } = server, selector = descriptors.changeable(regs.bx);
   checkAccess(regs.cl);
   descriptors.setRights(selector, regs.cx);
-  server.reloadSegments();
+  server.reloadSelector(selector);
 }
 
 function createAlias({ regs, descriptors, memory, client }: DpmiServer): void {
   const original = descriptors.readable(regs.bx), alias = descriptors.allocate(client);
-  memory.copy(descriptors.addressOf(alias), descriptors.addressOf(original), DESCRIPTOR_SIZE);
+  copyDescriptor(memory, descriptors.addressOf(alias), descriptors.addressOf(original));
   const rights = descriptors.rights(original);
   if (rights & Rights.EXECUTABLE) descriptors.setRights(alias, (rights & 0xff00) | Rights.DATA);
   regs.ax = alias;
 }
 
 function read({ descriptors, memory }: DpmiServer, selector: number, to: number): void {
-  memory.copy(to, descriptors.addressOf(descriptors.readable(selector)), DESCRIPTOR_SIZE);
+  copyDescriptor(memory, to, descriptors.addressOf(descriptors.readable(selector)));
 }
 
 function write(server: DpmiServer, selector: number, from: number): void {
   const { descriptors, memory } = server, to = descriptors.addressOf(descriptors.changeable(selector));
-  checkAccess(RawDescriptor.at(memory, from).access);
-  memory.copy(to, from, DESCRIPTOR_SIZE);
-  server.reloadSegments();
+  checkAccess(memory.u8(from + RIGHTS));
+  copyDescriptor(memory, to, from);
+  server.reloadSelector(selector);
 }
 
 function one(transfer: typeof read): (server: DpmiServer) => void {

@@ -3,18 +3,10 @@ import { linear } from "../../cpu/memory.ts";
 import type { CallRow } from "../../guest/call_table.ts";
 import { DPMI_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { readVector } from "../../guest/vectors.ts";
-import {
-  copyGeneral,
-  handlerFlags,
-  REAL_REGISTERS_SIZE,
-  realModeState,
-  RealRegisters,
-  saveGeneral,
-  saveModeState,
-  storeRealRegisters,
-} from "../context.ts";
+import { copyGeneral, handlerFlags, saveGeneral, saveModeState } from "../context.ts";
 import { SERVER_CODE } from "../descriptors.ts";
 import { DpmiError, Failure } from "../errors.ts";
+import { loadGeneral, REAL_REGISTERS_SIZE, realModeState, storeRealRegisters } from "../real_registers.ts";
 import type { DpmiServer } from "../server.ts";
 import { PrivateArea } from "../state.ts";
 import { Entry, MAX_CALLBACKS, realStub, Stub, stubOffset } from "../stubs.ts";
@@ -22,8 +14,8 @@ import { pair, setPair } from "./pairs.ts";
 
 function callRealMode(server: DpmiServer, kind: "interrupt" | "far" | "iret"): void {
   const { regs, cpu, memory, client } = server;
-  const block = RealRegisters.at(memory, server.buffer(REAL_REGISTERS_SIZE));
-  const target = realModeState(block);
+  const block = server.buffer(REAL_REGISTERS_SIZE);
+  const target = realModeState(cpu, block);
   const onServerStack = target.ss === 0 && target.esp === 0;
   const argumentBytes = regs.cx * 2;
   if (argumentBytes > (onServerStack ? PrivateArea.STACK_TOP / 2 : target.esp || 0x10000)) {
@@ -38,7 +30,7 @@ function callRealMode(server: DpmiServer, kind: "interrupt" | "far" | "iret"): v
 
   const caller = saveModeState(regs), general = saveGeneral(regs);
   const slot = server.expectReturn(() => {
-    storeRealRegisters(block, regs);
+    storeRealRegisters(cpu, block);
     copyGeneral(regs, general);
     server.enterProtected(caller);
   });
@@ -53,7 +45,7 @@ function callRealMode(server: DpmiServer, kind: "interrupt" | "far" | "iret"): v
   // Clients often leave the flags field unset, and a stray trap flag would single-step the call.
   const flags = target.flags & ~Flag.TRAP;
   target.flags = kind === "far" ? flags : handlerFlags(flags);
-  copyGeneral(regs, block);
+  loadGeneral(cpu, block);
   server.enterReal(target);
   if (kind !== "far") cpu.push(flags, 2);
   server.pushReturn(slot);

@@ -1,14 +1,13 @@
 /** The INT 21h calls that move more than a buffer's worth, or that use the disk transfer area. */
-import { farPointer, farToLinear } from "../../cpu/memory.ts";
-import { dosCall } from "../../dos/dispatch.ts";
-import { Psp, Vector } from "../../dos/structures.ts";
+import { farPointer, farToLinear, linear } from "../../cpu/memory.ts";
+import { Data, DATA_SEGMENT } from "../../dos/layout.ts";
+import { Psp, SwapArea, Vector } from "../../dos/structures.ts";
 import type { DpmiServer } from "../server.ts";
 import { type FarAddress, PrivateArea } from "../state.ts";
 import { BUFFER_SIZE, bufferAddress, type Translation, withDosBlock } from "./buffers.ts";
 
 const DEFAULT_DTA = Psp.offsetOf("tail");
 const DTA_ROOM = PrivateArea.WAIT_FLAG - PrivateArea.DTA;
-const GET_DTA = dosCall("get_dta"), SET_DTA = dosCall("set_dta");
 
 /** Functions 3Fh and 40h, a buffer at a time. A 32-bit client gives its count in ECX and gets it in EAX. */
 export function transfer(direction: "read" | "write"): Translation {
@@ -67,34 +66,17 @@ export function getDta(server: DpmiServer): void {
   server.setWide("bx", offset);
 }
 
-function setRealDta(server: DpmiServer, pointer: number): void {
-  server.query(({ regs, machine }) => {
-    regs.ax = SET_DTA;
-    regs.ds = pointer >>> 16;
-    regs.dx = pointer;
-    machine.callInterrupt(Vector.DOS);
-  });
-}
-
-function realDta(server: DpmiServer): number {
-  return server.query(({ regs, machine }) => {
-    regs.ax = GET_DTA;
-    machine.callInterrupt(Vector.DOS);
-    return farPointer(regs.es, regs.bx);
-  });
-}
-
 /** Runs a call with a copy of the client's DTA. The real-mode DTA is put back, for calls made through 0300h. */
 export function withDta(size: (server: DpmiServer) => number, call: Translation): Translation {
   return (server) => {
     const { selector, offset } = dtaOf(server), length = size(server);
     const dta = server.descriptors.resolve(selector, offset, length);
     const through = (copy: number) => {
-      const previous = realDta(server);
+      const dos = SwapArea.at(server.memory, linear(DATA_SEGMENT, Data.SWAP_AREA)), previous = dos.dta;
       server.memory.copy(farToLinear(copy), dta, length);
-      setRealDta(server, copy);
+      dos.dta = copy;
       call(server);
-      setRealDta(server, previous);
+      dos.dta = previous;
       server.memory.copy(dta, farToLinear(copy), length);
     };
     if (length <= DTA_ROOM) through(farPointer(server.client.privateSegment, PrivateArea.DTA));

@@ -24,9 +24,8 @@ export function getVector(server: DpmiServer): void {
 }
 
 export function getPsp(server: DpmiServer): void {
-  const { regs, client } = server;
-  server.inRealMode(() => server.machine.callInterrupt(Vector.DOS));
-  regs.bx = regs.bx === client.psp ? client.pspSelector : server.descriptors.forSegment(client, regs.bx);
+  const { regs, client } = server, psp = server.machine.service("dos").currentPsp;
+  regs.bx = psp === client.psp ? client.pspSelector : server.descriptors.forSegment(client, psp);
 }
 
 /** For a call that takes a PSP's segment in a register. */
