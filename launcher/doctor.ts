@@ -6,6 +6,7 @@ import { configPath, loadConfig } from "../daemon/request/config.ts";
 import { ROOT } from "../daemon/server/build.ts";
 import packageJson from "../package.json" with { type: "json" };
 import { registeredInterpreter } from "./binfmt.ts";
+import { nativeCodeObstacle } from "./doctor_cpu.ts";
 import { linkStatus, status } from "./files.ts";
 import { callRuntime, dosExecutable, manifestOf } from "./installation.ts";
 import { report } from "./manage.ts";
@@ -76,6 +77,11 @@ function sandbox(): Finding {
   return problem ? ["problem", problem] : ["ok", `confined by seccomp and Landlock ${landlockVersion()}`];
 }
 
+function cpu(): Finding {
+  const obstacle = nativeCodeObstacle();
+  return obstacle ? ["note", `WebAssembly, which is slower: ${obstacle}`] : ["ok", "native x86-64 code"];
+}
+
 function searchPath(): Finding {
   const folders = variable("DOSPATH")?.split(/[:;]/).filter(Boolean) ?? [];
   const missing = folders.find((folder) => !status(folder)?.isDirectory);
@@ -118,6 +124,7 @@ const CHECKS: Record<string, () => Finding> = {
   config: configuration,
   daemon: launch,
   sandbox,
+  cpu,
   PATH: path,
   DOSPATH: searchPath,
   binfmt,

@@ -1,7 +1,6 @@
 import { Cpu } from "../cpu/cpu.ts";
 import { GUEST_SIZE } from "../cpu/layout.ts";
 import { farPointer, linear } from "../cpu/memory.ts";
-import { OPEN_BUS } from "../cpu/processor.ts";
 import { buildRuntime } from "../cpu/runtime.ts";
 import { releasePages } from "../host/pages.ts";
 import type { Caller } from "../request/caller.ts";
@@ -19,8 +18,7 @@ import { MachineView } from "./machine_view.ts";
 import { explainFailure } from "./modules/stack.ts";
 import { NO_CALLER } from "./no_caller.ts";
 import { BUILT_IN_PARTS } from "./parts.ts";
-
-const EXERCISE = [["interpreter", 300_000], ["jit", 1_500_000]] as const;
+import { warmUpCpu } from "./warm_up.ts";
 
 export interface RunRequest {
   readonly caller: Caller;
@@ -67,29 +65,16 @@ export class Runner {
     this.#load(this.#bootImage);
   }
 
-  /**
-   * Has V8 optimise the interpreter, and take the first steps through the JIT and its own compiler, which
-   * are slow. Otherwise the first program that computes would wait for all this.
-   */
+  /** For an idle moment before the first program that computes. */
   warmUp(): void {
-    const cpu = this.#cpu;
     this.#loaded = undefined;
-    cpu.reset();
-    cpu.bus = OPEN_BUS;
-    cpu.memory.write(0, readRom("exercise"));
-    for (const [tier, instructions] of EXERCISE) {
-      cpu.configure({ tier, fastFpu: false });
-      cpu.budget = instructions;
-      cpu.run();
-    }
+    warmUpCpu(this.#cpu);
     this.prepare();
   }
 
   run({ caller, options, image = this.#bootImage, vdds = [] }: RunRequest): RunResult {
     this.#load(image);
     this.#loaded = undefined;
-    const tier = options.cpu === "interpreter" ? "interpreter" : "jit";
-    this.#cpu.configure({ tier, fastFpu: options.fpu === "fast" });
     const core = new Core(this.#cpu, caller, options, image);
     let outcome: Outcome, thrown: unknown, endedNormally = false;
     try {
