@@ -18,6 +18,8 @@ export interface StandardStream {
   /** The count or a negative errno. */
   write(data: Uint8Array): number;
   writeByte(byte: number): void;
+  /** Runs before bytes leave for the host. */
+  beforeSend?: () => void;
   /** As `lseek`: the new position or a negative errno. */
   seek(offset: number, whence: number): number;
   /** Cuts a file where the program has moved to, unless it is under `>>`: 0 or a negative errno. */
