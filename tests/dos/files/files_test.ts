@@ -104,7 +104,7 @@ Deno.test("directories are made, entered, renamed and removed", () => {
     text di, "z:\\a"
     on_path_fails 17, "full\\a", 5600h
     on_path_fails 5, "full", 3A00h
-    on_path_fails 5, "full", 4100h
+    on_path_fails 2, "full", 4100h
     on_path "full/A", 4100h
     on_path "full", 3A00h
     dos_fails 15, 4700h, dl, 9, si, scratch`,

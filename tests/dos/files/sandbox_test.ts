@@ -143,7 +143,7 @@ Deno.test("a read-only drive holds against every call that writes", () => {
       dos_al 0FFh, 1700h
       dos_al 0, 0F00h
       dos_al 1, 1500h
-      dos_al 0FFh, 2800h, cx, 0
+      dos_al 1, 2800h, cx, 0
       mov word [fcb + 14h], 21h
       dos_al 0, 1000h
       ---
