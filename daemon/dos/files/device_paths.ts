@@ -3,7 +3,7 @@ import type { Kernel } from "../kernel.ts";
 import type { NameStyle } from "./paths.ts";
 
 /** A name alone, or in the directory \DEV, which need not exist. */
-export const BARE_DEVICE = /^(?:[a-z]:)?(?:[\\/]dev[\\/])?([^\\/]*)$/i;
+export const BARE_DEVICE = /^(?:.:)?(?:[\\/]dev[\\/])?([^\\/]*)$/i;
 
 /** The device that a path names; as in DOS, only in a directory that exists or in \DEV. */
 export function deviceNamed(kernel: Kernel, path: string, style: NameStyle): number | undefined {

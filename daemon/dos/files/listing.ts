@@ -1,5 +1,5 @@
 import type { CodePage } from "../../console/codepage.ts";
-import { alias, composed, fold, isShortName, stemOf } from "./names.ts";
+import { alias, composed, fold, isShortName, stemOf, toDosUpper, toFcbName } from "./names.ts";
 
 function rank(name: string): number {
   if (name !== composed(name)) return 3;
@@ -36,6 +36,12 @@ class NameIndex {
   }
 }
 
+/** A host name's folded 8.3 name, and the same as the eleven bytes of a directory entry. */
+export interface DosNames {
+  readonly short: string;
+  readonly fcb: string;
+}
+
 /** The names in one host directory, and the 8.3 names by which DOS knows them. */
 export class Listing {
   readonly names: Set<string>;
@@ -43,6 +49,8 @@ export class Listing {
   version = 0;
   readonly #byFolded = new NameIndex();
   #byAliasStem?: NameIndex;
+  /** What `dosNames` has answered since the last change. */
+  readonly #dosNames = new Map<string, DosNames>();
 
   constructor(names: Iterable<string>, readonly page: CodePage) {
     this.names = new Set(names);
@@ -61,6 +69,14 @@ export class Listing {
       this.names.delete(name);
       this.#byFolded.remove(fold(name), name);
     });
+  }
+
+  /** Takes over what the directory holds now. A build changes few names between two readings. */
+  update(names: readonly string[]): void {
+    for (const name of names) if (!this.names.has(name)) this.add(name);
+    const present = new Set(names);
+    if (this.names.size === present.size) return;
+    for (const name of this.names) if (!present.has(name)) this.remove(name);
   }
 
   /** The host name that a name in any case, or an alias, stands for. */
@@ -95,6 +111,15 @@ export class Listing {
     return taken ? alias(name, 6) : short;
   }
 
+  dosNames(name: string): DosNames {
+    let names = this.#dosNames.get(name);
+    if (!names) {
+      const short = this.shortName(name);
+      this.#dosNames.set(name, names = { short, fcb: toFcbName(toDosUpper(short, this.page)) });
+    }
+    return names;
+  }
+
   #withAlias(short: string): string[] {
     return this.withAliasStem(stemOf(short)).filter((name) =>
       alias(name) === short || alias(name, 6) === short
@@ -126,6 +151,7 @@ export class Listing {
     for (const twin of twins()) this.#indexAliases(twin, "remove");
     apply();
     for (const twin of twins()) this.#indexAliases(twin, "insert");
+    this.#dosNames.clear();
     this.version++;
   }
 }

@@ -9,6 +9,8 @@ interface Scan {
   changed: number;
   /** False while a further change could fall into the same tick of the file system's clock. */
   settled: boolean;
+  /** The DOS call during which it was read, and for which it is good in any case. */
+  readonly call: number;
 }
 
 const MAX_DIRECTORIES = 512;
@@ -19,6 +21,7 @@ const RESCANS_BEFORE_WATCH = 2;
 
 /** Outlives requests; an entry is used only after a check against the directory's change time. */
 const scans = new Map<string, Scan>();
+let calls = 0;
 
 /** The root of a FAT file system has no times at all. */
 function isSettled(changed: number, now: number): boolean {
@@ -26,7 +29,8 @@ function isSettled(changed: number, now: number): boolean {
 }
 
 function remember(key: string, scan: Scan): void {
-  scans.delete(key);
+  const isKnown = scans.delete(key);
+  if (isKnown) return void scans.set(key, scan);
   let names = 0;
   for (const other of scans.values()) names += other.listing.names.size;
   for (const [oldKey, old] of scans) {
@@ -42,19 +46,30 @@ export class ListingCache {
   #watch?: DirectoryWatch;
   #watched?: Map<string, { scan: Scan; version: number }>;
   #largeRescans = 0;
+  #call = ++calls;
 
   constructor(readonly page: CodePage) {}
 
+  /** A program has named another path, and may have changed a directory since the last. */
+  nextCall(): void {
+    this.#call = ++calls;
+  }
+
+  /** The listing, if it is known without reading the directory. */
+  known(status: FileStatus): Listing | undefined {
+    const key = this.#keyOf(status), scan = scans.get(key);
+    if (this.#watched?.has(key)) return this.#follow(key, status);
+    return scan?.changed === status.changed && (scan.settled || scan.call === this.#call)
+      ? scan.listing
+      : undefined;
+  }
+
   /** `status` is the directory's, taken just now; `open` opens it. The result may be a negative errno. */
   get(status: FileStatus, open: () => number, rereads: boolean): Listing | number {
-    const key = `${status.device}:${status.inode}:${this.page.number}`;
-    const known = scans.get(key);
-    if (rereads) this.#watched?.delete(key);
-    const isCurrent = !rereads && known?.settled && known.changed === status.changed;
-    if (isCurrent && !this.#watched?.has(key)) return known.listing;
-    const followed = this.#follow(key, status);
-    if (followed) return followed;
-
+    const current = rereads ? undefined : this.known(status);
+    if (current) return current;
+    const key = this.#keyOf(status), known = scans.get(key);
+    this.#watched?.delete(key);
     const fd = open();
     if (fd < 0) return fd;
     const isLarge = known !== undefined && known.listing.names.size >= WATCHED_SIZE;
@@ -63,14 +78,20 @@ export class ListingCache {
     const names = readDirectory(fd);
     closeFile(fd);
     if (typeof names === "number") return names;
-    const scan = { listing: new Listing(names, this.page), changed: status.changed, settled };
+    known?.listing.update(names);
+    const listing = known?.listing ?? new Listing(names, this.page);
+    const scan = { listing, changed: status.changed, settled, call: this.#call };
     remember(key, scan);
-    if (watching) this.#watched!.set(key, { scan, version: 0 });
+    if (watching) this.#watched!.set(key, { scan, version: listing.version });
     return scan.listing;
   }
 
   close(): void {
     this.#watch?.close();
+  }
+
+  #keyOf({ device, inode }: FileStatus): string {
+    return `${device}:${inode}:${this.page.number}`;
   }
 
   #startWatch(key: string, fd: number): boolean {

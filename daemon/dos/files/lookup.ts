@@ -33,7 +33,12 @@ function isProvedSpelling(volume: Volume, directory: string, name: string): bool
 
 /** Finds a name in any case, or an alias. The usual spellings are tried without reading the directory. */
 export function lookUp(volume: Volume, directory: string, name: string): Found | undefined {
-  const upper = fold(name), lower = name.toLowerCase();
+  const upper = fold(name), lower = name.toLowerCase(), known = volume.knownListing(directory);
+  if (known) {
+    // /proc and automounted directories have names that they do not list.
+    const listed = known.find(name), found = probe(volume, directory, listed ?? lower);
+    if (listed !== undefined || !found) return found;
+  }
   const guess = probe(volume, directory, name) ??
     (upper === name ? undefined : probe(volume, directory, upper)) ??
     (lower === name ? undefined : probe(volume, directory, lower));

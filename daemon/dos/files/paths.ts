@@ -21,6 +21,8 @@ export type { NameStyle };
 /** The host's streams and devices that a program can name on any drive. */
 const HOST_DEVICE = /^[\\/]dev[\\/](?:std(?:in|out|err)|null|tty|fd[\\/]\d+)$/i;
 
+const MAX_DIRECTORIES = 1024;
+
 /** A path from its drive's root, in the program's own names. */
 export interface ParsedPath {
   readonly drive: Drive;
@@ -41,6 +43,11 @@ export interface ResolvedPath {
 }
 
 export type ExistingPath = ResolvedPath & { readonly status: FileStatus };
+
+/** Whether a path is the current directory, or one above it, in the names that DOS gives for them. */
+function isOnCurrentPath({ drive: { directory }, names }: ParsedPath): boolean {
+  return names.length <= directory.length && names.every((name, depth) => directory[depth].short === name);
+}
 
 /** The old calls do not take a drive's letter for its current directory. */
 export function namesNothing(dosPath: string, style: NameStyle): boolean {
@@ -74,6 +81,8 @@ export class Paths {
   readonly finder: NameFinder;
   /** How many paths programs have named. */
   count = 0;
+  /** The host names of the directories that programs have named, which builds do again and again. */
+  readonly #directories = new Map<string, { drive: Drive; names: readonly string[] }>();
 
   constructor(private readonly drives: Drives, nameCase: Options["nameCase"]) {
     this.finder = new NameFinder(drives.known, drives.page, nameCase);
@@ -101,12 +110,25 @@ export class Paths {
       }
     }
     this.count++;
+    this.drives.listings.nextCall();
     this.onPath?.({ drive, names });
     return { drive, names };
   }
 
   /** The host names of a directory that exists. */
-  directory({ drive, names }: ParsedPath, style: NameStyle): string[] {
+  directory(parsed: ParsedPath, style: NameStyle): string[] {
+    const { drive, names } = parsed, current = drive.directory;
+    if (isOnCurrentPath(parsed)) return names.map((_, depth) => current[depth].host);
+    const key = `${style}${drive.index}\\${names.join("\\")}`, known = this.#directories.get(key);
+    const status = known?.drive === drive && drive.volume.status(known.names.join("/"));
+    if (typeof status === "object" && status.kind === "directory") return [...known!.names];
+    const hostNames = this.#walk(parsed, style);
+    if (this.#directories.size >= MAX_DIRECTORIES) this.#directories.clear();
+    this.#directories.set(key, { drive, names: [...hostNames] });
+    return hostNames;
+  }
+
+  #walk({ drive, names }: ParsedPath, style: NameStyle): string[] {
     const hostNames: string[] = [];
     let path = "", onCurrentPath = true;
     for (const name of names) {
@@ -137,8 +159,7 @@ export class Paths {
 
   resolveParsed({ drive, names }: ParsedPath, style: NameStyle): ResolvedPath {
     const last = names.at(-1), current = drive.directory;
-    const isAbove = (name: string, i: number) => current[i].short === name;
-    if (last === undefined || (names.length <= current.length && names.every(isAbove))) {
+    if (last === undefined || isOnCurrentPath({ drive, names })) {
       const hostNames = current.slice(0, names.length).map((step) => step.host);
       const path = hostNames.join("/"), status = drive.volume.status(path);
       if (typeof status === "number") throw Errors.pathNotFound;
@@ -183,8 +204,10 @@ export class Paths {
   canonical(dosPath: string, style: NameStyle): string {
     if (namesNothing(dosPath, style)) throw Errors.fileNotFound;
     const { drive, names } = this.parse(dosPath);
-    const root = `${driveLetter(drive.index)}:\\`;
-    if (style === "long") return root + this.drives.page.fromUnicode(names.join("\\"));
+    const letter = `${driveLetter(drive.index)}:\\`;
+    if (style === "long") return letter + this.drives.page.fromUnicode(names.join("\\"));
+    // The true name is the one behind SUBST's letter.
+    const root = (names.length > 0 ? drive.substitutes?.replace(/\\?$/, "\\") : drive.substitutes) ?? letter;
     const hostNames: string[] = [];
     for (const name of names) {
       const step = drive.directory[hostNames.length];

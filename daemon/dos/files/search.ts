@@ -100,19 +100,23 @@ export class Searches {
     this.kernel.console.noteWork();
     if (!slots) return undefined;
     const { drive, path, listing } = slots, { pattern, style } = search;
-    const matchesShort = (short: string) =>
-      style === "short"
-        ? matchesFcbPattern(pattern, toFcbName(toDosUpper(short, page)))
-        : pattern.includes("~") && matchesLongPattern(pattern, short);
     // HELL~DIU.* is hello_world.c, and all that was made from it.
     const aliasStem = style === "short" ? pattern.slice(0, 8).trimEnd() : stemOf(pattern);
     const longStem = this.kernel.paths.finder.longStem(drive.volume, path, aliasStem);
     while (search.position < slots.names.length) {
       const name = slots.names[search.position++], isDots = name === "." || name === "..";
       if (!isDots && !listing.names.has(name)) continue;
-      const isMade = stemOf(name) === longStem && isShortName("X" + extensionOf(name), page);
-      const short = isDots ? name : isMade ? aliasStem + fold(extensionOf(name)) : listing.shortName(name);
-      if (!matchesShort(short) && !(style === "long" && matchesLongPattern(pattern, fold(name)))) continue;
+      const isMade = longStem !== undefined && stemOf(name) === longStem &&
+        isShortName("X" + extensionOf(name), page);
+      const own = isDots ? name : isMade ? aliasStem + fold(extensionOf(name)) : undefined;
+      const { short, fcb } = own === undefined
+        ? listing.dosNames(name)
+        : { short: own, fcb: toFcbName(toDosUpper(own, page)) };
+      const matches = style === "short"
+        ? matchesFcbPattern(pattern, fcb)
+        : matchesLongPattern(pattern, fold(name)) ||
+          (pattern.includes("~") && matchesLongPattern(pattern, short));
+      if (!matches) continue;
       const found = isDots ? probe(drive.volume, "", path) : probe(drive.volume, path, name);
       const shown = () => isDots ? short : known.show(name, short, listing.twins(name));
       const entry = found && this.#entry(drive, path, { ...found, name }, search.attributes, shown);

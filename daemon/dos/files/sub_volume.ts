@@ -29,6 +29,10 @@ export class SubVolume implements Volume {
     return this.whole.listing(this.#inWhole(path), rereads);
   }
 
+  knownListing(path: string): Listing | undefined {
+    return this.whole.knownListing(this.#inWhole(path));
+  }
+
   open(path: string, flags: number, mode?: number): number {
     return this.whole.open(this.#inWhole(path), flags, mode);
   }

@@ -25,6 +25,8 @@ export interface Volume {
   /** Of a symbolic link itself. */
   linkStatus(path: string): FileStatus | number;
   listing(path: string, rereads?: boolean): Listing | number;
+  /** The listing of a directory that the command has listed before, if that still holds. */
+  knownListing(path: string): Listing | undefined;
   open(path: string, flags: number, mode?: number): number;
   /** Whether an open file or directory must not be changed. */
   protects(fd: number): boolean;
@@ -68,6 +70,7 @@ export function writes(flags: number): boolean {
 export class HostVolume implements Volume {
   readonly caseSensitive = new Set<string>();
   readonly #prefix: string;
+  readonly #listed = new Set<string>();
 
   constructor(
     readonly root: string,
@@ -97,7 +100,16 @@ export class HostVolume implements Volume {
     const status = this.status(path);
     if (typeof status === "number") return status;
     if (status.kind !== "directory") return -Errno.ENOTDIR;
+    this.#listed.add(path);
     return this.cache.get(status, () => this.open(path, Open.DIRECTORY), rereads);
+  }
+
+  knownListing(path: string): Listing | undefined {
+    if (!this.#listed.has(path)) return undefined;
+    const status = this.status(path),
+      listing = typeof status === "number" ? undefined : this.cache.known(status);
+    if (!listing) this.#listed.delete(path);
+    return listing;
   }
 
   open(path: string, flags: number, mode = 0): number {
@@ -170,6 +182,8 @@ export class FileListVolume implements Volume {
   listing(path: string): Listing | number {
     return path === "" ? new Listing(this.files.keys(), this.cache.page) : -Errno.ENOTDIR;
   }
+
+  knownListing(): undefined {}
 
   open(path: string, flags: number): number {
     if (writes(flags)) return -Errno.EROFS;
