@@ -7,7 +7,7 @@ import type { SftView } from "../structures.ts";
 import { DiskFile } from "./disk_file.ts";
 import { volumePath } from "./drives.ts";
 import { StandardEntry } from "./file_table.ts";
-import { Action, hostFileOf, openPlace } from "./open.ts";
+import { Action, hostFileOf, openResolved } from "./open.ts";
 import { Info, type OpenFile } from "./open_file.ts";
 
 /** A resident's file that the present request cannot reach. */
@@ -32,7 +32,7 @@ function reopen(kernel: Kernel, index: number, entry: SftView): OpenFile | undef
   const { drive, steps } = location, path = volumePath(steps), status = drive.volume.status(path);
   if (typeof status === "number" || status.kind !== "file") return undefined;
   const resolved = { drive, names: steps.map((step) => step.host), path, status };
-  const opened = attempt(() => openPlace(kernel, resolved, { mode: entry.mode, action: Action.OPEN }));
+  const opened = attempt(() => openResolved(kernel, resolved, { mode: entry.mode, action: Action.OPEN }));
   return opened &&
     new DiskFile(entry, kernel.memory, hostFileOf(kernel, resolved, opened, entry.mode), resolved);
 }
