@@ -65,6 +65,7 @@ export class Scheduler implements LockStep {
   }
   set speedMips(mips: number | undefined) {
     this.#speedMips = mips;
+    this.cpu.paced = mips !== undefined;
     this.#chooseRate();
     this.#shortenSlice();
   }
