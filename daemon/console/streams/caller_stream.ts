@@ -57,6 +57,7 @@ export class CallerStream implements StandardStream, OutputTarget {
   transfers = 0;
   /** The negative errno of a write that has failed, else 0. */
   writeError = 0;
+  beforeSend?: () => void;
   /** Sees every byte that is written. */
   tap?: (byte: number) => void;
   /** A window's keys, which calls for single characters get while the stream has nothing for them. */
@@ -157,6 +158,7 @@ export class CallerStream implements StandardStream, OutputTarget {
 
   send(data: Uint8Array): number {
     if (this.#type === "null") return data.length;
+    this.beforeSend?.();
     const earlier = this.#putOff;
     const all = earlier.length > 0 ? joined(earlier, data) : data, count = this.#sendAll(all);
     this.#hasWritten = true;

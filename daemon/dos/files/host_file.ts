@@ -221,6 +221,10 @@ export class HostFile implements OpenHostFile {
     this.#mayBuffer = false;
   }
 
+  passOnWrites(): void {
+    if (this.#holds === "written") this.#emptyBuffer();
+  }
+
   settle(): void {
     this.#smallTransfers = 0;
     this.#emptyBuffer();

@@ -18,6 +18,7 @@ export interface OpenHostFile {
   readonly isInMidLine: boolean;
   stopBuffering(): void;
   settle(): void;
+  passOnWrites(): void;
   store(): void;
   close(): void;
 }
@@ -55,6 +56,11 @@ export class HostFiles {
 
   settle(): void {
     while (this.active.length > 0) this.active.pop()!.settle();
+  }
+
+  /** Comes before output leaves: whoever reads "done" there must find the files done. */
+  passOnWrites(): void {
+    for (const file of this.active) if (!file.isInMidLine) file.passOnWrites();
   }
 
   settleSoon(patience = LINE_PATIENCE): void {

@@ -91,6 +91,7 @@ Deno.test("what cannot be read exactly is named, with its line", () => {
   const cases = [
     ["a\n5 €\n", "a\r\n5 ?\r\n", /a\.txt:2: code page 437 has no € \(U\+20AC\)/],
     [bytes("a\n\x82\n"), "a\r\n\x82\r\n", /a\.txt:2: byte 82h is not UTF-8/],
+    [bytes("\xc3\xa9\xc3\xa9\n\x81"), "\x82\x82\r\n\x81", /a\.txt:2: byte 81h is not UTF-8, so it is/],
     ["a\n\0b", "a\n\0b", /a\.txt .* NUL bytes/],
   ] as const;
   for (const [contents, seen, warning] of cases) {
@@ -126,6 +127,9 @@ Deno.test("a file whose text has not changed keeps its bytes, and its time unles
   assembleDosProbe(w, "anew.com", `open "a.txt", 3C00h\nput ${text}`);
   assert.equal(w.dos([...OPTION, "anew"]).status, 0);
   assert.deepEqual([stored(), time() > 1e12], [before, true]);
+  assembleDosProbe(w, "unpack.com", `on_path "a.txt", 4100h\nopen "a.txt", 3C00h\nput ${text}`);
+  assert.equal(w.dos([...OPTION, "unpack"]).status, 0);
+  assert.deepEqual(stored(), before);
   assert.equal(save(w, text).status, 0);
   assert.deepEqual(stored(), before);
 });

@@ -19,3 +19,7 @@ export function beforeRename(kernel: Kernel, from: ExistingPath, to: ResolvedPat
   if (from.status.kind !== "file") return;
   textFilesOf(kernel)?.rename(from.drive.volume, from.path, from.status, to.drive.volume.hostPath(to.path));
 }
+
+export function beforeDelete(kernel: Kernel, { drive, path, status }: ExistingPath): void {
+  if (status.kind === "file") textFilesOf(kernel)?.noteDeleting(drive.volume, path);
+}

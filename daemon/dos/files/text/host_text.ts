@@ -1,7 +1,7 @@
 /** A host file's text as DOS is shown it. */
 import { hex } from "../../../common/hex.ts";
 import type { CodePage } from "../../../console/codepage.ts";
-import { byteString } from "./byte_strings.ts";
+import { byteString, stringBytes } from "./byte_strings.ts";
 
 /** What DOS sees for a character that the code page lacks. */
 export const STAND_IN = "?";
@@ -12,6 +12,9 @@ export const END_MARK = "\x1a";
 export const NOT_ASCII = /[^\0-\x7f]/gu;
 // deno-lint-ignore no-control-regex
 const NOT_IN_TEXT = /[\0-\x06\x0e-\x19\x1c-\x1f]/;
+
+const UTF8_OR_BYTE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
 export interface HostText {
   /** The file, as a string of bytes. */
@@ -24,8 +27,8 @@ export interface HostText {
   readonly dos: string;
   /** Whether `dos` alone would give `unicode` again. */
   readonly isExact: boolean;
-  /** What the user must be told when a program reads it. */
-  readonly warning?: string;
+  /** What the user must be told when a program reads it; each starts with a line number. */
+  readonly warnings: readonly string[];
 }
 
 export function describeCharacter(character: string): string {
@@ -75,31 +78,40 @@ function withDosLineEnds(text: string): string {
   return text.replace(text.includes("\n") ? /\r?\n/g : /\r/g, "\r\n");
 }
 
-function fromCodePage(stored: string, page: CodePage): HostText {
-  const dos = withDosLineEnds(stored), at = dos.search(NOT_ASCII);
-  const warning = `${lineNumberAt(dos, at)}: byte ${hex(dos.charCodeAt(at), 2)}h is not UTF-8, so the file ` +
-    `is taken to be in code page ${page.number}; if it is not, convert it with iconv`;
-  const unicode = page.toUnicode(dos);
-  return { stored, encoding: "code page", hasByteOrderMark: false, unicode, dos, isExact: true, warning };
+/** A file that is not UTF-8: all of it is in the code page, or, if they are the fewer, only its stray bytes. */
+function guessText(stored: string, page: CodePage): { text: string; warning: string } {
+  let balance = 0, first = -1;
+  const mixed = stored.replace(UTF8_OR_BYTE, (piece, at: number) => {
+    const character = piece.length > 1 ? tryDecode("utf-8", stringBytes(piece)) : undefined;
+    balance += character === undefined ? -1 : 1;
+    if (character === undefined && first < 0) first = at;
+    return character ?? page.toUnicode(piece);
+  });
+  const warning =
+    `${lineNumberAt(stored, first)}: byte ${hex(stored.charCodeAt(first), 2)}h is not UTF-8, so ` +
+    `${balance > 0 ? "it" : "the file"} is taken to be in code page ${page.number}; ` +
+    "if it is not, convert the file with iconv";
+  return { text: balance > 0 ? mixed : page.toUnicode(stored), warning };
 }
 
 /** Undefined for a file that is not text: one with a NUL byte. */
 export function decodeText(bytes: Uint8Array, page: CodePage): HostText | undefined {
   const stored = byteString(bytes), wide = decodeUtf16(bytes);
   if (wide === undefined && withoutEndMark(stored).includes("\0")) return undefined;
-  const decoded = wide ?? tryDecode("utf-8", bytes);
-  if (decoded === undefined) return fromCodePage(stored, page);
-
+  const known = wide ?? tryDecode("utf-8", bytes);
+  const guess = known === undefined ? guessText(stored, page) : undefined, decoded = known ?? guess!.text;
   const hasByteOrderMark = decoded[0] === BYTE_ORDER_MARK;
   const unicode = withDosLineEnds(hasByteOrderMark ? decoded.slice(1) : decoded);
   const composed = unicode.normalize();
-  let warning: string | undefined;
+  let lack: string | undefined;
   const dos = composed.replace(NOT_ASCII, (character, at: number) => {
     if (!hasNoByte(page, character)) return String.fromCharCode(page.byteOf(character)!);
-    warning ??= `${lineNumberAt(composed, at)}: code page ${page.number} has no ` +
+    lack ??= `${lineNumberAt(composed, at)}: code page ${page.number} has no ` +
       `${describeCharacter(character)}, so the program reads "${STAND_IN}"; try --codepage`;
     return STAND_IN;
   });
-  const encoding = wide === undefined ? "utf-8" : "utf-16", isExact = !warning && composed === unicode;
-  return { stored, encoding, hasByteOrderMark, unicode, dos, isExact, warning };
+  const encoding = guess ? "code page" : wide === undefined ? "utf-8" : "utf-16";
+  const isExact = !lack && composed === unicode;
+  const warnings = [guess?.warning, lack].filter((warning) => warning !== undefined);
+  return { stored, encoding, hasByteOrderMark, unicode, dos, isExact, warnings };
 }

@@ -32,6 +32,8 @@ export class TextFiles {
   readonly #origins = new Map<string, string>();
   /** Files that the command has made under other names. They hold DOS's form. */
   readonly #unconverted = new Set<string>();
+  /** The text file that was deleted last: packers delete a file before they write it again. */
+  #deleted?: { path: string; text: HostText | undefined };
   readonly #warnings = new Set<string>();
 
   constructor(private readonly kernel: Kernel) {
@@ -65,9 +67,12 @@ export class TextFiles {
     if (status.size > MAX_TEXT_SIZE || !this.#isText(volume.hostPath(path))) return status.size;
     const image = this.#imageOf(status);
     if (image) return image.length;
-    const bytes = withDescriptor(openPastLease(this.kernel, volume, path, Open.READ), readWhole);
-    if (typeof bytes === "number") return status.size;
-    return decodeText(bytes, this.kernel.page)?.dos.length ?? status.size;
+    return this.#peek(volume, path)?.dos.length ?? status.size;
+  }
+
+  noteDeleting(volume: Volume, path: string): void {
+    const hostPath = volume.hostPath(path);
+    if (this.#isText(hostPath)) this.#deleted = { path: hostPath, text: this.#peek(volume, path) };
   }
 
   /** Editors write a temporary file and then give it the real name: that is when it is converted. */
@@ -111,6 +116,11 @@ export class TextFiles {
     for (const [{ image }, identity] of this.#open) if (identity === wanted) return image;
   }
 
+  #peek(volume: Volume, path: string): HostText | undefined {
+    const bytes = withDescriptor(openPastLease(this.kernel, volume, path, Open.READ), readWhole);
+    return typeof bytes === "number" ? undefined : decodeText(bytes, this.kernel.page);
+  }
+
   #readAll(fd: number, path: string): Uint8Array {
     const bytes = readWhole(fd);
     if (typeof bytes !== "number") return bytes;
@@ -125,9 +135,8 @@ export class TextFiles {
     const decode = (bytes: Uint8Array) => {
       const text = decodeText(bytes, page);
       if (text && isRead) this.#conversions.remember(origin, text);
-      if (text?.warning && !isNew && (isRead || text.encoding !== "utf-8")) {
-        this.#warn(`${path}:${text.warning}`);
-      }
+      const isTold = text && !isNew && (isRead || text.encoding !== "utf-8");
+      if (isTold) text.warnings.forEach((warning) => this.#warn(`${path}:${warning}`));
       return text;
     };
     const text = decode(this.#readAll(fd, path)) ?? (isNew ? decode(NOTHING) : undefined);
@@ -142,7 +151,8 @@ export class TextFiles {
   }
 
   #encode(dos: string, path: string, old?: HostText): string {
-    const { stored, isBinary, loss } = this.#conversions.encode(dos, path, old);
+    const replaced = !old?.stored && this.#deleted?.path === path ? this.#deleted.text : old;
+    const { stored, isBinary, loss } = this.#conversions.encode(dos, path, replaced);
     if (isBinary) this.#warnOfBinary(path);
     this.kernel.hostFiles.faults.setLoss(path, loss && `${path}:${loss}`);
     return stored;
