@@ -1,10 +1,3 @@
-/** Where the bytes for LPT1 or COM1 go: the configured file or command. */
-export interface PortOutput {
-  readonly configured: boolean;
-  /** False where there is no target or it has failed. */
-  write(data: Uint8Array): boolean;
-}
-
 /** The BIOS's PS/2 mouse. */
 export interface PointingDevice {
   /** Whether a program is listening. */
@@ -15,8 +8,6 @@ export interface PointingDevice {
 
 declare module "../vdd/services.ts" {
   interface Services {
-    printer: PortOutput;
-    serial: PortOutput;
     pointingDevice: PointingDevice;
   }
 }
