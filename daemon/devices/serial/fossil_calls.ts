@@ -66,11 +66,13 @@ export class Vigil {
   checkKeys(isOn: boolean): boolean {
     const saw = this.#sawAbortKey;
     this.#sawAbortKey = false;
-    this.uart.line.filter = !isOn ? undefined : (data) => {
+    const { line } = this.uart;
+    line.filter = !isOn ? undefined : (data) => {
       const rest = data.filter((byte) => !ABORT_KEYS.includes(byte));
       this.#sawAbortKey ||= rest.length < data.length;
       return rest;
     };
+    if (line.filter) line.received.push(line.filter(line.received.take()));
     return saw;
   }
 
