@@ -43,7 +43,7 @@ Deno.test("the examples in docs/library.md run, and print what their comments sa
   const examples = [...Deno.readTextFileSync(`${ROOT}/docs/library.md`).matchAll(/```ts\n([^]*?)```/g)];
   assert.ok(examples.length > 0);
   for (const [, source] of examples) {
-    work.write("example.ts", source.replace('"./mod.ts"', JSON.stringify(`${ROOT}mod.ts`)));
+    work.write("example.ts", source.replace('"dosd"', JSON.stringify(`${ROOT}mod.ts`)));
     const printed = [...source.matchAll(/console\.log.*\/\/ (.*)/g)].map(([, line]) => line).join("\n");
     work.expect(`cd "$ROOT"; NO_COLOR=1 '${Deno.execPath()}' run -A '${work.path("example.ts")}'`, printed);
   }
