@@ -17,7 +17,7 @@ function guardThread(): void {
   isThreadGuarded = true;
   addEventListener("error", (event) => {
     event.preventDefault();
-    console.error(`dosd: a VDD's callback failed after its request: ${event.message}`);
+    console.error(`dosd: a VDD's callback failed: ${event.message}`);
   });
   // A process's own thread has to be able to end it.
   if ("WorkerGlobalScope" in globalThis) {
@@ -35,6 +35,8 @@ function exits() {
 export class ModuleGlobals {
   /** Writes one line. Once there is a machine, it is set to keep lines in order with the program's output. */
   writeLine: (line: string) => void;
+  /** Settles with the first error that a callback throws, after which a module may never finish loading. */
+  readonly strayError: Promise<unknown>;
   readonly #undo: (() => void)[] = [];
   /** The timers that have not fired, each with what clears it. */
   readonly #timers = new Map<unknown, (timer: never) => void>();
@@ -42,6 +44,11 @@ export class ModuleGlobals {
   constructor(caller: Caller) {
     this.writeLine = (line) => caller.write(caller.fds[2], encodeHost(`${line}\n`));
     guardThread();
+    this.strayError = new Promise((resolve) => {
+      const listener = ({ error }: ErrorEvent) => resolve(error);
+      addEventListener("error", listener);
+      this.#undo.push(() => removeEventListener("error", listener));
+    });
     this.#replace(Error, "stackTraceLimit", STACK_FRAMES);
     for (const [owner, name, refusal] of exits()) this.#replace(owner, name, refusal);
     this.#redirectConsole();

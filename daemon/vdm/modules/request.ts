@@ -2,6 +2,7 @@ import type { Caller } from "../../request/caller.ts";
 import type { Options } from "../../request/options.ts";
 import { type Outcome, RequestEnd } from "../../request/outcome.ts";
 import type { Vdd } from "../../vdd/vdd.ts";
+import { blame } from "../blame.ts";
 import { ModuleGlobals } from "./globals.ts";
 import { loadVddModules } from "./load.ts";
 import { explainFailure } from "./stack.ts";
@@ -18,11 +19,14 @@ export async function runWithModules(
     attach: (vdm) => void (globals.writeLine = (line) => vdm.trace("io", line)),
   };
   try {
-    return await run([moduleConsole, ...await loadVddModules(options)]);
+    const failed = globals.strayError.then((error) => Promise.reject(blame("a VDD", error)));
+    return await run([moduleConsole, ...await Promise.race([loadVddModules(options), failed])]);
   } catch (error) {
     if (!(error instanceof RequestEnd)) throw error;
     return explainFailure(error.outcome, error, caller);
   } finally {
     globals.restore();
+    // A promise that was left rejected is logged now, and not to the console of a later request.
+    await new Promise(setImmediate);
   }
 }

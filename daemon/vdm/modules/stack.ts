@@ -12,7 +12,7 @@ function framesOf({ stack = "" }: Error): string[] {
 }
 
 /**
- * Adds to an outcome's message where a module threw, and shows the module's stack on a terminal.
+ * Shows on a terminal the stack of the module that threw, ahead of the outcome's one line.
  * DOSD_BACKTRACE asks for the stack wherever stderr goes, and with dosd's own frames.
  */
 export function explainFailure(outcome: Outcome, thrown: unknown, caller: Caller): Outcome {
@@ -23,6 +23,5 @@ export function explainFailure(outcome: Outcome, thrown: unknown, caller: Caller
   if (showsAll || (theirs.length > 0 && descriptorType(caller.fds[2]) === "terminal")) {
     caller.write(caller.fds[2], encodeHost([`${error}`, ...showsAll ? frames : theirs, ""].join("\n")));
   }
-  const location = theirs[0]?.replace(/^\s+at (async )?(.*?\()?|\)$/g, "");
-  return location ? { ...outcome, message: `${outcome.message} (at ${location})` } : outcome;
+  return outcome;
 }
