@@ -14,7 +14,7 @@ import { fold } from "./names.ts";
 import { type ExistingPath, type ResolvedPath, withLastName } from "./paths.ts";
 import type { DirectoryEntry } from "./search.ts";
 import { closeDeleted, requireNotInUse } from "./sharing/in_use.ts";
-import { beforeRename } from "./text/hooks.ts";
+import { beforeDelete, beforeRename } from "./text/hooks.ts";
 import { type Departed, Tunnel } from "./tunnel.ts";
 import { withDescriptor } from "./volume.ts";
 
@@ -58,6 +58,7 @@ export function deleteEntry(kernel: Kernel, resolved: ResolvedPath): void {
   const file = leaving(kernel, resolved), { drive: { volume }, path, status } = file;
   if ((status.kind === "directory" && !status.isLink) || isReadOnly(status)) throw Errors.accessDenied;
   requireNotInUse(kernel, file);
+  beforeDelete(kernel, file);
   must(kernel.part(Tunnel).depart(file, undefined, () => remove(volume, path, "file")));
   kernel.part(NameClaims).release(file);
   if (!status.isLink) closeDeleted(kernel, status);
