@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { SHOW_ENVIRONMENT, TYPE_FILE } from "../support/dos_programs.ts";
+import { mzFile, SHOW_ENVIRONMENT, TYPE_FILE } from "../support/dos_programs.ts";
 import { LaunchWorkspace } from "../support/launching.ts";
 
 /** Makes the call on the file that each word of the text at SI names. */
@@ -123,6 +123,20 @@ Deno.test("a known compiler gets arguments that overflow the tail in a response 
   );
   work.assemble("cl.com", SHOW_ENVIRONMENT);
   assert.doesNotMatch(work.dos(["cl", ...words]).stdout, /^CL=/m);
+});
+
+Deno.test("a program with DJGPP's stub gets long names, while they fit", () => {
+  const work = workspace();
+  work.assemble(
+    "code.com",
+    "movzx cx, byte [80h]\nmov dx, 81h\nmov bx, 1\nmov ah, 40h\nint 21h\nmov ax, 4C00h\nint 21h\ndb 'go32stub'",
+  );
+  work.write("dj.exe", mzFile(Deno.readFileSync(work.path("code.com"))));
+  assert.equal(
+    work.dos(["dj", "Report_2024.txt", "out/new_long_name"]).stdout,
+    " Report_2024.txt out\\new_long_name",
+  );
+  assert.match(work.dos(["dj", ...Array(9).fill("Report_2024.txt")]).stdout, /^( REPO~\w{3}\.TXT){9}$/);
 });
 
 Deno.test("--dospath comes before DOSPATH, and a later layer before an earlier", () => {

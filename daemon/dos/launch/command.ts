@@ -2,7 +2,7 @@
 import { describeErrno, Errno, Signal } from "../../host/libc.ts";
 import type { Command } from "../../request/options.ts";
 import { failure, killedBy, Status } from "../../request/outcome.ts";
-import { isBuiltinName, isExternalCommand } from "./builtin_names.ts";
+import { isBuiltinName } from "./builtin_names.ts";
 import { attempt, DosError, Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { hostCommandFor, runHostProgram } from "../process/host_programs.ts";
@@ -14,7 +14,8 @@ import { commandTail, defaultFcbs, MAX_TAIL, toDosText } from "./arguments.ts";
 import { findProgram, type FoundProgram } from "./find_program.ts";
 import { kindOnHost } from "./host_to_dos.ts";
 import { withoutOverflow } from "./overflow.ts";
-import { announceWords, Arguments, type Reader } from "./rewriting.ts";
+import { BATCH_READER, builtInReader, programReader, type Reader } from "./readers.ts";
+import { announceWords, Arguments } from "./rewriting.ts";
 import { residentNames, runChild } from "./root_process.ts";
 import { environmentText } from "./variables.ts";
 
@@ -55,7 +56,12 @@ export class Commands {
     // COMMAND.COM would take redirections and quotes out of the arguments.
     if (/^host$/i.test(name) && args.length > 0) return this.#runOnHost(args[0], "a host program", args);
     if (isBuiltinName(name)) {
-      return this.#withArguments(name, args, "builtIn", (text) => this.#runShell(` /C ${name}${text}`));
+      return this.#withArguments(
+        name,
+        args,
+        builtInReader(name),
+        (text) => this.#runShell(` /C ${name}${text}`),
+      );
     }
     const found = this.find(name);
     if (!found) {
@@ -94,7 +100,7 @@ export class Commands {
         return this.#withArguments(
           name,
           args,
-          "batch",
+          BATCH_READER,
           (text) => this.#runShell(` /C ${found.dosPath}${text}`),
         );
       }
@@ -102,10 +108,13 @@ export class Commands {
       if (program.image.kind === "com" && !/\.(com|exe)$/i.test(path)) {
         throw refusal(name, "not a DOS program: it has no MZ header, and is not named .COM or .BAT");
       }
-      const reader = isExternalCommand(program.hostPath) && !/LOADFIX/.test(found.dosPath)
-        ? "external"
-        : "program";
-      return this.#withArguments(name, args, reader, (text) => this.#start(name, program, text));
+      if (args.length === 0) return this.#start(name, program, "");
+      return this.#withArguments(
+        name,
+        args,
+        programReader(program),
+        (text) => this.#start(name, program, text),
+      );
     });
   }
 

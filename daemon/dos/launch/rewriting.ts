@@ -5,16 +5,8 @@ import type { Kernel } from "../kernel.ts";
 import { MAX_TAIL, toDosText } from "./arguments.ts";
 import { dosPathFor, kindOnHost, type PathForm } from "./host_to_dos.ts";
 import { pathsInArgument, pathsInValue, type PathWord, withSemicolons } from "./path_words.ts";
+import type { Reader } from "./readers.ts";
 import { type Use, UsedPaths } from "./used_paths.ts";
-
-/** Which names each kind of command understands, and what makes it take an argument apart. */
-const READERS = {
-  program: { style: "short", needsQuotes: /^$|[ \t]/ },
-  batch: { style: "short", needsQuotes: /^$|[ \t<>|]/ },
-  builtIn: { style: "long", needsQuotes: /^$|[ \t<>|]/ },
-  external: { style: "long", needsQuotes: /^$|[ \t]/ },
-} as const;
-export type Reader = keyof typeof READERS;
 
 const OUTPUT_OPTION = /^(-o|--output)$/;
 const SEARCH_OPTION = /^-[ILi]$/;
@@ -25,12 +17,6 @@ interface Rewrite {
   readonly use: Use;
   /** An output that a tool never gets to when it fails. */
   readonly mayBeSkipped: boolean;
-}
-
-/** Whether one of dosd's own commands takes that argument for text. */
-function isText(command: string, args: readonly string[], index: number): boolean {
-  if (/\bfind(\.exe)?$/i.test(command)) return index === args.findIndex((word) => !/^\/[a-z]$/i.test(word));
-  return /\bchoice(\.com)?$/i.test(command);
 }
 
 /** `text` with its paths replaced. `onPath` hears of each, with no DOS path if no drive holds it. */
@@ -97,25 +83,24 @@ export class Arguments {
   }
 
   #rewrite(args: readonly string[], reader: Reader): string[] {
-    const { kernel } = this, { style, needsQuotes } = READERS[reader];
-    const takesSwitches = reader !== "builtIn" || !/^(cd|chdir|md|mkdir|rd|rmdir|type)$/i.test(this.command);
+    const { kernel } = this, { style, needsQuotes, hasTail, takesSwitches } = reader;
     const look = (path: string) => kindOnHost(kernel, path);
     const found = args.map((argument, index) =>
-      reader === "external" && isText(this.command, args, index)
+      reader.isText?.(args, index)
         ? { paths: [], newNames: [] }
         : pathsInArgument(argument, look, takesSwitches)
     );
     for (const name of found.flatMap(({ newNames }) => newNames)) announce(kernel, name);
 
     let notes: (() => void)[] = [];
-    const inForm = (form: PathForm) => {
+    const inForm = (style: NameStyle, form: PathForm) => {
       let length = 0;
       notes = [];
       return args.map((argument, index) => {
         const before = length;
         const word = replacePaths(kernel, argument, found[index].paths, [style, form], (path, dosPath) => {
           // What is lost from a long tail has a warning of its own.
-          const isSeen = reader !== "program" || before + path.start + (dosPath?.length ?? 0) < MAX_TAIL;
+          const isSeen = !hasTail || before + path.start + (dosPath?.length ?? 0) < MAX_TAIL;
           if (isSeen) notes.push(() => this.#note(path, dosPath, argument, args[index - 1] ?? ""));
         });
         const quoted = needsQuotes.test(word) ? `"${word.replaceAll('"', '\\"')}"` : word;
@@ -123,8 +108,12 @@ export class Arguments {
         return quoted;
       });
     };
-    let words = inForm("typed");
-    if (words.join(" ").length >= MAX_TAIL && style === "short") words = inForm("shortest");
+    // In the output, a long name with a blank could not be told from two words.
+    const hasBlank = hasTail && kernel.machine.options.hostPaths && args.some((word) => word.includes(" "));
+    let words = inForm(hasBlank ? "short" : style, "typed");
+    if (words.join(" ").length >= MAX_TAIL && (hasTail || style === "short")) {
+      words = inForm("short", "shortest");
+    }
     for (const note of notes) note();
     return words;
   }
