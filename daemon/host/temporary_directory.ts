@@ -24,6 +24,8 @@ export const TMP_SUBDIRECTORY = "tmp";
 
 export interface TemporaryDirectory {
   readonly path: string;
+  /** The descriptor that holds its lock. */
+  readonly lock: number;
   remove(): void;
 }
 
@@ -82,7 +84,7 @@ export function makeTemporaryDirectory(
       removeTree(ABSOLUTE, path);
       closeFile(fd);
     };
-    if (result === 0) return { path, remove };
+    if (result === 0) return { path, lock: fd, remove };
     removeAt(ABSOLUTE, path, "directory");
     if (fd >= 0) closeFile(fd);
   }
