@@ -14,7 +14,9 @@ const UNCHECKED_GAP = 150;
 const IMPATIENT_READS = 12;
 /** One that reads on this long after it got one did not need it, and for a while is not made to wait again. */
 const NEEDLESS_READS = 4, NEEDLESS_PAUSE_MS = 1000;
-/** How long a loop that only waits sleeps between two reads. DOS tells the time in hundredths. */
+/** DOS tells the time in these steps. */
+const HUNDREDTH_MS = 10;
+/** How long a loop that only waits sleeps between two reads. */
 const NAP_MS = 4;
 
 /**
@@ -72,6 +74,8 @@ export class ClockPolls {
   #awaitTick(): void {
     const { machine } = this, data = biosData(machine.memory), { ticks } = data;
     this.#waitedInRun = true;
-    sleepUntil(machine, machine.now() + TICK_MS + 1, () => data.ticks !== ticks);
+    sleepUntil(machine, machine.now() + HUNDREDTH_MS + 1);
+    // No tick comes while the program is in the timer's handler.
+    sleepUntil(machine, machine.now() + 2 * TICK_MS, () => data.ticks !== ticks);
   }
 }

@@ -44,10 +44,17 @@ export function resizeBlock(server: DpmiServer, handle: number, bytes: number, c
   }
   new RangeSet(block.readOnly).remove({ start: size, length: Infinity });
   block.size = size;
-  return block.address = address;
+  block.address = address;
+  server.writeGuards.update(block);
+  return address;
+}
+
+export function releaseBlock({ machine, writeGuards }: DpmiServer, block: ClientBlock): void {
+  writeGuards.remove(block);
+  machine.extended.free(block.address);
 }
 
 export function freeBlock(server: DpmiServer, handle: number): void {
-  server.machine.extended.free(blockOf(server, handle).address);
+  releaseBlock(server, blockOf(server, handle));
   server.client.blocks.delete(handle);
 }

@@ -4,6 +4,7 @@ import type {} from "../dos/services.ts";
 import { Psp } from "../dos/structures.ts";
 import type { Machine } from "../machine/machine.ts";
 import { VECTOR_TABLE_SIZE } from "../guest/vectors.ts";
+import { releaseBlock } from "./blocks.ts";
 import { GDT_SIZE, LDT_ENTRIES, LDT_SIZE, Rights } from "./descriptors.ts";
 import { DpmiError, Failure } from "./errors.ts";
 import type { DpmiServer } from "./server.ts";
@@ -138,7 +139,7 @@ function removeClient(server: DpmiServer, client: Client): void {
     unhookCallback(server, client, index);
     state.callbacks.delete(index);
   }
-  for (const block of client.blocks.values()) machine.extended.free(block.address);
+  for (const block of client.blocks.values()) releaseBlock(server, block);
   closeSharedBlocksOf(server, client);
   machine.extended.free(client.lockedStack.address);
   server.descriptors.freeAll(client);

@@ -18,6 +18,7 @@ import { NestingTooDeep } from "./errors.ts";
 import { type Client, type FarAddress, LOCKED_STACK_SIZE, PrivateArea, type ServerState } from "./state.ts";
 import { RETURN_SLOTS, Stub, stubOffset } from "./stubs.ts";
 import { Watchpoints } from "./watchpoints.ts";
+import { WriteGuards } from "./write_guards.ts";
 
 /** What each user of one of the server's stacks may count on, even if it moves to a stack of its own. */
 const REAL_STACK_SHARE = 0x200;
@@ -43,6 +44,7 @@ export class DpmiServer {
   readonly memory: Memory;
   readonly descriptors: Descriptors;
   readonly watchpoints: Watchpoints;
+  readonly writeGuards: WriteGuards;
   #current: Client | undefined;
   /** The outermost exception whose handler has not returned. */
   faultInHand: Fault | undefined;
@@ -55,6 +57,10 @@ export class DpmiServer {
     this.memory = machine.memory;
     this.descriptors = new Descriptors(this.cpu, state);
     this.watchpoints = new Watchpoints(machine);
+    this.writeGuards = new WriteGuards(machine);
+    for (const { blocks } of state.clients) {
+      for (const block of blocks.values()) this.writeGuards.update(block);
+    }
   }
 
   /** The client whose code runs, or ran last. Each way up from real mode says whose turn it is. */

@@ -2,7 +2,7 @@
 export class Clock {
   /** Instructions to the millisecond; undefined while it follows the host. */
   rate: number | undefined;
-  readonly #epoch: number;
+  #epoch: number;
   /** The time at `#baseInstructions`. While it follows the host, the time that it may not fall below. */
   #base: number;
   #baseInstructions = 0;
@@ -26,6 +26,11 @@ export class Clock {
     if (rate === this.rate) return;
     this.advanceTo(0);
     this.rate = rate;
+  }
+
+  /** Gives up time that the machine is behind by, so that it is never made up. */
+  slip(ms: number): void {
+    this.#epoch += ms;
   }
 
   advanceTo(time: number): void {

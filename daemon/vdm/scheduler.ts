@@ -29,6 +29,8 @@ const BUS_CYCLE_MS = 0.001;
 const MAX_LEAD_MS = 1;
 /** How much lost time it makes up for: little under `--speed`, where that shows as a spurt. */
 const MAX_LAG_MS = { paced: 20, held: 250 } as const;
+/** A machine that is this far behind has waited in a system call, and its clock must show that. */
+const BLOCKED_MS = 2000;
 
 /** The machine's time: timers and watches, the CPU's slices between them, and sleep. */
 export class Scheduler implements LockStep {
@@ -151,12 +153,21 @@ export class Scheduler implements LockStep {
   poll(): number {
     const clock = this.#clock, hostTime = clock.hostTime();
     if (hostTime >= this.#nextPoll) this.#wait(0);
-    if (clock.rate !== undefined) {
-      clock.advanceTo(hostTime - (this.instructions < this.#heldUntil ? MAX_LAG_MS.held : MAX_LAG_MS.paced));
-    }
+    if (clock.rate !== undefined) this.#limitLag(hostTime);
     const now = clock.now(hostTime);
     this.#fireTimers(now);
     return now;
+  }
+
+  /** A starved host slows a held machine down, since a jump of its clock would spoil a count. */
+  #limitLag(hostTime: number): void {
+    const clock = this.#clock, lag = hostTime - clock.now();
+    if (this.instructions >= this.#heldUntil || lag > BLOCKED_MS) {
+      clock.advanceTo(hostTime - MAX_LAG_MS.paced);
+    } else if (lag > MAX_LAG_MS.held) {
+      clock.slip(lag - MAX_LAG_MS.held);
+      this.#nextPoll -= lag - MAX_LAG_MS.held;
+    }
   }
 
   /** Sleeps until a timer or watch has fired, or `limitMs` is over. In lock step it never wakes late. */

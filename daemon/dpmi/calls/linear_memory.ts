@@ -84,11 +84,12 @@ function allocateLinear(server: DpmiServer): void {
   const handle = commits && regs.ebx === 0
     ? allocateBlock(server, regs.ecx)
     : reserveBlock(server, regs.ecx, regs.ebx || undefined);
-  const { address, size } = blockOf(server, handle);
+  const block = blockOf(server, handle), { address, size } = block;
   if (commits && !server.machine.extended.commit({ start: address, length: size })) {
     freeBlock(server, handle);
     throw new DpmiError(Failure.NO_PHYSICAL_MEMORY);
   }
+  server.writeGuards.update(block);
   regs.esi = handle;
   regs.ebx = address;
 }

@@ -57,13 +57,17 @@ function setAttributes(server: DpmiServer): void {
   const { regs, memory } = server, { block, offsets, count, list } = pageArguments(server);
   // The list may lie in a page that the call uncommits.
   const words = new Uint16Array(memory.view(list, count * 2).slice().buffer);
-  for (regs.ecx = 0; regs.ecx < count;) {
-    const first = regs.ecx;
-    let end = first + 1;
-    while (words[end] === words[first]) end++;
-    const run = { start: offsets.start + first * PAGE_SIZE, length: (end - first) * PAGE_SIZE };
-    setRun(server, block, run, words[first]);
-    regs.ecx = end;
+  try {
+    for (regs.ecx = 0; regs.ecx < count;) {
+      const first = regs.ecx;
+      let end = first + 1;
+      while (words[end] === words[first]) end++;
+      const run = { start: offsets.start + first * PAGE_SIZE, length: (end - first) * PAGE_SIZE };
+      setRun(server, block, run, words[first]);
+      regs.ecx = end;
+    }
+  } finally {
+    server.writeGuards.update(block);
   }
 }
 

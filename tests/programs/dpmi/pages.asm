@@ -56,6 +56,13 @@ main:   mov xsi, vendor
         mov ebp, [base]
         mov dword [fs:ebp + PAGE], 'kept'
 
+        set_handler 0203h, 0Eh, page_fault
+        mov byte [fs:ebp + 2 * PAGE], 1
+        mov byte [fs:ebp + 3 * PAGE], 1
+        mov byte [fs:ebp + RESERVATION - 1], 1
+        expect byte [faults], 3
+        expect byte [fs:ebp + 2 * PAGE], 0
+
         mov dword [attributes], 0B0009h ; committed again, writable again
         pages 0507h, 1, 2
         require nc
@@ -100,7 +107,15 @@ main:   mov xsi, vendor
         expect dword [attributes], 90000h
         expect dword [attributes + 4], 0
         expect_taken 3
+        expect byte [faults], 3
         jmp passed
+
+; Skips the store, whose length has an address-size prefix in 16-bit code.
+page_fault:
+        inc byte [faults]
+        mov xbx, xsp
+        add word [ss:xbx + 3 * W], 8 + (WIDTH == 16)
+        retf
 
 pages_taken:
         mov xdi, now
@@ -110,6 +125,7 @@ pages_taken:
         ret
 
 vendor          db "VIRTUAL SUPPORT", 0
+faults          db 0
 handle          dd 0
 base            dd 0
 attributes      times 4 dw 0
