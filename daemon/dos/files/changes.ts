@@ -56,7 +56,7 @@ export function removeDirectory(resolved: ResolvedPath): void {
 
 export function deleteEntry(kernel: Kernel, resolved: ResolvedPath): void {
   const file = leaving(kernel, resolved), { drive: { volume }, path, status } = file;
-  if ((status.kind === "directory" && !status.isLink) || isReadOnly(status)) throw Errors.accessDenied;
+  if (!status.isLink && (status.kind === "directory" || isReadOnly(status))) throw Errors.accessDenied;
   requireNotInUse(kernel, file);
   beforeDelete(kernel, file);
   must(kernel.part(Tunnel).depart(file, undefined, () => remove(volume, path, "file")));

@@ -15,9 +15,13 @@ interface Scan {
 
 const MAX_DIRECTORIES = 512;
 const MAX_NAMES = 400_000;
-/** From this size, a directory that keeps changing is watched instead of read again. */
-const WATCHED_SIZE = 300;
-const RESCANS_BEFORE_WATCH = 2;
+/**
+ * A command that has read so many names again watches the directories that change from then on. To begin
+ * sooner would slow short commands, since the kernel takes milliseconds to end a watch.
+ */
+const REREAD_BEFORE_WATCH = 2000;
+/** What opening and reading an empty directory costs, in names. */
+const READING_COST = 20;
 
 /** Outlives requests; an entry is used only after a check against the directory's change time. */
 const scans = new Map<string, Scan>();
@@ -45,7 +49,7 @@ function remember(key: string, scan: Scan): void {
 export class ListingCache {
   #watch?: DirectoryWatch;
   #watched?: Map<string, { scan: Scan; version: number }>;
-  #largeRescans = 0;
+  #namesReread = 0;
   #call = ++calls;
 
   constructor(readonly page: CodePage) {}
@@ -72,8 +76,9 @@ export class ListingCache {
     this.#watched?.delete(key);
     const fd = open();
     if (fd < 0) return fd;
-    const isLarge = known !== undefined && known.listing.names.size >= WATCHED_SIZE;
-    const watching = isLarge && ++this.#largeRescans >= RESCANS_BEFORE_WATCH && this.#startWatch(key, fd);
+    const watching = known !== undefined && this.#namesReread >= REREAD_BEFORE_WATCH &&
+      this.#startWatch(key, fd);
+    if (known) this.#namesReread += known.listing.names.size + READING_COST;
     const settled = !watching && isSettled(status.changed, Date.now());
     const names = readDirectory(fd);
     closeFile(fd);

@@ -18,6 +18,8 @@ const MAX_CLAIMS = 64;
 /** How long a file may stay unchanged before the waiting ends. Any other name may be one that programs share. */
 const Patience = { SCRATCH_MS: 60_000, OTHER_MS: 5_000 } as const;
 const NOTICE_AFTER_MS = 10_000;
+/** An application that has named no file for so long is waiting for its user, perhaps all day. */
+const AT_REST_MS = 3000;
 const POLL_MS = 2;
 
 /** "make" is a creation that fails if the file exists, and "update" a write that keeps its contents. */
@@ -36,6 +38,8 @@ export class NameClaims {
   readonly #directories = new Map<string, number>();
   /** Files that another command has kept for too long to be scratch files. */
   readonly #shared = new Set<string>();
+
+  #watchesRest = false;
 
   constructor(private readonly kernel: Kernel) {}
 
@@ -60,6 +64,7 @@ export class NameClaims {
     if (mustWait) this.#await(resolved, intent, fd, claim);
     else if (!creates && !isScratch) this.release(resolved);
     this.#dropOldest();
+    this.#releaseAtRest();
     return true;
   }
 
@@ -75,7 +80,7 @@ export class NameClaims {
     const { machine, console } = this.kernel, { drive: { volume }, path } = resolved;
     // Under make, no two commands talk through a file.
     const isPatient = claim.isScratch ||
-      (intent === "replace" && machine.host.env("MAKELEVEL") !== undefined);
+      (intent === "replace" && this.#isUnderMake);
     const holder = `another DOS command that is still using ${volume.hostPath(path)}`;
     const start = performance.now();
     let lastChange = start, version: number | undefined, hasTold = false;
@@ -104,6 +109,22 @@ export class NameClaims {
     if (this.#claims.values().some(({ directory }) => directory === claim.directory)) return;
     this.#directories.delete(claim.directory);
     closeFile(fd);
+  }
+
+  get #isUnderMake(): boolean {
+    return this.kernel.machine.host.env("MAKELEVEL") !== undefined;
+  }
+
+  #releaseAtRest(): void {
+    const { machine, console, paths } = this.kernel, { count } = paths;
+    const isInteractive = console.stream(0).kind === "terminal" && console.stream(1).kind === "terminal";
+    if (this.#watchesRest || this.#claims.size === 0 || !isInteractive || this.#isUnderMake) return;
+    this.#watchesRest = true;
+    machine.at(machine.now() + AT_REST_MS, () => {
+      this.#watchesRest = false;
+      if (paths.count !== count) return this.#releaseAtRest();
+      for (const key of [...this.#claims.keys()]) this.#release(key);
+    });
   }
 
   /** An unpacker makes thousands of files. */

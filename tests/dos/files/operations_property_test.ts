@@ -99,7 +99,9 @@ function dosPath(root: string, path: string, isLong: boolean): string | undefine
 function onHost(root: string, { kind, path, other }: Operation, text: string): string | void {
   const file = `${root}/${path}`, status = existsSync(file) ? Deno.statSync(file) : undefined;
   const isReadOnly = status?.isFile && !(status.mode! & 0o222);
-  assert.ok(!isReadOnly || kind === "read" || kind === "rename");
+  assert.ok(
+    !isReadOnly || kind === "read" || kind === "rename" || (kind === "remove" && lstat(file)!.isSymlink),
+  );
   switch (kind) {
     case "write":
       return Deno.writeTextFileSync(file, text, status || !path.endsWith(".exe") ? {} : { mode: 0o755 });

@@ -32,7 +32,7 @@ function assembleTool(w: Workspace, name: string, start: string): void {
   );
 }
 
-const EIGHT_AT_ONCE = "for i in 1 2 3 4 5 6 7 8; do $DOS tool $i >$i.out & done; wait; cat *.out; rm *.out";
+const EIGHT_AT_ONCE = "for i in 1 2 3 4 5 6 7 8; do dos tool $i >$i.out & done; wait; cat *.out; rm *.out";
 
 Deno.test("parallel commands do not share a scratch file, whatever its name", () => {
   for (const name of ["TURBOC.$LN", "WORK.DAT"]) {
@@ -40,7 +40,7 @@ Deno.test("parallel commands do not share a scratch file, whatever its name", ()
       const w = new Workspace();
       assembleTool(w, name, start);
       // A name that does not look like a scratch file's is waited for only briefly, except under make.
-      const { stdout, stderr } = w.sh(EIGHT_AT_ONCE, { env: { DOS: "dos", MAKELEVEL: "1" } });
+      const { stdout, stderr } = w.sh(EIGHT_AT_ONCE, { env: { MAKELEVEL: "1" } });
       assert.deepEqual([stdout, stderr, namesIn(w)], [" 1 2 3 4 5 6 7 8", "", ["tool.com"]]);
     }
   }
@@ -56,4 +56,13 @@ Deno.test("a claim holds against another daemon, and ends when its holder is kil
     dos --no-daemon --timeout 0.3 tool 1; echo $?; cat make0000.*
     kill -9 $COPROC_PID; dos tool 2`);
   assert.equal(stdout, "124\nmine 2");
+});
+
+Deno.test("an application that waits for its user lets go of its names", () => {
+  const w = new Workspace();
+  assembleTool(w, "TEMP.DBF", CREATE);
+  assembleDosProbe(w, "app.com", 'open "TEMP.DBF", 3C00h\ndos 3E00h\nmov bx, 1\nput 10\ninvoke 21h, 0800h');
+  const line = `coproc script -qec 'dos app' /dev/null; read <&\${COPROC[0]}
+    dos --timeout 50 tool 1; echo >&\${COPROC[1]}; wait`;
+  assert.equal(w.sh(line).stdout, " 1");
 });

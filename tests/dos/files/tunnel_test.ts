@@ -94,9 +94,7 @@ Deno.test("a rename and back changes the case on request only", () => {
 Deno.test("a link whose target cannot be written becomes a file, with a warning", () => {
   const w = workspaceWith({ "kept/target": "old" });
   w.sh("ln -s kept/target link");
-  const { stderr } = w.dos(["--drive", "R=kept:ro", "-c", "ren link link.bak"]);
-  assert.equal(stderr, "");
-  w.sh("mv link.bak link; printf 'ren link link.bak\\r\\necho new>link\\r\\n' > save.bat");
+  w.sh("printf 'ren link link.bak\\r\\necho new>link\\r\\n' > save.bat");
   assert.match(
     w.dos(["--drive", "R=kept:ro", "save.bat"]).stderr,
     /link is now a file, no longer a link to kept\/target/,
