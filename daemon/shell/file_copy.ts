@@ -2,16 +2,10 @@
 import { Attribute } from "../dos/structures.ts";
 import { isDeviceEntry, NameForm } from "./directories.ts";
 import { CommandError } from "./errors.ts";
-import { fillTemplate, splitPath } from "./paths.ts";
+import { splitPath } from "./paths.ts";
 import type { Shell } from "./shell.ts";
 import { tokenize } from "./syntax.ts";
 import { lower, upper } from "./text.ts";
-
-/** The name that a template gives to a copy. One that keeps its name keeps its case too: start.S is not start.s. */
-export function nameOfCopy(template: string, longName: string, shownName: string): string {
-  const name = fillTemplate(template, shownName);
-  return name === shownName ? longName : name;
-}
 
 /** The destinations of one command. */
 export class Destinations {

@@ -1,9 +1,16 @@
 /** Which files a name on a command line stands for. */
 import { matchesFcbPattern, matchesLongPattern, toFcbName, truncated } from "../dos/files/names.ts";
-import { type Directories, type Entry, isAliased, isDeviceEntry, isDotEntry } from "./directories.ts";
-import { hasWildcards, splitName, splitPath } from "./paths.ts";
+import {
+  type Directories,
+  displayName,
+  type Entry,
+  isAliased,
+  isDeviceEntry,
+  isDotEntry,
+} from "./directories.ts";
+import { fillTemplate, hasWildcards, splitName, splitPath } from "./paths.ts";
 import type { Shell } from "./shell.ts";
-import { upper } from "./text.ts";
+import { lower, upper } from "./text.ts";
 
 /** Whether a pattern fits 8.3, where a star may stand for nothing. */
 function isShortPattern(pattern: string): boolean {
@@ -55,6 +62,12 @@ export function asStored(directories: Directories, path: string): string {
 /** A batch file was written for a DOS that cut long names. A name that a user types is meant as it is. */
 export function nameToChange({ inBatch, directories }: Shell, name: string): string {
   return inBatch ? asStored(directories, name) : name;
+}
+
+/** The name that a template gives. It keeps the file's case, unless the template is in DOS's capitals. */
+export function newName(template: string, entry: Entry): string {
+  const isInCapitals = template === upper(template) && template !== lower(template);
+  return fillTemplate(template, isInCapitals ? displayName(entry) : entry.longName);
 }
 
 /** A path as DOS shows it: in capitals, but for its long names. */

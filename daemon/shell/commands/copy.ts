@@ -1,10 +1,10 @@
 import { Dos } from "../call_numbers.ts";
-import { displayName } from "../directories.ts";
+import { displayName, type Entry } from "../directories.ts";
 import { CommandError } from "../errors.ts";
-import { Destinations, nameOfCopy } from "../file_copy.ts";
+import { Destinations } from "../file_copy.ts";
 import { END_OF_FILE, Seek } from "../handles.ts";
 import { fillTemplate, hasWildcards, joinPath, splitPath, templateFor } from "../paths.ts";
-import { asStored, matching, shownPath } from "../patterns.ts";
+import { asStored, matching, newName, shownPath } from "../patterns.ts";
 import type { Command, Shell } from "../shell.ts";
 import { packStamp } from "../stamps.ts";
 import { type CopyOptions, type Operand, parseCopyOptions } from "./copy_options.ts";
@@ -12,8 +12,8 @@ import { type CopyOptions, type Operand, parseCopyOptions } from "./copy_options
 interface SourceFile extends Operand {
   /** The name from which a destination's is made. */
   name: string;
-  /** The name as it is spelled on the disk, if it came from a pattern. */
-  matched?: string;
+  /** Its entry, if it came from a pattern. */
+  matched?: Entry;
 }
 
 /** One COPY command. */
@@ -48,7 +48,7 @@ class Copy {
     const pattern = this.#asPattern(path), [directory, name] = splitPath(pattern);
     if (!hasWildcards(pattern)) return [{ path: pattern, mode, name }];
     return matching(this.shell.directories, pattern).map((entry) => {
-      return { path: directory + entry.shortName, mode, name: displayName(entry), matched: entry.longName };
+      return { path: directory + entry.shortName, mode, name: displayName(entry), matched: entry };
     });
   }
 
@@ -75,7 +75,8 @@ class Copy {
   }
 
   #targetFor(file: SourceFile): string {
-    return this.#directory + nameOfCopy(this.#template, file.matched ?? file.name, file.name);
+    return this.#directory +
+      (file.matched ? newName(this.#template, file.matched) : fillTemplate(this.#template, file.name));
   }
 
   #announce(file: SourceFile): void {

@@ -1,10 +1,10 @@
 import { Errors } from "../../dos/errors.ts";
 import { Attribute } from "../../dos/structures.ts";
-import { displayName, type Entry } from "../directories.ts";
+import type { Entry } from "../directories.ts";
 import { CommandError, dosFailure } from "../errors.ts";
 import { STDOUT } from "../handles.ts";
-import { fillTemplate, hasWildcards, joinPath, splitPath, templateFor } from "../paths.ts";
-import { asStored, matching, nameToChange } from "../patterns.ts";
+import { hasWildcards, joinPath, splitPath, templateFor } from "../paths.ts";
+import { asStored, matching, nameToChange, newName } from "../patterns.ts";
 import type { Command, Shell } from "../shell.ts";
 import { parseArguments } from "../syntax.ts";
 
@@ -52,11 +52,11 @@ export const del: Command = (shell, tail) => {
 
 export const rename: Command = (shell, tail) => {
   const { directories } = shell;
-  const [name, newName] = parseArguments(tail, 2, 2).names, pattern = nameToChange(shell, name);
-  if (splitPath(newName)[0] !== "") throw new CommandError(`Invalid parameter - ${newName}`);
-  const template = templateFor(splitPath(pattern)[1], newName);
+  const [name, typed] = parseArguments(tail, 2, 2).names, pattern = nameToChange(shell, name);
+  if (splitPath(typed)[0] !== "") throw new CommandError(`Invalid parameter - ${typed}`);
+  const template = templateFor(splitPath(pattern)[1], typed);
   forEachMatch(shell, pattern, hasWildcards(pattern) ? 0 : Attribute.DIRECTORY, (path, entry) => {
-    const target = splitPath(path)[0] + fillTemplate(template, displayName(entry));
+    const target = splitPath(path)[0] + newName(template, entry);
     if (directories.tryRename(path, target)) return;
     const failure = shell.dos.failure(path);
     if (directories.attributes(target) === undefined) throw failure;

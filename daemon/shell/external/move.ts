@@ -1,11 +1,11 @@
 import { Errors } from "../../dos/errors.ts";
 import { Attribute } from "../../dos/structures.ts";
 import { Dos } from "../call_numbers.ts";
-import { displayName, type Entry, isDirectoryEntry } from "../directories.ts";
+import { type Entry, isDirectoryEntry } from "../directories.ts";
 import { CommandError, withCleanup } from "../errors.ts";
-import { Destinations, nameOfCopy } from "../file_copy.ts";
+import { Destinations } from "../file_copy.ts";
 import { hasWildcards, joinPath, splitPath } from "../paths.ts";
-import { asStored, matching, nameToChange } from "../patterns.ts";
+import { asStored, matching, nameToChange, newName } from "../patterns.ts";
 import type { Shell } from "../shell.ts";
 import { parseArguments } from "../syntax.ts";
 import { lower, upper } from "../text.ts";
@@ -21,7 +21,7 @@ function expand(shell: Shell, name: string): Source[] {
     [directory] = splitPath(pattern);
   const entries = matching(shell.directories, pattern, hasWildcards(pattern) ? 0 : Attribute.DIRECTORY);
   if (entries.length === 0) shell.report(new CommandError(`Cannot move ${name} - No such file or directory`));
-  return entries.map((entry) => ({ path: directory + displayName(entry), entry }));
+  return entries.map((entry) => ({ path: directory + entry.longName, entry }));
 }
 
 /** Renames, or between drives copies. The source goes only once its copy is whole. */
@@ -83,7 +83,7 @@ function run(shell: Shell, tail: string): void {
       moveOne(
         destinations,
         source,
-        folder + nameOfCopy(template, source.entry.longName, displayName(source.entry)),
+        folder + newName(template, source.entry),
       )
     );
   }

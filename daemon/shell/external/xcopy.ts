@@ -3,9 +3,9 @@ import { Dos } from "../call_numbers.ts";
 import { Country } from "../country.ts";
 import { displayName, type Entry } from "../directories.ts";
 import { CommandError } from "../errors.ts";
-import { Destinations, nameOfCopy } from "../file_copy.ts";
+import { Destinations } from "../file_copy.ts";
 import { hasWildcards, joinPath, splitPath, templateFor } from "../paths.ts";
-import { asStored, matching, shownPath } from "../patterns.ts";
+import { asStored, matching, newName, shownPath } from "../patterns.ts";
 import type { Shell } from "../shell.ts";
 import { parseArguments } from "../syntax.ts";
 import { packStamp } from "../stamps.ts";
@@ -122,7 +122,7 @@ class Xcopy {
   #copyFile(from: string, entry: Entry, to: string): void {
     const { shell, switches } = this, { directories } = shell, name = displayName(entry);
     const source = joinPath(from, entry.shortName),
-      target = joinPath(to, nameOfCopy(this.#template, entry.longName, name));
+      target = joinPath(to, newName(this.#template, entry));
     const [old] = directories.list(target, UNLISTED, 1), shown = shownPath(joinPath(from, name));
     if (!this.#isWanted(entry, old)) return;
     if (switches.has("P")) {
