@@ -1,7 +1,10 @@
 /** What the shell's commands must know of the drives, and INT 21h does not tell. */
 import { ABSOLUTE, type FileStatus, statusAt } from "../host/files.ts";
+import type { Cancel } from "../vdd/cancel.ts";
 import { attempt } from "./errors.ts";
 import { driveLetter } from "./files/drives.ts";
+import { remove } from "./files/moves.ts";
+import type { ExistingPath } from "./files/paths.ts";
 import { joinPath } from "./files/volume.ts";
 import type { Kernel } from "./kernel.ts";
 
@@ -14,6 +17,8 @@ export interface HostDrives {
   /** Whether `inner` is the directory `outer` or lies below it, on the host. */
   holds(outer: string, inner: string): boolean;
   isLink(path: string): boolean;
+  /** Removes a file when the request ends, in whatever way, unless that is cancelled. */
+  removeAtEnd(path: string): Cancel;
   /** Each letter that SUBST has given, with its directory. */
   substitutions(): [letter: string, directory: string][];
   /** These two return whether they could. */
@@ -37,7 +42,16 @@ function succeeds(action: () => void): boolean {
   return attempt(() => (action(), true)) ?? false;
 }
 
-export function hostDrives({ drives, paths }: Kernel): HostDrives {
+class Leftovers {
+  readonly files = new Set<ExistingPath>();
+
+  finish(): void {
+    for (const { drive, path } of this.files) remove(drive.volume, path, "file");
+  }
+}
+
+export function hostDrives(kernel: Kernel): HostDrives {
+  const { drives, paths } = kernel;
   const find = (path: string) => attempt(() => paths.existing(path, "long"));
   const findDirectory = (path: string) => find(path.replace(/(?<=^|:)$/, "."));
   return {
@@ -55,6 +69,11 @@ export function hostDrives({ drives, paths }: Kernel): HostDrives {
       return true;
     },
     isLink: (path) => find(path)?.status.isLink === true,
+    removeAtEnd(path) {
+      const { files } = kernel.part(Leftovers), file = find(path);
+      if (file) files.add(file);
+      return () => void (file && files.delete(file));
+    },
     substitutions: () =>
       drives.all().flatMap(({ index, substitutes }) =>
         substitutes ? [[driveLetter(index), substitutes]] : []

@@ -2,6 +2,7 @@ import { farToLinear } from "../cpu/memory.ts";
 import { CLOSED } from "../dos/files/file_table.ts";
 import { pspAt } from "../dos/structures.ts";
 import { Status } from "../request/outcome.ts";
+import type { Cancel } from "../vdd/cancel.ts";
 import { Dos } from "./call_numbers.ts";
 import { Work } from "./dos_calls.ts";
 import { CommandError, withCleanup, WriteError } from "./errors.ts";
@@ -57,13 +58,14 @@ function createPipeFile({ dos, handles, directories, environment }: Shell): stri
  * part of its input: at a failed write, a program that did not start, or any failure under `--errexit`.
  */
 export function runPipeline(shell: Shell, stages: Stage[], run: (command: string) => void): void {
-  const files: string[] = [];
+  const files: string[] = [], watches: Cancel[] = [];
   withCleanup(() => {
     for (const [index, { command, redirections }] of stages.entries()) {
       const pipes: Redirection[] = [], { lostWrites } = shell;
       if (index > 0) pipes.push({ handle: STDIN, target: files[index - 1], mode: "read" });
       if (index < stages.length - 1) {
         files.push(createPipeFile(shell));
+        watches.push(shell.machine.service("hostDrives").removeAtEnd(files[index]));
         pipes.push({ handle: STDOUT, target: files[index], mode: "create" });
       }
       withRedirections(shell, [...pipes, ...redirections], () => shell.reporting(() => run(command)));
@@ -71,5 +73,8 @@ export function runPipeline(shell: Shell, stages: Stage[], run: (command: string
       if (shell.lostWrites > lostWrites || didNotStart) return;
       if (shell.status !== 0 && shell.machine.options.errexit) return;
     }
-  }, () => files.forEach((path) => shell.dos.call(Dos.DELETE, { dx: shell.dos.path(path) })));
+  }, () => {
+    for (const path of files) shell.dos.call(Dos.DELETE, { dx: shell.dos.path(path) });
+    for (const cancel of watches) cancel();
+  });
 }

@@ -88,7 +88,8 @@ export function tokenize(tail: string, withPlus = false): Token[] {
   const pattern = withPlus
     ? /\+|\/[^ \t,;=/+"]*|(?:"[^"]*"?|[^ \t,;=/+"])+/g
     : /\/[^ \t,;=/"]*|(?:"[^"]*"?|[^ \t,;=/"])+/g;
-  return (tail.match(pattern) ?? []).map((text): Token => {
+  // A host shell completes a directory's name with a slash.
+  return (tail.replace(/(?<=[^ \t/])\/(?=$|[ \t])/g, "\\").match(pattern) ?? []).map((text): Token => {
     if (text[0] === "/") return { kind: "switch", text: upper(text.slice(1)) };
     return withPlus && text === "+"
       ? { kind: "plus", text }

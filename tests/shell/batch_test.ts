@@ -117,6 +117,24 @@ Deno.test("a batch file may be in any of the usual encodings", () => {
   assert.match(work.shell(["coded"]).err, /^dos: .*code page 437 has no "日"/);
 });
 
+Deno.test("a line that may be misread gets a warning, and one in the code page is left alone", () => {
+  const run = (data: string | Uint8Array) => {
+    work.write("coded.bat", data);
+    return work.shell(["coded"]);
+  };
+  const unmarked = run("@echo 5 € café");
+  assert.equal(unmarked.out, "5 _ caf\x82\n");
+  assert.match(unmarked.err, /^dos: .*CODED.BAT: code page 437 has no "€"/i);
+  assert.match(run(Buffer.from("@echo café", "latin1")).err, /^dos: .*Windows-1252/);
+  assert.match(run(Buffer.concat([Buffer.from("@echo café"), Buffer.of(0xff)])).err, /^dos: .*partly UTF-8/);
+  // The second line is valid UTF-8 by chance.
+  const box = ["\xda\xc4Menu\xc4\xbf", "\xc4\xbf", "Gr\x81\xe1e 5\xf8C"];
+  assert.deepEqual(
+    run(Buffer.from(box.map((line) => `@echo ${line}\r\n`).join(""), "latin1")),
+    printed(...box),
+  );
+});
+
 Deno.test("a batch file that changes goes on from the same offset", () => {
   assert.deepEqual(work.batch("echo echo added>>test.bat\necho first"), printed("first", "added"));
   const version = (body: string) =>
