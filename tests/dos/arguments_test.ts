@@ -73,8 +73,8 @@ Deno.test("built-in commands take host paths of new files", () => {
 
 Deno.test("a new long name is honoured, with or without a directory", () => {
   workspace().expect(
-    `dos make out/Long_Object.obj bare_long_name.txt; dos -c 'make in_a_line.text'; ls out/L* bare* in_*`,
-    "bare_long_name.txt\nin_a_line.text\nout/Long_Object.obj",
+    `dos make out/Long_Object.obj bare_long_name.txt 語.txt; dos -c 'make in_a_line.text'; ls out/L* bare* in_*; ls 語*`,
+    "bare_long_name.txt\nin_a_line.text\nout/Long_Object.obj\n語.txt",
   );
 });
 

@@ -15,8 +15,9 @@ import { findProgram, type FoundProgram } from "./find_program.ts";
 import { kindOnHost } from "./host_to_dos.ts";
 import { withoutOverflow } from "./overflow.ts";
 import { BATCH_READER, builtInReader, programReader, type Reader } from "./readers.ts";
-import { announceWords, Arguments } from "./rewriting.ts";
+import { announceWords, rewriteArguments } from "./rewriting.ts";
 import { residentNames, runChild } from "./root_process.ts";
+import { watchConversions } from "./unused_words.ts";
 import { environmentText } from "./variables.ts";
 
 function refusal(name: string, reason: string): Error {
@@ -79,8 +80,10 @@ export class Commands {
   }
 
   #withArguments(name: string, args: string[], reader: Reader, run: (text: string) => number): number {
-    const rewritten = new Arguments(this.kernel, name, args, reader), errorlevel = run(rewritten.text);
-    rewritten.warnOfUnusedPaths(errorlevel);
+    const { kernel } = this, { text, conversions } = rewriteArguments(kernel, args, reader);
+    const warnOfUnused = watchConversions(kernel, name, conversions, reader.hasTail);
+    const errorlevel = run(toDosText(kernel, text));
+    warnOfUnused(errorlevel);
     return errorlevel;
   }
 

@@ -10,6 +10,7 @@ import type { Kernel } from "../kernel.ts";
 /** `typed` is relative if the host path was; `shortest` is relative wherever that saves room. */
 export type PathForm = "typed" | "shortest" | "absolute";
 
+const DESCRIPTOR = /^\/dev\/(std(in|out|err)|fd\/\d+)$/;
 const DEVICES = new Map([["/dev/null", "NUL"], ["/dev/tty", "CON"]]);
 
 /** The host's shell leaves a tilde alone after `-I` and in quotes, and config.toml has no shell. */
@@ -54,7 +55,8 @@ export function dosPathFor(
     target,
     kind === "directory" || target.endsWith("/") ? "directory" : "file",
   );
-  if (!location) return undefined;
+  // Every drive has the caller's descriptors.
+  if (!location) return DESCRIPTOR.test(path) ? path.replaceAll("/", "\\") : undefined;
 
   const { drive, steps } = location, { page } = kernel;
   const names = steps.map(({ host, short }) =>

@@ -22,7 +22,9 @@ class LostWords {
   #last?: string;
 
   isNew(word: string): boolean {
-    return this.#last !== (this.#last = word);
+    const last = this.#last;
+    this.#last = word;
+    return word !== last;
   }
 }
 
@@ -72,10 +74,9 @@ export function watchLongTail(kernel: Kernel, program: Program): void {
     if (!hasStoppedShort && knowsVariable(kernel, file, program, line)) return;
     const first = kernel.page.toUnicode(words.find(isLost)?.[0] ?? "").slice(0, 40);
     if (!kernel.part(LostWords).isNew(first)) return;
+    const name = programName(program.path);
     machine.warn(
-      `${
-        programName(program.path)
-      } seems to have taken only ${MAX_TAIL} of the ${tail.length} bytes of its ` +
+      `${name} seems to have taken only ${MAX_TAIL} of the ${tail.length} bytes of its ` +
         `arguments, and lost all from "${first}" on; use a response file, or a pattern in quotes`,
     );
   });
