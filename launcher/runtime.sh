@@ -120,7 +120,7 @@ check_surroundings() {
   while read -r _ first second third hard _; do
     case "$first $second" in
       "address space") raise_limit v 40000000 1024 "virtual memory" ;;
-      "data size") raise_limit d 3000000 1024 "data size" ;;
+      "data size") raise_limit d 5000000 1024 "data size" ;;
       "open files") raise_limit n 64 1 "open files" ;;
       # The soft limit is also the size of a thread's stack, so it must be neither small nor huge.
       "stack size") ulimit -S -s 8192 2>/dev/null || raise_limit s 2048 1024 "stack size" ;;

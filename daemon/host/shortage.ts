@@ -5,7 +5,7 @@ import { limitsOf, openDescriptors, readKernelFile, Resource } from "./processes
 
 const GB = 2 ** 30, MB = 2 ** 20;
 /** What one worker and its first program take, with some to spare. */
-const Need = { DESCRIPTORS: 24, THREADS: 2, ADDRESS_SPACE: 4 * GB, DATA: 1 * GB, MEMORY: 96 * MB } as const;
+const Need = { DESCRIPTORS: 24, THREADS: 2, ADDRESS_SPACE: 4 * GB, DATA: 4 * GB, MEMORY: 96 * MB } as const;
 /** Left for each running program, for the files that it has yet to open. */
 const SPARE_DESCRIPTORS = 4;
 const SEMAPHORE_BYTES = 32;

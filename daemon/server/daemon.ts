@@ -15,6 +15,7 @@ import { takeSessionsOver } from "./handover.ts";
 import { trimLog } from "./log.ts";
 import { Pool } from "./pool.ts";
 import { retire } from "./reception.ts";
+import { Shelf } from "./sandbox/shelf.ts";
 import { Sessions } from "./sessions.ts";
 
 const SWEEP_MS = 1000;
@@ -93,6 +94,7 @@ export class Daemon {
   #sweep(): void {
     const state = this.#state;
     this.#pool.sweep();
+    if (state.count("warmSandboxes") > 0) new Shelf(state).trim();
     if (state.setup.automatic) trimLog();
     const hasResidents = state.count("sessions") > 0 && new Sessions(state).list().length > 0;
     const accepted = state.count("accepted");
@@ -118,7 +120,7 @@ export class Daemon {
   }
 
   #leave(): void {
-    this.#pool.removeTemporaryDirectories();
+    new Shelf(this.#state).trim(0);
     exitNow(0);
   }
 

@@ -17,6 +17,7 @@ const COUNTERS = [
   "sessions",
   "images",
   "surrendered",
+  "warmSandboxes",
 ] as const;
 type Counter = typeof COUNTERS[number];
 const COUNTER_INDEX = Object.fromEntries(COUNTERS.map((name, index) => [name, index])) as Record<
@@ -39,10 +40,13 @@ const REQUEST_FIELDS = [
 ] as const;
 /** A session with residents; the text is its name and theirs. The image lies in the C heap. */
 const SESSION_FIELDS = ["key", "generation", "address", "size", "leader", "leaderStart"] as const;
+/** A sandbox process that waits for a request. What else there is to know of it lies in the C heap. */
+const SANDBOX_FIELDS = ["address", "size", "since"] as const;
 
 /** So many workers stay when the daemon is idle. */
 export const KEPT_WORKERS = 2;
 export const MAX_SESSIONS = 256;
+export const MAX_WARM_SANDBOXES = Math.max(12, navigator.hardwareConcurrency);
 
 /** What is fixed when the daemon starts. */
 export interface DaemonSetup {
@@ -76,6 +80,7 @@ export interface StateHandle {
 export class DaemonState {
   readonly requests: SharedRecords<typeof REQUEST_FIELDS[number]>;
   readonly sessions: SharedRecords<typeof SESSION_FIELDS[number]>;
+  readonly sandboxes: SharedRecords<typeof SANDBOX_FIELDS[number]>;
   /** The counters, then each worker's state. */
   readonly #words: Int32Array<SharedArrayBuffer>;
 
@@ -85,10 +90,14 @@ export class DaemonState {
     this.#words = new Int32Array(buffers[0] ?? new SharedArrayBuffer(4 * (COUNTERS.length + rows)));
     this.requests = new SharedRecords(rows, REQUEST_FIELDS, buffers[1]);
     this.sessions = new SharedRecords(MAX_SESSIONS, SESSION_FIELDS, buffers[2]);
+    this.sandboxes = new SharedRecords(MAX_WARM_SANDBOXES, SANDBOX_FIELDS, buffers[3]);
   }
 
   get handle(): StateHandle {
-    return { setup: this.setup, buffers: [this.#words.buffer, this.requests.buffer, this.sessions.buffer] };
+    return {
+      setup: this.setup,
+      buffers: [this.#words.buffer, this.requests.buffer, this.sessions.buffer, this.sandboxes.buffer],
+    };
   }
 
   count(counter: Counter): number {
@@ -121,7 +130,7 @@ export class DaemonState {
     return rows.filter((worker) => states.includes(this.stateOf(worker)));
   }
 
-  /** The lock guards the sessions and who owns them. */
+  /** The lock guards the sessions, who owns them, and the warm sandboxes. */
   locked<T>(action: () => T): T {
     const [FREE, HELD, CONTENDED] = [0, 1, 2];
     const lock = COUNTER_INDEX.lock;

@@ -7,7 +7,7 @@ import { parseLaunch } from "./launch_request.ts";
 import type { Message } from "./messages.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
 import { RemoteCaller } from "./remote_caller.ts";
-import { runsApart, Sandboxes } from "./sandbox/sandboxes.ts";
+import { runApart, runsApart } from "./sandbox/run.ts";
 import { execute, serve } from "./serve.ts";
 
 // As in the daemon, a job in the background is stopped by its relay and not in the middle of a system call.
@@ -15,16 +15,11 @@ blockInThisThread(Signal.TTIN, Signal.TTOU);
 const channel = new Channel(Number((self as unknown as { name: string }).name));
 const request = parseLaunch(channel, channel.receive(Infinity) as Message<"launch">)!;
 const caller = new RemoteCaller(Deno.pid, request, channel, -1);
-const sandboxes = new Sandboxes({
-  parent: temporaryParent(caller.env("TMPDIR")),
-  onMade: (path) => caller.setLeftover(path),
-});
 const outcome = await serve(
   caller,
   (options) =>
     runsApart(options)
-      ? sandboxes.run(caller, options).outcome
+      ? runApart(caller, options, { temporaryParent: temporaryParent(caller.env("TMPDIR")) }).outcome
       : execute(caller, options, (vdds) => new Runner().run({ caller, options, vdds }).outcome),
 );
-sandboxes.trim(0);
 sendOutcome(channel, outcome);

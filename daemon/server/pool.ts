@@ -1,11 +1,9 @@
-import { ABSOLUTE, statusAt } from "../host/files.ts";
 import { trimHeap } from "../host/heap.ts";
 import { POLLIN, pollOne, POLLRDHUP } from "../host/polling.ts";
 import { threadIds } from "../host/processes.ts";
 import { neutralize } from "../host/raw_files.ts";
 import { shortageFor } from "../host/shortage.ts";
 import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
-import { removeTree } from "../host/temporary_directory.ts";
 import { type Outcome, Status } from "../request/outcome.ts";
 import { type DaemonState, KEPT_WORKERS, Phase, type StateHandle, WorkerState } from "./daemon_state.ts";
 import { log } from "./log.ts";
@@ -16,7 +14,6 @@ import { Sessions } from "./sessions.ts";
 export interface WorkerStart {
   readonly handle: StateHandle;
   readonly row: number;
-  /** Through which the workers share compiled code. */
 }
 
 /** What a worker tells the main thread. */
@@ -28,9 +25,7 @@ export type WorkerNews =
   | "exhausted"
   | "leaving"
   /** The daemon's phase has changed. */
-  | "phase"
-  /** It has made this for a sandbox process, and will not get to remove it if the daemon leaves. */
-  | { temporaryDirectory: string };
+  | "phase";
 
 /** How often the pool is looked at while no worker is idle. */
 const TICK_MS = 10;
@@ -54,7 +49,6 @@ export class Pool {
   readonly #workers = new Map<number, Worker>();
   /** Since when each request has been overdue, by its serial number. */
   #overdue = new Map<number, number>();
-  #temporaryDirectories: string[] = [];
   #timer?: ReturnType<typeof setTimeout>;
   #acceptedAtTick = 0;
   /** What was lacking for another worker. */
@@ -85,11 +79,6 @@ export class Pool {
     this.#watch();
   }
 
-  /** To be called as the daemon leaves. */
-  removeTemporaryDirectories(): void {
-    for (const path of this.#temporaryDirectories) removeTree(ABSOLUTE, path);
-  }
-
   /** Deno says nothing of a thread that a module has closed. */
   #buryEnded(): void {
     const state = this.#state,
@@ -101,11 +90,6 @@ export class Pool {
     }
   }
 
-  #noteTemporary(path: string): void {
-    const exists = (other: string) => typeof statusAt(ABSOLUTE, other) !== "number";
-    this.#temporaryDirectories = [...this.#temporaryDirectories.filter(exists), path];
-  }
-
   #spawn(): void {
     const state = this.#state;
     const row = state.workersIn(WorkerState.ABSENT)[0] ?? state.add("rowsUsed", 1) - 1;
@@ -115,8 +99,7 @@ export class Pool {
     const worker = new Worker(import.meta.resolve("./worker.ts"), { type: "module", name: `vdm-${row}` });
     this.#workers.set(row, worker);
     worker.onmessage = ({ data }: MessageEvent<WorkerNews>) => {
-      if (typeof data === "object") this.#noteTemporary(data.temporaryDirectory);
-      else if (data === "phase") this.#onPhase();
+      if (data === "phase") this.#onPhase();
       else if (data === "leaving") this.#dismiss(row);
       else if (data === "settled") this.#spawnAhead();
       else this.#watch();

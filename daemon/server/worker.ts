@@ -21,7 +21,8 @@ import type { WorkerNews, WorkerStart } from "./pool.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
 import { type Launch, receiveLaunch } from "./reception.ts";
 import { RemoteCaller } from "./remote_caller.ts";
-import { runsApart, Sandboxes } from "./sandbox/sandboxes.ts";
+import { runApart, runsApart, type Surroundings } from "./sandbox/run.ts";
+import { Shelf } from "./sandbox/shelf.ts";
 import { endedWell, execute, serve } from "./serve.ts";
 import { type Lease, Sessions, type StoredImage } from "./sessions.ts";
 
@@ -29,6 +30,8 @@ import { type Lease, Sessions, type StoredImage } from "./sessions.ts";
 const IDLE_MS = 5000;
 /** V8 hands back what one collection has freed only during a later one. */
 const TIDIES = 3;
+/** Compiled code outlasts so many idle spells: the pauses within a build, but not those between builds. */
+const CODE_KEPT_TURNS = 7;
 const FIRST_MESSAGE_MS = 5000;
 /** After these errors of `accept` the caller stays in the queue. */
 const STARVED: readonly number[] = [Errno.EMFILE, Errno.ENFILE, Errno.ENOMEM];
@@ -51,7 +54,7 @@ class RequestLoop {
   readonly #sessions: Sessions;
   readonly #buffer = new Uint8Array(32768);
   readonly #runner: Runner;
-  readonly #sandboxes: Sandboxes;
+  readonly #sandboxes: Surroundings;
   /** Given up when descriptors have run out, so that a caller can still be told so. */
   #reserve = -1;
 
@@ -60,10 +63,7 @@ class RequestLoop {
     this.#state = new DaemonState(handle.setup, handle.buffers);
     this.#row = row;
     this.#sessions = new Sessions(this.#state);
-    this.#sandboxes = new Sandboxes({
-      parent: folderOfSocket(handle.setup),
-      onMade: (path) => scope.postMessage({ temporaryDirectory: path }),
-    });
+    this.#sandboxes = { shelf: new Shelf(this.#state), temporaryParent: folderOfSocket(handle.setup) };
   }
 
   async run(): Promise<void> {
@@ -74,7 +74,10 @@ class RequestLoop {
     state.add("idle", 1);
     scope.postMessage("ready");
     let warm = false;
-    for (let served = 0, tidiesDue = 0; state.setup.activated || state.count("phase") === Phase.SERVING;) {
+    for (
+      let served = 0, idleTurns = Infinity;
+      state.setup.activated || state.count("phase") === Phase.SERVING;
+    ) {
       const socket = this.#accept(warm ? IDLE_MS : WARM_UP_AFTER_MS);
       if (socket < 0 && !warm) {
         // Spare workers leave too soon for it to pay.
@@ -85,10 +88,9 @@ class RequestLoop {
       }
       if (socket >= 0 && !await this.#answer(socket)) return;
       reapEnded();
-      this.#sandboxes.trim();
       if (socket < 0 && this.#leaveIfSpare()) return;
-      if (socket >= 0) tidiesDue = TIDIES;
-      else if (tidiesDue-- > 0) this.#tidy();
+      if (socket >= 0) idleTurns = 0;
+      else this.#tidy(idleTurns++);
       served = socket < 0 ? 0 : served + 1;
       if (served % REQUESTS_PER_TURN === 0) await new Promise(setImmediate);
     }
@@ -113,7 +115,9 @@ class RequestLoop {
   }
 
   /** Hands back what a burst of work has left behind. */
-  #tidy(): void {
+  #tidy(idleTurns: number): void {
+    if (idleTurns === CODE_KEPT_TURNS) this.#runner.releaseCode();
+    if (idleTurns >= CODE_KEPT_TURNS + TIDIES || idleTurns % CODE_KEPT_TURNS >= TIDIES) return;
     this.#sessions.forgetCache();
     scope.gc?.({ type: "major", execution: "sync", flavor: "last-resort" });
     trimHeap();
@@ -124,7 +128,7 @@ class RequestLoop {
     const leaves = state.locked(() => state.count("idle") > KEPT_WORKERS && state.add("idle", -1) >= 0);
     if (!leaves) return false;
     closeDescriptor(this.#reserve);
-    this.#sandboxes.trim(0);
+    this.#runner.releaseCode();
     scope.postMessage("leaving");
     return true;
   }
@@ -204,7 +208,7 @@ class RequestLoop {
 
   #runApart(caller: RemoteCaller, options: Options): Outcome {
     const lease = this.#begin(caller, options), before = lease && this.#sessions.storedImage(lease);
-    const { outcome, left } = this.#sandboxes.run(caller, options, lease && { image: before?.bytes });
+    const { outcome, left } = runApart(caller, options, this.#sandboxes, lease && { image: before?.bytes });
     if (lease && left) this.#keep(caller, lease, before, left.image);
     return outcome;
   }

@@ -72,6 +72,11 @@ export class Runner {
     this.prepare();
   }
 
+  /** Gives back the memory of all compiled code. */
+  releaseCode(): void {
+    this.#cpu.tiers.release();
+  }
+
   run({ caller, options, image = this.#bootImage, vdds = [] }: RunRequest): RunResult {
     this.#load(image);
     this.#loaded = undefined;

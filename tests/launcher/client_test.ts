@@ -27,6 +27,13 @@ for (const [client, dos] of Object.entries(CLIENTS)) {
     );
   });
 
+  Deno.test(`${client}: with SIGPIPE ignored, a closed pipe is an error of the program`, () => {
+    work.expect(
+      `trap '' PIPE; ${dos} flood 2>errors | head -c 1 >/dev/null; echo \${PIPESTATUS[0]}; cat errors`,
+      /^125\ndos: .*Broken pipe.*$/,
+    );
+  });
+
   Deno.test(`${client}: signals end a spin, a blocked read and a blocked write, and close the pipes`, () => {
     work.expect(
       `set -m; rm -f fifo; mkfifo fifo; exec 7<>fifo

@@ -61,9 +61,11 @@ Deno.test("an idle daemon leaves after idle-exit", () => {
 Deno.test("a worker that is stuck or dies costs one request", () => {
   work.write("stuck.js", "export default { name: 'stuck', attach() { for (;;); } };");
   work.write("die.js", "await new Promise(() => setTimeout(() => { throw new Error('boom'); }));");
+  work.write("close.js", "self.close(); await new Promise(() => {});");
   work.expectAlone(
-    `dos --timeout 0.1 --vdd stuck.js hi | cat; echo \${PIPESTATUS[0]}; dos hi; dos --vdd die.js hi; echo $?; dos hi`,
-    /^dos: timed out.*\n124\nhi\ndos: .*boom\n125\nhi$/,
+    `dos --timeout 0.1 --vdd stuck.js hi | cat; echo \${PIPESTATUS[0]}; dos hi; dos --vdd die.js hi; echo $?; dos hi
+    dos --vdd close.js hi; echo $?; dos hi`,
+    /^dos: timed out.*\n124\nhi\ndos: .*boom\n[^]*125\nhi\ndos: a worker thread failed: it has ended\n125\nhi$/,
   );
 });
 

@@ -1,12 +1,12 @@
 /** Has the kernel confine this process, for good. */
-import { describeErrno, Signal } from "../libc.ts";
+import { describeErrno } from "../libc.ts";
 import { addressOf } from "../sockets.ts";
 import { onEveryThread } from "./every_thread.ts";
 import { landlockVersion, Since } from "./landlock.ts";
 import { filterSystemCalls, hasSeccomp } from "./seccomp.ts";
 import { systemCall } from "./system_calls.ts";
 
-const PR_SET_PDEATHSIG = 1, PR_SET_NO_NEW_PRIVS = 38;
+const PR_SET_NO_NEW_PRIVS = 38;
 const CAPABILITY_VERSION_3 = 0x20080522;
 /** CAP_DAC_OVERRIDE, CAP_DAC_READ_SEARCH and CAP_FOWNER: root can still use the files on its drives. */
 const KEPT_CAPABILITIES = 0b1110;
@@ -22,11 +22,6 @@ export function confinementObstacle(): string | undefined {
   if (version < 1) return "this kernel has no Landlock, or it is switched off";
   if (version < Since.MOVES) return "this kernel's Landlock is older than that of Linux 5.19";
   return hasSeccomp() ? undefined : "this kernel has no seccomp filters";
-}
-
-/** The kernel kills this process when the thread that started it ends. Confinement makes that final. */
-export function dieWithParent(): void {
-  systemCall("prctl", PR_SET_PDEATHSIG, Signal.KILL);
 }
 
 function dropCapabilities(): number {

@@ -1,4 +1,4 @@
-import { type ChildEnd, reapChild, spawnChild } from "../../host/children.ts";
+import { reapChild, spawnChild } from "../../host/children.ts";
 import { createRuleset, type PathRule } from "../../host/confinement/landlock.ts";
 import {
   ABSOLUTE,
@@ -10,17 +10,13 @@ import {
   readDirectory,
   readFileAt,
 } from "../../host/files.ts";
+import { createLifeline, tieToLifeline } from "../../host/lifeline.ts";
 import { describeErrno, Signal } from "../../host/libc.ts";
 import { POLLIN, pollOne } from "../../host/polling.ts";
 import { openRaw } from "../../host/raw_files.ts";
 import { sendSignal } from "../../host/signals.ts";
 import { closeDescriptor, limitSendTime, socketPair } from "../../host/sockets.ts";
-import {
-  makeTemporaryDirectory,
-  removeTree,
-  type TemporaryDirectory,
-  TMP_SUBDIRECTORY,
-} from "../../host/temporary_directory.ts";
+import { makeTemporaryDirectory, removeTree, TMP_SUBDIRECTORY } from "../../host/temporary_directory.ts";
 import { decodeHost } from "../../host/text.ts";
 import { failure } from "../../request/outcome.ts";
 import { Channel, unpackStrings } from "../protocol.ts";
@@ -28,13 +24,19 @@ import { OWN_RULES } from "./rules.ts";
 
 /** A process that reads nothing for so long must not hold up its warden. */
 const SEND_SECONDS = 30;
-const LAST_WORDS_BYTES = 2048;
+const LAST_WORDS_BYTES = 2048, USUAL_MESSAGE_BYTES = 256;
 const PRIVATE = 0o700;
 
-/** Where the processes' directories for TMP are made, and who must hear of each in order to clean up. */
-export interface TemporarySetup {
-  readonly parent: string;
-  onMade(path: string): void;
+/** A process as plain data, by which it passes from one thread to another. */
+export interface ProcessHandle {
+  readonly pid: number;
+  readonly isConfined: boolean;
+  readonly socket: number;
+  readonly questions: number;
+  /** Its standard output and error: a file in memory. */
+  readonly output: number;
+  readonly lifeline: readonly number[];
+  temporary?: { path: string; lock: number };
 }
 
 function namesIn(path: string): string[] | undefined {
@@ -60,71 +62,79 @@ function environmentOf(isConfined: boolean): string[] {
   return [...isConfined ? ["DENO_DIR=/dev/null/none"] : own, "NO_COLOR=1", "DENO_NO_UPDATE_CHECK=1"];
 }
 
+function spawn(isConfined: boolean): ProcessHandle {
+  const nothing = openRaw("/dev/null", Open.READ), output = createMemoryFile("dosd-sandbox-output");
+  const [socket, farSocket] = socketPair(),
+    [questions, farQuestions] = socketPair(),
+    lifeline = createLifeline();
+  const kept = [socket, questions, output, ...lifeline];
+  const pid = [nothing, ...kept].find((fd) => fd < 0) ?? spawnChild({
+    file: Deno.execPath(),
+    argv: [
+      "dosd-sandbox",
+      ...ownDenoArguments(),
+      ...isConfined ? ["--no-code-cache"] : [],
+      import.meta.resolve("./sandbox_main.ts"),
+    ],
+    environment: environmentOf(isConfined),
+    cwd: "/",
+    fds: [nothing, output, output, farSocket, farQuestions],
+    closesOthers: true,
+    newSession: true,
+  });
+  [nothing, farSocket, farQuestions, ...pid < 0 ? kept : []].forEach(closeDescriptor);
+  if (pid < 0) throw cannotStart(pid);
+  tieToLifeline(lifeline, pid);
+  for (const fd of [socket, questions]) limitSendTime(fd, SEND_SECONDS);
+  return { pid, isConfined, socket, questions, output, lifeline };
+}
+
 /** The daemon's end of a process that runs sandboxed requests, one at a time. sandbox_main.ts is the other. */
 export class SandboxProcess {
   /** The request, and all that passes between it and its client. */
   readonly channel: Channel;
   /** The process's questions to its warden. */
   readonly questions: Channel;
-  temporary?: TemporaryDirectory;
-  readonly #pid: number;
-  /** Its standard output and error: a file in memory. */
-  readonly #output: number;
-  #end?: ChildEnd;
+  #isKilled = false;
 
-  /** It dies with the thread that starts it. */
-  constructor(readonly isConfined: boolean) {
-    const opened: number[] = [];
-    const checked = (fd: number) => {
-      if (fd >= 0) return opened.push(fd) && fd;
-      opened.forEach(closeDescriptor);
-      throw cannotStart(fd);
-    };
-    const nothing = checked(openRaw("/dev/null", Open.READ));
-    const output = this.#output = checked(createMemoryFile("dosd-sandbox-output"));
-    const [near, far] = socketPair().map(checked), [nearQuestions, farQuestions] = socketPair().map(checked);
-    this.#pid = spawnChild({
-      file: Deno.execPath(),
-      argv: [
-        "dosd-sandbox",
-        ...ownDenoArguments(),
-        ...isConfined ? ["--no-code-cache"] : [],
-        import.meta.resolve("./sandbox_main.ts"),
-      ],
-      environment: environmentOf(isConfined),
-      cwd: "/",
-      fds: [nothing, output, output, far, farQuestions],
-      closesOthers: true,
-      newSession: true,
-    });
-    if (this.#pid < 0) checked(this.#pid);
-    [nothing, far, farQuestions].forEach(closeDescriptor);
-    for (const socket of [near, nearQuestions]) limitSendTime(socket, SEND_SECONDS);
-    this.channel = new Channel(near);
-    this.questions = new Channel(nearQuestions);
+  constructor(readonly handle: ProcessHandle) {
+    this.channel = new Channel(handle.socket, new Uint8Array(USUAL_MESSAGE_BYTES));
+    this.questions = new Channel(handle.questions, new Uint8Array(USUAL_MESSAGE_BYTES));
+  }
+
+  /** It boots meanwhile, and dies with this process at the latest. */
+  static start(isConfined: boolean): SandboxProcess {
+    return new SandboxProcess(spawn(isConfined));
+  }
+
+  get isConfined(): boolean {
+    return this.handle.isConfined;
   }
 
   /** Between requests it has nothing to say, so a readable socket means that it has died or misbehaves. */
   get isUsable(): boolean {
-    return !this.#end && !this.channel.hasBuffered && !pollOne(this.channel.socket, POLLIN, 0);
+    return !pollOne(this.channel.socket, POLLIN, 0);
   }
 
   /** Gives it a directory for TMP and, if it is to be confined, its rules. */
-  prepare(rules: readonly PathRule[], { parent, onMade }: TemporarySetup): void {
-    const temporary = makeTemporaryDirectory(parent, onMade);
-    if (typeof temporary !== "number") this.temporary = temporary;
+  prepare(rules: readonly PathRule[], temporaryParent: string, onName?: (path: string) => void): void {
+    const temporary = makeTemporaryDirectory(temporaryParent, onName);
+    if (typeof temporary !== "number") this.handle.temporary = { path: temporary.path, lock: temporary.lock };
     if (!this.isConfined) return;
-    const own = this.temporary ? [{ path: this.temporary.path, writable: true }] : [];
+    const own = typeof temporary === "number" ? [] : [{ path: temporary.path, writable: true }];
     const ruleset = createRuleset([...rules, ...own, ...OWN_RULES]);
     if (ruleset < 0) throw cannotStart(ruleset);
     this.channel.send({ type: "confine" }, undefined, [ruleset]);
     closeFile(ruleset);
   }
 
-  /** Removes what a request has left in TMP. False if that cannot be done. */
-  clearTemporary(): boolean {
-    if (!this.temporary) return true;
-    const { path } = this.temporary, files = `${path}/${TMP_SUBDIRECTORY}`;
+  /** Removes what a request has left, in TMP above all. False if the process is not fit for another. */
+  tidy(): boolean {
+    const channels = [this.channel, this.questions], { temporary } = this.handle;
+    if (channels.some((channel) => channel.hasBuffered)) return false;
+    for (const channel of channels) channel.dropDescriptors();
+    if (!temporary) return true;
+    const { path } = temporary, files = `${path}/${TMP_SUBDIRECTORY}`;
     if (namesIn(path)?.join("/") !== TMP_SUBDIRECTORY) return false;
     if (namesIn(files)?.length === 0) return true;
     removeTree(ABSOLUTE, files);
@@ -133,15 +143,17 @@ export class SandboxProcess {
 
   /** Ends it, and says how it ended if it had died already. */
   kill(): string {
-    if (this.#end) return "";
-    sendSignal(this.#pid, Signal.KILL);
-    const { status, signal } = this.#end = reapChild(this.#pid);
+    if (this.#isKilled) return "";
+    this.#isKilled = true;
+    const { pid, output, lifeline, temporary } = this.handle;
+    sendSignal(pid, Signal.KILL);
+    const { status, signal } = reapChild(pid);
     const bytes = new Uint8Array(LAST_WORDS_BYTES);
-    const said = decodeHost(bytes.subarray(0, Math.max(0, readFileAt(this.#output, bytes, 0))));
+    const said = decodeHost(bytes.subarray(0, Math.max(0, readFileAt(output, bytes, 0))));
     this.channel.close();
     this.questions.close();
-    closeFile(this.#output);
-    this.temporary?.remove();
+    if (temporary) removeTree(ABSOLUTE, temporary.path);
+    [output, ...lifeline, temporary?.lock ?? -1].forEach(closeDescriptor);
     const firstLine = /[A-Za-z].*/.exec(said)?.[0];
     return (signal ? `was killed by signal ${signal}` : `ended with status ${status}`) +
       (firstLine ? `: ${firstLine}` : "");

@@ -1,5 +1,5 @@
 /** A sandbox process. It boots, is confined when its rules come, and runs one request after another. */
-import { confine, dieWithParent } from "../../host/confinement/mod.ts";
+import { confine } from "../../host/confinement/mod.ts";
 import { trimHeap } from "../../host/heap.ts";
 import { Errno } from "../../host/libc.ts";
 import { setUmask } from "../../host/processes.ts";
@@ -20,7 +20,6 @@ import type { Assignment } from "./assignment.ts";
 
 const CHANNEL_FD = 3, QUESTIONS_FD = 4;
 
-dieWithParent();
 const channel = new Channel(CHANNEL_FD, new Uint8Array(32768)), questions = new Channel(QUESTIONS_FD);
 channel.maxPayload = Infinity;
 const runner = new Runner();
@@ -83,9 +82,10 @@ async function serveRequests(): Promise<void> {
     else if (message?.type === "assign") {
       await answer(message);
       if (++served % REQUESTS_PER_TURN === 0) await new Promise(setImmediate);
-    } // What a client said too late for its request has no meaning for the next.
-    else if (message?.type === "terminal") closeDescriptor(channel.takeDescriptors(1, 1)?.[0] ?? -1);
-    else if (!message && !channel.end) {
+    } else if (message?.type === "terminal") {
+      // It came too late for its request, as a signal may.
+      closeDescriptor(channel.takeDescriptors(1, 1)?.[0] ?? -1);
+    } else if (!message && !channel.end) {
       runner.warmUp();
       trimHeap();
       isWarm = true;
