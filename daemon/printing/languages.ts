@@ -4,14 +4,20 @@ import { sequencesOf } from "./escp/syntax.ts";
 import { asText } from "./job_reader.ts";
 
 /** What a driver may send ahead of the program: Ctrl-D, and HP's job control. */
-const BEFORE_POSTSCRIPT = /^(?:[\x04\s]|\x1b%-12345X|@PJL.*)*(?=%!(?:PS|\s))/;
-const AFTER_POSTSCRIPT = /[\x04\x1a]\s*$|\x1b%-12345X/;
+const BEFORE_POSTSCRIPT = /^(?:[\x04\s]|\x1b%-12345X|@PJL.*\r?\n)*(?=%)/;
+const HEADER = /^%!(?:PS|\s)/;
+/** Some drivers, such as dBASE IV's, start with mere comments, and go on to define names. */
+const DEFINITION = /^\/\w+ .*\bdef\b/gm, ENOUGH_DEFINITIONS = 3;
+const AFTER_POSTSCRIPT = /\x1a\s*$|\x1b%-12345X/;
 const HEAD_BYTES = 4096;
 
 /** The PostScript program that a job is, if it is one. */
 export function postScriptIn(job: Uint8Array): Uint8Array | undefined {
-  const start = BEFORE_POSTSCRIPT.exec(asText(job.subarray(0, HEAD_BYTES)))?.[0].length;
+  const head = asText(job.subarray(0, HEAD_BYTES)), start = BEFORE_POSTSCRIPT.exec(head)?.[0].length;
   if (start === undefined) return undefined;
+  if (!HEADER.test(head.slice(start)) && (head.match(DEFINITION)?.length ?? 0) < ENOUGH_DEFINITIONS) {
+    return undefined;
+  }
   const program = job.subarray(start);
   return program.subarray(0, AFTER_POSTSCRIPT.exec(asText(program))?.index);
 }

@@ -55,6 +55,7 @@ Deno.test("bold, italic and underline, by code or by overstriking, leave each wo
     const isUnderlined = (x: number) => [5, 5.5, 6, 6.5].some((depth) => isDark(x, middle + depth));
     assert.deepEqual([isUnderlined(left + 10), isUnderlined(left + 65)], [true, false]);
   }
+  assert.deepEqual(pdfOf("n\b~ '\be").pages, ["ñ é"]);
   assert.deepEqual(pdfOf(`${ESC}4a${ESC}p1b`).fonts, ["DejaVuSansMono-Oblique", "Times-Italic"]);
 });
 
@@ -117,6 +118,9 @@ Deno.test("PostScript goes through Ghostscript, and is kept if that fails", () =
   const program =
     "\x04%!PS-Adobe-2.0\n/Courier findfont 12 scalefont setfont 99 99 moveto (drawn) show showpage\n\x04";
   assertPoints(pdfOf(program).word("drawn").left, 99);
+  const headless = program.replace("!PS-Adobe-2.0", "\n/a 1 def\n/b 2 def\n/c 3 def");
+  assertPoints(pdfOf(headless).word("drawn").left, 99);
+  assert.deepEqual(pdfOf("% of sales").pages, ["% of sales"]);
   const { workspace, status, stderr } = printJob("%!PS\n(%pipe%touch ran) (w) file");
   assert.equal(status, 125);
   assert.match(stderr, /Ghostscript .* status 1; the job is kept in /);

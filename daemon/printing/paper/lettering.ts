@@ -8,11 +8,24 @@ const EXACT = 0.01;
 /** A layout engine would turn a run of these round, but a program has put them in order already. */
 const RIGHT_TO_LEFT = /[\u0590-\u06ff\ufb1d-\ufeff]/;
 
+/** The combining accent that each character stands for when it is struck over a letter. */
+const ACCENTS: Record<string, string> = {
+  ...{ "`": "\u0300", "'": "\u0301", "´": "\u0301", "^": "\u0302" },
+  ...{ "~": "\u0303", '"': "\u0308", "¨": "\u0308", ",": "\u0327" },
+};
+
+/** The one character that two make on the same spot, if there is one. */
+function accented(first: string, second: string): string | undefined {
+  const joined = (second in ACCENTS ? first + ACCENTS[second] : second + (ACCENTS[first] ?? first))
+    .normalize();
+  return joined.length === 1 ? joined : undefined;
+}
+
 function isSameFace(a: Face, b: Face): boolean {
   return a.family === b.family && a.size === b.size && a.bold === b.bold && a.italic === b.italic;
 }
 
-/** The characters of one page. Overstriking becomes bold and underline, so that each word is there once. */
+/** The characters of one page. Overstriking becomes bold, underline and accents, so that each word is there once. */
 export class Lettering {
   readonly #letters: Text[] = [];
   readonly #bySpot = new Map<number, Text>();
@@ -26,7 +39,9 @@ export class Lettering {
   strike(letter: Text): void {
     const spot = Math.round(letter.y / SPOT) * SPOTS_PER_ROW + Math.round(letter.x / SPOT);
     const earlier = this.#letterNear(spot, letter);
-    if (earlier?.text === letter.text) earlier.face = { ...earlier.face, bold: true };
+    const joined = earlier && accented(earlier.text, letter.text);
+    if (joined) earlier.text = joined;
+    else if (earlier?.text === letter.text) earlier.face = { ...earlier.face, bold: true };
     else if (earlier && (letter.text === "_" || earlier.text === "_")) {
       this.underline(letter);
       if (earlier.text === "_") Object.assign(earlier, letter);
