@@ -6,6 +6,7 @@ import { graphics, sound } from "./devices.ts";
 import { filters, launch, memory } from "./launches.ts";
 import { pacedGame } from "./paced_game.ts";
 import { rewriting } from "./rewriting.ts";
+import { sandbox } from "./sandbox.ts";
 import { flat, floatingPoint, realMode } from "./workloads.ts";
 
 const PARTS: Record<string, (bench: Bench) => Iterable<Figure>> = {
@@ -17,6 +18,7 @@ const PARTS: Record<string, (bench: Bench) => Iterable<Figure>> = {
   game: pacedGame,
   sound,
   launch,
+  sandbox,
   filters,
   memory,
 };
