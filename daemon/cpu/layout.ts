@@ -144,8 +144,6 @@ export const SegmentField = {
   /** `offset - LOW` below the span is valid, and inside memory, for four bytes; else the exact check decides. */
   READ_SPAN: 20,
   WRITE_SPAN: 24,
-  /** The native tier's record that it was loaded from. */
-  RECORD: 28,
 } as const;
 
 export function segmentField(segment: number, field: number): number {

@@ -1,5 +1,7 @@
+import { anySegmentWraps } from "./access/windows.ts";
 import { createHandlers } from "./interpreter/handlers.ts";
 import { REGION_SLOTS } from "./jit/tables.ts";
+import { beginNative, endNative } from "./native/crossing.ts";
 import { clearMarks, nextDifference, setMarks } from "./native/slab_routines.ts";
 import { runCallee, runLoop } from "./run_loop.ts";
 import { isMapped } from "./semantics/bulk.ts";
@@ -14,6 +16,10 @@ export interface Runtime {
   attend(): number;
   step(): void;
   stepAndTrap(): void;
+  beginNative(wrapping: boolean): void;
+  endNative(): void;
+  openWindow(segment: number, wrapping: boolean): void;
+  anySegmentWraps(): number;
   descriptorAddress(selector: number): number;
   nextDifference(guest: number, slab: number, offset: number, end: number): number;
   setMarks(map: number, slab: number, offset: number, end: number): void;
@@ -40,6 +46,9 @@ export function buildRuntime(): Uint8Array<ArrayBuffer> {
     nextDifference,
     setMarks,
     clearMarks,
+    beginNative,
+    endNative,
+    anySegmentWraps,
   ], [
     { name: "handlers", size: handlers.length, entries: handlers },
     { name: "regions", size: REGION_SLOTS, entries: [] },

@@ -49,7 +49,7 @@ export class Tiers {
   configure({ native, hotThreshold }: TierSettings): void {
     this.#state[State.HOT_THRESHOLD >> 2] = hotThreshold;
     if (native) {
-      this.#native ??= mapNativeCode(this.buffer) ?? new NativeTier(this.buffer, this.runtime, this.regs);
+      this.#native ??= mapNativeCode(this.buffer) ?? new NativeTier(this.buffer, this.runtime);
     }
     this.#chosenNative = native ? this.native : undefined;
     if (this.#chosenNative) this.#chosenNative.tireless = native === "always";

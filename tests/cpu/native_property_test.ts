@@ -97,9 +97,7 @@ function differingField(a: Cpu, b: Cpu): number | undefined {
     ]]
   ) {
     for (let at = start; at < end; at += 4) {
-      const isScratch = at < State.FPU
-        ? at >= State.SEGMENTS && at % 32 === 28
-        : at < State.FPU + 256 && at % 32 >= 12;
+      const isScratch = at >= State.FPU && at < State.FPU + 256 && at % 32 >= 12;
       if (!isScratch && first[at >> 2] !== second[at >> 2]) return at;
     }
   }

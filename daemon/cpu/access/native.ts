@@ -4,7 +4,7 @@
  * The checks keep the flags. To test `value < bound`, they add the negated bound to the value in RCX, and leave
  * unless the sum is negative. Between instructions the upper halves of the guest's registers are zero.
  */
-import { GUEST, GUEST_SIZE, Reg, Seg, SegmentField, State, STORE_MAP } from "../layout.ts";
+import { GUEST, GUEST_SIZE, Reg, Seg, State, STORE_MAP } from "../layout.ts";
 import { Address, NONE, RBP, RCX, type Register, type Width } from "../native/assembler.ts";
 import type { Emitter } from "../native/emitter.ts";
 import {
@@ -13,7 +13,10 @@ import {
   DS_POINTER,
   GUEST_SP,
   IS_EVEN,
-  segmentAt,
+  Record,
+  RECORDS,
+  Slab,
+  SLABS,
   SS_POINTER,
   WIDE_ACCESS,
   Window,
@@ -36,12 +39,26 @@ function reduce({ a }: Emitter, sum: Address, wide: boolean): Address {
   return new Address(RBP);
 }
 
+/** A field of a segment's window. For CS in protected mode, whose window is not copied, it uses `scratch`. */
+export function windowField(e: Emitter, segment: number, field: number, scratch: Register): Address {
+  if (segment !== Seg.CS || !e.assumes(Context.PROTECTED)) return at(windowOf(segment) + field);
+  e.a.mov(4, scratch, at(windowOf(Seg.CS) + Window.RECORD));
+  return at(RECORDS + Record.WINDOW + field, scratch);
+}
+
+/** The address of an offset in the page of code that is running, which was inside memory when it was placed. */
+export function ownBytes({ a, image }: Emitter, scratch: Register, offset: number): Address {
+  a.mov(8, scratch, at(SLABS + image.slab + Slab.ORIGIN));
+  return new Address(scratch, offset);
+}
+
 /** The host address of an offset in a segment. It uses whichever of RCX and RBP the offset does not. */
-function inSegment({ a }: Emitter, segment: number, { base, displacement }: Address): Address {
+function inSegment(e: Emitter, segment: number, { base, displacement }: Address): Address {
   if (segment === Seg.DS) return new Address(DS_POINTER, displacement, base);
   if (segment === Seg.SS) return new Address(SS_POINTER, displacement, base);
   const pointer = base === RBP ? RCX : RBP;
-  a.mov(8, pointer, at(windowOf(segment) + Window.POINTER));
+  if (segment === Seg.CS && !e.assumes(Context.PROTECTED)) ownBytes(e, pointer, 0);
+  else e.a.mov(8, pointer, windowField(e, segment, Window.POINTER, pointer));
   return new Address(pointer, displacement, base);
 }
 
@@ -65,14 +82,14 @@ function locateReal(e: Emitter, segment: number, sum: Address, wide: boolean, by
   return inSegment(e, segment, offset);
 }
 
-function boundOf(segment: number, wide: boolean, access: Access): Address {
+function boundOf(e: Emitter, segment: number, wide: boolean, access: Access): Address {
   const writes = access === "write";
   const field = wide
     ? writes ? Window.WIDE_WRITE : Window.WIDE_READ
     : writes
     ? Window.NARROW_WRITE
     : Window.NARROW_READ;
-  return at(windowOf(segment) + field);
+  return windowField(e, segment, field, RCX);
 }
 
 /** For a sum that can pass 2^32, so that only its top byte tells its sign. */
@@ -96,7 +113,7 @@ function locateProtected(
   access: Access,
 ): Address {
   const offset = reduce(e, sum, wide);
-  e.a.movsxd(RCX, boundOf(segment, wide, access));
+  e.a.movsxd(RCX, boundOf(e, segment, wide, access));
   e.a.lea(8, RCX, new Address(RCX, offset.displacement + overhang(wide, bytes), offset.base));
   if (wide && bytes > WIDE_ACCESS) leaveUnlessTopByte(e);
   else e.leaveUnlessNegative();
@@ -114,14 +131,14 @@ function locateWrapping(
 ): Address {
   const { a } = e, fromLow = DS_POINTER;
   a.lea(4, RBP, reduce(e, sum, wide));
-  a.mov(4, fromLow, segmentAt(segment, SegmentField.LOW));
+  a.mov(4, fromLow, windowField(e, segment, Window.LOW, RCX));
   a.unary("not", 4, fromLow);
   a.lea(4, fromLow, new Address(fromLow, 1, RBP));
-  a.mov(4, RCX, boundOf(segment, wide, access));
+  a.mov(4, RCX, boundOf(e, segment, wide, access));
   a.unary("not", 8, RCX);
   a.lea(8, RCX, new Address(RCX, 1 + overhang(wide, bytes), fromLow));
   leaveUnlessTopByte(e);
-  a.mov(4, RCX, segmentAt(segment, SegmentField.BASE));
+  a.mov(4, RCX, windowField(e, segment, Window.BASE, RCX));
   a.lea(4, RBP, new Address(RCX, 0, RBP));
   a.lea(8, RCX, new Address(RBP, bytes - 1 - GUEST_SIZE));
   e.leaveUnlessNegative();
@@ -223,18 +240,6 @@ export function checkStackPointer(e: Emitter): void {
   if (width === 2) return;
   a.lea(8, RCX, new Address(GUEST_SP, -REAL_SEGMENT_SIZE));
   e.leaveUnlessNegative(e.nextIp);
-}
-
-/** The address of an offset in the page of code that is running, which was inside memory when it was placed. */
-export function ownBytes(e: Emitter, scratch: Register, offset: number): Address {
-  const { a } = e, ip = e.image.pageStart + offset;
-  if (!e.assumes(Context.PROTECTED)) {
-    a.mov(8, scratch, at(windowOf(Seg.CS) + Window.POINTER));
-    return new Address(scratch, ip);
-  }
-  a.mov(4, scratch, segmentAt(Seg.CS, SegmentField.BASE));
-  a.lea(4, scratch, new Address(scratch, ip | 0));
-  return at(GUEST, scratch);
 }
 
 /** Sets a real-mode segment's pointer from the 16-bit selector in a register. */

@@ -1,77 +1,79 @@
 /** Works out what native code may reach through each segment register. `native.ts` trusts these numbers. */
-import { GUEST_SIZE, Seg, SegmentField, segmentField, State } from "../layout.ts";
-import { WIDE_ACCESS, Window, windowOf } from "../native/layout.ts";
-import { Attribute, isReadable, isWritable } from "../semantics/segments.ts";
+import { GUEST_SIZE, Seg, SegmentField } from "../layout.ts";
+import { GUEST_ADDRESS, WIDE_ACCESS, Window, WINDOWS } from "../native/layout.ts";
+import { Attribute, expandsDown, isReadable, isWritable } from "../semantics/segments.ts";
+import { segmentState } from "../semantics/state.ts";
+import type { Code } from "../wasm/code.ts";
+import { select, Type, type Val, type Val64 } from "../wasm/expr.ts";
+import { and, eq, eqz, mul, ne, or, sub } from "../wasm/i32.ts";
+import { routine } from "../wasm/module.ts";
+import { i64, joinHalves } from "../wasm/wide.ts";
 
-const FOUR_GIB = 2 ** 32, NARROW_SIZE = 0x1_0000;
+const FOUR_GIB = 1n << 32n, NARROW_SIZE = 0x1_0000n;
 
-export class Windows {
-  readonly #state: Uint32Array;
-
-  /** `guestAddress` is the host address of the guest's memory. */
-  constructor(buffer: ArrayBuffer, readonly guestAddress: number) {
-    this.#state = new Uint32Array(buffer, 0, State.END >> 2);
-  }
-
-  #field(segment: number, field: number): number {
-    return this.#state[segmentField(segment, field) >> 2];
-  }
-
-  #setPointer(segment: number): void {
-    const at = (windowOf(segment) + Window.POINTER) >> 2;
-    const pointer = this.guestAddress + this.#field(segment, SegmentField.BASE);
-    this.#state[at] = pointer;
-    this.#state[at + 1] = pointer / FOUR_GIB;
-  }
-
-  openReal(): void {
-    for (let segment = 0; segment < 6; segment++) this.#setPointer(segment);
-  }
-
-  /** Native code changes only the selectors. */
-  closeReal(): void {
-    for (let segment = 0; segment < 6; segment++) {
-      this.#state[segmentField(segment, SegmentField.BASE) >> 2] =
-        this.#field(segment, SegmentField.SELECTOR) << 4;
-    }
-  }
-
-  #expandsDown(segment: number): boolean {
-    const kind = this.#field(segment, SegmentField.ATTRIBUTES) & (Attribute.CODE | Attribute.REVERSED);
-    return kind === Attribute.REVERSED;
-  }
-
-  /** Whether only `Context.WRAPPING` reaches all of the segment. */
-  wraps(segment: number): boolean {
-    return this.#expandsDown(segment) ||
-      this.#field(segment, SegmentField.BASE) + this.#field(segment, SegmentField.LIMIT) >= FOUR_GIB;
-  }
-
-  /** How many bytes native code may reach, with offsets below `most`: from LOW if it is `wrapping`, else from 0. */
-  reach(segment: number, wrapping: boolean, most: number = FOUR_GIB): number {
-    const attributes = this.#field(segment, SegmentField.ATTRIBUTES);
-    const afterLimit = this.#field(segment, SegmentField.LIMIT) + 1,
-      isBig = (attributes & Attribute.BIG) !== 0;
-    // A 16-bit stack can then be searched for marks in full.
-    if (segment === Seg.SS && !isBig) most = NARROW_SIZE;
-    if (attributes === 0) return 0;
-    if (this.#expandsDown(segment)) {
-      return wrapping ? Math.max(0, Math.min(most, isBig ? FOUR_GIB : NARROW_SIZE) - afterLimit) : 0;
-    }
-    const inMemory = wrapping ? FOUR_GIB : Math.max(0, GUEST_SIZE - this.#field(segment, SegmentField.BASE));
-    return Math.min(afterLimit, most, inMemory);
-  }
-
-  openProtected(segment: number, wrapping: boolean): void {
-    const state = this.#state, at = windowOf(segment) >> 2, sign = wrapping ? 1 : -1;
-    const attributes = this.#field(segment, SegmentField.ATTRIBUTES);
-    const narrow = sign * this.reach(segment, wrapping, NARROW_SIZE);
-    const wide = sign * Math.max(0, this.reach(segment, wrapping) - (WIDE_ACCESS - 1));
-    const readable = isReadable(attributes), writable = isWritable(attributes);
-    this.#setPointer(segment);
-    state[at + (Window.NARROW_READ >> 2)] = readable ? narrow : 0;
-    state[at + (Window.NARROW_WRITE >> 2)] = writable ? narrow : 0;
-    state[at + (Window.WIDE_READ >> 2)] = readable ? wide : 0;
-    state[at + (Window.WIDE_WRITE >> 2)] = writable ? wide : 0;
-  }
+function least(code: Code, first: Val64, second: Val64): Val64 {
+  const [a, b] = [code.let(first), code.let(second)];
+  return select(i64.ltS(a, b), a, b);
 }
+
+/** `end - start`, or 0 if that is negative. */
+function between(code: Code, start: Val64, end: Val64): Val {
+  const bytes = code.let(i64.sub(end, start));
+  return code.let(select(i64.gtS(bytes, 0n), i64.low(bytes), 0));
+}
+
+/** The host address of a segment's offset 0. */
+export function pointerOf(segment: Val): Val64 {
+  return i64.add(i64.load(0, GUEST_ADDRESS), i64.fromU(segmentState(segment, SegmentField.BASE)));
+}
+
+/** (segment, whether the context is `WRAPPING`), in protected mode. */
+export const openWindow = routine("openWindow", [Type.I32, Type.I32], [], (code, segment, wrapping) => {
+  const field = (offset: number): Val => code.let(segmentState(segment, offset));
+  const attributes = field(SegmentField.ATTRIBUTES),
+    base = field(SegmentField.BASE),
+    low = field(SegmentField.LOW);
+  const afterLimit = code.let(i64.add(i64.fromU(field(SegmentField.LIMIT)), 1n));
+  const down = code.let(expandsDown(attributes));
+  const top = code.let(select(and(attributes, Attribute.BIG), FOUR_GIB, NARROW_SIZE));
+
+  // The offsets from `start` to `end` are inside the segment, and unless it is wrapping, inside memory.
+  const start = code.let(select(down, afterLimit, 0n)), end = code.variable(select(down, top, afterLimit));
+  code.if(eqz(wrapping), () => {
+    code.set(end, select(down, 0n, least(code, end, i64.sub(BigInt(GUEST_SIZE), i64.fromU(base)))));
+  });
+  // A 16-bit stack can then be searched for marks in full.
+  code.if(eq(segment, Seg.SS), () => code.set(end, least(code, end, top)));
+
+  const signed = (bytes: Val): Val => code.let(select(wrapping, bytes, sub(0, bytes)));
+  const narrow = signed(between(code, start, least(code, end, NARROW_SIZE)));
+  const wide = signed(between(code, start, i64.sub(end, BigInt(WIDE_ACCESS - 1))));
+  const readable = code.let(and(isReadable(attributes), ne(attributes, 0))),
+    writable = code.let(isWritable(attributes));
+  const window = code.let(mul(segment, Window.SIZE));
+  code.storeValue(
+    window,
+    select(wrapping, joinHalves(low, base), pointerOf(segment)),
+    WINDOWS + Window.POINTER,
+  );
+  code.store(4, window, select(readable, narrow, 0), WINDOWS + Window.NARROW_READ);
+  code.store(4, window, select(writable, narrow, 0), WINDOWS + Window.NARROW_WRITE);
+  code.store(4, window, select(readable, wide, 0), WINDOWS + Window.WIDE_READ);
+  code.store(4, window, select(writable, wide, 0), WINDOWS + Window.WIDE_WRITE);
+  code.store(4, window, field(SegmentField.SELECTOR), WINDOWS + Window.SELECTOR);
+  code.store(4, window, 0, WINDOWS + Window.RECORD);
+});
+
+/** Whether only `Context.WRAPPING` reaches all of some segment. */
+export const anySegmentWraps = routine("anySegmentWraps", [], [Type.I32], (code) => {
+  const wraps = (segment: number): Val => {
+    const [base, limit] = [SegmentField.BASE, SegmentField.LIMIT].map((field) =>
+      i64.fromU(segmentState(segment, field))
+    );
+    return or(
+      expandsDown(segmentState(segment, SegmentField.ATTRIBUTES)),
+      i64.geU(i64.add(base, limit), FOUR_GIB),
+    );
+  };
+  code.return(Object.values(Seg).map(wraps).reduce(or));
+});

@@ -1,60 +1,74 @@
-import { Windows } from "../access/windows.ts";
-import { addressOf, callerOf } from "../../host/executable_memory.ts";
-import { CONTROL_FLAGS, Cr0, Flag, GUEST, Seg, SegmentField, segmentField, State } from "../layout.ts";
-import type { Registers } from "../registers.ts";
-import type { Runtime } from "../runtime.ts";
-import { BIAS, CODE, Context, Field } from "./layout.ts";
+/** The way into native code and back: conversions between the interpreter's form of the state and that code's. */
+import { openWindow, pointerOf } from "../access/windows.ts";
+import { CONTROL_FLAGS, Cr0, Flag, Seg, SegmentField, segmentField, State } from "../layout.ts";
+import { Flags } from "../semantics/flags.ts";
+import { updateMode } from "../semantics/segments.ts";
+import { segmentState, setSegmentState, setState, state } from "../semantics/state.ts";
+import type { Code } from "../wasm/code.ts";
+import { select, Type, type Val } from "../wasm/expr.ts";
+import { and, eqz, load, not, or, orAll, shl, shrU, truncate } from "../wasm/i32.ts";
+import { routine } from "../wasm/module.ts";
+import { i64 } from "../wasm/wide.ts";
+import { Field, Record, RECORDS, Window, windowOf } from "./layout.ts";
 
-const KEPT_APART = Flag.INTERRUPT | Flag.DIRECTION;
+const KEPT_APART = Flag.INTERRUPT | Flag.DIRECTION, OVERFLOW_BIT = Math.log2(Flag.OVERFLOW);
+const SEGMENTS = Object.values(Seg);
 
-/** The way into native code and back: it converts between the interpreter's form of the state and that code's. */
-export class Crossing {
-  readonly windows: Windows;
-  readonly #state: Int32Array;
-  readonly #call: () => void;
-
-  constructor(buffer: ArrayBuffer, readonly regs: Registers, readonly runtime: Runtime, enter: number) {
-    this.#state = new Int32Array(buffer, 0, State.END >> 2);
-    this.windows = new Windows(buffer, addressOf(new Uint8Array(buffer, GUEST, 1)));
-    this.#call = callerOf(new Uint8Array(buffer, CODE + enter, 1), new Uint8Array(buffer, BIAS, 1));
-  }
-
-  /** Runs the code at `entry`, and gives an `Exit` or a site. */
-  run(context: number, entry: number): number {
-    const state = this.#state, isProtected = (context & Context.PROTECTED) !== 0;
-    if (isProtected) {
-      const wrapping = (context & Context.WRAPPING) !== 0;
-      for (let segment = 0; segment < 6; segment++) this.windows.openProtected(segment, wrapping);
-      state[segmentField(Seg.CS, SegmentField.RECORD) >> 2] = 0;
-    } else this.windows.openReal();
-    const control = this.#splitFlags(isProtected);
-    const fpuIsAbsent = state[State.CR0 >> 2] & (Cr0.EMULATE | Cr0.TASK_SWITCHED);
-    state[Field.FPU_READY >> 2] = fpuIsAbsent ? 0 : state[State.FPU_AWAY >> 2];
-    state[Field.GATE >> 2] = entry;
-
-    this.#call();
-
-    const ax = state[Field.FLAGS >> 2], direction = state[Field.DIRECTION >> 2] & Flag.DIRECTION;
-    this.regs.flags = control | state[Field.INTERRUPTS >> 2] | direction | (ax >> 8 & 0xff) |
-      (ax & 1 ? Flag.OVERFLOW : 0);
-    if (isProtected) this.runtime.updateMode();
-    else this.windows.closeReal();
-    return state[Field.GATE >> 2];
-  }
-
-  /** Gives the control flags that native code cannot change. */
-  #splitFlags(isProtected: boolean): number {
-    const state = this.#state, { flags } = this.regs, control = flags & CONTROL_FLAGS & ~KEPT_APART;
-    const requesting = state[State.INTERRUPT_LINE >> 2] !== 0;
-    const guarded = CONTROL_FLAGS & ~KEPT_APART & ~(isProtected ? Flag.IOPL : 0);
-    state[Field.FLAGS >> 2] = (flags & 0xff) << 8 | (flags & Flag.OVERFLOW ? 1 : 0);
-    state[Field.INTERRUPTS >> 2] = flags & Flag.INTERRUPT;
-    state[Field.DIRECTION >> 2] = flags & Flag.DIRECTION ? -1 : 1;
-    state[Field.NO_REQUEST >> 2] = requesting ? 0 : 1;
-    state[Field.NO_ALIGNMENT >> 2] = ~flags & Flag.ALIGNMENT;
-    state[Field.GUARDED_FLAGS >> 2] = guarded | (requesting ? Flag.INTERRUPT : 0);
-    state[Field.GUARDED_VALUES >> 2] = control & guarded;
-    state[Field.SHOWN_FLAGS >> 2] = control | (state[State.VIRTUAL >> 2] ? Flag.IOPL : 0);
-    return control;
-  }
+function copy(code: Code, bytes: number, to: number, from: number, fromOffset: Val = 0): void {
+  for (let at = 0; at < bytes; at += 8) code.storeValue(0, i64.load(fromOffset, from + at), to + at);
 }
+
+function splitFlags(code: Code): void {
+  const arithmetic = code.let(new Flags(code, false).word()), all = code.let(state(State.FLAG_CONTROL));
+  const control = code.let(and(all, ~KEPT_APART)), requesting = code.let(state(State.INTERRUPT_LINE));
+  const guarded = code.let(and(CONTROL_FLAGS & ~KEPT_APART, select(state(State.PROTECTED), ~Flag.IOPL, -1)));
+  setState(code, Field.FLAGS, or(shl(truncate(arithmetic, 1), 8), shrU(arithmetic, OVERFLOW_BIT)));
+  setState(code, Field.INTERRUPTS, and(all, Flag.INTERRUPT));
+  setState(code, Field.DIRECTION, select(and(all, Flag.DIRECTION), -1, 1));
+  setState(code, Field.NO_REQUEST, eqz(requesting));
+  setState(code, Field.NO_ALIGNMENT, and(not(all), Flag.ALIGNMENT));
+  setState(code, Field.GUARDED_FLAGS, or(guarded, select(requesting, Flag.INTERRUPT, 0)));
+  setState(code, Field.GUARDED_VALUES, and(control, guarded));
+  setState(code, Field.SHOWN_FLAGS, or(control, select(state(State.VIRTUAL), Flag.IOPL, 0)));
+}
+
+function joinFlags(code: Code): void {
+  const ax = code.let(state(Field.FLAGS)), direction = and(state(Field.DIRECTION), Flag.DIRECTION);
+  new Flags(code, false).setWord(or(truncate(shrU(ax, 8), 1), shl(and(ax, 1), OVERFLOW_BIT)));
+  const control = and(state(State.FLAG_CONTROL), ~KEPT_APART);
+  setState(code, State.FLAG_CONTROL, orAll(control, state(Field.INTERRUPTS), direction));
+}
+
+/** (whether the context is `WRAPPING`). It changes nothing that the interpreter sees. */
+export const beginNative = routine("beginNative", [Type.I32], [], (code, wrapping) => {
+  splitFlags(code);
+  const fpuIsAbsent = and(state(State.CR0), Cr0.EMULATE | Cr0.TASK_SWITCHED);
+  setState(code, Field.FPU_READY, select(fpuIsAbsent, 0, state(State.FPU_AWAY)));
+  code.if(state(State.PROTECTED), () => {
+    for (const segment of SEGMENTS) code.call(openWindow, segment, wrapping);
+    // Native code reads CS's window from its record, and the first record stands for no selector.
+    copy(code, Window.SIZE, RECORDS + Record.WINDOW, windowOf(Seg.CS));
+  }, () => {
+    for (const segment of SEGMENTS) {
+      code.storeValue(0, pointerOf(segment), windowOf(segment) + Window.POINTER);
+      setState(code, windowOf(segment) + Window.SELECTOR, segmentState(segment, SegmentField.SELECTOR));
+    }
+  });
+});
+
+export const endNative = routine("endNative", [], [], (code) => {
+  joinFlags(code);
+  code.if(state(State.PROTECTED), () => {
+    const records = SEGMENTS.map((segment) => code.let(state(windowOf(segment) + Window.RECORD)));
+    records.forEach((record, segment) =>
+      code.if(record, () => copy(code, Record.WINDOW, segmentField(segment, 0), RECORDS, record))
+    );
+    code.if(orAll(...records), () => code.call(updateMode));
+  }, () => {
+    for (const segment of SEGMENTS) {
+      const selector = code.let(load(4, 0, windowOf(segment) + Window.SELECTOR));
+      setSegmentState(code, segment, SegmentField.SELECTOR, selector);
+      setSegmentState(code, segment, SegmentField.BASE, shl(selector, 4));
+    }
+  });
+});

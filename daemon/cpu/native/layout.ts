@@ -1,5 +1,5 @@
 /** Where the native tier keeps things: in the host's registers, in the CPU's state, and in its own area. */
-import { NATIVE_AREA, Seg, segmentField, State } from "../layout.ts";
+import { NATIVE_AREA, State } from "../layout.ts";
 import {
   Address,
   R10,
@@ -34,44 +34,40 @@ export const STATE = R14;
 export const DEBT = R15;
 
 /** Chosen so that the fields most used are within a byte's displacement. */
-export const BIAS = State.SEGMENTS - 16;
+export const BIAS = State.NATIVE + 128;
 
 /** An address in the CPU's memory. */
 export function at(address: number, index?: Register, scale?: number): Address {
   return new Address(STATE, address - BIAS, index, scale);
 }
 
-export function segmentAt(segment: number, field: number): Address {
-  return at(segmentField(segment, field));
-}
-
 /** Fields of the state that mean something only while native code runs. */
 export const Field = {
   /** The arithmetic flags, as LAHF and SETO leave them in AX. */
-  FLAGS: State.NATIVE + 64,
+  FLAGS: State.NATIVE + 0,
   /** IF, as its bit. */
-  INTERRUPTS: State.NATIVE + 68,
+  INTERRUPTS: State.NATIVE + 4,
   /** Not zero unless the interrupt controller holds a request. */
-  NO_REQUEST: State.NATIVE + 72,
+  NO_REQUEST: State.NATIVE + 8,
   /** The bits of FLAGS that only the interpreter may change, and their present values. */
-  GUARDED_FLAGS: State.NATIVE + 76,
-  GUARDED_VALUES: State.NATIVE + 80,
+  GUARDED_FLAGS: State.NATIVE + 12,
+  GUARDED_VALUES: State.NATIVE + 16,
   /** The bits that PUSHF shows, apart from IF, DF and the arithmetic flags. */
-  SHOWN_FLAGS: State.NATIVE + 84,
+  SHOWN_FLAGS: State.NATIVE + 20,
   /** On the way in, the code to run; on the way out, an `Exit` or the site of a jump that wants a link. */
-  GATE: State.NATIVE + 88,
+  GATE: State.NATIVE + 24,
   /** Keeps a value while all scratch registers are in use. */
-  SPILL: State.NATIVE + 92,
+  SPILL: State.NATIVE + 28,
   /** Not zero if `FPU_IMAGE` may be loaded; if it has been; and if x87 instructions must call `attendFpu`. */
-  FPU_READY: State.NATIVE + 96,
-  FPU_LOADED: State.NATIVE + 100,
-  FPU_CAREFUL: State.NATIVE + 104,
+  FPU_READY: State.NATIVE + 32,
+  FPU_LOADED: State.NATIVE + 36,
+  FPU_CAREFUL: State.NATIVE + 40,
   /** Not zero unless AC is set. */
-  NO_ALIGNMENT: State.NATIVE + 108,
+  NO_ALIGNMENT: State.NATIVE + 44,
   /** The host's stack pointer. */
-  FRAME: State.NATIVE + 112,
+  FRAME: State.NATIVE + 48,
   /** DF, as 1 or -1. */
-  DIRECTION: State.NATIVE + 120,
+  DIRECTION: State.NATIVE + 56,
 } as const;
 
 /** Why native code has returned. EIP is at an instruction that has done nothing yet. */
@@ -92,20 +88,31 @@ export const Exit = {
 export const Window = {
   /** The host address of offset 0, in 64 bits. */
   POINTER: 0,
+  /** In its place where the context is `WRAPPING`: the segment's base and its lowest offset. */
+  BASE: 0,
+  LOW: 4,
   /** For 16-bit offsets: how many bytes may be accessed, negated. */
   NARROW_READ: 8,
   NARROW_WRITE: 12,
   /** For 32-bit offsets: at how many offsets `WIDE_ACCESS` bytes may be accessed, negated. */
   WIDE_READ: 16,
   WIDE_WRITE: 20,
+  SELECTOR: 24,
+  /** The offset of the record that native code has loaded the register from, or 0. */
+  RECORD: 28,
   SIZE: 32,
 } as const;
 
 export const WIDE_ACCESS = 4;
 
+export const WINDOWS = State.NATIVE + 64;
+
 export function windowOf(segment: number): number {
-  return State.NATIVE + (segment < Seg.FS ? 128 + segment * Window.SIZE : (segment - Seg.FS) * Window.SIZE);
+  return WINDOWS + segment * Window.SIZE;
 }
+
+/** What is cached of a selector: a segment register's fields in the state, then its window. */
+export const Record = { WINDOW: 32, SIZE: 64 } as const;
 
 /** What a translation assumes. Code is translated once for each context that it runs in. */
 export const Context = {
@@ -133,14 +140,15 @@ export const Slab = {
   /** The bytes that were translated, and `StoreMark.NATIVE` for each of them. */
   BYTES: PAGE_SIZE * 4,
   MARKS: PAGE_SIZE * 5 + 0x1000,
+  /** While the image is in use: its code segment's base, and the host address of its page. */
+  BASE: PAGE_SIZE * 5 + 0xff0,
+  ORIGIN: PAGE_SIZE * 5 + 0xff8,
   SIZE: PAGE_SIZE * 6 + 0x2000,
 } as const;
 
 export const CODE_SIZE = 32 << 20;
 export const SLAB_COUNT = 1024;
 export const DIRECTORY_SIZE = 0x1_0000 * 4;
-/** A segment register's fields in the state, then its window. */
-export const RECORD_SIZE = 64;
 
 let end = NATIVE_AREA;
 const take = (bytes: number): number => (end += bytes) - bytes;
@@ -148,7 +156,9 @@ const take = (bytes: number): number => (end += bytes) - bytes;
 /** Machine code, where it runs and where it is written. */
 export const CODE = take(CODE_SIZE), WRITABLE_CODE = take(CODE_SIZE);
 /** The x87's state as FNSAVE stores it; and for each byte, whether it is even. */
-export const FPU_IMAGE = take(0x100), IS_EVEN = take(0xff00);
+export const FPU_IMAGE = take(0x100), IS_EVEN = take(0x100);
+/** The host address of the guest's memory. */
+export const GUEST_ADDRESS = take(0xfe00);
 /** From here on, zeroing everything forgets all translations. */
 export const TABLES = end;
 /** For each selector, a dword: the offset of its record, or 0. */

@@ -1,4 +1,4 @@
-import { avoidHugePages, mapTwice } from "../../host/executable_memory.ts";
+import { addressOf, avoidHugePages, callerOf, mapTwice } from "../../host/executable_memory.ts";
 import { decode } from "../decoder.ts";
 import {
   Attention,
@@ -13,22 +13,26 @@ import {
   State,
   Stop,
 } from "../layout.ts";
-import type { Registers } from "../registers.ts";
 import type { Runtime } from "../runtime.ts";
 import { CodeStore } from "./code_store.ts";
-import { Crossing } from "./crossing.ts";
 import { segmentLoadedBy } from "./forms/segments.ts";
 import { FpuImage } from "./fpu_image.ts";
 import type { CodePage } from "./image_cache.ts";
 import {
+  BIAS,
   CODE,
   CODE_SIZE,
   Context,
   Exit,
+  Field,
+  GUEST_ADDRESS,
   IS_EVEN,
   PAGE_SIZE,
   TABLES,
   TABLES_END,
+  WIDE_ACCESS,
+  Window,
+  windowOf,
   WRITABLE_CODE,
 } from "./layout.ts";
 import type { Placement } from "./placements.ts";
@@ -52,6 +56,7 @@ export function mapNativeCode(buffer: ArrayBuffer): string | undefined {
   if (refusal) return `the host forbids executable memory (${refusal})`;
   avoidHugePages(new Uint8Array(buffer, TABLES, TABLES_END - TABLES));
   new Uint16Array(buffer, IS_EVEN, 0x80).fill(1);
+  new DataView(buffer).setBigInt64(GUEST_ADDRESS, BigInt(addressOf(new Uint8Array(buffer, GUEST, 1))), true);
 }
 
 /** The loop round native code: it finds or makes the translation for CS:IP, and has the interpreter do the rest. */
@@ -65,7 +70,7 @@ export class NativeTier {
   tireless = false;
   readonly #state: Uint32Array;
   readonly #memory: Uint8Array;
-  readonly #crossing: Crossing;
+  readonly #enter: () => void;
   readonly #page = { context: 0, pageStart: 0, origin: 0, end: 0, offset: 0 };
   #wrappedChecks = 0;
   /** The 32-bit code segment that the directories are for. */
@@ -73,12 +78,15 @@ export class NativeTier {
   #listedLimit = 0;
 
   /** `buffer` must have been through `mapNativeCode`. */
-  constructor(buffer: ArrayBuffer, readonly runtime: Runtime, regs: Registers) {
+  constructor(buffer: ArrayBuffer, readonly runtime: Runtime) {
     this.#state = new Uint32Array(buffer, 0, State.END >> 2);
     this.#memory = new Uint8Array(buffer, GUEST, GUEST_SIZE);
     this.store = new CodeStore(buffer, runtime);
     this.fpu = new FpuImage(buffer);
-    this.#crossing = new Crossing(buffer, regs, runtime, this.store.arena.gateway.enter);
+    this.#enter = callerOf(
+      new Uint8Array(buffer, CODE + this.store.arena.gateway.enter, 1),
+      new Uint8Array(buffer, BIAS, 1),
+    );
   }
 
   /** For a new program: forgets what is in memory, and what was learnt of the last one's habits. */
@@ -125,12 +133,13 @@ export class NativeTier {
   /** Runs until the instruction at EIP is for the interpreter. */
   #runNatively(): number {
     const { store } = this;
-    for (let exit: number = Exit.INTERPRET;;) {
+    for (let exit: number = Exit.INTERPRET, codeRecord = 0;;) {
       if (store.isFull) {
         store.observer?.cleared();
         store.clear();
         exit = Exit.INTERPRET;
       }
+      this.runtime.beginNative(this.#isWrapping);
       const page = this.#locateCode();
       if (!page) return Exit.INTERPRET;
       const placement = store.placements.find(page), entry = placement?.image.entries[page.offset];
@@ -139,9 +148,13 @@ export class NativeTier {
       else if (!entry) {
         if (!store.translate(page, placement)) return Exit.INTERPRET;
       } else {
-        if (exit === Exit.MISS) this.#list(page, placement);
+        if (exit === Exit.MISS) this.#list(page, placement, codeRecord);
         else if (exit >= Exit.COUNT && placement.image.owns(exit)) placement.image.link(exit, page.offset);
-        exit = this.#crossing.run(page.context, entry);
+        this.#state[Field.GATE >> 2] = entry;
+        this.#enter();
+        this.runtime.endNative();
+        exit = this.#state[Field.GATE >> 2];
+        codeRecord = this.#state[(windowOf(Seg.CS) + Window.RECORD) >> 2];
         if (exit === Exit.CHECK || exit === Exit.INTERPRET) return exit;
         if (exit !== Exit.FPU) continue;
         if (this.#state[State.CR0 >> 2] & (Cr0.EMULATE | Cr0.TASK_SWITCHED)) return Exit.INTERPRET;
@@ -174,7 +187,8 @@ export class NativeTier {
     const isProtected = this.#state[State.PROTECTED >> 2] !== 0, paced = this.paced ? Context.PACED : 0;
     if (isProtected && this.#isWrapping) return paced | Context.WRAPPING;
     const start = this.#field(Seg.SS, SegmentField.BASE);
-    const size = isProtected ? this.#crossing.windows.reach(Seg.SS, false) : PAGE_SIZE;
+    const wideBound = this.#state[(windowOf(Seg.SS) + Window.WIDE_WRITE) >> 2] | 0;
+    const size = !isProtected ? PAGE_SIZE : wideBound && WIDE_ACCESS - 1 - wideBound;
     const mayBeClean = size > 0 && size <= LARGEST_CLEAN_STACK && (code < start || code >= start + size);
     const isEven = !isProtected && (this.#state[Reg.SP] & ~0xfffe) === 0;
     return paced | (isEven ? Context.EVEN_STACK : 0) |
@@ -182,29 +196,28 @@ export class NativeTier {
   }
 
   /** Enters a placement in the directory, where the transfer that has just missed it will look. */
-  #list({ context, pageStart, end }: CodePage, placement: Placement): void {
+  #list({ context, pageStart, end }: CodePage, placement: Placement, record: number): void {
     const { placements } = this.store;
     if (context & Context.CODE_32) return placements.list(placement, pageStart / PAGE_SIZE * 4, end);
     if (!(context & Context.PROTECTED)) {
       return placements.list(placement, this.#field(Seg.CS, SegmentField.SELECTOR) * 4, end);
     }
-    const record = this.#field(Seg.CS, SegmentField.RECORD);
     if (record) placements.list(placement, record, end);
   }
 
   /** Has the interpreter run an instruction whose check has failed in protected mode, and sees why that was. */
   #stepAndLearn(): void {
-    const { windows } = this.#crossing, state = this.#state;
+    const { runtime } = this, state = this.#state;
     const address = (this.#field(Seg.CS, SegmentField.BASE) + state[State.EIP >> 2]) >>> 0;
     const instruction = decode(this.#memory, address, (state[State.MODE >> 2] & Mode.CODE_32) !== 0);
     const loaded = instruction && segmentLoadedBy(instruction.row);
-    this.runtime.step();
-    if (!this.#isWrapping && Object.values(Seg).some((segment) => windows.wraps(segment))) {
+    runtime.step();
+    if (!this.#isWrapping && runtime.anySegmentWraps()) {
       // The records hold windows, which mean something else from now on.
       if (++this.#wrappedChecks > WRAPS_IGNORED) this.store.selectors.clear();
     }
     if (loaded === undefined || (loaded === Seg.CS && state[State.MODE >> 2] & Mode.CODE_32)) return;
-    windows.openProtected(loaded, this.#isWrapping);
+    runtime.openWindow(loaded, this.#isWrapping);
     this.store.selectors.remember(loaded);
   }
 }

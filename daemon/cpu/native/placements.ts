@@ -3,7 +3,7 @@ import type { Runtime } from "../runtime.ts";
 import type { CleanStacks } from "./clean_stacks.ts";
 import type { Image, Trace } from "./image.ts";
 import type { CodePage, ImageCache } from "./image_cache.ts";
-import { Context, directoryOf, SLABS } from "./layout.ts";
+import { Context, directoryOf, GUEST_ADDRESS, Slab, SLABS } from "./layout.ts";
 
 /** An image in use at one address. */
 export interface Placement {
@@ -20,6 +20,7 @@ export class Placements {
   /** For each context, by origin. */
   readonly #byOrigin = Array.from({ length: Context.COUNT }, () => new Map<number, Placement[]>());
   readonly #words: Int32Array;
+  readonly #addresses: BigInt64Array;
 
   constructor(
     buffer: ArrayBuffer,
@@ -28,6 +29,7 @@ export class Placements {
     readonly stacks: CleanStacks,
   ) {
     this.#words = new Int32Array(buffer);
+    this.#addresses = new BigInt64Array(buffer);
   }
 
   get isEmpty(): boolean {
@@ -46,6 +48,9 @@ export class Placements {
     const image = this.cache.imageFor(page), { origin } = page, byOrigin = this.#byOrigin[page.context];
     const placement: Placement = { image, origin, listings: [], leastEnd: Infinity };
     image.inUse = true;
+    this.#words[(SLABS + image.slab + Slab.BASE) >> 2] = origin - page.pageStart;
+    const address = this.#addresses[GUEST_ADDRESS >> 3] + BigInt(origin);
+    this.#addresses[(SLABS + image.slab + Slab.ORIGIN) >> 3] = address;
     this.#all.push(placement);
     byOrigin.set(origin, [...byOrigin.get(origin) ?? [], placement]);
     this.#mark(placement, image.low, image.high);

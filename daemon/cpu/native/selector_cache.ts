@@ -5,7 +5,7 @@ import {
   CODE_SELECTORS,
   DATA_SELECTORS,
   DIRECTORY_SIZE,
-  RECORD_SIZE,
+  Record,
   RECORDS,
   Window,
   windowOf,
@@ -69,13 +69,13 @@ export class SelectorCache {
     const selector = words[fields + (SegmentField.SELECTOR >> 2)];
     const entry = ((segment === Seg.CS ? CODE_SELECTORS : DATA_SELECTORS) >> 2) + selector;
     if (words[entry] !== 0) return;
-    if ((this.#records.length + 1) * RECORD_SIZE === DIRECTORY_SIZE) this.clear();
+    if ((this.#records.length + 1) * Record.SIZE === DIRECTORY_SIZE) this.clear();
     const descriptor = this.runtime.descriptorAddress(selector);
-    const offset = words[entry] = this.#records.push({ entry, descriptor }) * RECORD_SIZE;
-    const record = (RECORDS + offset) >> 2, half = Window.SIZE >> 2;
+    const offset = words[entry] = this.#records.push({ entry, descriptor }) * Record.SIZE;
+    const record = (RECORDS + offset) >> 2, half = Record.WINDOW >> 2;
     words.copyWithin(record, fields, fields + half);
     words.copyWithin(record + half, window, window + half);
-    words[record + (SegmentField.RECORD >> 2)] = offset;
+    words[record + half + (Window.RECORD >> 2)] = offset;
     if (!descriptor) return;
     for (let at = descriptor; at < descriptor + DESCRIPTOR_SIZE; at++) {
       this.#storeMap[at] |= StoreMark.DESCRIPTOR;

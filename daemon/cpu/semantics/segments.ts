@@ -67,7 +67,7 @@ export function isVisible(attributes: Val): Val {
   return or(has(attributes, Attribute.RING_3), has(attributes, conforming));
 }
 
-function expandsDown(attributes: Val): Val {
+export function expandsDown(attributes: Val): Val {
   return has(attributes, Attribute.CODE | Attribute.REVERSED, Attribute.REVERSED);
 }
 

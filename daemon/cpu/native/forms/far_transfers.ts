@@ -1,12 +1,12 @@
 /** Transfers between 16-bit code segments. */
 import { moveStack, stackRoom, stackTop, vectorAt } from "../../access/native.ts";
-import { Seg, SegmentField } from "../../layout.ts";
+import { Seg } from "../../layout.ts";
 import { type Address, RBP, RCX } from "../assembler.ts";
 import type { Emitter, Form, Transfer } from "../emitter.ts";
-import { at, Context, directoryOf, Field, HOLD, segmentAt } from "../layout.ts";
+import { at, Context, directoryOf, Field, HOLD } from "../layout.ts";
 import { leavingRcx, readImmediate } from "../operands.ts";
 import { takeFlags } from "./flags.ts";
-import { farPointer, loadSegment, lookUpSelector, setSegment } from "./segments.ts";
+import { farPointer, lookUpCodeSegment, readSelector, setCodeSegment } from "./segments.ts";
 import { unbalances } from "./stack.ts";
 
 const SPILL = at(Field.SPILL);
@@ -20,15 +20,16 @@ function in16BitCode(form: Form, alsoProtected: boolean): Form {
   };
 }
 
-/** Goes on at the offset in EBP, with HOLD as the load of CS has left it. */
+/** Goes on at the offset in EBP, in the segment that `lookUpCodeSegment` has left in HOLD. */
 function transferFar(e: Emitter, transfer: Transfer): void {
   const directory = directoryOf(e.image.context);
+  setCodeSegment(e);
   e.a.mov(4, RCX, at(directory, HOLD, e.assumes(Context.PROTECTED) ? 0 : 2));
   e.transferThroughSlab(transfer);
 }
 
 function storeReturnAddress(e: Emitter, room: Address): void {
-  e.a.mov(4, RCX, segmentAt(Seg.CS, SegmentField.SELECTOR));
+  readSelector(e, Seg.CS, RCX);
   e.a.mov(2, room.plus(2), RCX);
   e.a.movImmediate(2, room, e.nextIp);
 }
@@ -44,9 +45,8 @@ export const jumpOrCallFar = in16BitCode((e) => {
     a.movzx(HOLD, 2, SPILL.plus(2));
   }
   // The stores may overwrite the pointer, so they cannot be repeated.
-  lookUpSelector(e, Seg.CS);
+  lookUpCodeSegment(e);
   if (calls) storeReturnAddress(e, leavingRcx(e, stackRoom(e, 4)));
-  setSegment(e, Seg.CS);
   if (calls) moveStack(e, -4);
   if (isKnown) a.movImmediate(4, RBP, immediate & 0xffff);
   else a.movzx(RBP, 2, SPILL);
@@ -56,7 +56,7 @@ export const jumpOrCallFar = in16BitCode((e) => {
 function returnThrough(e: Emitter, frame: Address, released: number): void {
   e.a.movzx(HOLD, 2, frame.plus(2));
   e.a.movzx(RBP, 2, frame);
-  loadSegment(e, Seg.CS);
+  lookUpCodeSegment(e);
   moveStack(e, released);
   transferFar(e, "return");
 }
@@ -87,6 +87,5 @@ export const interrupt = in16BitCode((e) => {
   const handler = vectorAt(e, e.instruction.immediate & 0xff);
   a.movzx(RBP, 2, handler);
   a.movzx(HOLD, 2, handler.plus(2));
-  loadSegment(e, Seg.CS);
   transferFar(e, "call");
 }, false);

@@ -1,9 +1,9 @@
 /** Segment registers. A load of SS changes what translations may assume, so it is the interpreter's. */
-import { moveStack, pointAt, stackTop } from "../../access/native.ts";
-import { Seg, SegmentField } from "../../layout.ts";
+import { moveStack, pointAt, stackTop, windowField } from "../../access/native.ts";
+import { Seg } from "../../layout.ts";
 import { segmentOf } from "../../semantics/operands.ts";
 import type { Row } from "../../semantics/row.ts";
-import { Address, RCX } from "../assembler.ts";
+import { type Address, RCX, type Register, type Width } from "../assembler.ts";
 import type { Emitter, Form } from "../emitter.ts";
 import {
   at,
@@ -13,8 +13,8 @@ import {
   DS_POINTER,
   HOLD,
   HOST_REGISTERS,
+  Record,
   RECORDS,
-  segmentAt,
   Window,
   windowOf,
 } from "../layout.ts";
@@ -35,33 +35,41 @@ export function segmentLoadedBy({ name, operands }: Row): number | undefined {
   return segment < 0 || segment === Seg.SS ? undefined : segment;
 }
 
-/** In protected mode, replaces the 16-bit selector in HOLD with the offset of its record. That is a check. */
-export function lookUpSelector(e: Emitter, segment: number): void {
-  if (!e.assumes(Context.PROTECTED)) return;
+/** Reads a segment register's selector, which may use RCX. */
+export function readSelector(e: Emitter, segment: number, target: Register, width: Width = 4): void {
+  e.a.mov(width, target, windowField(e, segment, Window.SELECTOR, RCX));
+}
+
+/** In protected mode, puts in ECX the offset of the record of the 16-bit selector in HOLD. That is a check. */
+function findRecord(e: Emitter, segment: number): void {
   e.a.mov(4, RCX, at(segment === Seg.CS ? CODE_SELECTORS : DATA_SELECTORS, HOLD, 2));
   e.leaveIfZero();
+}
+
+/** Turns the 16-bit selector in HOLD into what stands for a code segment: in protected mode, its record. */
+export function lookUpCodeSegment(e: Emitter): void {
+  if (!e.assumes(Context.PROTECTED)) return;
+  findRecord(e, Seg.CS);
   e.a.mov(4, HOLD, RCX);
 }
 
-/** Loads a segment register after `lookUpSelector`. HOLD and RBP are kept. */
-export function setSegment(e: Emitter, segment: number): void {
-  const { a } = e;
-  if (!e.assumes(Context.PROTECTED)) {
-    a.mov(4, segmentAt(segment, SegmentField.SELECTOR), HOLD);
-    return pointAt(e, segment, HOLD);
-  }
-  a.lea(8, RCX, at(RECORDS, HOLD));
-  const record = new Address(RCX);
-  for (let offset = 0; offset < Window.SIZE; offset += 16) {
-    a.copy16(segmentAt(segment, offset), record.plus(offset));
-    a.copy16(at(windowOf(segment) + offset), record.plus(Window.SIZE + offset));
-  }
-  if (segment === Seg.DS) a.mov(8, DS_POINTER, record.plus(Window.SIZE + Window.POINTER));
+export function setCodeSegment(e: Emitter): void {
+  e.a.mov(4, at(windowOf(Seg.CS) + (e.assumes(Context.PROTECTED) ? Window.RECORD : Window.SELECTOR)), HOLD);
 }
 
-export function loadSegment(e: Emitter, segment: number): void {
-  lookUpSelector(e, segment);
-  setSegment(e, segment);
+/** Loads a data segment register with the 16-bit selector in HOLD. RBP is kept. */
+function loadSegment(e: Emitter, segment: number): void {
+  const { a } = e, window = at(windowOf(segment));
+  if (!e.assumes(Context.PROTECTED)) {
+    a.mov(4, window.plus(Window.SELECTOR), HOLD);
+    return pointAt(e, segment, HOLD);
+  }
+  findRecord(e, segment);
+  const recorded = at(RECORDS + Record.WINDOW, RCX);
+  for (let offset = 0; offset < Window.SIZE; offset += 16) {
+    a.copy16(window.plus(offset), recorded.plus(offset));
+  }
+  if (segment === Seg.DS) a.mov(8, DS_POINTER, recorded.plus(Window.POINTER));
 }
 
 /** The instruction's far pointer, at an address that leaves RCX free. */
@@ -82,17 +90,18 @@ export function loadPointer(row: Row): Form {
 
 /** MOV, PUSH and POP with a segment register. */
 export function segmentForm(row: Row, segment: number): Form {
-  const selector = segmentAt(segment, SegmentField.SELECTOR);
   if (row.name === "push") {
     return (e) => {
-      e.a.mov(4, HOLD, selector);
+      readSelector(e, segment, HOLD);
       pushRegister(e, HOLD);
     };
   }
   if (row.operands[0] === "Ev") {
     return (e) => {
-      if (!e.instruction.address) return e.a.mov(e.instruction.size, HOST_REGISTERS[rmField(e)], selector);
-      e.a.mov(4, HOLD, selector);
+      if (!e.instruction.address) {
+        return readSelector(e, segment, HOST_REGISTERS[rmField(e)], e.instruction.size);
+      }
+      readSelector(e, segment, HOLD);
       e.a.mov(2, memoryOperand(e, 2, "write"), HOLD);
     };
   }

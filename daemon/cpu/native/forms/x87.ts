@@ -1,12 +1,13 @@
 /** The x87's instructions, on the host's FPU. */
-import { Seg, SegmentField } from "../../layout.ts";
+import { Seg } from "../../layout.ts";
 import type { Row } from "../../semantics/row.ts";
 import { controlRows } from "../../x87/control_rows.ts";
 import { Fpu } from "../../x87/state.ts";
-import { Address, NONE, Opcode, RBP, RCX } from "../assembler.ts";
+import { Opcode, RBP, RCX } from "../assembler.ts";
 import type { Emitter, Form } from "../emitter.ts";
-import { at, Context, Field, segmentAt } from "../layout.ts";
+import { at, Field, Slab, SLABS } from "../layout.ts";
 import { dataSegment, memoryOperand, offsetOf, rmField } from "../operands.ts";
+import { readSelector } from "./segments.ts";
 
 const STORES = /^f(n?st|ist|bstp)/;
 /** It also resets the pointers, which are not in the host's FPU. */
@@ -27,19 +28,15 @@ function attend(e: Emitter): void {
 function notePointers(e: Emitter): void {
   const { a, instruction: { address, address32 } } = e;
   a.movImmediate(4, at(Fpu.CODE_OFFSET), e.ip);
-  a.mov(4, RCX, segmentAt(Seg.CS, SegmentField.SELECTOR));
+  readSelector(e, Seg.CS, RCX);
   a.mov(4, at(Fpu.CODE_SELECTOR), RCX);
-  if (e.assumes(Context.PROTECTED)) a.mov(4, RCX, segmentAt(Seg.CS, SegmentField.BASE));
-  else {
-    a.lea(4, RCX, new Address(RCX, 0, RCX));
-    a.lea(4, RCX, new Address(NONE, 0, RCX, 3));
-  }
+  a.mov(4, RCX, at(SLABS + e.image.slab + Slab.BASE));
   a.mov(4, at(Fpu.CODE_BASE), RCX);
   if (!address) return;
   a.lea(4, RCX, offsetOf(e));
   if (!address32) a.movzx(RCX, 2, RCX);
   a.mov(4, at(Fpu.DATA_OFFSET), RCX);
-  a.mov(4, RCX, segmentAt(dataSegment(e), SegmentField.SELECTOR));
+  readSelector(e, dataSegment(e), RCX);
   a.mov(4, at(Fpu.DATA_SELECTOR), RCX);
 }
 
