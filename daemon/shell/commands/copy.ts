@@ -110,10 +110,10 @@ class Copy {
     return isDevice;
   }
 
-  /** Joins files, as text unless there is a /B. If the first is the destination, it is added to. */
+  /** Joins files, as text unless /B says otherwise: for one pattern, a /B anywhere does. If the first is the destination, it is added to. */
   #join(files: SourceFile[]): void {
-    const { shell, options: { destination, switches } } = this, { handles, directories } = shell;
-    const isText = ({ mode }: Operand) => mode ? mode === "A" : !switches.includes("B");
+    const { shell, options: { destination, joined, switches } } = this, { handles, directories } = shell;
+    const isText = ({ mode }: Operand) => mode ? mode === "A" : joined || !switches.includes("B");
     const [first] = files;
     const isAlone = !destination && directories.isFile(first.path) && files.length === 1;
     const target = isAlone ? first.path : this.#targetFor(first);

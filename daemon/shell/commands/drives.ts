@@ -55,6 +55,7 @@ export const chdir: Command = (shell, tail) => {
 
 export const mkdir: Command = ({ dos, directories }, tail) => {
   const [path] = parseArguments(tail, 1, 1).names;
+  directories.current(directories.driveOf(path));
   if (dos.call(Dos.MAKE_DIRECTORY, { dx: dos.path(path) })) return;
   const cause = dos.failure(path).message;
   throw new CommandError(
