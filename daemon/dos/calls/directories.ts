@@ -6,10 +6,10 @@ import { Errors } from "../errors.ts";
 import { attributesOf, setAttributes } from "../files/attributes.ts";
 import * as changes from "../files/changes.ts";
 import * as creation from "../files/creation.ts";
-import { driveLetter, MAX_DIRECTORY, shortPath } from "../files/drives.ts";
-import { dosUpper, fold, hasWildcards, isMalformed, toDosUpper } from "../files/names.ts";
+import { MAX_DIRECTORY, shortPath } from "../files/drives.ts";
+import { fold, hasWildcards, isMalformed, toDosUpper } from "../files/names.ts";
 import { MALFORMED_NAME } from "../files/name_finder.ts";
-import { BARE_DEVICE, deviceNamed } from "../files/device_paths.ts";
+import { deviceNamed } from "../files/device_paths.ts";
 import { NOT_ALLOWED } from "../files/open_file.ts";
 import { requireNotInUse } from "../files/sharing/in_use.ts";
 import {
@@ -23,6 +23,7 @@ import {
 } from "../files/paths.ts";
 import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
 import { toStamp } from "../files/stamps.ts";
+import { trueName } from "../files/true_names.ts";
 import type { Kernel } from "../kernel.ts";
 import { Attribute } from "../structures.ts";
 import { type Rows, subfunctions, Trait } from "./rows.ts";
@@ -128,14 +129,6 @@ export function putAttributes(kernel: Kernel, style: NameStyle): void {
   setAttributes(resolved, kernel.regs.cx, kernel.machine.caller.umask);
 }
 
-/** A device's full name has a forward slash. */
-export function trueName(kernel: Kernel, style: NameStyle): string {
-  const path = kernel.string("ds", "si"), name = BARE_DEVICE.exec(path)?.[1];
-  if (!name || deviceNamed(kernel, path, style) === undefined) return kernel.paths.canonical(path, style);
-  const letter = path[1] === ":" ? path[0].toUpperCase() : driveLetter(kernel.drives.current.index);
-  return `${letter}:/${dosUpper(name.replace(/:$/, ""), kernel.page)}`;
-}
-
 /** Writes a path to ES:DI, which has room for `room` bytes. */
 export function returnPath(kernel: Kernel, path: string, room: number): void {
   if (path.length >= room) throw Errors.pathNotFound;
@@ -216,5 +209,10 @@ export const DIRECTORY_CALLS: Rows = [
   [0x4e, "find_first", findFirst, "ds:dx cx"],
   [0x4f, "find_next", findNext],
   [0x56, "rename", (kernel) => rename(kernel, "short"), "ds:dx es:di"],
-  [0x60, "true_name", (kernel) => returnPath(kernel, trueName(kernel, "short"), 128), "ds:si -> es:di"],
+  [
+    0x60,
+    "true_name",
+    (kernel) => returnPath(kernel, trueName(kernel, kernel.string("ds", "si"), "short"), 128),
+    "ds:si -> es:di",
+  ],
 ];

@@ -12,6 +12,7 @@ import { deviceNamed } from "../files/device_paths.ts";
 import { statusForDos } from "../files/text/hooks.ts";
 import { type DirectoryEntry, type Search, Searches } from "../files/search.ts";
 import { fromStamp, toStamp } from "../files/stamps.ts";
+import { trueName } from "../files/true_names.ts";
 import type { Kernel } from "../kernel.ts";
 import { Attribute, MAX_PATH } from "../structures.ts";
 import * as directories from "./directories.ts";
@@ -154,10 +155,10 @@ function attributesAndTimes(kernel: Kernel): void {
 }
 
 /** CL: 0 completes the path, 1 gives its short names and 2 its long ones. */
-function trueName(kernel: Kernel): void {
+function fullName(kernel: Kernel): void {
   const { paths, regs } = kernel;
   if (regs.cl > 2) throw Errors.invalidFunction;
-  let path = directories.trueName(kernel, "long");
+  let path = trueName(kernel, kernel.string("ds", "si"), "long");
   if (regs.cl > 0 && !path.includes("/")) {
     const resolved = paths.existing(path, "long");
     const root = `${driveLetter(resolved.drive.index)}:\\`;
@@ -227,7 +228,7 @@ export const LONG_NAME_CALLS: Rows = withTraits(Trait.SHARE_ERRORS, [subfunction
   [0x4e, "find_first", findFirst, "ds:dx cx -> ax"],
   [0x4f, "find_next", findNext, "bx"],
   [0x56, "rename", (kernel) => directories.rename(kernel, "long"), "ds:dx es:di"],
-  [0x60, "true_name", trueName, "ds:si cl -> es:di"],
+  [0x60, "true_name", fullName, "ds:si cl -> es:di"],
   [0x6c, "extended_open", (kernel) => extendedOpen(kernel, "long"), "ds:si bx cx dx -> ax cx"],
   [0xa0, "volume_information", volumeInformation, "ds:dx -> bx"],
   [0xa1, "find_close", findClose, "bx"],

@@ -51,8 +51,9 @@ export class NameClaims {
       return false;
     }
     if ((status && status.kind !== "file") || volume.readOnly) return false;
-    const creates = intent === "make" || intent === "replace";
-    if (!creates && !isScratch && !(status && Date.now() - status.created < Patience.OTHER_MS)) return false;
+    const keeps = isScratch || intent === "make" || intent === "replace";
+    const isYoung = status !== undefined && Date.now() - status.created < Patience.OTHER_MS;
+    if (!keeps && !isYoung && !this.#isUnderMake) return false;
 
     const directory = volume.hostPath(path),
       fd = this.#directories.get(directory) ?? volume.open(path, Open.DIRECTORY);
@@ -62,7 +63,8 @@ export class NameClaims {
     this.#claims.set(key, claim);
     const mustWait = !tryClaim(fd, claim) && intent !== "make";
     if (mustWait) this.#await(resolved, intent, fd, claim);
-    else if (!creates && !isScratch) this.release(resolved);
+    // A file that is there and unclaimed is nobody's scratch file.
+    else if (!keeps && typeof volume.status(resolved.path) !== "number") this.release(resolved);
     this.#dropOldest();
     this.#releaseAtRest();
     return true;
@@ -79,8 +81,7 @@ export class NameClaims {
   #await(resolved: ResolvedPath, intent: Intent, fd: number, claim: Claim): void {
     const { machine, console } = this.kernel, { drive: { volume }, path } = resolved;
     // Under make, no two commands talk through a file.
-    const isPatient = claim.isScratch ||
-      (intent === "replace" && this.#isUnderMake);
+    const isPatient = claim.isScratch || this.#isUnderMake;
     const holder = `another DOS command that is still using ${volume.hostPath(path)}`;
     const start = performance.now();
     let lastChange = start, version: number | undefined, hasTold = false;
@@ -91,7 +92,7 @@ export class NameClaims {
       if (current !== version) [version, lastChange] = [current, now];
       if (now - lastChange > (isPatient ? Patience.SCRATCH_MS : Patience.OTHER_MS)) {
         if (claim.isScratch) throw failure(`gave up waiting for ${holder}; run them in separate directories`);
-        if (intent === "replace") machine.warn(`no longer waiting for ${holder}: it is overwritten`);
+        if (intent === "replace" || isPatient) machine.warn(`no longer waiting for ${holder}`);
         this.#shared.add(hostKey(resolved));
         return this.release(resolved);
       }

@@ -1,19 +1,10 @@
 import type { FileStatus } from "../../host/files.ts";
 import type { Options } from "../../request/options.ts";
 import { attempt, Errors } from "../errors.ts";
-import { type Drive, driveLetter, type Drives, type Location, shortPath } from "./drives.ts";
+import { type Drive, type Drives, type Location, shortPath } from "./drives.ts";
 import type { Found } from "./lookup.ts";
 import { MALFORMED_NAME, NameFinder, type NameStyle } from "./name_finder.ts";
-import {
-  composed,
-  fold,
-  hasAliasStem,
-  hasWildcards,
-  isLongName,
-  isMalformed,
-  toDosUpper,
-  truncated,
-} from "./names.ts";
+import { composed, fold, hasAliasStem, isLongName } from "./names.ts";
 import { joinPath, splitPath } from "./volume.ts";
 
 export type { NameStyle };
@@ -198,36 +189,6 @@ export class Paths {
     const { page } = this.drives;
     const names = steps.map((step) => isLongName(step.host, page) ? composed(step.host) : shortPath([step]));
     return page.fromUnicode(names.join("\\"));
-  }
-
-  /** The full path as INT 21h/60h gives it: of a file that need not exist, and perhaps with wildcards. */
-  canonical(dosPath: string, style: NameStyle): string {
-    if (namesNothing(dosPath, style)) throw Errors.fileNotFound;
-    const { drive, names } = this.parse(dosPath);
-    const letter = `${driveLetter(drive.index)}:\\`;
-    if (style === "long") return letter + this.drives.page.fromUnicode(names.join("\\"));
-    // The true name is the one behind SUBST's letter.
-    const root = (names.length > 0 ? drive.substitutes?.replace(/\\?$/, "\\") : drive.substitutes) ?? letter;
-    const hostNames: string[] = [];
-    for (const name of names) {
-      const step = drive.directory[hostNames.length];
-      const known = step?.short === name && hostNames.every((host, i) => drive.directory[i].host === host);
-      const host = known ? step.host : this.find(drive, hostNames.join("/"), name, style)?.name;
-      if (host === undefined) break;
-      hostNames.push(host);
-    }
-    const spell = (field: string, width: number) => field.replace(/\*.*/, "?".repeat(width)).slice(0, width);
-    const rest = names.slice(hostNames.length).map((name, index, { length }) => {
-      const isLast = index === length - 1;
-      if (isMalformed(name) || (!isLast && hasWildcards(name))) {
-        throw isLast ? Errors.fileNotFound : Errors.pathNotFound;
-      }
-      const fields = truncated(name).split(".");
-      return fields.map((field, i) => spell(field, i === 0 ? 8 : 3)).join(".");
-    });
-    const found = this.drives.steps(drive, hostNames).map((step) => step.short);
-    return root + toDosUpper([...found, ...rest].join("\\"), this.drives.page) +
-      (endsInSeparator(dosPath) && names.length > 0 ? "\\" : "");
   }
 
   /**

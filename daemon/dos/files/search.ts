@@ -51,6 +51,15 @@ interface Slots {
   version: number;
 }
 
+/** What a search's number stands for. An FCB name has no room for a pattern that long names are to match. */
+interface Scope {
+  readonly slots: Slots;
+  readonly longPattern?: string;
+}
+
+/** Past this many, the old calls' patterns match 8.3 names only. */
+const MAX_SCOPES = 0x10000;
+const ANY_STEM = "????????";
 const SPECIAL = Attribute.HIDDEN | Attribute.SYSTEM | Attribute.DIRECTORY;
 
 export function volumeLabel(drive: Drive): string {
@@ -64,8 +73,15 @@ function inFoldedOrder(names: string[]): string[] {
   return [...names.keys()].sort((a, b) => precedes(a, b) ? -1 : 1).map((index) => names[index]);
 }
 
+/** The extension must suit the old pattern too, in which NAME* means no extension. */
+function matchesBehindAlias(pattern: string, longPattern: string, name: string, fcb: string): boolean {
+  return fcb.includes("~") && matchesFcbPattern(ANY_STEM + pattern.slice(ANY_STEM.length), fcb) &&
+    matchesLongPattern(longPattern, fold(name));
+}
+
 export class Searches {
-  readonly #slots: Slots[] = [];
+  readonly #slots = new Map<string, Slots>();
+  readonly #scopes: Scope[] = [];
   readonly #numbers = new Map<string, number>();
 
   constructor(private readonly kernel: Kernel) {}
@@ -80,7 +96,10 @@ export class Searches {
       return [search, this.#label(drive, search)];
     }
     if (hasWildcards(name)) {
-      search.directory = this.#numberOf(drive, directory);
+      // As in Windows, REPORT*.TXT finds Report_2024.txt, whose alias begins with REPO~.
+      const reachesLongNames = style === "short" && !/^[*?]*(\.|$)/.test(name) &&
+        this.#scopes.length < MAX_SCOPES;
+      search.directory = this.#numberOf(drive, directory, reachesLongNames ? fold(name) : undefined);
       const label = attributes & Attribute.VOLUME && directory === ""
         ? this.#label(drive, search)
         : undefined;
@@ -96,9 +115,10 @@ export class Searches {
   }
 
   next(search: Search): DirectoryEntry | undefined {
-    const slots = this.#slots[search.directory - 1], { drives: { known }, page } = this.kernel;
+    const scope = this.#scopes[search.directory - 1], { drives: { known }, page } = this.kernel;
     this.kernel.console.noteWork();
-    if (!slots) return undefined;
+    if (!scope) return undefined;
+    const { slots, longPattern } = scope;
     const { drive, path, listing } = slots, { pattern, style } = search;
     // HELL~DIU.* is hello_world.c, and all that was made from it.
     const aliasStem = style === "short" ? pattern.slice(0, 8).trimEnd() : stemOf(pattern);
@@ -113,7 +133,8 @@ export class Searches {
         ? listing.dosNames(name)
         : { short: own, fcb: toFcbName(toDosUpper(own, page)) };
       const matches = style === "short"
-        ? matchesFcbPattern(pattern, fcb)
+        ? matchesFcbPattern(pattern, fcb) ||
+          (longPattern !== undefined && matchesBehindAlias(pattern, longPattern, name, fcb))
         : matchesLongPattern(pattern, fold(name)) ||
           (pattern.includes("~") && matchesLongPattern(pattern, short));
       if (!matches) continue;
@@ -159,26 +180,34 @@ export class Searches {
     return { name, shortName: name, attributes: Attribute.VOLUME, status };
   }
 
-  #numberOf(drive: Drive, path: string): number {
-    const listing = drive.volume.listing(path);
+  #numberOf(drive: Drive, path: string, longPattern?: string): number {
+    const slots = this.#slotsOf(drive, path), key = `${drive.index}:${path}\0${longPattern ?? ""}`;
+    const known = this.#numbers.get(key);
+    const number = known && this.#scopes[known - 1].slots === slots
+      ? known
+      : this.#scopes.push({ slots, longPattern });
+    this.#numbers.set(key, number);
+    return number;
+  }
+
+  #slotsOf(drive: Drive, path: string): Slots {
+    const listing = drive.volume.listing(path), key = `${drive.index}:${path}`;
     if (typeof listing === "number") throw Errors.pathNotFound;
-    const key = `${drive.index}:${path}`;
-    let number = this.#numbers.get(key);
-    if (number === undefined) {
-      const names = path === "" ? [] : [".", ".."];
-      this.#numbers.set(
+    let slots = this.#slots.get(key);
+    // SUBST can put another directory behind a letter.
+    if (slots?.drive !== drive) {
+      this.#slots.set(
         key,
-        number = this.#slots.push({ drive, path, names, listing, version: -1 }),
+        slots = { drive, path, names: path === "" ? [] : [".", ".."], listing, version: -1 },
       );
     }
-    const slots = this.#slots[number - 1];
-    if (slots.listing === listing && slots.version === listing.version) return number;
+    if (slots.listing === listing && slots.version === listing.version) return slots;
     const known = new Set(slots.names);
     for (const name of inFoldedOrder([...listing.names].filter((name) => !known.has(name)))) {
       slots.names.push(name);
     }
     slots.listing = listing;
     slots.version = listing.version;
-    return number;
+    return slots;
   }
 }

@@ -158,3 +158,19 @@ Deno.test("twins that are copied stay two files", () => {
   assert.equal(answersTo(w, [short.list("*.*"), ...copies, short.read("A\\MAKE")]).at(-1), "3");
   assert.deepEqual(namesIn(w, "p"), ["README.TXT", "readme.txt"]);
 });
+
+Deno.test("a pattern of the old calls matches long names too, and gives their aliases", () => {
+  const w = workspaceWith({
+    "hello_wo.c": "",
+    "hello_world.c": "",
+    "hello_wombat.c": "",
+    "hello_world.obj": "",
+  });
+  const patterns = ["hello_world*.c", "HELLO_WOR*.*", "hello_w*", "hello_w?.c"];
+  assert.deepEqual(answersTo(w, patterns.map(short.list)), [
+    "HELLO_WO.C HELL~DIU.C",
+    "HELLO_WO.C HELL~DIU.C HELL~M6E.OBJ",
+    "error 18",
+    "HELLO_WO.C",
+  ]);
+});
