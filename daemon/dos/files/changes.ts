@@ -98,7 +98,11 @@ function renameFile(kernel: Kernel, from: ExistingPath, asked: ResolvedPath, spe
   const isBack = predecessor !== undefined && host.isSameFile(predecessor.status, from.status);
   const isRespelled = isBack && spelled !== undefined && fold(spelled) === fold(predecessor.name);
   const to = isRespelled ? withLastName(asked, spelled) : asked;
-  const departed = isBack || from.status.isLink ? undefined : predecessor, isMade = tunnel.isMade(from);
+  const isMade = tunnel.isMade(from);
+  // A private file that becomes its own backup must not be opened up by the last backup's mode.
+  const wouldExpose = !isMade && predecessor &&
+    (predecessor.status.mode & ~from.status.mode & ALL_READ) !== 0;
+  const departed = isBack || wouldExpose || from.status.isLink ? undefined : predecessor;
   beforeRename(kernel, from, to);
   return tunnel.depart(from, to, () => {
     let result = departed && moveThroughLink(kernel, from, to, departed);

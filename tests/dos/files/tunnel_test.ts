@@ -101,3 +101,10 @@ Deno.test("a link whose target cannot be written becomes a file, with a warning"
   );
   assert.deepEqual(answersTo(w, [short.read("KEPT\\TARGET")]), ["old"]);
 });
+
+Deno.test("a private file stays private when it replaces its last backup", () => {
+  const w = workspaceWith({ "a.txt": "secret", "a.bak": "" });
+  w.sh("chmod 600 a.txt; chmod 644 a.bak");
+  makeCalls(w, [short.remove("A.BAK"), short.rename("A.TXT", "A.BAK")]);
+  assert.deepEqual(treeOf(w.dir), { "a.bak": "600 secret" });
+});
