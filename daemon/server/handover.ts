@@ -1,7 +1,9 @@
-/** A daemon that makes way for one with looser limits leaves its sessions to it, in a file beside the socket. */
+/** A daemon that makes way for one with looser limits leaves its sessions to it, in a file. */
+import { digest } from "../common/digest.ts";
 import { ABSOLUTE, closeFile, Open, readFileAt, removeAt, writeFileAt } from "../host/files.ts";
 import { USER_ID } from "../host/processes.ts";
 import { openRaw } from "../host/raw_files.ts";
+import { encodeHost } from "../host/text.ts";
 import { BUILD_ID } from "./build.ts";
 import type { DaemonSetup, DaemonState } from "./daemon_state.ts";
 import { deserialize, serialize } from "./serialization.ts";
@@ -12,18 +14,18 @@ const FRESH_MS = 60_000;
 
 interface Handover {
   readonly buildId: string;
-  readonly view: string;
   readonly records: readonly SessionRecord[];
 }
 
-function pathOf({ socketPath }: DaemonSetup): string {
-  return `${socketPath}.sessions`;
+/** Not beside the socket: that may be on a sandbox's drive, whose program could then plant a resident. */
+function pathOf({ socketPath, view }: DaemonSetup): string {
+  return `/dev/shm/dosd-sessions-${USER_ID}-${digest(encodeHost(view + socketPath)).toString(16)}`;
 }
 
 function save(setup: DaemonSetup, records: readonly SessionRecord[]): boolean {
   const path = pathOf(setup);
   removeAt(ABSOLUTE, path, "file");
-  const bytes = serialize({ buildId: BUILD_ID, view: setup.view, records } satisfies Handover);
+  const bytes = serialize({ buildId: BUILD_ID, records } satisfies Handover);
   const fd = openRaw(path, Open.WRITE | Open.CREATE | Open.EXCLUSIVE);
   if (fd < 0) return false;
   const written = writeFileAt(fd, bytes, 0);
@@ -46,8 +48,8 @@ export function takeSessionsOver(state: DaemonState): void {
     if (uid !== USER_ID || Date.now() - mtime!.getTime() > FRESH_MS) return;
     const bytes = new Uint8Array(size);
     readFileAt(fd, bytes, 0);
-    const { buildId, view, records } = deserialize<Handover>(bytes);
-    if (buildId === BUILD_ID && view === state.setup.view) new Sessions(state).adopt(records);
+    const { buildId, records } = deserialize<Handover>(bytes);
+    if (buildId === BUILD_ID) new Sessions(state).adopt(records);
   } catch {
     // The daemon before was killed while it wrote.
   } finally {

@@ -65,7 +65,7 @@ Deno.test("a worker that is stuck or dies costs one request", () => {
   work.expectAlone(
     `dos --timeout 0.1 --vdd stuck.js hi | cat; echo \${PIPESTATUS[0]}; dos hi; dos --vdd die.js hi; echo $?; dos hi
     dos --vdd close.js hi; echo $?; dos hi`,
-    /^dos: timed out.*\n124\nhi\ndos: .*boom\n[^]*125\nhi\ndos: a worker thread failed: it has ended\n125\nhi$/,
+    /^dos: timed out.*\n124\nhi\n[^]*dos: .*boom\n125\nhi\ndos: a worker thread failed: it has ended\n125\nhi$/,
   );
 });
 
