@@ -57,10 +57,10 @@ function locksListedIn(path: string, inode: number): Lock[] {
   }));
 }
 
-/** All the locks of this kind that other open files hold on the file. Slow; undefined without /proc. */
-export function listOthersLocks(fd: number): Lock[] | undefined {
+/** All the locks of this kind that other open files hold on the file. Slow; empty without /proc. */
+export function listOthersLocks(fd: number): Lock[] {
   const status = statusOf(fd);
-  if (typeof status === "number") return undefined;
+  if (typeof status === "number") return [];
   try {
     const all = locksListedIn("/proc/locks", status.inode);
     for (const own of locksListedIn(`/proc/self/fdinfo/${fd}`, status.inode)) {
@@ -69,6 +69,6 @@ export function listOthersLocks(fd: number): Lock[] | undefined {
     }
     return all;
   } catch {
-    return undefined;
+    return [];
   }
 }

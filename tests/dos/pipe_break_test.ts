@@ -6,14 +6,14 @@ const READS = {
   "08h": "call_int 21h, 0800h",
 };
 
-/** Interrupts p.com while it waits for a pipe, and then, once it has answered, sends a byte. */
-function interrupt(source: string, options = ""): string {
+/** Interrupts p.com while it waits for a pipe, and then, once it has answered, sends `input`. */
+function interrupt(source: string, options = "", input = "x"): string {
   const workspace = new Workspace();
   workspace.assemble("p.com", `%include "console.inc"\n${source}`);
   return workspace.sh(`set -m; mkfifo in out; exec 3<>in
     dos --timeout 30 ${options} p.com <in >out & exec 4<out
     read -r -u4 line; sleep 0.2; kill -INT $!
-    read -r -u4 line; printf x >&3; wait $!; echo "$line $?"`).stdout;
+    read -r -u4 line; printf "${input}" >&3; wait $!; echo "$line $?"`).stdout;
 }
 
 for (const [name, read] of Object.entries(READS)) {
@@ -85,5 +85,20 @@ Deno.test("where SIGPIPE is ignored, a program that ignores its write errors too
     workspace.assemble("p.com", `%include "console.inc"\nagain: ${write}\njmp again`);
     const { stdout, stderr } = workspace.sh(`trap '' PIPE; dos --timeout 30 p | true; echo $PIPESTATUS`);
     assert.deepEqual([stdout, stderr], ["125\n", "dos: cannot write to standard output: Broken pipe\n"]);
+  }
+});
+
+Deno.test("Ctrl-C reaches a program that waits for a named pipe which it has opened itself", () => {
+  for (const [mode, call] of [["3D00h", "3F00h"], ["3D01h", "4000h"]]) {
+    const source = `call_int 21h, 2523h, 0, 0, handler
+      call_int 21h, ${mode}, 0, 0, name
+      mov si, ax
+      say 'ready', 10
+      again: call_int 21h, ${call}, si, 1000h, 8000h
+      jmp again
+      handler: say 'caught', 10
+      call_int 21h, 4C07h
+      name: db "in", 0`;
+    assert.equal(interrupt(source, "", ""), "caught 7\n");
   }
 });

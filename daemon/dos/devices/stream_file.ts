@@ -21,6 +21,7 @@ export class StreamFile extends OpenFile {
   constructor(entry: SftView, private readonly kernel: Kernel, private readonly index: 0 | 1 | 2) {
     super(entry);
     this.#stream = kernel.console.stream(index);
+    this.#stream.beforeSend = () => kernel.hostFiles.passOnWrites();
     if (index === 0) kernel.machine.on("programStart", () => this.#readsPastEnd = 0);
   }
 

@@ -91,7 +91,7 @@ export class HostFile implements OpenHostFile {
   }
 
   get isInMidLine(): boolean {
-    return this.#holds === "written" && this.#startsLine(this.#buffer![this.#length - 1]);
+    return this.#holds === "written" && this.#leavesLineOpen(this.#buffer![this.#length - 1]);
   }
 
   /** Adds a byte to the buffer if that needs nothing more. */
@@ -106,7 +106,7 @@ export class HostFile implements OpenHostFile {
     const count = into.length;
     if (count === 0) return 0;
     if (this.#holds !== "read" || position < this.#start || position + count > this.#start + this.#length) {
-      if (!this.#startBuffer(position, count, false)) {
+      if (!this.#startBuffer(position, count)) {
         if (this.#isLockedAgainstReading(position, count)) throw Errors.lockViolation;
         return this.#readContents(position, into);
       }
@@ -128,7 +128,7 @@ export class HostFile implements OpenHostFile {
     if (!follows || this.#length + count > BUFFER_SIZE) {
       this.files.requireCaller();
       this.#noteChange();
-      if (!this.#startBuffer(position, count, this.#startsLine(data[count - 1]))) {
+      if (!this.#startBuffer(position, count, data[count - 1])) {
         if (isLockedAgainstWriting(this.fd, position, count)) throw Errors.lockViolation;
         const result = this.#contents.write(data, position);
         if (result < count) this.#noteFailedWrite(result);
@@ -248,7 +248,7 @@ export class HostFile implements OpenHostFile {
   }
 
   /** Under `>>` the pieces of a line are collected, so that no other command's output gets between them. */
-  #startsLine(lastByte: number): boolean {
+  #leavesLineOpen(lastByte: number): boolean {
     return (this.mode & OpenFlag.APPEND) !== 0 && lastByte !== LINE_FEED;
   }
 
@@ -281,8 +281,8 @@ export class HostFile implements OpenHostFile {
     this.files.faults.note(this.#cannotWrite(result < 0 ? result : Errno.ENOSPC));
   }
 
-  /** Empties the buffer, and says whether this transfer is to start a new one. */
-  #startBuffer(position: number, count: number, atOnce: boolean): boolean {
+  /** Empties the buffer, and says whether this transfer is to start a new one. A write gives its last byte. */
+  #startBuffer(position: number, count: number, lastWritten?: number): boolean {
     this.files.noteWork();
     const follows = this.#holds === "nothing"
       ? position === this.#nextPosition
@@ -292,8 +292,12 @@ export class HostFile implements OpenHostFile {
     if (!this.#mayBuffer || count >= SMALL_TRANSFER) return false;
     if (this.#smallTransfers === 0) this.files.active.push(this);
     this.#smallTransfers = follows ? this.#smallTransfers + 1 : 1;
-    if (this.#smallTransfers <= DIRECT_TRANSFERS && !atOnce) return false;
-    if (position + BUFFER_SIZE > MAX_FILE_SIZE || isLockedAgainstWriting(this.fd, position, BUFFER_SIZE)) {
+    const writes = lastWritten !== undefined,
+      isLocked = writes ? isLockedAgainstWriting : isLockedAgainstReading;
+    if (this.#smallTransfers <= DIRECT_TRANSFERS && !(writes && this.#leavesLineOpen(lastWritten))) {
+      return false;
+    }
+    if (position + BUFFER_SIZE > MAX_FILE_SIZE || isLocked(this.fd, position, BUFFER_SIZE)) {
       return false;
     }
     this.#buffer ??= new Uint8Array(BUFFER_SIZE);

@@ -127,8 +127,6 @@ export function openResolved(kernel: Kernel, resolved: ResolvedPath, request: Op
   }
 }
 
-export const openPlace = openResolved;
-
 export function hostFileOf(kernel: Kernel, resolved: ResolvedPath, opened: Opened, mode: number): HostFile {
   const { fd, status, contents } = opened, hostPath = resolved.drive.volume.hostPath(resolved.path);
   return new HostFile(kernel.hostFiles, { fd, status, contents, hostPath, mode, owner: kernel.swapArea.psp });

@@ -1,7 +1,7 @@
 import { closeFile, Open, pathOf } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { descriptorType } from "../../host/stream_descriptors.ts";
-import { type DosError, Errors, must, writtenCount } from "../errors.ts";
+import { BREAK, type DosError, Errors, must, writtenCount } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import type { SftView } from "../structures.ts";
 import { OpenFile } from "./open_file.ts";
@@ -9,6 +9,8 @@ import { OpenFlag } from "./open_mode.ts";
 import type { ResolvedPath } from "./paths.ts";
 import { waitFor } from "./sharing/retries.ts";
 import { withDescriptor } from "./volume.ts";
+
+const LONGEST_WAIT_MS = 50;
 
 /** A descriptor or a negative errno. As for a host program, writing to a named pipe waits for a reader. */
 export function openSpecial(
@@ -48,8 +50,7 @@ export class SpecialFile extends OpenFile {
     let done = 0;
     while (done < into.length) {
       // A pipe that has had no writer yet reads as empty, but is not ready.
-      const readiness = { fd: this.fd, event: "read" as const, ready: false };
-      while (!readiness.ready) caller.wait([readiness], 60_000);
+      this.#awaitReady("read", done === 0);
       const count = must(caller.read(this.fd, into.subarray(done)));
       if (count === 0) break;
       done += count;
@@ -59,9 +60,21 @@ export class SpecialFile extends OpenFile {
 
   write(data: Uint8Array): number {
     this.kernel.console.flush();
-    const count = this.kernel.machine.caller.write(this.fd, data);
-    if (count < data.length) this.#noteFailedWrite(count < 0 ? count : -Errno.ENOSPC);
-    return writtenCount(count);
+    let done = 0;
+    while (done < data.length) {
+      this.#awaitReady("write", done === 0);
+      let isFull = false;
+      const stopWhenFull = () => {
+        isFull = true;
+        return 0;
+      };
+      const count = this.kernel.machine.caller.write(this.fd, data.subarray(done), stopWhenFull);
+      done += Math.max(count, 0);
+      if (done === data.length || isFull) continue;
+      this.#noteFailedWrite(count < 0 ? count : -Errno.ENOSPC);
+      return done || writtenCount(count);
+    }
+    return done;
   }
 
   override close(): void {
@@ -75,6 +88,22 @@ export class SpecialFile extends OpenFile {
 
   override lend(): number {
     return this.fd;
+  }
+
+  /**
+   * The guest's interrupts run between the waits, so that Ctrl-C arrives. After INT 23h a call starts again:
+   * only one that has moved nothing yet can be broken off.
+   */
+  #awaitReady(event: "read" | "write", mayBreak: boolean): void {
+    const { machine, console } = this.kernel, readiness = { fd: this.fd, event, ready: false };
+    for (;;) {
+      machine.caller.wait([readiness], LONGEST_WAIT_MS);
+      if (readiness.ready) return;
+      const resumeTime = machine.now() + 1;
+      machine.at(resumeTime, () => {});
+      machine.waitUntil(() => machine.now() >= resumeTime);
+      if (mayBreak && console.takeBreak()) throw BREAK;
+    }
   }
 
   /** A program that opens a device itself answers for what the device says. */

@@ -16,16 +16,19 @@ export const Marks = {
   READERS_RECORDS: 2 * FIRST_MARK,
 } as const;
 
-function isMark({ start, end }: Lock): boolean {
+export function isMark({ start, end }: Lock): boolean {
   return start >= FIRST_MARK && end <= MARKS_END;
 }
 
-/** Whether another open file has a mark in the range. */
-export function isMarkedByOthers(fd: number, start: number, length: number): boolean {
-  const lock = lockInTheWay(fd, "exclusive", start, length);
-  if (!lock) return false;
-  if (lock.isExclusive || isMark(lock)) return true;
-  // A host program's read lock on the whole file is no mark, but may hide one: the host names only one lock.
-  const overlaps = (other: Lock) => other.start < start + length && start < other.end;
-  return listOthersLocks(fd)?.some((other) => isMark(other) && overlaps(other)) ?? false;
+/** Tells whether another open file has a mark in a range; for one look, which may ask about several. */
+export function marksOfOthers(fd: number): (start: number, length: number) => boolean {
+  let listed: Lock[] | undefined;
+  return (start, length) => {
+    const lock = lockInTheWay(fd, "exclusive", start, length);
+    if (!lock) return false;
+    if (lock.isExclusive || isMark(lock)) return true;
+    // A host program's read lock on the whole file is no mark, but may hide one: the host names only one lock.
+    listed ??= listOthersLocks(fd).filter(isMark);
+    return listed.some((mark) => mark.start < start + length && start < mark.end);
+  };
 }

@@ -2,7 +2,7 @@
 import { lockInTheWay, setLock } from "../../../host/file_locks.ts";
 import { Errno } from "../../../host/libc.ts";
 import { Errors } from "../../errors.ts";
-import { isMarkedByOthers, Marks } from "./marks.ts";
+import { isMark, Marks, marksOfOthers } from "./marks.ts";
 
 const REGIONS_END = 2 ** 32;
 
@@ -12,9 +12,11 @@ export function isLockedAgainstWriting(fd: number, start: number, length: number
 
 /** A host program's read lock lets others read; that of a DOS program with a handle for reading does not. */
 export function isLockedAgainstReading(fd: number, start: number, length: number): boolean {
-  return isLockedAgainstWriting(fd, start, length) &&
-    (lockInTheWay(fd, "shared", start, length) !== undefined ||
-      isMarkedByOthers(fd, Marks.READERS_RECORDS + start, length));
+  if (!isLockedAgainstWriting(fd, start, length)) return false;
+  if (lockInTheWay(fd, "shared", start, length)) return true;
+  // A mark that a lock on the whole file hides is not worth a search for each read: nobody can write there.
+  const lock = lockInTheWay(fd, "exclusive", Marks.READERS_RECORDS + start, length);
+  return lock !== undefined && isMark(lock);
 }
 
 /** The regions that one open file has locked. */
@@ -51,7 +53,7 @@ export class RecordLocks {
     this.#isReader = true;
     const mark = Marks.READERS_RECORDS + start;
     let result = setLock(this.fd, "shared", start, length) || setLock(this.fd, "shared", mark, length);
-    if (result === 0 && isMarkedByOthers(this.fd, mark, length)) result = -Errno.EAGAIN;
+    if (result === 0 && marksOfOthers(this.fd)(mark, length)) result = -Errno.EAGAIN;
     if (result < 0) this.#release(start, length);
     return result;
   }

@@ -1,7 +1,7 @@
 /** Which open modes can live with each other: SHARE's matrix as DOS 7 has it. */
 import { setLock } from "../../../host/file_locks.ts";
 import { Access, canRead, canWrite, isCompatible, OpenFlag, Share } from "../open_mode.ts";
-import { isMarkedByOthers, Marks } from "./marks.ts";
+import { Marks, marksOfOthers } from "./marks.ts";
 
 /** Every mode that has a mark of its own, in the order of the marks. */
 const MODES = [
@@ -14,8 +14,7 @@ const MODES = [
 ].flatMap((share) => [share | Access.READ, share | Access.WRITE, share | Access.READ_WRITE]);
 
 function markOf(mode: number): number {
-  const tolerant = (mode & Share.MASK) === Share.DENY_NONE ? OpenFlag.TOLERANT : 0;
-  return Marks.MODES + MODES.indexOf(mode & (Share.MASK | Access.MASK | tolerant));
+  return Marks.MODES + MODES.indexOf(mode & (Share.MASK | Access.MASK | OpenFlag.TOLERANT));
 }
 
 function denies(mode: number, other: number): boolean {
@@ -33,8 +32,8 @@ export function modesClash(a: number, b: number): boolean {
 
 /** The modes in which others have the file open. */
 export function modesOfOthers(fd: number): number[] {
-  if (!isMarkedByOthers(fd, Marks.MODES, MODES.length)) return [];
-  return MODES.filter((mode) => isMarkedByOthers(fd, markOf(mode), 1));
+  const isMarked = marksOfOthers(fd);
+  return isMarked(Marks.MODES, MODES.length) ? MODES.filter((mode) => isMarked(markOf(mode), 1)) : [];
 }
 
 export function markMode(fd: number, mode: number): void {

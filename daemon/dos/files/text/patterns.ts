@@ -1,5 +1,5 @@
 /** The patterns of `--text-files`. */
-import { hostNames } from "../drives.ts";
+import { hostNames } from "../../../host/path_names.ts";
 
 const WILDCARD = /\*\*\/|\*\*|\[!?\]?[^\]]*\]|\{[^{}]*\}|[^]/gu;
 const SIMPLE_WILDCARDS: Record<string, string> = { "**/": "(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]" };

@@ -1,5 +1,5 @@
 /** `--text-files`: which of a command's files are converted, and the images of those that are open. */
-import { type FileStatus, Open } from "../../../host/files.ts";
+import { type FileStatus, Open, resizeFile } from "../../../host/files.ts";
 import { describeErrno, Errno } from "../../../host/libc.ts";
 import { failure } from "../../../request/outcome.ts";
 import { must } from "../../errors.ts";
@@ -52,6 +52,7 @@ export class TextFiles {
     if (isNew) this.#forget(path);
     if (!this.#isText(path)) return void (isNew && this.#unconverted.add(path));
     const isRead = !isNew && canRead(mode) && !(mode & OpenFlag.APPEND);
+    if (isNew && status.size > MAX_TEXT_SIZE) must(resizeFile(fd, 0));
     const image = this.#imageOf(status) ?? this.#load(path, fd, isNew, isRead);
     if (!image) return undefined;
     // Under `>>` another command may be adding to the new file already.
