@@ -19,7 +19,7 @@ const Shift = {
 } as const;
 export const Held = { LEFT_CTRL: 1, LEFT_ALT: 2, SYS_REQ: 4 } as const;
 export const Mode = { AFTER_E1: 1, AFTER_E0: 2, RIGHT_CTRL: 4, RIGHT_ALT: 8, ENHANCED: 0x10 } as const;
-const RELEASED = 0x80;
+export const RELEASED = 0x80;
 const BREAK_SEEN = 0x80;
 
 const MODIFIER_BITS: Record<number, ["shiftFlags" | "heldKeys" | "keyboardMode", number]> = {

@@ -17,6 +17,8 @@ export interface KeyboardContext {
 }
 
 const LAST_CLASSIC_CODE = 0x84;
+const HELD_LOCK_KEYS = 0x70;
+const SYS_REQ_IN_AH = 0x80;
 const ENHANCED_FUNCTIONS_AND_ID = 0x30;
 const ENHANCED_KEYBOARD_ID = 0x41ab;
 
@@ -58,7 +60,8 @@ function checkKey(context: KeyboardContext, enhanced: boolean): void {
 function getShiftFlags({ machine: { regs }, buffer: { bda } }: KeyboardContext, enhanced: boolean): void {
   regs.al = bda.shiftFlags;
   if (!enhanced) return;
-  regs.ah = (bda.heldKeys & 0x73) | (bda.heldKeys & Held.SYS_REQ ? 0x80 : 0) |
+  regs.ah = (bda.heldKeys & (Held.LEFT_CTRL | Held.LEFT_ALT | HELD_LOCK_KEYS)) |
+    (bda.heldKeys & Held.SYS_REQ ? SYS_REQ_IN_AH : 0) |
     (bda.keyboardMode & (Mode.RIGHT_CTRL | Mode.RIGHT_ALT));
 }
 
@@ -68,14 +71,14 @@ function typematic({ machine: { regs } }: KeyboardContext): void {
 }
 
 export const KEYBOARD_CALLS = new CallTable<KeyboardContext>("bios", "16", [
-  [0x00, "read key", (context) => readKey(context, false), "-> ax"],
-  [0x01, "check key", (context) => checkKey(context, false), "-> ax"],
-  [0x02, "get shift flags", (context) => getShiftFlags(context, false), "-> al"],
-  [0x03, "typematic rate", typematic, "al bx"],
-  [0x05, "store key", ({ machine: { regs }, buffer }) => regs.al = buffer.add(regs.cx) ? 0 : 1, "cx -> al"],
-  [0x09, "get functions", ({ machine }) => machine.regs.al = ENHANCED_FUNCTIONS_AND_ID, "-> al"],
-  [0x0a, "get keyboard id", ({ machine }) => machine.regs.bx = ENHANCED_KEYBOARD_ID, "-> bx"],
-  [0x10, "read enhanced key", (context) => readKey(context, true), "-> ax"],
-  [0x11, "check enhanced key", (context) => checkKey(context, true), "-> ax"],
-  [0x12, "get enhanced shift flags", (context) => getShiftFlags(context, true), "-> ax"],
+  [0x00, "read_key", (context) => readKey(context, false), "-> ax"],
+  [0x01, "check_key", (context) => checkKey(context, false), "-> ax"],
+  [0x02, "get_shift_flags", (context) => getShiftFlags(context, false), "-> al"],
+  [0x03, "typematic_rate", typematic, "al bx"],
+  [0x05, "store_key", ({ machine: { regs }, buffer }) => regs.al = buffer.add(regs.cx) ? 0 : 1, "cx -> al"],
+  [0x09, "get_functions", ({ machine }) => machine.regs.al = ENHANCED_FUNCTIONS_AND_ID, "-> al"],
+  [0x0a, "get_keyboard_id", ({ machine }) => machine.regs.bx = ENHANCED_KEYBOARD_ID, "-> bx"],
+  [0x10, "read_enhanced_key", (context) => readKey(context, true), "-> ax"],
+  [0x11, "check_enhanced_key", (context) => checkKey(context, true), "-> ax"],
+  [0x12, "get_enhanced_shift_flags", (context) => getShiftFlags(context, true), "-> ax"],
 ]);

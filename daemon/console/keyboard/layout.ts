@@ -105,11 +105,11 @@ export function keyWord(key: number, modifiers: number, numLock = false): number
   if (key in OTHER_WORDS) return OTHER_WORDS[key][level] ?? 0;
   if (key >= functionKey(1) && key <= functionKey(10)) return (key + [0, 0x19, 0x23, 0x2d][level]) << 8;
   if (key < PLAIN.length) return PLAIN[key] === "\0" ? 0 : typewriterWord(key, level);
-  const code = key & 0xff, place = code - KEYPAD_FIRST, marker = key & EXTENDED ? 0xe0 : 0;
-  if (place < 0 || place >= KEYPAD.length) return 0;
+  const code = key & 0xff, index = code - KEYPAD_FIRST, marker = key & EXTENDED ? 0xe0 : 0;
+  if (index < 0 || index >= KEYPAD.length) return 0;
   if (level === 3) return marker ? (code + 0x50) << 8 : 0;
-  if (level === 2) return (KEYPAD_WITH_CTRL[place] << 8) | marker;
-  return (code << 8) | (!marker && numLock !== (level === 1) ? KEYPAD.charCodeAt(place) : marker);
+  if (level === 2) return (KEYPAD_WITH_CTRL[index] << 8) | marker;
+  return (code << 8) | (!marker && numLock !== (level === 1) ? KEYPAD.charCodeAt(index) : marker);
 }
 
 function typewriterWord(key: number, level: number): number {

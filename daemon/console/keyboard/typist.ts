@@ -2,6 +2,7 @@ import type { Cancel } from "../../vdd/vdd.ts";
 import { codePage } from "../codepage.ts";
 import type { InputEvent } from "./input_event.ts";
 import type { KeyBuffer } from "./key_buffer.ts";
+import { RELEASED } from "./key_interrupt.ts";
 import { type Chord, EXTENDED, Key, Modifier } from "./layout.ts";
 import { type ProgramSigns, ScriptStart } from "./script_start.ts";
 
@@ -247,7 +248,7 @@ export class Typist {
   }
 
   #send(key: number, pressed: boolean): void {
-    const code = (key & 0x7f) | (pressed ? 0 : 0x80);
+    const code = (key & ~EXTENDED & ~RELEASED) | (pressed ? 0 : RELEASED);
     this.owner.machine.service("keyboard").send(key & EXTENDED ? [0xe0, code] : [code]);
   }
 

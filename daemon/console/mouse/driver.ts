@@ -152,7 +152,7 @@ export class MouseDriver implements Mouse {
     clamp(axis, axis.position);
   }
 
-  place(x: number, y: number): void {
+  setPosition(x: number, y: number): void {
     clamp(this.state.x, x);
     clamp(this.state.y, y);
   }
@@ -218,7 +218,7 @@ export class MouseDriver implements Mouse {
     const { state } = this, before = [state.x.position, state.y.position];
     state.x.mickeys += dx;
     state.y.mickeys += dy;
-    this.place(x, y);
+    this.setPosition(x, y);
     if (dx || dy) this.machine.service("pointingDevice").report(dx, dy, this.buttons);
     if (dx || dy || before[0] !== state.x.position || before[1] !== state.y.position) this.#report(MOVED);
   }

@@ -1,3 +1,4 @@
+import { CellAttribute, PAPER_SHIFT, UNDERLINED_INK } from "./attribute.ts";
 import { Ascii, type Typewriter } from "./typewriter.ts";
 
 /** What ANSI.SYS needs besides the screen. */
@@ -14,28 +15,30 @@ export const SWAP_RED_BLUE = [0, 4, 2, 6, 1, 5, 3, 7] as const;
 const MAX_PARAMETERS = 256;
 const WRAP_MODE = 7;
 
+const { INK, BRIGHT, PAPER, BLINK } = CellAttribute;
+
 function withRendition(attribute: number, code: number): number {
-  if (code >= 30 && code <= 37) return (attribute & 0xf8) | SWAP_RED_BLUE[code - 30];
-  if (code >= 40 && code <= 47) return (attribute & 0x8f) | (SWAP_RED_BLUE[code - 40] << 4);
-  if (code >= 90 && code <= 97) return withRendition(attribute, code - 60) | 0x08;
+  if (code >= 30 && code <= 37) return (attribute & ~INK) | SWAP_RED_BLUE[code - 30];
+  if (code >= 40 && code <= 47) return (attribute & ~PAPER) | (SWAP_RED_BLUE[code - 40] << PAPER_SHIFT);
+  if (code >= 90 && code <= 97) return withRendition(attribute, code - 60) | BRIGHT;
   switch (code) {
     case 0:
-      return 0x07;
+      return INK;
     case 1:
-      return attribute | 0x08;
+      return attribute | BRIGHT;
     case 2:
     case 22:
-      return attribute & ~0x08;
+      return attribute & ~BRIGHT;
     case 4:
-      return (attribute & 0xf8) | 0x01;
+      return (attribute & ~INK) | UNDERLINED_INK;
     case 5:
-      return attribute | 0x80;
+      return attribute | BLINK;
     case 7:
-      return (attribute & 0x88) | 0x70;
+      return (attribute & ~INK) | PAPER;
     case 8:
-      return (attribute & 0xf0) | ((attribute >> 4) & 7);
+      return (attribute & (PAPER | BLINK)) | ((attribute & PAPER) >> PAPER_SHIFT);
     case 25:
-      return attribute & ~0x80;
+      return attribute & ~BLINK;
     case 39:
       return withRendition(attribute, 37);
     case 49:

@@ -1,6 +1,7 @@
 import { BDA_ADDRESS, type BiosData, biosData, BiosDataArea } from "../../bios/data_area.ts";
 import type { Memory } from "../../cpu/memory.ts";
 import { sameBytes } from "../../host/bytes.ts";
+import { CellAttribute, hasNoCharacter } from "./attribute.ts";
 
 /** A space, grey on black. A cell has its character in the low byte and its attribute in the high one. */
 export const BLANK = 0x0720;
@@ -20,7 +21,7 @@ export function isTextMode(mode: number): boolean {
 
 /** Whether a cell shows nothing but a black background. */
 export function isEmptyCell(cell: number): boolean {
-  return (cell & 0x70df) === 0;
+  return hasNoCharacter(cell) && ((cell >> 8) & CellAttribute.PAPER) === 0;
 }
 
 export function looksSame(cell: number, other: number): boolean {

@@ -1,6 +1,8 @@
 import type { CodePage } from "../codepage.ts";
 import { SWAP_RED_BLUE } from "../screen/ansi.ts";
+import { CellAttribute } from "../screen/attribute.ts";
 
+const { INK, BRIGHT, PAPER, BLINK } = CellAttribute;
 const CONTROL_GLYPHS = " ☺☻♥♦♣♠•◘○◙♂♀♪♫☼►◄↕‼¶§▬↨↑↓→←∟↔▲▼";
 /** What a terminal would obey, or would not give a cell of its own. */
 const NOT_A_GLYPH = /[\p{C}\p{M}]/u;
@@ -28,11 +30,11 @@ export function rendition(attribute: number, blinks: boolean, themed: boolean): 
     : onDefault && foreground === 15
     ? ";1"
     : colour(30, foreground);
-  return `\x1b[0${ink}${onDefault ? "" : colour(40, background)}${blinks && attribute & 0x80 ? ";5" : ""}m`;
+  return `\x1b[0${ink}${onDefault ? "" : colour(40, background)}${blinks && attribute & BLINK ? ";5" : ""}m`;
 }
 
 /** A monochrome adapter shows only normal, bright, reverse and hidden text. */
 export function monochromeAttribute(attribute: number): number {
-  const colours = attribute & 0x77;
-  return (attribute & 0x88) | (colours === 0 || colours === 0x70 ? colours : 7);
+  const colours = attribute & (INK | PAPER);
+  return (attribute & (BRIGHT | BLINK)) | (colours === 0 || colours === PAPER ? colours : INK);
 }

@@ -1,5 +1,6 @@
 import type { Mouse } from "../../vdd/services/input.ts";
 import type { CodePage } from "../codepage.ts";
+import { hasNoCharacter } from "../screen/attribute.ts";
 import { looksSame, type TextScreen } from "../screen/text_screen.ts";
 import type { ScreenObserver } from "../screen/typewriter.ts";
 import { FullScreenView } from "./full_screen_view.ts";
@@ -163,7 +164,7 @@ export class Display implements ScreenObserver {
     let gap: number[] = [];
     for (let row = 0; row < screen.rows; row++) {
       const first = row * columns, line = cells.subarray(first, first + columns);
-      if (line.every((cell) => (cell & 0xdf) === 0)) {
+      if (line.every(hasNoCharacter)) {
         if (rows.length > 0) gap.push(row);
         continue;
       }

@@ -1,18 +1,21 @@
 import { sameBytes } from "../../host/bytes.ts";
 import type { MousePointer } from "../../vdd/services/input.ts";
 import type { CodePage } from "../codepage.ts";
+import { hasNoCharacter } from "../screen/attribute.ts";
 import { BLINK_ENABLED, type TextScreen } from "../screen/text_screen.ts";
 import { glyph, monochromeAttribute, PLAIN, rendition } from "./cell_text.ts";
 import type { Terminal } from "./terminal.ts";
 
 const HIDE_CURSOR = "\x1b[?25l";
 const POINTER_MASK = 0x7700;
+/** The first scan line is in the high byte, and the last in the low one. */
+const CursorShape = { LINE: 0x1f, OFF: 0x2000 } as const;
 const UNKNOWN = -1;
 const SMALL_CHANGE_ROWS = 4;
 
 function cursorStyle(shape: number): string {
-  const top = (shape >> 8) & 0x1f, bottom = shape & 0x1f;
-  if (shape & 0x2000 || top > bottom) return HIDE_CURSOR;
+  const top = (shape >> 8) & CursorShape.LINE, bottom = shape & CursorShape.LINE;
+  if (shape & CursorShape.OFF || top > bottom) return HIDE_CURSOR;
   return `\x1b[${bottom - top >= 3 ? 1 : 3} q\x1b[?25h`;
 }
 
@@ -33,7 +36,7 @@ export class FullScreenView {
   #shown = new Int32Array(0);
   #cells = new Uint16Array(0);
   #layout = "";
-  #placement = "";
+  #viewpoint = "";
   #cursor = "";
   #style = "";
 
@@ -59,11 +62,11 @@ export class FullScreenView {
       text = `${PLAIN}\x1b[2J`;
     }
     const pointed = pointer ? (pointer.y >> 3) * columns + (pointer.x >> (columns < 80 ? 4 : 3)) : -1;
-    const placement = `${height < rows && this.#rows} ${this.left} ${pointed}`;
-    if (text !== "" || placement !== this.#placement || !sameBytes(cells, this.#cells)) {
+    const viewpoint = `${height < rows && this.#rows} ${this.left} ${pointed}`;
+    if (text !== "" || viewpoint !== this.#viewpoint || !sameBytes(cells, this.#cells)) {
       text += this.#changes(cells, width, height, pointed, blinks);
       this.#cells = cells.slice();
-      this.#placement = placement;
+      this.#viewpoint = viewpoint;
     }
 
     const cursor = style === HIDE_CURSOR
@@ -90,7 +93,7 @@ export class FullScreenView {
       return;
     }
     const hasKeyBar = height > 2 &&
-      cells.subarray((rows - 1) * this.screen.columns).some((cell) => (cell & 0xdf) !== 0);
+      !cells.subarray((rows - 1) * this.screen.columns).every(hasNoCharacter);
     const fixed = hasKeyBar ? 1 : 0, focus = cursorRow ?? this.#changedRow(cells, rows);
     const isPanned = focus >= fixed && focus < rows - fixed;
     this.#top = pan(this.#top, isPanned ? focus - fixed : Infinity, height - 2 * fixed, rows - 2 * fixed);

@@ -1,5 +1,6 @@
 import { sameBytes } from "../../host/bytes.ts";
 import type { CodePage } from "../codepage.ts";
+import { CellAttribute } from "../screen/attribute.ts";
 import { BLANK, isEmptyCell, looksSame, MEMORY_CELLS, type TextScreen } from "../screen/text_screen.ts";
 import { glyph, PLAIN, rendition } from "./cell_text.ts";
 import type { Terminal } from "./terminal.ts";
@@ -177,7 +178,7 @@ export class InlineView {
   }
 
   #printCell(cell: number): void {
-    if (!isEmptyCell(cell) || this.#attribute & 0x70) this.#setAttribute(cell >> 8);
+    if (!isEmptyCell(cell) || this.#attribute & CellAttribute.PAPER) this.#setAttribute(cell >> 8);
     this.#write(glyph(this.page, cell & 0xff));
   }
 

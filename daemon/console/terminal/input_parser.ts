@@ -64,13 +64,18 @@ function isCharacter(code: number): boolean {
   return code >= 0 && code <= 0x10ffff && !(code >= 0xd800 && code <= 0xf8ff);
 }
 
+/** Bits of xterm's mouse report. The low two are the button: 3 is none, and on the wheel 2 and 3 are sideways. */
+const MouseCode = { MOTION: 32, WHEEL: 64, MORE_BUTTONS: 128 } as const;
+
 function mouseEvent(code: number, column: number, row: number, pressed: boolean): InputEvent[] {
-  const place = { kind: "mouse", column: Math.max(column - 1, 0), row: Math.max(row - 1, 0) } as const;
-  if (code >= 128) return [];
-  if (code & 64) {
+  const motion = { kind: "mouse", column: Math.max(column - 1, 0), row: Math.max(row - 1, 0) } as const;
+  if (code >= MouseCode.MORE_BUTTONS) return [];
+  if (code & MouseCode.WHEEL) {
     return code & 2 || !pressed ? [] : [{ kind: "tap", key: code & 1 ? Key.DOWN : Key.UP, modifiers: 0 }];
   }
-  return code & 32 || (code & 3) === 3 ? [place] : [{ ...place, button: [0, 2, 1][code & 3], pressed }];
+  return code & MouseCode.MOTION || (code & 3) === 3
+    ? [motion]
+    : [{ ...motion, button: [0, 2, 1][code & 3], pressed }];
 }
 
 export class InputParser {

@@ -8,7 +8,7 @@ import { readEnvironment, variableIn } from "../process/environment.ts";
 import { LONG_TAIL } from "../process/exec.ts";
 import { programName } from "../process/loader.ts";
 import { withProgram } from "../process/program_file.ts";
-import { pspAt } from "../structures.ts";
+import { Psp, pspAt } from "../structures.ts";
 import { MAX_TAIL } from "./arguments.ts";
 import { BUILT_IN_FILES } from "./builtin_names.ts";
 import { textOf } from "./overflow.ts";
@@ -45,7 +45,7 @@ function knowsVariable(kernel: Kernel, file: ExistingPath, { path, psp }: Progra
  */
 export function watchLongTail(kernel: Kernel, program: Program): void {
   const { machine, memory, paths } = kernel, psp = pspAt(memory, program.psp);
-  if (psp.tail.charCodeAt(0) !== LONG_TAIL) return;
+  if (memory.u8(psp.address + Psp.offsetOf("tail")) !== LONG_TAIL) return;
   const used = kernel.part(UsedPaths);
   const find = (path: string) => used.unnoticed(() => attempt(() => paths.existing(path, "short")));
   const file = find(program.path);

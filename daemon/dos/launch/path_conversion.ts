@@ -3,14 +3,17 @@ import { encodeHost } from "../../host/text.ts";
 import { hostNames } from "../../host/path_names.ts";
 import type { Command, PathConversion } from "../../request/options.ts";
 import { failure } from "../../request/outcome.ts";
+import { driveLetter } from "../files/drives.ts";
 import { hostPathOf } from "../files/host_paths.ts";
 import type { Kernel } from "../kernel.ts";
 import { toDosText } from "./arguments.ts";
-import { dosPathFor } from "./host_to_dos.ts";
+import { dosPathFor, kindOnHost } from "./host_to_dos.ts";
 import { PrivateTmp } from "./private_tmp.ts";
 import { UsedPaths } from "./used_paths.ts";
 
 const HAS_DRIVE = /^[a-z]:/i;
+/** A drive, a backslash or an alias. */
+const LOOKS_LIKE_DOS = /^[a-z]:|^[^/]*(\\|~\w{3})[^/]*$/i;
 const NOT_CONVERTED = 1;
 
 function relativeTo(directory: string, path: string): string {
@@ -22,8 +25,11 @@ function relativeTo(directory: string, path: string): string {
 
 /** The built-in drive and the private TMP have no path that the user could open. */
 function lastingHostPath(kernel: Kernel, dosPath: string): ReturnType<typeof hostPathOf> {
-  const drive = HAS_DRIVE.test(dosPath) ? (dosPath.charCodeAt(0) & 0x1f) - 1 : kernel.drives.current.index;
-  if (drive === kernel.drives.builtIn.index || drive === kernel.part(PrivateTmp).drive) return undefined;
+  const { builtIn, current } = kernel.drives;
+  const letter = HAS_DRIVE.test(dosPath) ? dosPath[0].toUpperCase() : driveLetter(current.index);
+  if (letter === driveLetter(builtIn.index) || letter === kernel.part(PrivateTmp).dosPath?.[0]) {
+    return undefined;
+  }
   return kernel.part(UsedPaths).unnoticed(() => hostPathOf(kernel, dosPath));
 }
 
@@ -56,7 +62,7 @@ export function printPaths(kernel: Kernel, conversion: PathConversion, command: 
   for (const path of [command.name, ...command.args]) {
     if (path === "") throw failure("an empty word is no path", NOT_CONVERTED);
     const wantsHost = conversion === "auto"
-      ? HAS_DRIVE.test(path) || /^[^/]*[\\~][^/]*$/.test(path)
+      ? LOOKS_LIKE_DOS.test(path) && !kindOnHost(kernel, path)
       : conversion === "host";
     const line = encodeHost(`${wantsHost ? toHost(kernel, path) : toDos(kernel, path, conversion)}\n`);
     if (caller.write(caller.fds[1], line) < line.length) throw failure("cannot write to standard output");

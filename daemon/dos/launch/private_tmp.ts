@@ -15,22 +15,21 @@ import type { Kernel, Part } from "../kernel.ts";
 const sweptParents = new Set<string>();
 
 export class PrivateTmp implements Part {
-  /** The index of its drive. */
-  readonly drive?: number;
+  readonly #drive?: number;
   #directory?: TemporaryDirectory;
 
   constructor(private readonly kernel: Kernel) {
     const { sandbox, sandboxTmp } = kernel.machine.options;
     if (!sandbox || sandboxTmp !== undefined) {
-      this.drive = kernel.drives.defer(() => sandboxTmp ?? this.#make());
+      this.#drive = kernel.drives.defer(() => sandboxTmp ?? this.#make());
     }
   }
 
   /** The value for TMP. It is on a drive of its own, so it is short, and the same in every run. */
   get dosPath(): string | undefined {
-    return this.drive === undefined
+    return this.#drive === undefined
       ? undefined
-      : `${driveLetter(this.drive)}:\\${TMP_SUBDIRECTORY.toUpperCase()}`;
+      : `${driveLetter(this.#drive)}:\\${TMP_SUBDIRECTORY.toUpperCase()}`;
   }
 
   #make(): string {
