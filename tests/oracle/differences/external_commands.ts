@@ -5,7 +5,7 @@ function inWordsOfDos6(report: string, command: string): string {
   const [first, second] = command.toUpperCase().split(" ").slice(-2),
     isSame = report.includes("no differences");
   const text = report.replace(/level .\r\n$/, "").replaceAll("\r\r", "\r").replace(
-    "different\n",
+    "different\\n",
     "different\r\n",
   )
     .replace(/^fc:|\*{5} .*|[xy]\.bin/gm, (name) => name.toUpperCase());
