@@ -126,14 +126,14 @@ export class Interpreter implements Runner {
   #command(typed: string): void {
     const { shell } = this;
     const line = offerToResidents(shell.dos, typed);
+    const builtin = line ? findBuiltin(line) : undefined;
+    if (!builtin?.keepsStatus) shell.startCommand(typed);
     if (!line) return;
     if (/^[a-z]:\\?(?:$|[ \t])/i.test(line)) return changeDrive(shell, line[0]);
 
     let word = /^(?:"[^"]*"?|[^ \t,;=/"])*/.exec(line)![0];
-    const builtin = findBuiltin(line);
     // DOS reads ECHO.EXE as ECHO, but nobody who has such a file means that.
     let path = !builtin || EXECUTABLE.test(word) ? findProgram(shell, unquote(word)) : undefined;
-    if (!builtin?.keepsStatus) shell.startCommand(line);
     if (path === undefined && builtin) return builtin.run(shell, line.slice(builtin.name.length), this);
     // A slash starts a switch, unless only a path such as ./tool or /bin/ls makes sense of it.
     if (path === undefined && line[word.length] === "/") {

@@ -17,7 +17,7 @@ function isShortPattern(pattern: string): boolean {
   return /^[^ .]{0,8}(\.[^ .]{0,3})?$/.test(pattern.replaceAll("*", "")) && pattern[0] !== ".";
 }
 
-/** As in DOS 6, the two parts of a name are matched apart: `TMP*` has no extension, and neither has a match. */
+/** As in DOS 6, the two parts of a name are matched apart, so `TMP*` matches none with an extension. */
 function matchesInParts(pattern: string, entry: Entry): boolean {
   // DOS ignores what follows a star, so that DEL *1.C deletes every .C file. Here it has to match.
   const isPlain = !/\*[^.*?]/.test(pattern);
@@ -40,7 +40,7 @@ export function matching(directories: Directories, path: string, attributes = 0)
   const [directory, name] = splitPath(path), pattern = upper(name);
   const inParts = hasWildcards(pattern) && isShortPattern(pattern);
   // The search itself does not match aliases against a pattern.
-  const searched = inParts && pattern.includes("~") ? `${directory}*` : path;
+  const searched = inParts && /^[ -~]*~[ -~]*$/.test(pattern) ? `${directory}*` : path;
   return directories.list(searched, attributes).filter((entry) =>
     !isDotEntry(entry) && !isDeviceEntry(entry) && (!inParts || matchesInParts(pattern, entry))
   );

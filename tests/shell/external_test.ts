@@ -161,6 +161,15 @@ Deno.test("MODE sets the screen and the printer; KEYB and SHARE have nothing to 
   assert.match(work.line("keyb gr,850").err, /^dos: .*--codepage 850/);
 });
 
+Deno.test("MODE sets a host's serial line, also beyond the BIOS's rates", () => {
+  work.write("speeds.bat", "@for %%n in (24 19200) do @call speed %%n");
+  work.write("speed.bat", "@mode com1:%1,n,8,1>nul\n@host stty -F line speed");
+  const { stdout } = work.sh(`mkfifo over; dos --serial pty:line -c 'pause>nul' <over & exec 7>over
+    until [ -e line ] || ! kill -0 $!; do sleep 0.02; done
+    exec 8<line; dos --serial line speeds 7>&-; exec 7>&-; wait`);
+  assert.equal(stdout, "2400\n19200\n");
+});
+
 Deno.test("MORE waits after each screen, and Ctrl-C ends CHOICE", async () => {
   work.write("long", Array.from({ length: 30 }, (_, n) => `line ${n + 1}\n`).join(""));
   using tmux = new Tmux(work);

@@ -13,13 +13,15 @@ status 1 && echo no || echo 2
 status 0 || echo no && echo no
 cd none 2>nul || echo 3
 fails || echo 4
+status 1
+c: && echo 4b
 status 1 && echo no && echo no
 echo "5 && 5" | upper && if a==b echo no && echo no
 for %%n in (0 1) do status %%n && echo 6
 status 0 && goto end
 echo no
 :end`;
-  assert.deepEqual(withCmdSyntax(work, script), printed("1", "2", "3", "4", '"5 && 5" ', "6"));
+  assert.deepEqual(withCmdSyntax(work, script), printed("1", "2", "3", "4", "4b", '"5 && 5" ', "6"));
   assert.match(withCmdSyntax(work, "echo a &&").err, /^Syntax error/);
 });
 
