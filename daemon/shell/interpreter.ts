@@ -195,7 +195,9 @@ export class Interpreter implements Runner {
   #batchLine(batch: Batch, { text, doubt }: BatchLine): void {
     const { shell } = this;
     stopAfterFailure(shell, text);
-    if (doubt !== undefined && !/^[@ \t]*rem\b/i.test(text)) shell.warn(batch.text.path, doubt);
+    if (doubt !== undefined && !/^[@ \t]*rem\b/i.test(text)) {
+      shell.warn(shell.directories.longName(batch.text.path), doubt);
+    }
     const line = skipSeparators(
       expandBatchLine(text, (name) => batch.parameter(name), (name) => shell.variable(name)),
     );
