@@ -10,6 +10,7 @@ import { ClockPolls } from "./clock_polls.ts";
 import { biosData } from "./data_area.ts";
 import { DELAY_BOP, DelayLoops } from "./delay_loops.ts";
 import { diskInterrupt } from "./disk.ts";
+import { FlagWaits } from "./flag_waits.ts";
 import { Ps2Mouse } from "./pointing_device.ts";
 import { systemInterrupt } from "./system.ts";
 import { Ticks } from "./ticks.ts";
@@ -22,13 +23,17 @@ const IRQ_LINES = 16;
 
 function attachTime(machine: Machine): void {
   const ticks = new Ticks(machine), delayLoops = lazy(() => new DelayLoops(machine));
+  const flagWaits = lazy(() => new FlagWaits(machine));
   const polls = new ClockPolls(machine);
   machine.on("start", () => {
     // Set this late, the hook comes before DOS's own.
     machine.hookInterrupt(DOS_VECTOR, () => polls.watchDos());
     ticks.setFromClock();
     machine.service("realTimeClock").onSet(() => ticks.setFromClock());
-    machine.service("systemTimer").onTick(() => delayLoops().inspect());
+    machine.service("systemTimer").onTick(() => {
+      delayLoops().inspect();
+      flagWaits().inspect();
+    });
   });
   machine.hookBop(TICK_BOP, () => ticks.advance());
   machine.hookBop(DELAY_BOP, () => delayLoops().run());

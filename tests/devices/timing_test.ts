@@ -159,6 +159,45 @@ Deno.test("a program that only waits for a time or a retrace sleeps", () => {
     const { status, stderr } = workspace.dos(["--trace", "bios,io", "--screenshot", "s.png", "wait.com"]);
     assert.equal(status, 0);
     const calls = stderr.split(/1A\/00|in 03DA/).length - 1;
-    assert.ok(calls > 10 && calls < (wait.includes("1Ah") ? 500 : 6000), `${calls} calls`);
+    assert.ok(calls > 1 && calls < (wait.includes("1Ah") ? 500 : 6000), `${calls} calls`);
   }
+});
+
+Deno.test("a loop that is timed by the PIT's counter takes a Pentium's time", () => {
+  const latch = "mov al, 0\nout 43h, al\nin al, 40h\nxchg al, ah\nin al, 40h\nxchg al, ah";
+  const [cycles] = probe(`
+    cli
+    ${latch}
+    mov bx, ax
+    mov cx, 50000
+  turn: loop turn
+    ${latch}
+    sub bx, ax
+    emit bx`);
+  // The counter falls by two in each cycle, and the count of instructions is rough.
+  assert.ok(cycles > 1000 && cycles < 3000, `${cycles}`);
+});
+
+Deno.test("the turns of a loop between two timer interrupts fit a word when divided by 55", () => {
+  const [turns] = probe(`
+    mov dx, handler
+    mov ax, 251Ch
+    int 21h
+  first: cmp byte [ticks], 0
+    je first
+    mov bl, [ticks]
+    xor ax, ax
+    xor dx, dx
+  turn: add ax, 1
+    adc dx, 0
+    cmp bl, [ticks]
+    je turn
+    mov cx, 55
+    div cx
+    emit ax
+    ---
+  ticks: db 0
+  handler: inc byte [cs:ticks]
+    iret`);
+  assert.ok(turns > 1000, `${turns}`);
 });

@@ -1,11 +1,14 @@
 /** The 8254 timer: IRQ 0 from counter 0, and with port 61h the speaker's signal from counter 2. */
 import type { Cancel, Vdd, Vdm } from "../../vdd/vdd.ts";
+import { Probes } from "../probes.ts";
 import { Backlog } from "./backlog.ts";
 import type { SystemTimer } from "../../vdd/services/bios_links.ts";
 import {
+  Access,
   type Counter,
   latchStatus,
   latchValue,
+  Mode,
   modeOf,
   newCounter,
   nextRise,
@@ -18,17 +21,27 @@ import {
 } from "./pit_counter.ts";
 import type { SpeakerLine, SpeakerSignal } from "../../vdd/services/board.ts";
 
+const FIRST_PORT = 0x40;
 const CONTROL_PORT = 0x43;
 const PORT_B = 0x61;
 const DEFAULT_COUNT = 0x10000;
+const BEEP_COUNT = 1331;
+/** A control word for counter 3 is this command. A clear bit latches. */
+const ReadBack = { COUNTER: 3, FIRST_COUNTER: 0x02, SKIP_STATUS: 0x10, SKIP_VALUE: 0x20 } as const;
+/** Long enough that a loop which a program times by the counter cannot seem to take no time. */
+const PROBE_MS = 2;
 const TICKS_PER_BURST = 4;
 const REFRESH_CYCLES = 18;
 const PortB = { GATE: 1, SPEAKER: 2, WRITABLE: 0x0f, REFRESH: 0x10, OUTPUT: 0x20 } as const;
 
 function powerOn(): { counters: Counter[]; portB: number } {
-  const refresh = newCounter(0x14, REFRESH_CYCLES, true);
+  const refresh = newCounter(Mode.RATE, Access.LOW, REFRESH_CYCLES, true);
   return {
-    counters: [newCounter(0x36, DEFAULT_COUNT, true), refresh, newCounter(0x36, 1331, false)],
+    counters: [
+      newCounter(Mode.SQUARE_WAVE, Access.BOTH, DEFAULT_COUNT, true),
+      refresh,
+      newCounter(Mode.SQUARE_WAVE, Access.BOTH, BEEP_COUNT, false),
+    ],
     portB: 0,
   };
 }
@@ -43,6 +56,7 @@ class Pit implements SystemTimer, SpeakerLine {
   #nextTick = Infinity;
   #due = Infinity;
   #cancel?: Cancel;
+  #probes?: Probes;
   #dozing = false;
   /** Whether the ticks that are behind were held back on purpose, and so need no pacing. */
   #bursting = false;
@@ -75,7 +89,7 @@ class Pit implements SystemTimer, SpeakerLine {
   }
 
   readByte(port: number): number {
-    this.#vdm.service("lockStep").spend();
+    this.#access(port);
     const now = this.#catchUp(), { counters, portB } = this.#state;
     if (port !== PORT_B) return port === CONTROL_PORT ? 0xff : readCount(counters[port & 3], now);
     const refresh = Math.floor(now / REFRESH_CYCLES) % 2 ? PortB.REFRESH : 0;
@@ -83,14 +97,20 @@ class Pit implements SystemTimer, SpeakerLine {
   }
 
   writeByte(port: number, value: number): void {
+    this.#access(port);
     const now = this.#catchUp();
     if (port === PORT_B) return this.#writePortB(value, now);
     const index = port === CONTROL_PORT ? value >> 6 : port & 3;
-    if (index === 3) return this.#readBack(value, now);
+    if (index === ReadBack.COUNTER) return this.#readBack(value, now);
     const write = port === CONTROL_PORT ? writeControl : writeCount;
     if (!write(this.#state.counters[index], value, now)) return;
     if (index === 0) this.restartTicks(now);
     else if (index === 2 && port !== CONTROL_PORT) this.#tellSpeaker();
+  }
+
+  #access(port: number): void {
+    this.#vdm.service("lockStep").spend();
+    if (port !== PORT_B) (this.#probes ??= new Probes(this.#vdm, "hold")).start(PROBE_MS);
   }
 
   #cycles(): number {
@@ -135,9 +155,9 @@ class Pit implements SystemTimer, SpeakerLine {
 
   #readBack(command: number, now: number): void {
     this.#state.counters.forEach((counter, index) => {
-      if (!(command & 2 << index)) return;
-      if (!(command & 0x20)) latchValue(counter, now);
-      if (!(command & 0x10)) latchStatus(counter, now);
+      if (!(command & ReadBack.FIRST_COUNTER << index)) return;
+      if (!(command & ReadBack.SKIP_VALUE)) latchValue(counter, now);
+      if (!(command & ReadBack.SKIP_STATUS)) latchStatus(counter, now);
     });
   }
 
@@ -160,7 +180,7 @@ export const pit: Vdd = {
   name: "pit",
   attach(vdm) {
     const timer = new Pit(vdm);
-    vdm.hookPorts(0x40, CONTROL_PORT, timer);
+    vdm.hookPorts(FIRST_PORT, CONTROL_PORT, timer);
     vdm.hookPorts(PORT_B, PORT_B, timer);
     vdm.provide("systemTimer", () => timer);
     vdm.provide("speakerLine", () => timer);

@@ -1,12 +1,23 @@
 /**
- * One counter of the 8254. Nothing counts: the value and the output are worked out from the time, which
+ * One counter of the timer, after Intel's 8254 data sheet. Nothing counts: the value and the output are worked out from the time, which
  * every function takes in cycles of the chip's clock.
  */
 import { fromBcd, toBcd } from "../../common/bcd.ts";
 
 export const PIT_CYCLES_PER_MS = 1193.182;
 
-const Access = { LATCH: 0, LOW: 1, HIGH: 2, BOTH: 3 } as const;
+/** The fields of a control word. */
+export const ControlWord = { DECIMAL: 0x01, MODE: 0x0e, ACCESS: 0x30, COUNTER: 0xc0 } as const;
+export const Mode = {
+  TERMINAL_COUNT: 0,
+  ONE_SHOT: 1,
+  RATE: 2,
+  SQUARE_WAVE: 3,
+  SOFTWARE_STROBE: 4,
+  HARDWARE_STROBE: 5,
+} as const;
+const Status = { COUNT_IS_WAITING: 0x40, OUTPUT: 0x80 } as const;
+export const Access = { LATCH: 0, LOW: 1, HIGH: 2, BOTH: 3 } as const;
 
 export interface Counter {
   /** The low six bits of the last control word. */
@@ -30,9 +41,9 @@ export interface Counter {
   latched: number[];
 }
 
-export function newCounter(control: number, count: number, gate: boolean): Counter {
+export function newCounter(mode: number, access: number, count: number, gate: boolean): Counter {
   return {
-    control,
+    control: access << 4 | mode << 1,
     written: count,
     hasCount: true,
     count,
@@ -49,15 +60,18 @@ export function newCounter(control: number, count: number, gate: boolean): Count
 }
 
 export function modeOf(counter: Counter): number {
-  const mode = counter.control >> 1 & 7;
-  return mode > 5 ? mode - 4 : mode;
+  const mode = (counter.control & ControlWord.MODE) >> 1;
+  // 6 and 7 are other names for the two periodic modes.
+  return mode > Mode.HARDWARE_STROBE ? mode - 4 : mode;
 }
 
 const accessOf = (counter: Counter) => counter.control >> 4;
-const isDecimal = (counter: Counter) => (counter.control & 1) !== 0;
+const isDecimal = (counter: Counter) => (counter.control & ControlWord.DECIMAL) !== 0;
 const modulusOf = (counter: Counter) => isDecimal(counter) ? 10_000 : 0x10000;
-const isPeriodic = (counter: Counter) => (modeOf(counter) & 6) === 2;
-const isTriggered = (counter: Counter) => (modeOf(counter) & 3) === 1;
+const isPeriodic = (counter: Counter) =>
+  modeOf(counter) === Mode.RATE || modeOf(counter) === Mode.SQUARE_WAVE;
+const isTriggered = (counter: Counter) =>
+  modeOf(counter) === Mode.ONE_SHOT || modeOf(counter) === Mode.HARDWARE_STROBE;
 
 function restart(counter: Counter, now: number): void {
   counter.count = counter.written;
@@ -75,17 +89,19 @@ function elapsed(counter: Counter, now: number): number {
 function valueOf(counter: Counter, now: number): number {
   const passed = elapsed(counter, now), { count } = counter, modulus = modulusOf(counter);
   let value = count - (isPeriodic(counter) ? passed % count : passed % modulus);
-  if (modeOf(counter) === 3) value = (count & ~1) - 2 * (passed % count % Math.ceil(count / 2));
+  if (modeOf(counter) === Mode.SQUARE_WAVE) {
+    value = (count & ~1) - 2 * (passed % count % Math.ceil(count / 2));
+  }
   value = (value + modulus) % modulus;
   return isDecimal(counter) ? toBcd(value) : value;
 }
 
 export function outputOf(counter: Counter, now: number): boolean {
   const passed = elapsed(counter, now), { count } = counter, mode = modeOf(counter);
-  if (!counter.running) return mode !== 0;
-  if (mode < 2) return passed >= count;
-  if (mode > 3) return passed !== count;
-  return !counter.gate || passed % count < (mode === 2 ? count - 1 : count / 2);
+  if (!counter.running) return mode !== Mode.TERMINAL_COUNT;
+  if (mode < Mode.RATE) return passed >= count;
+  if (mode > Mode.SQUARE_WAVE) return passed !== count;
+  return !counter.gate || passed % count < (mode === Mode.RATE ? count - 1 : count / 2);
 }
 
 /** The first time after `now` at which the output rises, with the gate high. */
@@ -107,16 +123,17 @@ export function latchStatus(counter: Counter, now: number): void {
   if (counter.status >= 0) return;
   const output = outputOf(counter, now);
   const countIsWaiting = !counter.running || counter.count !== counter.written;
-  counter.status = (output ? 0x80 : 0) | (countIsWaiting ? 0x40 : 0) | counter.control;
+  counter.status = (output ? Status.OUTPUT : 0) | (countIsWaiting ? Status.COUNT_IS_WAITING : 0) |
+    counter.control;
 }
 
 /** A control word other than read-back. Returns whether it set a mode. */
 export function writeControl(counter: Counter, value: number, now: number): boolean {
-  if ((value >> 4 & 3) === Access.LATCH) {
+  if ((value & ControlWord.ACCESS) >> 4 === Access.LATCH) {
     latchValue(counter, now);
     return false;
   }
-  counter.control = value & 0x3f;
+  counter.control = value & ~ControlWord.COUNTER;
   counter.running = counter.hasCount = counter.readsHighNext = false;
   counter.reloadAt = Infinity;
   counter.lowByte = counter.status = -1;
@@ -129,7 +146,7 @@ export function writeCount(counter: Counter, byte: number, now: number): boolean
   const access = accessOf(counter);
   if (access === Access.BOTH && counter.lowByte < 0) {
     counter.lowByte = byte;
-    if (modeOf(counter) === 0) counter.running = false;
+    if (modeOf(counter) === Mode.TERMINAL_COUNT) counter.running = false;
     return false;
   }
   const raw = access === Access.LOW ? byte : byte << 8 | Math.max(counter.lowByte, 0);

@@ -4,6 +4,7 @@
  * then makes up the time at double pace, so the sound has neither a gap nor a repeat.
  */
 import type { Cancel, Vdm } from "../../vdd/vdd.ts";
+import { Probes } from "../probes.ts";
 import { type MixerChip, Pending } from "./mixer_chip.ts";
 import { bytesPerFrame, SampleDecoder, type SampleFormat, silence } from "./sample_formats.ts";
 import { type AudioSource, MAX_LAG_MS } from "../../vdd/services/sound.ts";
@@ -23,9 +24,8 @@ const JOIN_MS = 15;
 /** A transfer this short is a test of the IRQ line, by a program that will not wait long. */
 const INSTANT_MS = 0.5;
 const ROUNDING_MS = 0.001;
-/** The first few transfers of up to this length may be such tests too, with a loop that counts as the time-out. */
+/** A transfer of up to this length may be such a test too, with a loop that counts as the time-out. */
 const PROBE_MS = 120;
-const PROBES = 8;
 /** The mixer asks more often than this, unless the host has stalled. */
 const STALL_MS = 25;
 const MIN_TIMER_MS = 0.1;
@@ -45,13 +45,14 @@ export class DmaPlayer implements AudioSource {
   #markInSound = 0;
   #markOnClock = -Infinity;
   #askedAt = 0;
-  #probesLeft = PROBES;
+  readonly #probes: Probes;
   #cancelTimer?: Cancel;
   #stopListening?: Cancel;
 
   constructor(vdm: Vdm, chip: MixerChip) {
     this.#vdm = vdm;
     this.#chip = chip;
+    this.#probes = new Probes(vdm, "holdSlowly");
   }
 
   start(transfer: Transfer): void {
@@ -67,9 +68,7 @@ export class DmaPlayer implements AudioSource {
     if (durationMs < INSTANT_MS && !transfer.autoInit) {
       this.#vdm.service("lockStep").spend(durationMs + ROUNDING_MS);
       this.sync();
-    } else if (durationMs < PROBE_MS && this.#probesLeft-- > 0) {
-      this.#vdm.service("lockStep").holdSlowly(durationMs + MIN_TIMER_MS * 2);
-    }
+    } else if (durationMs < PROBE_MS) this.#probes.start(durationMs + MIN_TIMER_MS * 2);
     this.#schedule();
   }
 

@@ -4,7 +4,7 @@ import { assertNear, elapsedMs, eventually, probe, STOPWATCH } from "../../suppo
 import { Workspace } from "../../support/workspace.ts";
 
 function counterIn(mode: number, count: number, gate = true): pit.Counter {
-  const counter = pit.newCounter(0, 1, gate);
+  const counter = pit.newCounter(pit.Mode.SQUARE_WAVE, pit.Access.BOTH, 1, gate);
   pit.writeControl(counter, 0x30 | mode << 1, 0);
   pit.writeCount(counter, count & 0xff, 0);
   pit.writeCount(counter, count >> 8, 0);
