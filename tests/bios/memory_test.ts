@@ -58,6 +58,8 @@ Deno.test("XMS: version, the HMA and A20", () => {
 
 Deno.test("XMS: blocks keep their data through moves and resizes, and bad requests are refused", () => {
   probe(`${XMS}
+    xms 8
+    expect ax, 7FFFh
     xms 88h
     mov ebp, edx
     xms 9, dx, 64

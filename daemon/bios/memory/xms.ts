@@ -27,6 +27,8 @@ const XmsError = {
 const MAX_HANDLES = 128;
 const MAX_LOCKS = 0xff;
 const KB = 1024;
+/** Programs compare the sizes of function 08h as signed words. Function 88h tells the whole truth. */
+const MAX_SIGNED_KB = 0x7fff;
 
 export const Move = struct({
   length: [0, "u32"],
@@ -108,8 +110,8 @@ function queryA20({ regs, cpu }: Machine): void {
 
 function queryFree({ regs, extended }: Machine): void {
   const { free, largest } = extended.statistics();
-  regs.ax = Math.min(largest / KB, 0xffff);
-  regs.dx = Math.min(free / KB, 0xffff);
+  regs.ax = Math.min(largest / KB, MAX_SIGNED_KB);
+  regs.dx = Math.min(free / KB, MAX_SIGNED_KB);
   regs.bl = free > 0 ? 0 : XmsError.OUT_OF_MEMORY;
 }
 
@@ -188,14 +190,14 @@ function describe(machine: Machine, wide: boolean): void {
 
 const CALLS = new CallTable<Machine>("bios", "XMS", [
   [0x00, "version", version, "-> ax"],
-  [0x01, "requestHma", (machine) => takeHma(machine, true), "dx -> ax"],
-  [0x02, "releaseHma", (machine) => takeHma(machine, false), "-> ax"],
-  [0x03, "globalEnableA20", (machine) => setA20(machine, true)],
-  [0x04, "globalDisableA20", (machine) => setA20(machine, false)],
-  [0x05, "localEnableA20", holdA20],
-  [0x06, "localDisableA20", releaseA20],
-  [0x07, "queryA20", queryA20, "-> ax"],
-  [0x08, "queryFree", queryFree, "-> ax dx"],
+  [0x01, "request_hma", (machine) => takeHma(machine, true), "dx -> ax"],
+  [0x02, "release_hma", (machine) => takeHma(machine, false), "-> ax"],
+  [0x03, "global_enable_a20", (machine) => setA20(machine, true)],
+  [0x04, "global_disable_a20", (machine) => setA20(machine, false)],
+  [0x05, "local_enable_a20", holdA20],
+  [0x06, "local_disable_a20", releaseA20],
+  [0x07, "query_a20", queryA20, "-> ax"],
+  [0x08, "query_free", queryFree, "-> ax dx"],
   [0x09, "allocate", (machine) => allocate(machine, machine.regs.dx), "dx -> dx"],
   [0x0a, "free", free, "dx"],
   [0x0b, "move", move],
@@ -203,13 +205,13 @@ const CALLS = new CallTable<Machine>("bios", "XMS", [
   [0x0d, "unlock", unlock, "dx"],
   [0x0e, "describe", (machine) => describe(machine, false), "dx -> bx dx"],
   [0x0f, "resize", (machine) => resize(machine, machine.regs.bx), "dx bx"],
-  [0x10, "requestUpperBlock", requestUpperBlock, "dx -> bx dx"],
-  [0x11, "releaseUpperBlock", releaseUpperBlock, "dx"],
-  [0x12, "resizeUpperBlock", resizeUpperBlock, "dx bx"],
-  [0x88, "queryAnyFree", queryAnyFree, "-> eax edx"],
-  [0x89, "allocateAny", (machine) => allocate(machine, machine.regs.edx), "edx -> dx"],
-  [0x8e, "describeAny", (machine) => describe(machine, true), "dx -> bh cx edx"],
-  [0x8f, "resizeAny", (machine) => resize(machine, machine.regs.ebx), "dx ebx"],
+  [0x10, "request_upper_block", requestUpperBlock, "dx -> bx dx"],
+  [0x11, "release_upper_block", releaseUpperBlock, "dx"],
+  [0x12, "resize_upper_block", resizeUpperBlock, "dx bx"],
+  [0x88, "query_any_free", queryAnyFree, "-> eax edx"],
+  [0x89, "allocate_any", (machine) => allocate(machine, machine.regs.edx), "edx -> dx"],
+  [0x8e, "describe_any", (machine) => describe(machine, true), "dx -> bh cx edx"],
+  [0x8f, "resize_any", (machine) => resize(machine, machine.regs.ebx), "dx ebx"],
 ]);
 
 export function xmsCall(machine: Machine): void {
