@@ -3,6 +3,7 @@ import { farPointer, linear, type Memory } from "../cpu/memory.ts";
 import { EQUIPMENT_BYTE } from "../devices/board/cmos.ts";
 import { BIOS_ROM_SEGMENT, CONVENTIONAL_END_SEGMENT } from "../guest/memory_map.ts";
 import { readRom } from "../guest/rom.ts";
+import { writeVector } from "../guest/vectors.ts";
 import { biosData } from "./data_area.ts";
 
 export const BIOS_SEGMENT = 0xf000;
@@ -38,8 +39,10 @@ const GAME_PORT = 1 << 12;
 
 export function bootBios(memory: Memory): void {
   memory.write(linear(BIOS_ROM_SEGMENT), readRom("bios"));
-  for (const [vector, offset] of ROM_VECTORS) memory.setU32(vector * 4, farPointer(BIOS_SEGMENT, offset));
-  for (const [first, last] of NULL_VECTORS) memory.fill(first * 4, (last - first + 1) * 4, 0);
+  for (const [vector, offset] of ROM_VECTORS) writeVector(memory, vector, farPointer(BIOS_SEGMENT, offset));
+  for (const [first, last] of NULL_VECTORS) {
+    for (let vector = first; vector <= last; vector++) writeVector(memory, vector, 0);
+  }
   Object.assign(biosData(memory), {
     com1Port: 0x3f8,
     lpt1Port: 0x378,

@@ -64,14 +64,14 @@ function cancelAlarm({ vdm }: Context): void {
 }
 
 const CALLS = new CallTable<Context>("bios", "1A", [
-  [Call.READ_TICKS, "readTicks", readTicks, "-> al cx dx"],
-  [0x01, "setTicks", setTicks, "cx dx"],
-  [Call.READ_TIME, "readTime", readTime, "-> cx dh"],
-  [0x03, "setTime", setTime, "cx dh"],
-  [0x04, "readDate", readDate, "-> cx dx"],
-  [0x05, "setDate", setDate, "cx dx"],
-  [0x06, "setAlarm", setAlarm, "cx dh ->"],
-  [0x07, "cancelAlarm", cancelAlarm],
+  [Call.READ_TICKS, "read_ticks", readTicks, "-> al cx dx"],
+  [0x01, "set_ticks", setTicks, "cx dx"],
+  [Call.READ_TIME, "read_time", readTime, "-> cx dh"],
+  [0x03, "set_time", setTime, "cx dh"],
+  [0x04, "read_date", readDate, "-> cx dx"],
+  [0x05, "set_date", setDate, "cx dx"],
+  [0x06, "set_alarm", setAlarm, "cx dh ->"],
+  [0x07, "cancel_alarm", cancelAlarm],
 ]);
 
 export function readsTime(call: number): boolean {

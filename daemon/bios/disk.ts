@@ -24,15 +24,15 @@ function driveParameters(vdm: Vdm): void {
 }
 
 const CALLS = new CallTable<Vdm>("bios", "13", [
-  [0x00, "resetController", (vdm) => finish(vdm, DiskStatus.OK), "dl -> ah"],
-  [0x01, "lastStatus", (vdm) => finish(vdm, biosData(vdm.memory)[statusField(vdm)]), "dl -> ah"],
-  [0x02, "readSectors", transfer, "al cx dx -> ah"],
-  [0x03, "writeSectors", transfer, "al cx dx -> ah"],
-  [0x04, "verifySectors", transfer, "al cx dx -> ah"],
-  [0x05, "formatTrack", transfer, "cx dx -> ah"],
-  [0x08, "driveParameters", driveParameters, "dl -> ah dl"],
+  [0x00, "reset_controller", (vdm) => finish(vdm, DiskStatus.OK), "dl -> ah"],
+  [0x01, "last_status", (vdm) => finish(vdm, biosData(vdm.memory)[statusField(vdm)]), "dl -> ah"],
+  [0x02, "read_sectors", transfer, "al cx dx -> ah"],
+  [0x03, "write_sectors", transfer, "al cx dx -> ah"],
+  [0x04, "verify_sectors", transfer, "al cx dx -> ah"],
+  [0x05, "format_track", transfer, "cx dx -> ah"],
+  [0x08, "drive_parameters", driveParameters, "dl -> ah dl"],
   // Type 0 is "no such drive".
-  [0x15, "driveType", (vdm) => finish(vdm, DiskStatus.OK), "dl -> ah"],
+  [0x15, "drive_type", (vdm) => finish(vdm, DiskStatus.OK), "dl -> ah"],
 ]);
 
 export function diskInterrupt(vdm: Vdm): void {

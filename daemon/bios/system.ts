@@ -134,22 +134,22 @@ function installedMemory({ machine }: SystemContext): void {
 }
 
 const CALLS = new CallTable<SystemContext>("bios", "15", [
-  [0x24, "gateA20", gateA20, "al -> ax"],
-  [0x4f, "interceptKey", interceptKey, "al ->"],
+  [0x24, "gate_a20", gateA20, "al -> ax"],
+  [0x4f, "intercept_key", interceptKey, "al ->"],
   // These and 85h, 90h and 91h exist to be hooked, and do nothing in any BIOS.
-  [0x80, "deviceOpened", succeed],
-  [0x81, "deviceClosed", succeed],
-  [0x82, "programEnded", succeed],
-  [0x83, "eventWait", eventWait, "al cx dx ->"],
-  [0x85, "systemRequestKey", succeed],
+  [0x80, "device_opened", succeed],
+  [0x81, "device_closed", succeed],
+  [0x82, "program_ended", succeed],
+  [0x83, "event_wait", eventWait, "al cx dx ->"],
+  [0x85, "system_request_key", succeed],
   [0x86, "wait", wait, "cx dx"],
-  [0x87, "moveBlock", moveBlock, "cx -> ah"],
-  [0x88, "unclaimedMemory", unclaimedMemory, "-> ax"],
-  [0x90, "deviceBusy", succeed],
-  [0x91, "deviceReady", succeed],
+  [0x87, "move_block", moveBlock, "cx -> ah"],
+  [0x88, "unclaimed_memory", unclaimedMemory, "-> ax"],
+  [0x90, "device_busy", succeed],
+  [0x91, "device_ready", succeed],
   [0xc0, "configuration", configuration, "-> es bx"],
-  [0xc2, "pointingDevice", ({ mouse }) => mouse().call(), "al -> ah"],
-  [0xe8, "installedMemory", installedMemory, "al -> ax bx"],
+  [0xc2, "pointing_device", ({ mouse }) => mouse().call(), "al -> ah"],
+  [0xe8, "installed_memory", installedMemory, "al -> ax bx"],
 ]);
 
 export function systemInterrupt(context: SystemContext): void {

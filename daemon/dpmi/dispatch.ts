@@ -1,4 +1,5 @@
 /** Routes what happens in protected mode, and the server's stubs, to their handlers. */
+import { EMS_VECTOR } from "../bios/memory/mod.ts";
 import { Exception, GUEST_SIZE } from "../cpu/layout.ts";
 import { CpuFault } from "../cpu/processor.ts";
 import { dosCall } from "../dos/dispatch.ts";
@@ -23,7 +24,7 @@ import {
 } from "./reflection.ts";
 import { Entry, Stub } from "./stubs.ts";
 import { transferSectors, translateDos } from "./translation/dos.ts";
-import { EMS_VECTOR, translateEms } from "./translation/ems.ts";
+import { translateEms } from "./translation/ems.ts";
 import { MOUSE_VECTOR, translateMouse } from "./translation/mouse.ts";
 import { translateMultiplex } from "./translation/multiplex.ts";
 import { DISK_VECTOR, SYSTEM_VECTOR, translateDisk, translateSystem } from "./translation/system.ts";

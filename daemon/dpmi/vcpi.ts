@@ -1,6 +1,7 @@
+import { EMS_VECTOR } from "../bios/memory/mod.ts";
 import type { Machine } from "../machine/machine.ts";
 
-const VCPI = 0xde;
+const VCPI = 0xde, SWITCH_MODE = 0x0c;
 const REASON = "VCPI, which runs programs at ring 0; dosd offers protected mode through DPMI only";
 
 /**
@@ -9,9 +10,9 @@ const REASON = "VCPI, which runs programs at ring 0; dosd offers protected mode 
  */
 export function watchForVcpi(machine: Machine, usedDpmi: () => boolean): void {
   let asked = false;
-  machine.hookInterrupt(0x67, () => {
+  machine.hookInterrupt(EMS_VECTOR, () => {
     if (machine.regs.ah !== VCPI) return false;
-    if (machine.regs.al === 0x0c) machine.crash(`the program needs ${REASON}`);
+    if (machine.regs.al === SWITCH_MODE) machine.crash(`the program needs ${REASON}`);
     if (!asked) {
       machine.on("finish", ({ status, signal }) => {
         if (status !== 0 && !signal && !usedDpmi()) {

@@ -69,8 +69,8 @@ function readContext(ems: ExpandedMemory, address: number): void {
 function mapList(ems: ExpandedMemory, handle: number, address: number, count: number, bySegment: number) {
   ems.handle(handle);
   for (let i = 0; i < count; i++) {
-    const { first: logical, second: place } = PagePair.at(ems.machine.memory, address + i * 4);
-    ems.map(bySegment ? slotOfSegment(place) : place, ems.pageId(handle, logical));
+    const { first: logical, second: physical } = PagePair.at(ems.machine.memory, address + i * 4);
+    ems.map(bySegment ? slotOfSegment(physical) : physical, ems.pageId(handle, logical));
   }
 }
 

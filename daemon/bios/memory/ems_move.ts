@@ -7,7 +7,7 @@ import { refuse } from "./refusal.ts";
 
 const ONE_MB = 0x10_0000;
 const Request = struct({ length: [0, "u32"], source: [4, 7], target: [11, 7] });
-const Place = struct({ type: [0, "u8"], handle: [1, "u16"], offset: [3, "u16"], segmentOrPage: [5, "u16"] });
+const Side = struct({ type: [0, "u8"], handle: [1, "u16"], offset: [3, "u16"], segmentOrPage: [5, "u16"] });
 
 interface Region {
   address: number;
@@ -17,8 +17,8 @@ interface Region {
 }
 
 function readRegion(ems: ExpandedMemory, which: "source" | "target", length: number): Region {
-  const place = Place.at(ems.machine.memory, source(ems) + Request.offsetOf(which));
-  const { type, handle, offset, segmentOrPage } = place;
+  const side = Side.at(ems.machine.memory, source(ems) + Request.offsetOf(which));
+  const { type, handle, offset, segmentOrPage } = side;
   if (type > 1) refuse(EmsError.BAD_MEMORY_TYPE);
   if (type === 0) {
     const address = linear(segmentOrPage, offset);
@@ -51,11 +51,11 @@ export function moveRegion(ems: ExpandedMemory): void {
   if (showsPartOf(ems, from, to) || showsPartOf(ems, to, from)) refuse(EmsError.FRAME_OVERLAP);
   const overlaps = Math.abs(from.address - to.address) < length;
   if (exchange && overlaps) refuse(EmsError.EXCHANGE_OVERLAP);
-  const displaced = exchange ? memory.view(to.address, length).slice() : undefined;
+  const dissided = exchange ? memory.view(to.address, length).slice() : undefined;
   memory.copy(to.address, from.address, length);
   ems.refresh(to.address, length);
-  if (displaced) {
-    memory.write(from.address, displaced);
+  if (dissided) {
+    memory.write(from.address, dissided);
     ems.refresh(from.address, length);
   }
   if (overlaps) refuse(EmsError.MOVED_WITH_OVERLAP);

@@ -175,7 +175,7 @@ export class ExpandedMemory {
     if (page === UNMAPPED || first < 0) return;
     const home = this.#home(page);
     if (first === frame.lastIndexOf(page)) return memory.copy(home, frameAddress(first), PAGE_SIZE);
-    // A write by the host, such as a file read, has reached only one of the copies.
+    // A write by DOS, such as a file read, has reached only one of the copies.
     const stored = memory.writable(home, PAGE_SIZE), before = stored.slice();
     frame.forEach((other, slot) => {
       if (other !== page) return;
@@ -189,7 +189,7 @@ export class ExpandedMemory {
     return page !== UNMAPPED && this.state.frame.indexOf(page) !== this.state.frame.lastIndexOf(page);
   }
 
-  /** While one page is in the frame twice, the CPU's writes have to reach both places. */
+  /** While one page is in the frame twice, the CPU's writes have to reach both copies. */
   #mirrorAliases(): void {
     if (!this.state.frame.some((page) => this.#isAliased(page))) {
       this.#stopMirroring?.();

@@ -4,11 +4,12 @@ import { lazy } from "../../common/lazy.ts";
 import type { Machine, Part } from "../../machine/machine.ts";
 import { Bop, MEMORY_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { readRom } from "../../guest/rom.ts";
+import { writeVector } from "../../guest/vectors.ts";
 import { emsInterrupt } from "./ems.ts";
 import { ExpandedMemory } from "./expanded_memory.ts";
 import { xmsCall } from "./xms.ts";
 
-const EMS_VECTOR = 0x67;
+export const EMS_VECTOR = 0x67;
 /** Offsets in `roms/memory.asm`. */
 const EMS_ENTRY = 0x20;
 const XMS_ENTRY = 0x30;
@@ -26,7 +27,7 @@ export const memoryDrivers: Part = {
     const expanded = lazy(() => new ExpandedMemory(machine));
     machine.on("boot", () => {
       machine.memory.write(linear(MEMORY_ROM_SEGMENT), readRom("memory"));
-      machine.memory.setU32(EMS_VECTOR * 4, farPointer(MEMORY_ROM_SEGMENT, EMS_ENTRY));
+      writeVector(machine.memory, EMS_VECTOR, farPointer(MEMORY_ROM_SEGMENT, EMS_ENTRY));
     });
     // As under DOS=HIGH. All code is slower while the line is off, so that must not outlast its program.
     machine.on("programEnd", () => {

@@ -1,4 +1,4 @@
-/** The MC146818: the caller's local time, its three interrupts on IRQ 8, and the set-up memory. */
+/** The caller's local time, three interrupts on IRQ 8, and the set-up memory, after Motorola's MC146818A data sheet. */
 import { callerTimeZone } from "../../host/time_zone.ts";
 import type { Cancel, Vdd, Vdm } from "../../vdd/vdd.ts";
 import { Backlog } from "./backlog.ts";
@@ -40,11 +40,23 @@ const UPDATING = 0x80;
 const UPDATE_MS = 2;
 const AFTERNOON = 0x80;
 const ANY_VALUE = 0xc0;
-const CLOCK_REGISTERS: readonly number[] = [0, 2, 4, 6, 7, 8, 9, Cmos.CENTURY];
+const Rate = { PERIOD: 0x0f, HZ_1024: 0x06, CRYSTAL_32_KHZ: 0x20 } as const;
+const BATTERY_IS_GOOD = 0x80;
+const INDEX_PORT = 0x70, DISABLES_NMI = 0x80;
+const CLOCK_REGISTERS: readonly number[] = [
+  Cmos.SECOND,
+  Cmos.MINUTE,
+  Cmos.HOUR,
+  Cmos.WEEKDAY,
+  Cmos.DAY,
+  Cmos.MONTH,
+  Cmos.YEAR,
+  Cmos.CENTURY,
+];
 
 function powerOn(extendedMb: number): Uint8Array {
   const ram = new Uint8Array(128), view = new DataView(ram.buffer);
-  ram.set([0x26, Control.HOURS_24, 0, 0x80], Cmos.RATE);
+  ram.set([Rate.CRYSTAL_32_KHZ | Rate.HZ_1024, Control.HOURS_24, 0, BATTERY_IS_GOOD], Cmos.RATE);
   ram[Cmos.EQUIPMENT] = EQUIPMENT_BYTE;
   view.setUint16(Cmos.BASE_KB, 640, true);
   for (const at of [Cmos.EXTENDED_KB, Cmos.FOUND_EXTENDED_KB]) {
@@ -148,7 +160,7 @@ class Clock implements RealTimeClock {
 
   writeByte(port: number, value: number): void {
     if (port & 1) this.write(this.#index, value);
-    else this.#index = value & 0x7f;
+    else this.#index = value & ~DISABLES_NMI;
   }
 
   get #ram(): Uint8Array {
@@ -182,7 +194,7 @@ class Clock implements RealTimeClock {
   }
 
   #periodMs(): number {
-    const rate = this.#ram[Cmos.RATE] & 15;
+    const rate = this.#ram[Cmos.RATE] & Rate.PERIOD;
     return rate === 0 ? Infinity : 1000 * 2 ** ((rate < 3 ? rate + 7 : rate) - 16);
   }
 
@@ -232,7 +244,7 @@ export const cmos: Vdd = {
   name: "cmos",
   attach(vdm) {
     const clock = new Clock(vdm);
-    vdm.hookPorts(0x70, 0x71, clock);
+    vdm.hookPorts(INDEX_PORT, INDEX_PORT + 1, clock);
     vdm.provide("realTimeClock", () => clock);
     vdm.on("start", () => clock.resume());
   },

@@ -1,8 +1,10 @@
-/** The two 8237 DMA controllers and their page registers. Channels 4 to 7 move words. */
+/** The two DMA controllers, after Intel's 8237A data sheet, and their page registers. Channels 4 to 7 move words. */
 import type { Cancel, Vdd, Vdm } from "../../vdd/vdd.ts";
 import { lazy, portsOf } from "../../common/lazy.ts";
 import type { DmaController } from "../../vdd/services/board.ts";
 
+/** Channel 4 carries the first controller. */
+const CASCADE_BIT = 1;
 const PAGE_PORTS = 0x80;
 const SECOND_PORTS = 0xc0;
 /** Each channel's page register, from port 80h. */
@@ -19,6 +21,9 @@ const Register = {
   ALL_MASKS: 15,
 } as const;
 const DISABLED = 4;
+/** Of a byte for the mode register or the single mask register. */
+const Selection = { CHANNEL: 0x03, MASKS: 0x04 } as const;
+const ALL_CHANNELS = 0x0f;
 
 interface Channel {
   /** The address and the count: as programmed, and as they stand. */
@@ -41,7 +46,7 @@ function powerOn(): { chips: Chip[]; pages: Uint8Array } {
   const chip = (masks: number): Chip => {
     return { channels: Array.from({ length: 4 }, channel), masks, finished: 0, command: 0, highByte: false };
   };
-  return { chips: [chip(0xf), chip(0xe)], pages: new Uint8Array(16) };
+  return { chips: [chip(ALL_CHANNELS), chip(ALL_CHANNELS & ~CASCADE_BIT)], pages: new Uint8Array(16) };
 }
 
 function readRegister(chip: Chip, register: number): number {
@@ -63,13 +68,14 @@ function writeRegister(chip: Chip, register: number, value: number): void {
     chip.highByte = !chip.highByte;
   } else if (register === Register.STATUS) chip.command = value;
   else if (register === Register.SINGLE_MASK) {
-    chip.masks = chip.masks & ~(1 << (value & 3)) | (value >> 2 & 1) << (value & 3);
-  } else if (register === Register.MODE) chip.channels[value & 3].mode = value;
+    const bit = 1 << (value & Selection.CHANNEL);
+    chip.masks = value & Selection.MASKS ? chip.masks | bit : chip.masks & ~bit;
+  } else if (register === Register.MODE) chip.channels[value & Selection.CHANNEL].mode = value;
   else if (register === Register.CLEAR_FLIP_FLOP) chip.highByte = false;
   else if (register === Register.RESET) {
-    Object.assign(chip, { masks: 15, finished: 0, command: 0, highByte: false });
+    Object.assign(chip, { masks: ALL_CHANNELS, finished: 0, command: 0, highByte: false });
   } else if (register === Register.CLEAR_MASKS) chip.masks = 0;
-  else if (register === Register.ALL_MASKS) chip.masks = value & 15;
+  else if (register === Register.ALL_MASKS) chip.masks = value & ALL_CHANNELS;
 }
 
 class Controllers implements DmaController {

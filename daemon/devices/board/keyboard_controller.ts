@@ -1,4 +1,4 @@
-/** The 8042 with the keyboard behind it, and the other gate of A20 at port 92h. */
+/** The 8042 with the keyboard behind it, and the other gate of A20 at port 92h, after IBM's PS/2 reference. */
 import type { Keyboard } from "../../vdd/services/input.ts";
 import type { Vdd, Vdm } from "../../vdd/vdd.ts";
 import { lazy, portsOf } from "../../common/lazy.ts";
@@ -13,9 +13,12 @@ const BYTE_GAP_MS = 0.3;
 
 const Config = { INTERRUPT: 0x01, KEYBOARD_OFF: 0x10, MOUSE_OFF: 0x20, DEFAULT: 0x65 } as const;
 const Status = { OUTPUT_FULL: 0x01, READY: 0x14, AFTER_COMMAND: 0x08 } as const;
-const A20_BIT = 2;
+const OutputPort = { NOT_RESET: 0x01, A20: 0x02, AT_REST: 0xcd } as const;
+/** Commands F0h to FFh pulse the output lines whose bits are clear. */
+const PULSE = 0xf0;
 const ACK = 0xfa;
 const RESEND = 0xfe;
+const TRANSLATED_SET_2 = 0x41;
 
 const Command = {
   READ_CONFIG: 0x20,
@@ -35,7 +38,14 @@ const Command = {
 /** The self tests, and the input ports. */
 const FIXED_REPLIES: Record<number, number> = { 0xa9: 0, 0xaa: 0x55, 0xab: 0, 0xc0: 0xbf, 0xe0: 0 };
 
-const KeyboardCommand = { LEDS: 0xed, SCAN_SET: 0xf0, RATE: 0xf3, ENABLE: 0xf4, DISABLE: 0xf5 } as const;
+const KeyboardCommand = {
+  LEDS: 0xed,
+  SCAN_SET: 0xf0,
+  RATE: 0xf3,
+  ENABLE: 0xf4,
+  DISABLE: 0xf5,
+  RESET: 0xff,
+} as const;
 /** Echo, identify and reset. */
 const KEYBOARD_REPLIES: Record<number, number[]> = {
   0xee: [0xee],
@@ -93,7 +103,7 @@ class Controller implements Keyboard, KeyboardController {
   }
 
   writeByte(port: number, value: number): void {
-    if (port === SYSTEM_PORT) return this.#setLines(value ^ 1);
+    if (port === SYSTEM_PORT) return this.#setLines(value ^ OutputPort.NOT_RESET);
     const command = this.#command;
     this.#command = 0;
     this.#afterCommand = port === COMMAND_PORT;
@@ -110,7 +120,7 @@ class Controller implements Keyboard, KeyboardController {
       case Command.READ_CONFIG:
         return void this.#replies.push(this.#config);
       case Command.READ_OUTPUT_PORT:
-        return void this.#replies.push(0xcd | this.#a20Bit());
+        return void this.#replies.push(OutputPort.AT_REST | this.#a20Bit());
       case Command.DISABLE_MOUSE:
       case Command.ENABLE_MOUSE:
         return this.#configure(Config.MOUSE_OFF, command === Command.DISABLE_MOUSE);
@@ -129,18 +139,17 @@ class Controller implements Keyboard, KeyboardController {
         return;
     }
     if (command in FIXED_REPLIES) this.#replies.push(FIXED_REPLIES[command]);
-    // F0h to FFh pulse the output lines whose bits are clear, and line 0 is the CPU's reset.
-    else if ((command & 0xf1) === 0xf0) refuseRestart(this.#vdm);
+    else if (command >= PULSE && !(command & OutputPort.NOT_RESET)) refuseRestart(this.#vdm);
   }
 
   #tellKeyboard(byte: number): void {
     const awaiting = this.#keyboardCommand;
-    const { LEDS, SCAN_SET, RATE, ENABLE, DISABLE } = KeyboardCommand;
+    const { LEDS, SCAN_SET, RATE, ENABLE, DISABLE, RESET } = KeyboardCommand;
     this.#config &= ~Config.KEYBOARD_OFF;
     this.#keyboardCommand = byte === LEDS || byte === SCAN_SET || byte === RATE ? byte : 0;
     if (byte === DISABLE) this.#scanning = false;
-    else if (byte === ENABLE || byte === 0xff) this.#scanning = true;
-    if (awaiting === SCAN_SET && byte === 0) this.#replies.push(ACK, 0x41);
+    else if (byte === ENABLE || byte === RESET) this.#scanning = true;
+    if (awaiting === SCAN_SET && byte === 0) this.#replies.push(ACK, TRANSLATED_SET_2);
     else if (byte === RESEND) this.#replies.push(this.#output);
     else this.#replies.push(...KEYBOARD_REPLIES[byte] ?? [awaiting || byte >= LEDS ? ACK : RESEND]);
   }
@@ -150,12 +159,12 @@ class Controller implements Keyboard, KeyboardController {
   }
 
   #a20Bit(): number {
-    return this.#vdm.a20 ? A20_BIT : 0;
+    return this.#vdm.a20 ? OutputPort.A20 : 0;
   }
 
   #setLines(outputPort: number): void {
-    if (!(outputPort & 1)) refuseRestart(this.#vdm);
-    this.#vdm.a20 = (outputPort & A20_BIT) !== 0;
+    if (!(outputPort & OutputPort.NOT_RESET)) refuseRestart(this.#vdm);
+    this.#vdm.a20 = (outputPort & OutputPort.A20) !== 0;
   }
 
   #rest(): void {

@@ -1,9 +1,26 @@
-/** The two 8259A interrupt controllers, the slave on the master's line 2. */
+/** The two interrupt controllers, the slave on the master's line 2. They follow Intel's 8259A data sheet. */
 import type { Vdd } from "../../vdd/vdd.ts";
 import type { InterruptController } from "../../vdd/services/board.ts";
 
 const CASCADE = 2;
 const NONE = -1;
+/** The bus's IRQ 2 pin is wired to this line. */
+const REDIRECTED_IRQ = 9;
+const MASTER_PORT = 0x20, SLAVE_PORT = 0xa0;
+
+const Icw1 = { NEEDS_ICW4: 0x01, SINGLE: 0x02, IS_ICW1: 0x10 } as const;
+const Icw2 = { BASE_VECTOR: 0xf8 } as const;
+const Icw4 = { AUTO_EOI: 0x02 } as const;
+const Ocw2 = { LINE: 0x07, END: 0x20, SPECIFIC: 0x40, ROTATE: 0x80 } as const;
+const Ocw3 = {
+  IN_SERVICE: 0x01,
+  SELECTS_REGISTER: 0x02,
+  POLL: 0x04,
+  IS_OCW3: 0x08,
+  SPECIAL_MASK: 0x20,
+  SETS_SPECIAL_MASK: 0x40,
+} as const;
+const POLL_HAS_REQUEST = 0x80;
 
 interface Chip {
   requested: number;
@@ -62,37 +79,42 @@ function accept(chip: Chip): number {
 
 /** OCW2: the ends of interrupts and the rotations of priority. */
 function endOrRotate(chip: Chip, value: number): void {
-  const rotate = (value & 0x80) !== 0, specific = value & 0x40, end = value & 0x20;
+  const rotate = (value & Ocw2.ROTATE) !== 0, specific = value & Ocw2.SPECIFIC, end = value & Ocw2.END;
   if (!specific && !end) {
     chip.rotateOnAutoEoi = rotate;
     return;
   }
-  const line = specific ? value & 7 : highest(chip, chip.inService);
+  const line = specific ? value & Ocw2.LINE : highest(chip, chip.inService);
   if (line === NONE) return;
   if (end) chip.inService &= ~(1 << line);
   if (rotate) chip.first = (line + 1) & 7;
 }
 
 function writeCommand(chip: Chip, value: number): void {
-  if (value & 0x10) {
+  if (value & Icw1.IS_ICW1) {
     Object.assign(chip, newChip(chip.baseVector, 0));
-    chip.awaited = [2, ...value & 2 ? [] : [3], ...value & 1 ? [4] : []];
-  } else if (value & 0x08) {
-    chip.polling = (value & 4) !== 0;
-    if (value & 2) chip.readsInService = (value & 1) !== 0;
-    if (value & 0x40) chip.specialMask = (value & 0x20) !== 0;
+    chip.awaited = [2, ...value & Icw1.SINGLE ? [] : [3], ...value & Icw1.NEEDS_ICW4 ? [4] : []];
+  } else if (value & Ocw3.IS_OCW3) {
+    chip.polling = (value & Ocw3.POLL) !== 0;
+    if (value & Ocw3.SELECTS_REGISTER) chip.readsInService = (value & Ocw3.IN_SERVICE) !== 0;
+    if (value & Ocw3.SETS_SPECIAL_MASK) chip.specialMask = (value & Ocw3.SPECIAL_MASK) !== 0;
   } else endOrRotate(chip, value);
 }
 
 function writeData(chip: Chip, value: number): void {
   const word = chip.awaited.shift();
   if (word === undefined) chip.masked = value;
-  else if (word === 2) chip.baseVector = value & 0xf8;
-  else if (word === 4) chip.autoEoi = (value & 2) !== 0;
+  else if (word === 2) chip.baseVector = value & Icw2.BASE_VECTOR;
+  else if (word === 4) chip.autoEoi = (value & Icw4.AUTO_EOI) !== 0;
 }
 
+function maskAllBut(...lines: number[]): number {
+  return lines.reduce((mask, line) => mask & ~(1 << line), 0xff);
+}
+
+/** As a BIOS leaves them. */
 function powerOn(): Chip[] {
-  return [newChip(0x08, 0xb8), newChip(0x70, 0x8c)];
+  return [newChip(0x08, maskAllBut(0, 1, CASCADE, 6)), newChip(0x70, maskAllBut(0, 1, 4, 5, 6))];
 }
 
 class PicPair implements InterruptController {
@@ -113,14 +135,13 @@ class PicPair implements InterruptController {
   }
 
   raise(irq: number): void {
-    // The bus's IRQ 2 pin is wired to IRQ 9.
-    if (irq === CASCADE) irq = 9;
+    if (irq === CASCADE) irq = REDIRECTED_IRQ;
     this.#chipOf(irq).requested |= 1 << (irq & 7);
     this.#update();
   }
 
   lower(irq: number): void {
-    if (irq === CASCADE) irq = 9;
+    if (irq === CASCADE) irq = REDIRECTED_IRQ;
     this.#chipOf(irq).requested &= ~(1 << (irq & 7));
     this.#update();
   }
@@ -153,16 +174,16 @@ class PicPair implements InterruptController {
   }
 
   readByte(port: number): number {
-    const chip = port & 0x80 ? this.#slave : this.#master;
+    const chip = port >= SLAVE_PORT ? this.#slave : this.#master;
     if (!chip.polling) return port & 1 ? chip.masked : chip.readsInService ? chip.inService : chip.requested;
     chip.polling = false;
     const line = accept(chip);
     this.#update();
-    return line === NONE ? 0 : 0x80 | line;
+    return line === NONE ? 0 : POLL_HAS_REQUEST | line;
   }
 
   writeByte(port: number, value: number): void {
-    (port & 1 ? writeData : writeCommand)(port & 0x80 ? this.#slave : this.#master, value);
+    (port & 1 ? writeData : writeCommand)(port >= SLAVE_PORT ? this.#slave : this.#master, value);
     this.#update();
   }
 
@@ -185,7 +206,7 @@ export const pic: Vdd = {
   attach(vdm) {
     const pair = new PicPair(vdm.state(powerOn));
     vdm.provide("interruptController", () => pair);
-    vdm.hookPorts(0x20, 0x21, pair);
-    vdm.hookPorts(0xa0, 0xa1, pair);
+    vdm.hookPorts(MASTER_PORT, MASTER_PORT + 1, pair);
+    vdm.hookPorts(SLAVE_PORT, SLAVE_PORT + 1, pair);
   },
 };

@@ -7,6 +7,8 @@ import { type AudioSource, MAX_LAG_MS } from "../../vdd/services/sound.ts";
 
 const ADLIB_PORT = 0x388;
 const TIMER_CONTROL = 4;
+const KEY_REGISTERS = 0xb0;
+const DRUM_KEYS = 0x1f;
 const RESET_FLAGS = 0x80;
 const ANY_TIMER = 0x80;
 /** A timer that is this close to its end is waited for: detection code may allow it only a few reads. */
@@ -16,7 +18,7 @@ const ROUNDING_MS = 1e-6;
 const AMPLIFICATION = 2;
 
 function keyBitsOf(register: number): number {
-  return register === OplRegister.RHYTHM ? 0x1f : (register & 0xf0) === 0xb0 ? KEY_ON : 0;
+  return register === OplRegister.RHYTHM ? DRUM_KEYS : (register & 0xf0) === KEY_REGISTERS ? KEY_ON : 0;
 }
 
 class Adlib implements AudioSource {

@@ -1,4 +1,4 @@
-/** The command set of the Sound Blaster's DSP, version 4.05, which includes all the older ones. */
+/** The commands of the DSP, version 4.05 and all older ones, after Creative's Sound Blaster Hardware Programming Guide. */
 import { hex } from "../../common/hex.ts";
 import type { Vdm } from "../../vdd/vdd.ts";
 import { DmaPlayer, type Transfer } from "./dma_player.ts";
@@ -6,6 +6,13 @@ import { type MixerChip, Pending } from "./mixer_chip.ts";
 import type { AudioSource } from "../../vdd/services/sound.ts";
 
 const Port = { RESET: 0x6, READ: 0xa, WRITE: 0xc, READ_STATUS: 0xe, ACKNOWLEDGE_16: 0xf } as const;
+/** The two status ports: the DSP is busy, or has a byte to read. */
+const Status = { CLEAR: 0x7f, SET: 0xff } as const;
+/** The bits of commands B0h to CFh, and of their mode byte. */
+const NewCommand = { FIRST: 0xb0, FIRST_8_BIT: 0xc0, LAST: 0xcf, AUTO_INIT: 0x04, RECORDS: 0x08 } as const;
+const ModeByte = { SIGNED: 0x10, STEREO: 0x20 } as const;
+/** An odd ADPCM command says that a reference byte comes first. */
+const WITH_REFERENCE = 0x01;
 const READY = 0xaa;
 const MIN_RATE = 2000;
 const MAX_RATE = 96_000;
@@ -53,10 +60,10 @@ export class Dsp {
         return this.#lastReply = this.#replies.shift() ?? this.#lastReply;
       case Port.WRITE:
         // Some programs wait to see the busy bit come as well as go.
-        return this.player.transfer && ++this.#statusReads % 16 >= 14 ? 0xff : 0x7f;
+        return this.player.transfer && ++this.#statusReads % 16 >= 14 ? Status.SET : Status.CLEAR;
       case Port.READ_STATUS:
         this.chip.acknowledge(Pending.BITS_8);
-        return this.#replies.length > 0 ? 0xff : 0x7f;
+        return this.#replies.length > 0 ? Status.SET : Status.CLEAR;
       case Port.ACKNOWLEDGE_16:
         this.chip.acknowledge(Pending.BITS_16);
     }
@@ -91,7 +98,8 @@ export class Dsp {
 
   #take(byte: number): void {
     this.#command.push(byte);
-    const [code, ...args] = this.#command, row = COMMANDS[code >= 0xb0 && code <= 0xcf ? 0xb0 : code];
+    const [code, ...args] = this.#command,
+      row = COMMANDS[code >= NewCommand.FIRST && code <= NewCommand.LAST ? NewCommand.FIRST : code];
     if (row && args.length < row[0]) return;
     this.#command = [];
     if (row) row[1](this, args.reduceRight((value, next) => value << 8 | next, 0), code);
@@ -118,21 +126,21 @@ function oldTransfer(
     const blockBytes = length === "argument" ? last + 1 : dsp.settings.blockBytes;
     const rate = dsp.frameRate(stereo);
     dsp.player.start({ kind, bits, stereo, blockBytes, rate, autoInit: length === "auto-init" });
-    dsp.player.decoder.expectsReference = bits < 8 && (code & 1) === 1;
+    dsp.player.decoder.expectsReference = bits < 8 && (code & WITH_REFERENCE) !== 0;
   }];
 }
 
 /** Commands B0h to CFh: a mode byte, then the number of samples less one. */
 function newTransfer(dsp: Dsp, argument: number, code: number): void {
-  const bits = code < 0xc0 ? 16 : 8;
+  const bits = code < NewCommand.FIRST_8_BIT ? 16 : 8;
   dsp.player.start({
-    kind: code & 8 ? "record" : "play",
+    kind: code & NewCommand.RECORDS ? "record" : "play",
     bits,
-    signed: (argument & 0x10) !== 0,
-    stereo: (argument & 0x20) !== 0,
+    signed: (argument & ModeByte.SIGNED) !== 0,
+    stereo: (argument & ModeByte.STEREO) !== 0,
     rate: dsp.frameRate(),
     blockBytes: ((argument >> 8) + 1) * bits / 8,
-    autoInit: (code & 4) !== 0,
+    autoInit: (code & NewCommand.AUTO_INIT) !== 0,
   });
 }
 
@@ -196,7 +204,7 @@ const COMMANDS: Record<number, readonly [number, Command]> = {
   0x91: oldTransfer("play", "block"),
   0x98: oldTransfer("record", "auto-init"),
   0x99: oldTransfer("record", "block"),
-  0xb0: [3, newTransfer],
+  [NewCommand.FIRST]: [3, newTransfer],
   0xd0: [0, pause],
   // On a Sound Blaster 16 the speaker is only a flag.
   0xd1: [0, (dsp) => dsp.settings.speakerOn = true],

@@ -1,4 +1,4 @@
-/** The game port at 201h and its BIOS call. A write starts four pulses, whose lengths are the axes. */
+/** IBM's Game Control Adapter at 201h, and its BIOS call. A write starts four pulses, whose lengths are the axes. */
 import { lazy, portsOf } from "../../common/lazy.ts";
 import type { Vdd, Vdm } from "../../vdd/vdd.ts";
 

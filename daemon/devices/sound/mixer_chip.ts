@@ -1,20 +1,41 @@
-/** The Sound Blaster 16's CT1745: volumes, and the choice of IRQ and DMA channels. */
+/** The CT1745 of Creative's Hardware Programming Guide: volumes, and the choice of IRQ and DMA channels. */
 import type { Vdm } from "../../vdd/vdd.ts";
 import { Card } from "./resources.ts";
 import type { CardLevels } from "../../vdd/services/sound.ts";
 
-const Register = { RESET: 0, OUTPUT: 0x0e, MASTER: 0x30, IRQ: 0x80, DMA: 0x81, PENDING: 0x82 } as const;
+const Register = {
+  RESET: 0,
+  OUTPUT: 0x0e,
+  MASTER: 0x30,
+  CD: 0x36,
+  MICROPHONE: 0x3a,
+  SWITCHES: 0x3c,
+  TONE: 0x44,
+  TONE_END: 0x48,
+  IRQ: 0x80,
+  DMA: 0x81,
+  PENDING: 0x82,
+} as const;
 /** The left volume of each input; the right one follows. Five bits, in steps of 2 dB. */
 const VOLUMES = { voice: 0x32, fm: 0x34 } as const;
 /** The Sound Blaster Pro's registers, with four bits a side, and the pairs that they stand for. */
 const OLD_VOLUMES: Record<number, number> = { 0x22: 0x30, 0x04: 0x32, 0x26: 0x34, 0x28: 0x36, 0x2e: 0x38 };
 const IRQ_CHOICES = [9, 5, 7, 10];
+const DmaChoice = { BITS_8: 0x0b, BITS_16: 0xe0 } as const;
+const VOLUME_BITS = 0xf8;
+const FLAT_TONE = 0x80;
+/** Which inputs go to the output, and to the left and right side of a recording. */
+const DEFAULT_SWITCHES = [0x1f, 0x15, 0x0b];
 const PRO_STEREO = 2;
 const REVISION = 0x20;
 
 function reset(registers: Uint8Array): Uint8Array {
-  registers.fill(0, 0, Register.IRQ).fill(0xf8, Register.MASTER, 0x36).fill(0x80, 0x44, 0x48);
-  registers.set([0x1f, 0x15, 0x0b], 0x3c);
+  registers.fill(0, 0, Register.IRQ).fill(VOLUME_BITS, Register.MASTER, Register.CD).fill(
+    FLAT_TONE,
+    Register.TONE,
+    Register.TONE_END,
+  );
+  registers.set(DEFAULT_SWITCHES, Register.SWITCHES);
   return registers;
 }
 
@@ -48,7 +69,7 @@ export class MixerChip implements CardLevels {
   /** With no 16-bit channel chosen, 16-bit sound takes the 8-bit one. */
   dmaChannel(wide: boolean): number {
     const chosen = this.#registers[Register.DMA];
-    return lowestBit(wide && chosen & 0xe0 || chosen & 0x0b || 1 << Card.DMA_8);
+    return lowestBit(wide && chosen & DmaChoice.BITS_16 || chosen & DmaChoice.BITS_8 || 1 << Card.DMA_8);
   }
 
   gains(input: keyof typeof VOLUMES): [number, number] {
@@ -78,7 +99,9 @@ export class MixerChip implements CardLevels {
     if (!(port & 1)) this.#index = value;
     else if (pair) registers.set([value & 0xf0 | 8, value << 4 | 8], pair);
     else if (index === Register.RESET) reset(registers);
-    else registers[index] = index >= Register.MASTER && index <= 0x3a ? value & 0xf8 : value;
+    else {registers[index] = index >= Register.MASTER && index <= Register.MICROPHONE
+        ? value & VOLUME_BITS
+        : value;}
   }
 
   #irq(): number {

@@ -1,4 +1,4 @@
-/** An MPU-401 in UART mode. Its music goes to `--midi-out`, or else to the viewer's synthesizer. */
+/** Roland's MPU-401 in UART mode. Its music goes to `--midi-out`, or else to the viewer's synthesizer. */
 import { lazy, portsOf } from "../../common/lazy.ts";
 import type { Vdd, Vdm } from "../../vdd/vdd.ts";
 import { MidiFile, MidiParser } from "./midi.ts";
@@ -11,6 +11,7 @@ const RESET = 0xff;
 /** The version and the revision. */
 const ANSWERS: Record<number, number[]> = { 0xac: [0x15], 0xad: [0x01] };
 const Status = { READY: 0x3f, NOTHING_TO_READ: 0x80 } as const;
+const NOTE_ON = 9;
 const MAX_HELD_MESSAGES = 1000;
 
 class Mpu401 implements MidiPort {
@@ -49,7 +50,7 @@ class Mpu401 implements MidiPort {
   }
 
   #play(message: Uint8Array): void {
-    const isNote = message[0] >> 4 === 9 && message[2] > 0, held = this.#held;
+    const isNote = message[0] >> 4 === NOTE_ON && message[2] > 0, held = this.#held;
     if (held && !isNote && held.length < MAX_HELD_MESSAGES) return void held.push(message);
     this.#held = undefined;
     for (const next of [...held ?? [], message]) this.#vdm.service("viewer").playMidi(next);

@@ -1,8 +1,9 @@
-/** The sound of the YMF262 (OPL3), which starts out as a YM3812 (OPL2). The timers are in `adlib.ts`. */
+/** The sound of the OPL3, which starts out as an OPL2, after Yamaha's YMF262 data sheet. `adlib.ts` has the timers. */
 import { BLOCK, type Modulation, Operator, PHASE_SHIFT, type Pitch } from "./opl_operator.ts";
 
 export const OPL_RATE = 14_318_180 / 288;
 export const OplRegister = { NOTE_SELECT: 0x08, RHYTHM: 0xbd, FOUR_OPERATORS: 0x104, OPL3: 0x105 } as const;
+const SPLITS_BY_LOWER_BIT = 0x40;
 export const KEY_ON = 0x20;
 
 const BANK = 0x100;
@@ -121,7 +122,8 @@ export class Opl {
     const last = four ? registers[0xc3 + offset] : own;
     channel.number = (high & 3) << 8 | registers[0xa0 + offset];
     channel.octave = high >> 2 & 7;
-    channel.keyCode = channel.octave * 2 + (high >> (registers[OplRegister.NOTE_SELECT] & 0x40 ? 0 : 1) & 1);
+    channel.keyCode = channel.octave * 2 +
+      (high >> (registers[OplRegister.NOTE_SELECT] & SPLITS_BY_LOWER_BIT ? 0 : 1) & 1);
     channel.feedback = own >> 1 & 7;
     channel.heard = four
       ? FOUR_OPERATOR_CONNECTIONS[own & 1 | (last & 1) << 1]

@@ -31,7 +31,7 @@ const ModeParameters = struct({
 export type ModeEntry = ReturnType<typeof ModeParameters.at>;
 
 export interface StandardMode {
-  /** Its place in the parameter table; for a text mode, that of its 200-line form. */
+  /** Its index in the parameter table; for a text mode, that of its 200-line form. */
   readonly entry: number;
   readonly palette: Palette;
   readonly colours: number;

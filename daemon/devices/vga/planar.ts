@@ -62,7 +62,7 @@ function planesOf(bits: Val): Val {
   return mul(and(mul(and(bits, 15), 0x0020_4081), 0x0101_0101), 0xff);
 }
 
-/** Emits `body` for each byte that the CPU moves, given its place in the planes and its index. */
+/** Emits `body` for each byte that the CPU moves, given its offset in the planes and its index. */
 type EachByte = (body: (at: Val, index: Val) => void) => void;
 
 /** Masked, since V8 checks no bounds here; the module's memory has room for a block beyond the planes. */

@@ -2,6 +2,7 @@ import { farPointer, linear, type Memory } from "../../cpu/memory.ts";
 import { VIDEO_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { readRom } from "../../guest/rom.ts";
 import { struct } from "../../guest/struct.ts";
+import { readVector, writeVector } from "../../guest/vectors.ts";
 import type { Vdm } from "../../vdd/vdd.ts";
 import { videoData } from "./data_area.ts";
 
@@ -53,15 +54,15 @@ export function romFont(memory: Memory, cellHeight: number): RomFont {
   return { height, pointer: romPointer(offset), glyphs };
 }
 
-/** Puts the ROM in place, with its vectors. */
+/** Loads the ROM and sets its vectors. */
 export function installRom({ memory }: Vdm): void {
   memory.write(ROM_ADDRESS, readRom("video"));
   const rom = romDirectory(memory), small = romFont(memory, 8);
   memory.write(SYSTEM_FONT, small.glyphs.subarray(0, HALF_FONT_8));
-  memory.setU32(Vector.OLD_VIDEO * 4, memory.u32(Vector.VIDEO * 4));
-  memory.setU32(Vector.VIDEO * 4, romPointer(rom.int10));
-  memory.setU32(Vector.UPPER_FONT * 4, small.pointer + HALF_FONT_8);
-  memory.setU32(Vector.GRAPHICS_FONT * 4, small.pointer);
+  writeVector(memory, Vector.OLD_VIDEO, readVector(memory, Vector.VIDEO));
+  writeVector(memory, Vector.VIDEO, romPointer(rom.int10));
+  writeVector(memory, Vector.UPPER_FONT, small.pointer + HALF_FONT_8);
+  writeVector(memory, Vector.GRAPHICS_FONT, small.pointer);
   videoData(memory).videoSavePointer = romPointer(rom.savePointers);
 }
 

@@ -4,7 +4,15 @@
  */
 import type { Memory } from "../../cpu/memory.ts";
 import { cursorAddress, VideoControl, type VideoData } from "./data_area.ts";
-import { cellHeight, Crtc, crtcWord, setCrtcWord, setVisibleLines, type VgaRegisters } from "./registers.ts";
+import {
+  cellHeight,
+  Crtc,
+  crtcWord,
+  MaxScanLine,
+  setCrtcWord,
+  setVisibleLines,
+  type VgaRegisters,
+} from "./registers.ts";
 
 const CURSOR_OFF = 0x20;
 
@@ -84,7 +92,7 @@ export class TextCursor {
   #takeGeometry(): void {
     const { data: { columns, lastRow, characterHeight }, registers } = this, { crtc } = registers;
     if (columns === 0 || characterHeight === 0) return;
-    const doubled = characterHeight <= 8 && lastRow < 25 ? crtc[Crtc.MAX_SCAN_LINE] & 0x80 : 0;
+    const doubled = characterHeight <= 8 && lastRow < 25 ? crtc[Crtc.MAX_SCAN_LINE] & MaxScanLine.DOUBLE : 0;
     crtc[Crtc.LAST_COLUMN] = columns - 1;
     crtc[Crtc.OFFSET] = columns >> 1;
     crtc[Crtc.MAX_SCAN_LINE] = doubled | (crtc[Crtc.MAX_SCAN_LINE] & 0x60) | ((characterHeight - 1) & 0x1f);

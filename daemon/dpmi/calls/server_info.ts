@@ -3,7 +3,7 @@ import { applyCoprocessorMode } from "../clients.ts";
 import { DpmiError, Failure } from "../errors.ts";
 import type { DpmiServer } from "../server.ts";
 
-/** 0.90, as the hosts that programs were tested with report, whatever 1.0 calls they have. */
+/** 0.90, as the servers that programs were tested with report, whatever 1.0 calls they have. */
 export const VERSION = 90;
 export const CPU_TYPE = 4;
 

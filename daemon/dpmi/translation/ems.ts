@@ -1,8 +1,7 @@
 /** The calls of INT 67h that take a pointer. Segments inside their structures stay those of real mode. */
+import { EMS_VECTOR } from "../../bios/memory/mod.ts";
 import type { DpmiServer } from "../server.ts";
 import { type Argument, byFunction, each, input, passing, type Translation, update } from "./buffers.ts";
-
-export const EMS_VECTOR = 0x67;
 
 const Query = {
   HANDLES: 0x4b00,
