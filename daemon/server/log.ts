@@ -10,6 +10,12 @@ export function log(line: string): void {
   console.error("%s", `${new Date().toISOString().replace(/\.\d+/, "")} dosd: ${line}`);
 }
 
+/** A promise that a VDD leaves rejected is reported during some later request, which must not fail for it. */
+export function logStrayRejection(event: PromiseRejectionEvent): void {
+  event.preventDefault();
+  log(`a promise was left rejected: ${event.reason}`);
+}
+
 /** Cuts a long log down to its last lines. */
 export function trimLog(): void {
   const status = statusOf(LOG);

@@ -15,7 +15,7 @@ import type { Vdd } from "../vdd/vdd.ts";
 import type { VdmImage } from "../vdm/image.ts";
 import { Runner } from "../vdm/runner.ts";
 import { DaemonState, folderOfSocket, KEPT_WORKERS, Phase, WorkerState } from "./daemon_state.ts";
-import { log } from "./log.ts";
+import { logStrayRejection } from "./log.ts";
 import { REQUESTS_PER_TURN, WARM_UP_AFTER_MS } from "./pacing.ts";
 import type { WorkerNews, WorkerStart } from "./pool.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
@@ -229,12 +229,6 @@ class RequestLoop {
       caller.write(caller.fds[2], encodeHost(`dos: ${lost.join(", ")} does not stay resident: ${problem}\n`));
     }
   }
-}
-
-/** A promise that a VDD leaves rejected is reported during some later request, which must not fail for it. */
-function logStrayRejection(event: PromiseRejectionEvent): void {
-  event.preventDefault();
-  log(`a promise was left rejected: ${event.reason}`);
 }
 
 unshareUmask();

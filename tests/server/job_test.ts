@@ -28,3 +28,19 @@ Deno.test("a filter that reads the terminal in the background is stopped, and ta
   terminal.enter("echo for the $((1 + 1)) shell; kill %1");
   await terminal.see(/for the 2 shell[^]*Terminated/);
 });
+
+Deno.test("a sandbox has the terminal's keys, Ctrl-Z with fg, and stops in the background", async () => {
+  const work = new LaunchWorkspace();
+  work.write("ask.bat", "@echo ready\r\n@pause>nul\r\n@echo after\r\n");
+  using terminal = new Tmux(work);
+  terminal.enter("set -b; dos --sandbox ask");
+  await terminal.see(/ready/);
+  terminal.press("C-z");
+  await terminal.see(/Stopped/);
+  terminal.enter("bg");
+  await terminal.see(/Stopped[^]*Stopped/);
+  terminal.enter("fg; echo status $?");
+  await terminal.see(/status \$\?\ndos/);
+  terminal.enter("x");
+  await terminal.see(/after\nstatus 0/);
+});

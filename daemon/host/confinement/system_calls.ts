@@ -18,9 +18,9 @@ const NUMBERS = {
   sigaltstack: [131, 132], restart_syscall: [219, 128], tgkill: [234, 131],
   // Time, and facts about the process.
   clock_gettime: [228, 113], clock_getres: [229, 114], clock_nanosleep: [230, 115], nanosleep: [35, 101],
-  gettimeofday: [96, 169], getrandom: [318, 278], getpid: [39, 172], gettid: [186, 178], getuid: [102, 174],
-  geteuid: [107, 175], getgid: [104, 176], getegid: [108, 177], getcwd: [79, 17], getrusage: [98, 165],
-  sysinfo: [99, 179], uname: [63, 160], umask: [95, 166],
+  gettimeofday: [96, 169], getrandom: [318, 278], getpid: [39, 172], getppid: [110, 173], gettid: [186, 178],
+  getuid: [102, 174], geteuid: [107, 175], getgid: [104, 176], getegid: [108, 177], getcwd: [79, 17],
+  getrusage: [98, 165], sysinfo: [99, 179], uname: [63, 160], umask: [95, 166],
   // Waiting.
   poll: [7], ppoll: [271, 73], epoll_create1: [291, 20], epoll_ctl: [233, 21], epoll_wait: [232],
   epoll_pwait: [281, 22], eventfd2: [290, 19], inotify_init1: [294, 26], inotify_add_watch: [254, 27],

@@ -10,12 +10,13 @@ import { setWarden } from "../../host/warden.ts";
 import { Status } from "../../request/outcome.ts";
 import type { VdmImage } from "../../vdm/image.ts";
 import { Runner } from "../../vdm/runner.ts";
+import { logStrayRejection } from "../log.ts";
 import type { Header, Message } from "../messages.ts";
+import { REQUESTS_PER_TURN, WARM_UP_AFTER_MS } from "../pacing.ts";
 import { Channel, sendOutcome } from "../protocol.ts";
 import { RemoteCaller } from "../remote_caller.ts";
 import { deserialize, serialize } from "../serialization.ts";
 import { endedWell, execute } from "../serve.ts";
-import { REQUESTS_PER_TURN, WARM_UP_AFTER_MS } from "../pacing.ts";
 import type { Assignment } from "./assignment.ts";
 
 const CHANNEL_FD = 3, QUESTIONS_FD = 4;
@@ -93,6 +94,7 @@ async function serveRequests(): Promise<void> {
   }
 }
 
+addEventListener("unhandledrejection", logStrayRejection);
 try {
   await serveRequests();
   exitNow(0);
