@@ -43,7 +43,7 @@ export interface EntryPoint {
 
 /** As a memory control block has it. */
 export function programName(dosPath: string): string {
-  return /([^\\.]*)[^\\]*$/.exec(dosPath)![1];
+  return dosPath.slice(dosPath.lastIndexOf("\\") + 1).split(".", 1)[0];
 }
 
 /** The least memory that a program needs, PSP included. */

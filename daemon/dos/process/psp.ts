@@ -10,8 +10,8 @@ export const PSP_HANDLES = 20;
 
 const CALL_FAR = 0x9a;
 const CPM_ENTRY_PARAGRAPH = 0x0c, LARGEST_SEGMENT = 0xfff;
-/** What DOS pushes on the caller's stack, below the interrupt's frame. */
-const FRAME = ["es", "ds", "bp", "di", "si", "dx", "cx", "bx", "ax"] as const;
+/** As `pushFrame` leaves them: nine registers, and the interrupt's frame with the flags last. */
+const FRAME_WORDS = 12;
 
 export interface PspContents {
   readonly memoryEnd: number;
@@ -58,10 +58,8 @@ export function fillPsp(kernel: Kernel, segment: number, contents: PspContents):
 
 /** Pushes the caller's registers as DOS does on entry. */
 export function pushFrame({ machine: { cpu }, regs }: Kernel): void {
-  cpu.push(regs.flags & 0xffff, 2);
-  cpu.push(regs.cs, 2);
-  cpu.push(regs.ip, 2);
-  for (const name of FRAME) cpu.push(regs[name], 2);
+  const { flags, cs, ip, es, ds, bp, di, si, dx, cx, bx, ax } = regs;
+  for (const word of [flags & 0xffff, cs, ip, es, ds, bp, di, si, dx, cx, bx, ax]) cpu.push(word, 2);
 }
 
 /** Leaves the registers on the current process's stack, where the end of its child will look for them. */
@@ -76,10 +74,11 @@ export function saveFrame(kernel: Kernel): void {
 export function resumeFrame({ memory, regs, psp }: Kernel, target: number): void {
   const stack = psp.savedStack;
   const word = (index: number) => memory.u16(linear(stack >>> 16, (stack + index * 2) & 0xffff));
-  FRAME.forEach((name, index) => regs[name] = word(FRAME.length - 1 - index));
+  [regs.ax, regs.bx, regs.cx, regs.dx, regs.si] = [word(0), word(1), word(2), word(3), word(4)];
+  [regs.di, regs.bp, regs.ds, regs.es] = [word(5), word(6), word(7), word(8)];
   regs.ss = stack >>> 16;
-  regs.esp = (stack + (FRAME.length + 3) * 2) & 0xffff;
-  regs.flags = (word(FRAME.length + 2) & ~(Flag.CARRY | Flag.TRAP)) | Flag.INTERRUPT;
+  regs.esp = (stack + FRAME_WORDS * 2) & 0xffff;
+  regs.flags = (word(FRAME_WORDS - 1) & ~(Flag.CARRY | Flag.TRAP)) | Flag.INTERRUPT;
   regs.cs = target >>> 16;
   regs.ip = target;
 }
