@@ -17,6 +17,7 @@ Deno.test("--country sets the conventions that programs and the shell use", () =
     expect_bytes scratch, 1, 0, 9Ch, 0, 0, 0, 0, ",", 0, ".", 0, "/", 0, ":", 0, 0, 2, 1`,
     { args: ["--country", "044"] },
   );
+  dosProbe('dos 3800h, dx, scratch\nexpect_bytes scratch + 2, "zl", 0', { args: ["--country", "48"] });
   const work = workspaceWith({ "big": "x".repeat(1234) }), time = new Date("1995-06-15T17:35:00Z");
   Deno.utimeSync(work.path("big"), time, time);
   const listing = (country: string) => work.dos(["--country", country, "dir", "big"], { env: { TZ: "UTC" } });

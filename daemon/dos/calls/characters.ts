@@ -10,6 +10,8 @@ const CR = 13, LF = 10, DOLLAR = 0x24;
 /** So often a program is told of the end of its input by Ctrl-Z, with no real input between. */
 const MAX_READS_PAST_END = 20;
 
+const AFTER_FLUSH = ["read_key_with_echo", "direct_console", "read_raw_key", "read_key", "read_line"];
+
 /** Redirected input, as the character calls see it. */
 class RedirectedInput {
   /** The file whose last line ended in CR, so that an LF may still belong to it. */
@@ -149,8 +151,7 @@ function inputStatus(kernel: Kernel): void {
 function flushThenRead(kernel: Kernel): void {
   const { regs } = kernel;
   standard(kernel, Handle.INPUT).discardInput();
-  const row = [0x01, 0x06, 0x07, 0x08, 0x0a].includes(regs.al) &&
-    CHARACTER_CALLS.find(([code]) => code === regs.al);
+  const row = CHARACTER_CALLS.find(([code, name]) => code === regs.al && AFTER_FLUSH.includes(name));
   if (row) row[2](kernel);
   else regs.al = 0;
 }

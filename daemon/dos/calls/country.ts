@@ -2,7 +2,7 @@
 import { farPointer } from "../../cpu/memory.ts";
 import { DOS_ROM_SEGMENT } from "../../guest/memory_map.ts";
 import { struct } from "../../guest/struct.ts";
-import { collatingOrder, lowerCase } from "../country/letters.ts";
+import { collatingOrder, lowerCase, spelled } from "../country/letters.ts";
 import { ChosenLocale, currentLocale, Locale } from "../country/locale.ts";
 import { Errors } from "../errors.ts";
 import { dosUpper } from "../files/names.ts";
@@ -52,7 +52,7 @@ function writeCountry(kernel: Kernel, address: number, { country, page }: Locale
   Object.assign(CountryInfo.at(kernel.memory, address), {
     ...{ thousands, decimal, dateSeparator, timeSeparator, listSeparator },
     dateOrder: DATE_ORDERS.indexOf(country.dateOrder),
-    currency: page.fromUnicode(country.currency),
+    currency: spelled(country.currency, page),
     currencyFormat: CURRENCY_FORMATS.indexOf(country.sum),
     currencyDigits: 2,
     has24Hours: Number(country.hours === 24),

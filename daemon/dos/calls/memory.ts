@@ -1,3 +1,4 @@
+import { Strategy } from "../arena.ts";
 import { Errors } from "../errors.ts";
 import type { Kernel } from "../kernel.ts";
 import { type Rows, subfunctions, Trait } from "./rows.ts";
@@ -23,7 +24,7 @@ function resize({ regs, arena, swapArea }: Kernel): void {
 }
 
 function setStrategy({ regs, arena }: Kernel): void {
-  if ((regs.bl & 0x3f) > 2) throw Errors.invalidFunction;
+  if ((regs.bl & ~(Strategy.UPPER_ONLY | Strategy.UPPER_FIRST)) > Strategy.LAST) throw Errors.invalidFunction;
   arena.strategy = regs.bl;
 }
 

@@ -63,3 +63,10 @@ export function collatingOrder(country: Country, page: CodePage): string {
     return rank === undefined ? one : String.fromCharCode(first + rank);
   });
 }
+
+/** A word as a DOS string, with plain letters for those that the code page lacks. */
+export function spelled(word: string, page: CodePage): string {
+  const plain = (one: string) =>
+    (PLAIN.get(one.toUpperCase()) ?? withoutAccent(one.toUpperCase())).toLowerCase();
+  return page.fromUnicode([...word].map((one) => page.byteOf(one) === undefined ? plain(one) : one).join(""));
+}

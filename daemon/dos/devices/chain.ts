@@ -8,6 +8,8 @@ import { Attribute, DeviceHeader, type SftView } from "../structures.ts";
 export const NUL_DEVICE = farPointer(DATA_SEGMENT, Data.NUL);
 export const END_OF_CHAIN = 0xffff_ffff;
 export const DeviceAttribute = { STDIN: 0x01, NUL: 0x04, IOCTL: 0x4000, CHARACTER: 0x8000 } as const;
+/** The bits that say which standard device it is, which IOCTL shows too. */
+const SHOWN_ATTRIBUTES = 0x1f;
 /** Ends the walk of a chain that a program has made circular. */
 const MAX_DEVICES = 200;
 
@@ -39,7 +41,7 @@ export function findDevice(memory: Memory, path: string): number | undefined {
 export function describeDevice(memory: Memory, entry: SftView, pointer: number): void {
   const { attributes, name } = deviceAt(memory, pointer);
   entry.driver = pointer;
-  entry.info = (attributes & 0x1f) | Info.DEVICE | (pointer === NUL_DEVICE ? 0 : Info.FRESH);
+  entry.info = (attributes & SHOWN_ATTRIBUTES) | Info.DEVICE | (pointer === NUL_DEVICE ? 0 : Info.FRESH);
   entry.attributes = Attribute.DEVICE;
   entry.name = name.padEnd(11);
 }

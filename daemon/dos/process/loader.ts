@@ -17,6 +17,7 @@ import { quirksFor } from "./quirks.ts";
 
 export const MAX_COM_SIZE = 0xff00;
 const FIRST_SEGMENT_PAST_64K = 0x1000;
+const INITIAL_BP = 0x91c, IO_PRIVILEGE_LEVEL = 0x3000;
 
 export interface Launch {
   readonly variables: string;
@@ -76,7 +77,7 @@ export function loadImage(
   return wraps;
 }
 
-/** The program's block. With `above64k` it is placed as LOADFIX would place it. */
+/** The program's block. With `above64k` it lies where LOADFIX would put it. */
 function allocateProgram({ arena }: Kernel, image: DosImage, limitKb: number | undefined, above64k: boolean) {
   const needed = paragraphsNeeded(image);
   const wanted = image.kind === "com" || image.maxExtra === 0
@@ -99,8 +100,8 @@ function allocateProgram({ arena }: Kernel, image: DosImage, limitKb: number | u
   }
 }
 
-/** Undefined if the program turns out to need a place above 64 KiB. */
-function placeImage(
+/** Undefined if the program turns out to need memory above 64 KiB. */
+function loadIntoNewBlock(
   kernel: Kernel,
   program: ProgramFile,
   launch: Launch,
@@ -151,15 +152,15 @@ export function createProcess(kernel: Kernel, program: ProgramFile, launch: Laun
   const block = environmentBlock(launch.variables, program.dosPath);
   const environment = arena.allocate(paddedParagraphs(block), SYSTEM_OWNER);
   if (environment === undefined) throw Errors.outOfMemory;
-  let placed;
+  let inMemory;
   try {
-    placed = placeImage(kernel, program, launch, quirks.memoryKb) ??
-      placeImage(kernel, program, launch, quirks.memoryKb, true)!;
+    inMemory = loadIntoNewBlock(kernel, program, launch, quirks.memoryKb) ??
+      loadIntoNewBlock(kernel, program, launch, quirks.memoryKb, true)!;
   } catch (error) {
     arena.free(environment);
     throw error;
   }
-  const { segment, size, loaded, entry } = placed;
+  const { segment, size, loaded, entry } = inMemory;
   writeEnvironment(memory, environment, block);
   arena.header(environment).owner = arena.header(segment).owner = segment;
   arena.header(segment).name = programName(program.dosPath);
@@ -193,8 +194,8 @@ export function startProcess({ regs, swapArea }: Kernel, { cs, ip, ss, sp, ax }:
   regs.ds = regs.es = regs.edx = swapArea.psp;
   regs.esi = regs.ip = ip;
   regs.edi = regs.esp = sp;
-  regs.ebp = 0x91c;
+  regs.ebp = INITIAL_BP;
   regs.ss = ss;
   regs.cs = cs;
-  regs.flags = Flag.INTERRUPT | (regs.flags & 0x3000);
+  regs.flags = Flag.INTERRUPT | (regs.flags & IO_PRIVILEGE_LEVEL);
 }

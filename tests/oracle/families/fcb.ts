@@ -262,6 +262,8 @@ export default {
     ]
       .flatMap((name) => ["-1", "3", "10h"].map((attributes) => change("delete", "13h", name, attributes))),
     change("delete", "13h", "NUL        "),
+    change("delete", "13h", "???????????", "8"),
+    rename("???????????", "LABEL      ", "8"),
     probe("create", [["a name with wildcards", 'fcb "NEW?       "\non_fcb 16h']]),
     ...[
       "C       OUT",
@@ -281,6 +283,12 @@ export default {
       .flatMap((from) => ["-1", "12h"].map((attributes) => rename(from, "NEW        ", attributes))),
   ],
   differences: [
+    {
+      what: "Deleting or renaming the volume label fails with error 5.",
+      why: "A drive's label is made up.",
+      questions: /> 8: result/,
+      change: () => "al=FF ax=0005",
+    },
     {
       what: "An FCB search gives a device the size 0, and a drive that does not exist is always error 3.",
       why: "MS-DOS 4.0 leaves stray values there.",

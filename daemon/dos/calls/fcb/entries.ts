@@ -76,6 +76,8 @@ export function findNext(kernel: Kernel): void {
 function matches(kernel: Kernel) {
   const { fcb, attributes } = fcbOf(kernel), pattern = kernel.paths.parse(pathOf(kernel, fcb));
   if (deviceOf(kernel, fcb.name) !== undefined || fcb.name[0] === ".") throw Errors.accessDenied;
+  // LABEL deletes every name that has this attribute, and means no file by it. A drive's label is fixed.
+  if (attributes & Attribute.VOLUME) throw Errors.accessDenied;
   const { directory, entries } = kernel.part(Searches).all(pattern, "short", attributes);
   return entries.map((entry) => ({ entry, file: pathOfEntry(pattern.drive, directory, entry) }));
 }
