@@ -16,7 +16,7 @@ import { kindOnHost } from "./host_to_dos.ts";
 import { withoutOverflow } from "./overflow.ts";
 import { BATCH_READER, builtInReader, programReader, type Reader } from "./readers.ts";
 import { announceWords, rewriteArguments } from "./rewriting.ts";
-import { residentNames, runChild } from "./root_process.ts";
+import { residentHint, residentNames, runChild } from "./root_process.ts";
 import { watchConversions } from "./unused_words.ts";
 import { environmentText } from "./variables.ts";
 
@@ -24,21 +24,13 @@ function refusal(name: string, reason: string): Error {
   return failure(`${name}: ${reason}`, Status.NOT_DOS);
 }
 
-function residentHint(kernel: Kernel): string {
-  const names = [...new Set(attempt(() => residentNames(kernel)))];
-  return names.length === 0
-    ? ""
-    : `; resident in this session: ${names.join(", ")}, which \`dosd reset\` removes`;
-}
-
 function explain(kernel: Kernel, name: string, error: unknown, program?: ProgramFile): unknown {
   if (!(error instanceof DosError)) return error;
   if (error === Errors.badFormat) return refusal(name, "its EXEPACK data are corrupt");
   if (error !== Errors.outOfMemory || !program) return refusal(name, `cannot be loaded: ${error.message}`);
   const needed = Math.ceil(paragraphsNeeded(program.image) / 64), free = kernel.arena.largest() >> 6;
-  return failure(
-    `${name}: too large for memory: it needs ${needed} KB, and ${free} KB are free${residentHint(kernel)}`,
-  );
+  const hint = residentHint(attempt(() => residentNames(kernel)) ?? []);
+  return failure(`${name}: too large for memory: it needs ${needed} KB, and ${free} KB are free${hint}`);
 }
 
 /** The commands of one request, with its environment. */

@@ -97,3 +97,9 @@ export function residentNames({ arena }: Kernel): string[] {
   }
   return [...names.values()];
 }
+
+/** The end of a message about a lack of memory. A tool that fails may leave its extender behind. */
+export function residentHint(names: readonly string[]): string {
+  if (names.length === 0) return "";
+  return `; resident in this session: ${[...new Set(names)].join(", ")}, which \`dosd reset\` removes`;
+}
