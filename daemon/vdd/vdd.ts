@@ -39,7 +39,7 @@ export interface MemoryHook {
   write(address: number, size: AccessSize, value: number): void;
   /** REP STOS, and REP MOVS from plain memory, upwards: all the bytes at once. */
   writeBlock?(address: number, data: Uint8Array): void;
-  /** Takes the place of the others while this is the only hooked range and ports are not traced. */
+  /** Is called instead of the others while this is the only hooked range and ports are not traced. */
   readonly direct?: DirectHook;
 }
 

@@ -4,24 +4,26 @@ import { LaunchWorkspace } from "../support/launching.ts";
 import { ROOT, TEST_ENV } from "../support/workspace.ts";
 
 const work = new LaunchWorkspace("cat", "tail", "spin");
-const place = { cwd: work.dir, hostEnv: TEST_ENV };
+const surroundings = { cwd: work.dir, hostEnv: TEST_ENV };
 const decode = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
 
 Deno.test("arguments, variables, drives and the errorlevel", async () => {
-  const { code, success, stdout } = new DosCommand("tail", { ...place, args: ["-c", "x"] }).outputSync();
+  const { code, success, stdout } = new DosCommand("tail", { ...surroundings, args: ["-c", "x"] })
+    .outputSync();
   assert.deepEqual([code, success, decode(stdout)], [5, false, " -c x\n"]);
 
   work.write("data/a.txt", "from D");
   work.write("show.bat", "@echo %WHO%\r\n@type D:\\A.TXT\r\n@echo x > D:\\NEW.TXT\r\n");
   const drives = { D: { path: work.path("data"), readOnly: true } };
-  const shown = await new DosCommand("show", { ...place, env: { who: "me" }, drives, text: true }).output();
+  const shown = await new DosCommand("show", { ...surroundings, env: { who: "me" }, drives, text: true })
+    .output();
   assert.match(decode(shown.stdout), /^me\nfrom D/);
   assert.throws(() => work.read("data/new.txt"));
-  assert.equal(new DosCommand("missing", place).outputSync().code, 127);
+  assert.equal(new DosCommand("missing", surroundings).outputSync().code, 127);
 });
 
 Deno.test("web streams in both directions", async () => {
-  const child = new DosCommand("cat", { ...place, stdin: "piped", stdout: "piped" }).spawn();
+  const child = new DosCommand("cat", { ...surroundings, stdin: "piped", stdout: "piped" }).spawn();
   const text = "0123456789".repeat(50_000);
   const [, copy] = await Promise.all([
     new Blob([text]).stream().pipeTo(child.stdin),
@@ -33,7 +35,7 @@ Deno.test("web streams in both directions", async () => {
 
 Deno.test("an AbortSignal ends the program", async () => {
   const controller = new AbortController();
-  const child = new DosCommand("spin", { ...place, signal: controller.signal }).spawn();
+  const child = new DosCommand("spin", { ...surroundings, signal: controller.signal }).spawn();
   work.expect("await_up", "");
   controller.abort();
   assert.equal((await child.status).signal, "SIGTERM");

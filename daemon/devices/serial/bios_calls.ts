@@ -11,6 +11,7 @@ export interface PortCall {
   readonly uart: Uart;
 }
 
+export const SERIAL_VECTOR = 0x14;
 export const TIME_OUT = 0x80;
 /** Always set by a FOSSIL driver, for programs that are told to take it for the carrier. */
 const ALWAYS_CARRIER = 0x08;

@@ -3,9 +3,11 @@ import { farPointer, linear } from "../../cpu/memory.ts";
 import type { CallRow } from "../../guest/call_table.ts";
 import { interruptTrap, TRAP_SEGMENT } from "../../guest/memory_map.ts";
 import { struct } from "../../guest/struct.ts";
+import { readVector, writeVector } from "../../guest/vectors.ts";
 import { ModemLine } from "../../host/serial_lines.ts";
 import type { Vdm } from "../../vdd/vdd.ts";
-import { FORMAT_BITS, FOSSIL_RATES, type PortCall, RATE_SHIFT } from "./bios_calls.ts";
+import { videoData } from "../vga/data_area.ts";
+import { FORMAT_BITS, FOSSIL_RATES, type PortCall, RATE_SHIFT, SERIAL_VECTOR } from "./bios_calls.ts";
 import { RECEIVE_BUFFER, SEND_BUFFER } from "./line.ts";
 import { formatOf, LineControl, ModemControl, Register } from "./registers.ts";
 import type { Uart } from "./uart.ts";
@@ -16,7 +18,6 @@ const Flow = { OBEYS_XOFF: 0x01, HARDWARE: 0x02, SENDS_XOFF: 0x08 } as const;
 const Checking = { ABORT_KEYS: 0x01, STOP_SENDING: 0x02 } as const;
 const ABORT_KEYS = [0x03, 0x0b];
 const WATCHDOG_MS = 55;
-const SCREEN_ROWS_ADDRESS = 0x484, SCREEN_COLUMNS_ADDRESS = 0x44a;
 
 /** Where IBM's BIOS has its INT 14h. Programs look for the signature in the handler itself. */
 const ENTRY = 0xe739;
@@ -45,10 +46,12 @@ const DriverInfo = struct({
 const DRIVER_INFO_SIZE = 19;
 
 export function installSignature({ memory }: Vdm): void {
-  const destination = farPointer(TRAP_SEGMENT, interruptTrap(0x14)), vector = 0x14 * 4;
+  const destination = farPointer(TRAP_SEGMENT, interruptTrap(SERIAL_VECTOR));
   const fields = { farJump: JMP_FAR, destination, signature: SIGNATURE, lastFunction: LAST_FUNCTION };
   Object.assign(Handler.at(memory, linear(TRAP_SEGMENT, ENTRY)), fields, { name: "dosd FOSSIL" });
-  if (memory.u32(vector) === destination) memory.setU32(vector, farPointer(TRAP_SEGMENT, ENTRY));
+  if (readVector(memory, SERIAL_VECTOR) === destination) {
+    writeVector(memory, SERIAL_VECTOR, farPointer(TRAP_SEGMENT, ENTRY));
+  }
 }
 
 export function announce({ regs }: Pick<Vdm, "regs">): void {
@@ -151,8 +154,8 @@ function describeDriver({ vdm: { memory }, regs, uart: { line, registers } }: Fo
     inputFree: RECEIVE_BUFFER - line.received.length,
     outputSize: SEND_BUFFER,
     outputFree: line.room,
-    columns: memory.u8(SCREEN_COLUMNS_ADDRESS),
-    rows: memory.u8(SCREEN_ROWS_ADDRESS) + 1,
+    columns: videoData(memory).columns,
+    rows: videoData(memory).lastRow + 1,
     rate: rate << RATE_SHIFT | registers.lineControl & FORMAT_BITS,
   });
   regs.ax = Math.min(regs.cx, DRIVER_INFO_SIZE);

@@ -3,7 +3,7 @@ import { lazy, portsOf } from "../../common/lazy.ts";
 import { CallTable } from "../../guest/call_table.ts";
 import type { Vdd, Vdm } from "../../vdd/vdd.ts";
 import { plugIn, SERIAL_ADAPTER } from "../ports/adapter.ts";
-import { answerWithoutTarget, BIOS_ROWS, TIME_OUT } from "./bios_calls.ts";
+import { answerWithoutTarget, BIOS_ROWS, SERIAL_VECTOR, TIME_OUT } from "./bios_calls.ts";
 import { announce, FOSSIL_ROWS, type FossilCall, installSignature, Vigil } from "./fossil_calls.ts";
 import { MACHINE_CALLS } from "./fossil_console.ts";
 import { SerialPorts } from "./serial_ports.ts";
@@ -21,7 +21,7 @@ function attachPorts(vdm: Vdm, ports: SerialPorts): void {
       if (ports.has(index)) plugIn(vdm, SERIAL_ADAPTER, index, portsOf(() => ports.uart(index)!));
     }
   });
-  vdm.hookInterrupt(0x14, () => {
+  vdm.hookInterrupt(SERIAL_VECTOR, () => {
     if (MACHINE_CALLS.has(regs.ah)) return MACHINE_CALLS.dispatch(vdm, regs.ah, vdm);
     if (regs.dx === NO_PORT && regs.ah === OPEN_FOSSIL) return announce(vdm);
     const uart = ports.uart(regs.dx);
@@ -36,7 +36,7 @@ export const serial: Vdd = {
   attach(vdm) {
     const ports = lazy(() => new SerialPorts(vdm));
     vdm.provide("serialPorts", ports);
-    vdm.hookInterrupt(0x14, () => answerWithoutTarget(vdm));
+    vdm.hookInterrupt(SERIAL_VECTOR, () => answerWithoutTarget(vdm));
     if (vdm.options.serialPorts.size > 0) attachPorts(vdm, ports());
   },
 };

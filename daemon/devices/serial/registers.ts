@@ -38,7 +38,7 @@ export const LineControl = {
 /** On a PC, OUT2 connects the UART to its IRQ. */
 export const ModemControl = { DTR: 0x01, RTS: 0x02, OUT1: 0x04, OUT2: 0x08, LOOP: 0x10, ALL: 0x1f } as const;
 export const LineStatus = { DATA_READY: 0x01, ROOM: 0x20, EMPTY: 0x40 } as const;
-/** Each of these has a bit four places down that tells of a change. */
+/** Each of these has a bit, four lower, that tells of a change. */
 export const ModemStatus = { CTS: 0x10, DSR: 0x20, RING: 0x40, CARRIER: 0x80 } as const;
 
 /** The speed with a divisor of 1. */

@@ -25,7 +25,7 @@ export interface MousePointer {
   masks: ArrayLike<number>;
 }
 
-/** The text screen's place on the caller's terminal. */
+/** Whether the caller's terminal shows the text screen. */
 export interface Screen {
   /** While a window shows the screen, the terminal does not, and keys come from the window. */
   setWindowed(windowed: boolean): void;

@@ -2,6 +2,7 @@
 import { farToLinear } from "../../../cpu/memory.ts";
 import { CallTable } from "../../../guest/call_table.ts";
 import type { Vdm } from "../../../vdd/vdd.ts";
+import { readVector } from "../../../guest/vectors.ts";
 import type { Adapter } from "../adapter.ts";
 import { cursorAddress } from "../data_area.ts";
 import { STANDARD_MODES } from "../mode_table.ts";
@@ -25,7 +26,7 @@ function characterHeight({ data }: Adapter): number {
 function glyphOf(bios: Adapter, character: number): Uint8Array {
   const { memory } = bios.vdm, height = characterHeight(bios);
   const isUpperCga = bios.data.videoMode <= LAST_CGA_MODE && character >= 0x80;
-  const table = farToLinear(memory.u32((isUpperCga ? Vector.UPPER_FONT : Vector.GRAPHICS_FONT) * 4));
+  const table = farToLinear(readVector(memory, isUpperCga ? Vector.UPPER_FONT : Vector.GRAPHICS_FONT));
   return memory.view(table + (isUpperCga ? character - 0x80 : character) * height, height);
 }
 

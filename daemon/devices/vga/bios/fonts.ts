@@ -1,6 +1,7 @@
 /** Function 11h. */
 import { farPointer } from "../../../cpu/memory.ts";
 import { CallTable } from "../../../guest/call_table.ts";
+import { readVector, writeVector } from "../../../guest/vectors.ts";
 import type { Adapter } from "../adapter.ts";
 import { isTextMode } from "../data_area.ts";
 import { Sequencer } from "../registers.ts";
@@ -36,7 +37,7 @@ function userFont({ regs }: Adapter): number {
 }
 
 function setGraphicsFont({ vdm, regs, data }: Adapter, pointer: number, height: number): void {
-  vdm.memory.setU32(Vector.GRAPHICS_FONT * 4, pointer);
+  writeVector(vdm.memory, Vector.GRAPHICS_FONT, pointer);
   if (isTextMode(data.videoMode)) return;
   data.characterHeight = height;
   data.lastRow = (regs.bl === 0 ? regs.dl : ROWS_BY_CODE[regs.bl] ?? 25) - 1;
@@ -57,8 +58,8 @@ function describeFont({ vdm, regs, data }: Adapter): void {
     rom.noAlternates,
   ];
   const pointers = [
-    memory.u32(Vector.UPPER_FONT * 4),
-    memory.u32(Vector.GRAPHICS_FONT * 4),
+    readVector(memory, Vector.UPPER_FONT),
+    readVector(memory, Vector.GRAPHICS_FONT),
     ...inRom.map(romPointer),
   ];
   matchCodePage(vdm);
@@ -71,7 +72,12 @@ function describeFont({ vdm, regs, data }: Adapter): void {
 }
 
 export const FONT_CALLS = new CallTable<Adapter>("bios", "10/11", [
-  [0x20, "set_upper_font", (bios) => bios.vdm.memory.setU32(Vector.UPPER_FONT * 4, userFont(bios)), "es bp"],
+  [
+    0x20,
+    "set_upper_font",
+    (bios) => writeVector(bios.vdm.memory, Vector.UPPER_FONT, userFont(bios)),
+    "es bp",
+  ],
   [
     0x21,
     "set_graphics_font",

@@ -1,7 +1,7 @@
 /** INT 10h. What concerns only the characters of a text mode passes on to the console's handler. */
 import { CallTable } from "../../../guest/call_table.ts";
 import type { Adapter } from "../adapter.ts";
-import { isTextMode } from "../data_area.ts";
+import { isTextMode, VideoControl } from "../data_area.ts";
 import { DRAWING_CALLS } from "./drawing.ts";
 import { FONT_CALLS, loadTextFont } from "./fonts.ts";
 import { prepareTextMode, setGraphicsMode } from "./modes.ts";
@@ -11,7 +11,9 @@ import { alternateSelect, displayCombination } from "./switches.ts";
 import { vbeCall } from "./vbe.ts";
 
 const SET_MODE = 0x00;
+const PALETTE = 0x10;
 const FONTS = 0x11;
+const VBE = 0x4f;
 const FIRST_GRAPHICS_FONT_CALL = 0x20;
 
 const CALLS = new CallTable<Adapter>("bios", "10", [
@@ -26,11 +28,11 @@ const CALLS = new CallTable<Adapter>("bios", "10", [
 /** False passes the call on. */
 export function videoInterrupt(bios: Adapter): boolean {
   const { vdm, regs: { ah, al } } = bios;
-  if (ah === SET_MODE && isTextMode(al & 0x7f)) prepareTextMode(bios, al);
+  if (ah === SET_MODE && isTextMode(al & ~VideoControl.KEPT_MEMORY)) prepareTextMode(bios, al);
   else if (ah === FONTS && al < FIRST_GRAPHICS_FONT_CALL) loadTextFont(bios);
   else if (CALLS.has(ah)) return CALLS.dispatch(vdm, ah, bios);
-  else if (ah === 0x10 || ah === FONTS || ah === 0x4f) {
-    if (ah === 0x4f) vbeCall(bios);
+  else if (ah === PALETTE || ah === FONTS || ah === VBE) {
+    if (ah === VBE) vbeCall(bios);
     else (ah === FONTS ? FONT_CALLS : PALETTE_CALLS).dispatch(vdm, al, bios);
     return true;
   } else if (!isTextMode(bios.data.videoMode) && DRAWING_CALLS.has(ah)) {

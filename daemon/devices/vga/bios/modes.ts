@@ -1,6 +1,7 @@
 import { releasePages } from "../../../host/pages.ts";
 import { hex } from "../../../common/hex.ts";
 import { LINEAR_FRAME_BUFFER } from "../../../guest/memory_map.ts";
+import { writeVector } from "../../../guest/vectors.ts";
 import type { Adapter } from "../adapter.ts";
 import { BANK_SIZE } from "../bank_window.ts";
 import { isTextMode, VideoControl, VideoFlag } from "../data_area.ts";
@@ -10,13 +11,14 @@ import { romFont, Vector } from "../rom.ts";
 import { COLOUR_WINDOW, FRAME_BUFFER_SIZE } from "../video_memory.ts";
 import { extensionFor, VBE_MODES } from "./vbe_modes.ts";
 
-const KEEP_MEMORY = 0x80;
+export const KEEP_MEMORY = 0x80;
 const STANDARD_TEXT_MODE = 3;
 const STANDARD_CURSOR = 0x0607;
 const BLANK_CELL = 0x0720;
 /** What the data area shows in a VBE mode. 6Ah is also the short number of mode 102h. */
 const PACKED_VBE_MODE = 0x69;
-const PLANAR_VBE_MODE = 0x6a;
+export const PLANAR_VBE_MODE = 0x6a;
+export const PLANAR_800_BY_600 = 0x102;
 
 function programCard(bios: Adapter, mode: number, extension?: Extension): ModeEntry {
   const { card, vdm, data } = bios;
@@ -62,7 +64,7 @@ function enterGraphics(bios: Adapter, mode: number, clear: boolean, extension?: 
     card.memory.reload();
   }
   bios.usedFrameBuffer ||= extension !== undefined;
-  vdm.memory.setU32(Vector.GRAPHICS_FONT * 4, romFont(vdm.memory, data.characterHeight).pointer);
+  writeVector(vdm.memory, Vector.GRAPHICS_FONT, romFont(vdm.memory, data.characterHeight).pointer);
   bios.monitor.followModeSet();
 }
 
@@ -77,7 +79,7 @@ export function setVbeMode(bios: Adapter, number: number, linear: boolean, clear
 /** Function 00h. A real BIOS ignores a mode that it does not have, and programs probe by that. */
 export function setGraphicsMode(bios: Adapter, request: number): void {
   const mode = request & ~KEEP_MEMORY, clear = mode === request;
-  if (mode === PLANAR_VBE_MODE) setVbeMode(bios, 0x102, false, clear);
+  if (mode === PLANAR_VBE_MODE) setVbeMode(bios, PLANAR_800_BY_600, false, clear);
   else if (STANDARD_MODES[mode]) enterGraphics(bios, mode, clear);
   else if (bios.vdm.options.trace.has("bios")) bios.vdm.trace("bios", `10/00 no mode ${hex(mode, 2)}h`);
 }

@@ -5,7 +5,7 @@ import type { Adapter } from "../adapter.ts";
 import { VideoControl } from "../data_area.ts";
 import { STANDARD_MODES } from "../mode_table.ts";
 import { romDirectory, Vector } from "../rom.ts";
-import { setVbeMode } from "./modes.ts";
+import { KEEP_MEMORY, PLANAR_800_BY_600, PLANAR_VBE_MODE, setVbeMode } from "./modes.ts";
 import { setColour } from "./palette.ts";
 import { transferState } from "./state.ts";
 import { describeController, describeMode } from "./vbe_info.ts";
@@ -21,10 +21,15 @@ const MAX_PITCH = 0x8000;
 function setMode(bios: Adapter): boolean {
   const { vdm, regs } = bios, number = regs.bx & 0x1ff, clear = !(regs.bx & ModeFlag.KEEP_MEMORY);
   if (!STANDARD_MODES[number]) {
-    return setVbeMode(bios, number === 0x6a ? 0x102 : number, (regs.bx & ModeFlag.LINEAR) !== 0, clear);
+    return setVbeMode(
+      bios,
+      number === PLANAR_VBE_MODE ? PLANAR_800_BY_600 : number,
+      (regs.bx & ModeFlag.LINEAR) !== 0,
+      clear,
+    );
   }
   vdm.preserving(() => {
-    regs.ax = number | (clear ? 0 : 0x80);
+    regs.ax = number | (clear ? 0 : KEEP_MEMORY);
     vdm.callInterrupt(Vector.VIDEO);
   });
   return true;
@@ -125,22 +130,22 @@ function row(
 }
 
 const VBE_CALLS = new CallTable<Adapter>("bios", "10/4F", [
-  row(0x00, "describe controller", describeController, "es di -> ax"),
-  row(0x01, "describe mode", describeMode, "cx es di -> ax"),
-  row(0x02, "set mode", setMode, "bx -> ax"),
-  row(0x03, "get mode", getMode, "-> ax bx"),
+  row(0x00, "describe_controller", describeController, "es di -> ax"),
+  row(0x01, "describe_mode", describeMode, "cx es di -> ax"),
+  row(0x02, "set_mode", setMode, "bx -> ax"),
+  row(0x03, "get_mode", getMode, "-> ax bx"),
   row(
     0x04,
-    "save or restore state",
+    "save_or_restore_state",
     (bios) => transferState(bios, bios.regs.dl, bios.regs.cx),
     "dl cx -> ax bx",
   ),
   row(0x05, "window", controlWindow, "bh bl dx -> ax dx"),
-  row(0x06, "line length", controlLineLength, "bl cx -> ax bx cx dx"),
-  row(0x07, "display start", controlDisplayStart, "bl cx dx -> ax cx dx"),
-  row(0x08, "DAC width", controlDacWidth, "bl bh -> ax bh"),
+  row(0x06, "line_length", controlLineLength, "bl cx -> ax bx cx dx"),
+  row(0x07, "display_start", controlDisplayStart, "bl cx dx -> ax cx dx"),
+  row(0x08, "dac_width", controlDacWidth, "bl bh -> ax bh"),
   row(0x09, "palette", (bios) => controlPalette(bios, bios.regs.di), "bl cx dx -> ax"),
-  row(0x0a, "protected-mode interface", getProtectedInterface, "bl -> ax es di cx"),
+  row(0x0a, "protected_mode_interface", getProtectedInterface, "bl -> ax es di cx"),
 ]);
 
 /** AL other than 4Fh says that a function does not exist. */
