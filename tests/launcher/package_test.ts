@@ -33,6 +33,13 @@ const SOURCES = {
   git: '"git+file://$PWD/../source"',
 };
 
+Deno.test("launcher/library/dist is what `npm run library` makes", () => {
+  work.expect(
+    'node "$ROOT/launcher/library/build.js" fresh && diff -rq fresh "$ROOT/launcher/library/dist"',
+    "",
+  );
+});
+
 for (const [name, source] of Object.entries(SOURCES)) {
   Deno.test(`from a ${name} install, Node and Deno import the library, with types`, () => {
     commitSource(work);
@@ -41,7 +48,7 @@ for (const [name, source] of Object.entries(SOURCES)) {
     work.write(`${name}/typed.ts`, TYPED);
     const deno = `NO_COLOR=1 '${Deno.execPath()}'`, printed = "3 ab 0A\n300000 true\nSIGTERM";
     work.expectAlone(
-      `cd ${name}; npm install --silent --prefer-offline --no-audit ${source}
+      `cd ${name}; npm install --silent --ignore-scripts --prefer-offline --no-audit ${source}
       node client.js; ${deno} run --allow-read --allow-run --allow-env client.js
       node "$ROOT/node_modules/typescript/bin/tsc" --noEmit --strict --module nodenext --skipDefaultLibCheck typed.ts
       ${deno} check --quiet typed.ts`,

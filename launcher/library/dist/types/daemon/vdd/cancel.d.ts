@@ -1,0 +1,2 @@
+/** Takes back a hook, timer or watch. */
+export type Cancel = () => void;

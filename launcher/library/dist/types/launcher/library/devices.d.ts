@@ -1,0 +1,21 @@
+/** What a virtual device driver is written with. docs/vdd-reference.md describes it. */
+export type * from "../../daemon/vdd/vdd.js";
+export type * from "../../daemon/vdd/services.js";
+export type * from "../../daemon/vdd/services/board.js";
+export type * from "../../daemon/vdd/services/bios_links.js";
+export type * from "../../daemon/vdd/services/ports.js";
+export type * from "../../daemon/vdd/services/sound.js";
+export type * from "../../daemon/vdd/services/input.js";
+export type * from "../../daemon/vdd/services/viewer.js";
+export type { Memory } from "../../daemon/cpu/memory.js";
+export type { AccessSize } from "../../daemon/cpu/processor.js";
+export type { Registers } from "../../daemon/cpu/registers.js";
+export type { Options } from "../../daemon/request/options.js";
+export type { Outcome } from "../../daemon/request/outcome.js";
+export { fromBcd, toBcd } from "../../daemon/common/bcd.js";
+export { hex } from "../../daemon/common/hex.js";
+export { lazy, portsOf } from "../../daemon/common/lazy.js";
+export { type CallRow, CallTable } from "../../daemon/guest/call_table.js";
+export { type Field, type Struct, struct, type StructType } from "../../daemon/guest/struct.js";
+export { ByteQueue } from "../../daemon/common/byte_queue.js";
+export { farPointer, farToLinear, linear } from "../../daemon/cpu/memory.js";
