@@ -6,7 +6,7 @@ import { assertRefused, dosProbe, exitWith, mzFile, workspaceWith } from "../sup
 import { Workspace } from "../support/workspace.ts";
 
 Deno.test("calls have their numbers by name", () => {
-  assert.deepEqual(["close", "exec/load_overlay"].map(dosCall), [0x3e00, 0x4b03]);
+  assert.deepEqual(["close", "exec/load_overlay", "commit"].map(dosCall), [0x3e00, 0x4b03, 0x6800]);
   assert.throws(() => dosCall("exec/nothing"), /no call named/);
 });
 

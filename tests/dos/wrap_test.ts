@@ -29,3 +29,9 @@ Deno.test("an unpacker's addresses wrap around until its first DOS call", () => 
   const code = "mov ax, 0\nsegment_word equ $ - 2\nsub ax, 0F00h\nmov si, 0F000h + value - start";
   assert.equal(statusOf(code), 42);
 });
+
+Deno.test("the wrap outlasts a wait, as it must outlast a busy host", () => {
+  const wait = "mov cx, 14\nsleep: hlt\nloop sleep";
+  const code = "mov ax, 0\nsegment_word equ $ - 2\nsub ax, 0F00h\nmov si, 0F000h + value - start";
+  assert.equal(statusOf(`${wait}\n${code}`), 42);
+});

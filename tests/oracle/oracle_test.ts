@@ -9,6 +9,7 @@ import {
   loadFamily,
   readRecording,
 } from "./family.ts";
+import { differencesPage, TABLE_PAGE } from "./table.ts";
 
 /** Each case is a launch of its own, so one that fails leaves the others their answers. */
 function askDosd(family: Family): { answers: Answers; complaints: string } {
@@ -36,6 +37,10 @@ function expectedAnswers({ differences = [] }: Family, real: Answers): Answers {
   }
   return expected;
 }
+
+Deno.test("the manual lists the differences of all families", async () => {
+  assert.equal(Deno.readTextFileSync(TABLE_PAGE), await differencesPage(), "run `tests/run oracle table`");
+});
 
 for (const name of familyNames()) {
   Deno.test(`as a real DOS: ${name}`, async () => {

@@ -1,4 +1,5 @@
 /** Puts a family's questions to a real DOS, which boots in QEMU from a floppy image. */
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
@@ -9,7 +10,7 @@ import type { Answers, Family } from "./family.ts";
 const HEADS = 16, SECTORS = 63, CYLINDERS = 60, SECTOR_SIZE = 512;
 /** A zero written to this port ends QEMU with status 1. */
 const EXIT_PORT = "0xf4", POWERED_OFF = 1;
-const SECONDS_TO_WAIT = Deno.env.get("ORACLE_SECONDS") ?? "60";
+const SECONDS_TO_WAIT = Number(Deno.env.get("ORACLE_SECONDS") ?? 180);
 const CONFIG = "FILES=60\nFCBS=16,16\nBUFFERS=20\nLASTDRIVE=Z\nSHELL=A:\\COMMAND.COM /P /E:1024";
 /** Writes DOS's buffers out, and ends QEMU. */
 const POWER_OFF = `mov ah, 0Dh\nint 21h\nmov al, 0\nout ${EXIT_PORT}, al`;
@@ -67,13 +68,13 @@ export function askRealDos(family: Family, image: string): Answers {
   work.write("mtoolsrc", MTOOLS);
   makeBootDisk(work, image, family);
   makeHardDisk(work, prepareDrive(family).dir);
-  const { status, stderr } = work.run("timeout", [
-    ...[SECONDS_TO_WAIT, "qemu-system-i386", "-m", "4", "-display", "none", "-nic", "none", "-boot", "a"],
+  const { status, stderr } = spawnSync("qemu-system-i386", [
+    ...["-m", "4", "-display", "none", "-nic", "none", "-boot", "a"],
     ...["-drive", "file=boot.img,if=floppy,format=raw", "-drive", "file=disk.img,format=raw,cache=unsafe"],
     ...["-device", `isa-debug-exit,iobase=${EXIT_PORT}`, "-no-reboot"],
     // Without graphics, the BIOS copies what it shows to the serial port.
     ...["-machine", "graphics=off", "-serial", "file:screen", "-debugcon", "file:progress"],
-  ]);
+  ], { cwd: work.dir, timeout: SECONDS_TO_WAIT * 1000, encoding: "utf8" });
   Deno.mkdirSync(results);
   mtool(work, "mcopy", "-s", "c:/*", results);
   lowerNames(results);

@@ -58,10 +58,13 @@ export function subfunctions(
 
 /** The value of AX for each name: a function's own, or "function/subfunction". */
 export function numbersByName(rows: Rows): Map<string, number> {
-  return new Map(rows.flatMap(([call, name, handler]) => [
-    [name, call << 8] as const,
-    ...(SUBFUNCTIONS.get(handler) ?? []).map(([code, part]) =>
-      [`${name}/${part}`, call << 8 | code] as const
-    ),
-  ]));
+  // Of two calls with one name, the older has it.
+  return new Map(
+    rows.toReversed().flatMap(([call, name, handler]) => [
+      [name, call << 8] as const,
+      ...(SUBFUNCTIONS.get(handler) ?? []).map(([code, part]) =>
+        [`${name}/${part}`, call << 8 | code] as const
+      ),
+    ]),
+  );
 }
