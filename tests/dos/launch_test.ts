@@ -184,7 +184,7 @@ Deno.test("when a resident leaves too little memory, the message names it and th
   assertRefused(
     w.sh("dos hog; dos big; exit $?"),
     125,
-    /KB are free; resident in this session: HOG, .*dosd reset/,
+    /KB are free; already in memory: HOG .*dosd reset/,
   );
 });
 

@@ -101,5 +101,5 @@ export function residentNames({ arena }: Kernel): string[] {
 /** The end of a message about a lack of memory. A tool that fails may leave its extender behind. */
 export function residentHint(names: readonly string[]): string {
   if (names.length === 0) return "";
-  return `; resident in this session: ${[...new Set(names)].join(", ")}, which \`dosd reset\` removes`;
+  return `; already in memory: ${[...new Set(names)].join(", ")} (\`dosd reset\` removes residents)`;
 }
