@@ -47,7 +47,6 @@ static _Noreturn void become_daemon(int listener) {
   pid_t pid = fork();
   if (pid != 0) _exit(pid < 0 ? errno : 0);
   reset_signals();
-  umask(077);
   dup2(listener, LISTENER);
   close_from(LISTENER + 1);
   int nothing = open("/dev/null", O_RDWR);

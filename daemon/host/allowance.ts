@@ -51,6 +51,13 @@ function ioRank(pid: number): number {
   return kind === IoPriority.BEST_EFFORT ? IoPriority.USUAL_LEVEL - (priority & IoPriority.LEVEL_MASK) : 0;
 }
 
+/** How far above the usual its priority is. Any real-time one is above all others. */
+function favourOf(pid: number): number {
+  const policy = policyOf(pid);
+  if (policy === Policy.FIFO || policy === Policy.ROUND_ROBIN) return Infinity;
+  return Math.max(0, -libc.getpriority(PRIO_PROCESS, pid));
+}
+
 const cpuSet = new BigUint64Array(CPU_SET_WORDS);
 /** A bit for each CPU. */
 const CPUS: Restraint<bigint> = {
@@ -94,6 +101,18 @@ export interface Excess {
 export class Allowance {
   readonly #own = RESTRAINTS.map((restraint) => ({ restraint, own: restraint.of(SELF) }));
   readonly #binding = this.#own.filter(({ restraint, own }) => restraint.binds(own));
+  #favour = favourOf(SELF);
+
+  /** A priority above the usual one is given up as soon as a process without it is to be served. */
+  lendNoFavourTo(pid: number): void {
+    if (this.#favour === 0 || favourOf(pid) >= this.#favour) return;
+    const threads = threadIds();
+    for (const thread of typeof threads === "number" ? [] : threads) {
+      libc.sched_setscheduler(thread, Policy.NORMAL, new Int32Array(1));
+      libc.setpriority(PRIO_PROCESS, thread, 0);
+    }
+    this.#favour = favourOf(SELF);
+  }
 
   excessOf(pid: number): Excess | undefined {
     if (!this.#binding.some(({ restraint, own }) => restraint.isLooser(restraint.of(pid), own))) {
@@ -106,16 +125,5 @@ export class Allowance {
       isThroughout: !this.#own.some(({ restraint, own }, index) => restraint.isLooser(own, theirs[index])),
       description: theirs.join(" "),
     };
-  }
-}
-
-/** Gives up a priority above the usual one, which was meant for whoever started this process. */
-export function dropRaisedPriority(): void {
-  const policy = policyOf(SELF), isRealTime = policy === Policy.FIFO || policy === Policy.ROUND_ROBIN;
-  const isFavoured = libc.getpriority(PRIO_PROCESS, SELF) < 0;
-  const threads = isRealTime || isFavoured ? threadIds() : [];
-  for (const thread of typeof threads === "number" ? [] : threads) {
-    if (isRealTime) libc.sched_setscheduler(thread, Policy.NORMAL, new Int32Array(1));
-    if (isFavoured) libc.setpriority(PRIO_PROCESS, thread, 0);
   }
 }

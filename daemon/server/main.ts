@@ -1,8 +1,6 @@
 /** The daemon as a client starts it: descriptor 3 listens already, on the path in the one argument. */
-import { dropRaisedPriority } from "../host/allowance.ts";
 import { Daemon } from "./daemon.ts";
 
 const LISTENER = 3;
 
-dropRaisedPriority();
 new Daemon(LISTENER, Deno.args[0], "client");

@@ -33,7 +33,9 @@ let allowance: Allowance | undefined;
  * more throughout, the daemon makes way. One that is allowed more of this and less of that gets its own.
  */
 function redirectionForLimits(state: DaemonState, pid: number): Redirection | undefined {
-  const excess = state.setup.automatic ? (allowance ??= new Allowance()).excessOf(pid) : undefined;
+  if (!state.setup.automatic) return undefined;
+  (allowance ??= new Allowance()).lendNoFavourTo(pid);
+  const excess = allowance.excessOf(pid);
   if (!excess) return undefined;
   const socketTag =
     Number(BigInt.asIntN(32, digest(encodeHost(state.setup.view + excess.description)) >> 16n)) || 1;

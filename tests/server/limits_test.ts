@@ -38,6 +38,16 @@ Deno.test(
   },
 );
 
+Deno.test("a raised priority is not lent to another caller", {
+  ignore: !work.allows("[ $(nice -n -30 nice) = -20 ]"),
+}, () => {
+  work.expectAlone(
+    `threads() { ps -L -o ni= -p $daemon | sort -u | xargs; }
+    nice -n -40 dos hi; daemon=$(daemon_pid); threads; dos hi; threads`,
+    "hi\n-20\nhi\n0",
+  );
+});
+
 Deno.test("callers that are each allowed more of something get a daemon each", needsRoom, () => {
   work.expectAlone(
     `${NICENESS} nice -n 5 dos hi; first=$(daemon_pid); (ulimit -n 256; dos hi; dos hi); nice -n 5 dos hi
