@@ -106,6 +106,38 @@ Deno.test("two programs have a window each, and get only its keys and clicks", a
   await soon(() => assert.equal(display.find(".*COM"), ""));
 });
 
+Deno.test("the window shows a palette that changes in mid-frame", async () => {
+  await using display = await Display.start();
+  assembleVideo(
+    display.workspace,
+    "bars.com",
+    `${filled(1)}
+  frame: await_retrace
+    outb 3C8h, 1
+    outb 3C9h, 42, 0, 0
+    mov dx, 3DAh
+    mov cx, 200
+  shown: in al, dx
+    test al, 1
+    jnz shown
+  blank: in al, dx
+    test al, 1
+    jz blank
+    loop shown
+    outb 3C8h, 1
+    outb 3C9h, 0, 42, 0
+    mov ah, 1
+    int 16h
+    jz frame`,
+  );
+  display.run("bars.com");
+  const window = await display.window("BARS.COM");
+  await soon(() => {
+    const picture = display.picture(window);
+    assert.deepEqual([230, 250].map((y) => picture.row(100, y, 1)), ["4", "2"]);
+  });
+});
+
 Deno.test("a resized window keeps the aspect, and closing it ends the program", async () => {
   await using display = await Display.start();
   assembleVideo(display.workspace, "spin.com", `${filled(1)}\n jmp $`);
