@@ -1,12 +1,7 @@
 import { LaunchWorkspace } from "../support/launching.ts";
+import { commitSource, npmSettings } from "../support/npm.ts";
 
 const work = new LaunchWorkspace("hi", "upcat");
-
-/** The checkout's files as they are now, as the git repository `source`. */
-const SOURCE = `[ -d source ] || {
-  mkdir source; (cd "$ROOT"; tar c --exclude=./node_modules --exclude=./.build --exclude=./.git .) | tar x -C source
-  git -C source init -q; git -C source add -A; git -C source -c user.name=test -c user.email=test@example.org commit -qm all
-}`;
 
 Deno.test("dosd install gives a whole copy; an upgrade lets running programs finish; uninstall undoes it", () => {
   work.expectAlone(
@@ -51,19 +46,13 @@ for (const [what, choice] of Object.entries(PACKAGES)) {
       "use",
       "dos hi; dos --codepage 850 --no-daemon hi; dosd status | grep -c global/lib; dosd stop",
     );
+    commitSource(work);
     work.expectAlone(
-      `${SOURCE}; rm -rf global cache; package=${choice}
+      `rm -rf global cache; package=${choice}
       npm install -g --silent --ignore-scripts --prefer-offline --no-audit --prefix global "$package"
       export PATH=$PWD/global/bin:$PATH XDG_CACHE_HOME=$PWD/cache; ${readOnly}; find global -name .build; PATH=\${PATH#*:}`,
       "hi\nhi\n1",
       { env: npmSettings() },
     );
   });
-}
-
-/** What npm needs to reach its registry. */
-function npmSettings(): Record<string, string> {
-  return Object.fromEntries(
-    Object.entries(Deno.env.toObject()).filter(([name]) => /^(npm_|node_)|_proxy$/i.test(name)),
-  );
 }
