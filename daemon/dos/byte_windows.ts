@@ -19,7 +19,17 @@ const CALLS_BEFORE_OPENING = 32;
 const LONGEST_OPEN_MS = 4;
 /** Video, keyboard and fast console output: the other ways to the same streams. */
 const RIVAL_VECTORS = [0x10, 0x16, 0x29];
-const NONE = -1;
+/** The calls of INT 21h that the ROM can serve. */
+const Call = {
+  WRITE_CHARACTER: 0x02,
+  DIRECT_CONSOLE: 0x06,
+  READ_QUIETLY: 0x08,
+  INPUT_STATUS: 0x0b,
+  READ: 0x3f,
+  WRITE: 0x40,
+} as const;
+const DIRECT_INPUT = 0xff;
+const NONE = -1, STANDARD_INPUT = 0, STANDARD_OUTPUT = 1;
 
 export class ByteWindows {
   /** The handles of the present run of calls, and its length. */
@@ -39,10 +49,13 @@ export class ByteWindows {
     this.close();
     const { regs } = this.machine;
     let input = NONE, output = NONE;
-    if (call === 0x3f && regs.cx === 1) input = regs.bx;
-    else if (call === 0x40 && regs.cx === 1) output = regs.bx;
-    else if (call === 0x02 || (call === 0x06 && regs.dl !== 0xff)) output = 1;
-    else if ((call >= 0x06 && call <= 0x08) || call === 0x0b) input = 0;
+    const isDirectOutput = call === Call.DIRECT_CONSOLE && regs.dl !== DIRECT_INPUT;
+    if (call === Call.READ && regs.cx === 1) input = regs.bx;
+    else if (call === Call.WRITE && regs.cx === 1) output = regs.bx;
+    else if (call === Call.WRITE_CHARACTER || isDirectOutput) output = STANDARD_OUTPUT;
+    else if ((call >= Call.DIRECT_CONSOLE && call <= Call.READ_QUIETLY) || call === Call.INPUT_STATUS) {
+      input = STANDARD_INPUT;
+    }
 
     const movesByte = input !== output;
     const known = input !== NONE ? this.#inputHandle : this.#outputHandle;

@@ -1,10 +1,9 @@
-import { closeFile, Open, resizeFile, seekFile } from "./files.ts";
+import { closeFile, duplicateFile, Open, resizeFile, seekFile } from "./files.ts";
 import { bindLibc, checked, Errno } from "./libc.ts";
 
 const libc = bindLibc({
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
   fcntl: { parameters: ["i32", "i32"], result: "i32" },
-  duplicate: { name: "fcntl", parameters: ["i32", "i32", "i32"], result: "i32" },
   isatty: { parameters: ["i32"], result: "i32" },
   pipe2: { parameters: ["buffer", "i32"], result: "i32" },
   tee: { parameters: ["i32", "i32", "u32", "u32"], result: "i32" },
@@ -16,12 +15,20 @@ const libc = bindLibc({
 const AT_EMPTY_PATH = 0x1000;
 const STATX_TYPE = 1;
 const O_CLOEXEC = 0x80000;
-const F_GETFL = 3, F_DUPFD_CLOEXEC = 1030;
+const F_GETFL = 3;
 const SPLICE_F_NONBLOCK = 2;
 const MSG_PEEK_DONTWAIT = 0x42;
 const EMPTY_PATH = new Uint8Array(1);
 const status = new Uint32Array(64);
 const Statx = { MODE: 7, DEVICE_MAJOR: 32, DEVICE_MINOR: 33 } as const;
+const Type = {
+  MASK: 0o170000,
+  FILE: 0o100000,
+  FIFO: 0o10000,
+  SOCKET: 0o140000,
+  CHARACTER_DEVICE: 0o20000,
+} as const;
+const DEV_NULL = { major: 1, minor: 3 } as const;
 
 export const Whence = { SET: 0, CURRENT: 1, END: 2 } as const;
 
@@ -29,15 +36,17 @@ export type DescriptorType = "file" | "fifo" | "socket" | "terminal" | "null" | 
 
 export function descriptorType(fd: number): DescriptorType {
   if (fd < 0 || libc.statx(fd, EMPTY_PATH, AT_EMPTY_PATH, STATX_TYPE, status) !== 0) return "closed";
-  switch (status[Statx.MODE] & 0o170000) {
-    case 0o100000:
+  switch (status[Statx.MODE] & Type.MASK) {
+    case Type.FILE:
       return "file";
-    case 0o010000:
+    case Type.FIFO:
       return "fifo";
-    case 0o140000:
+    case Type.SOCKET:
       return "socket";
-    case 0o020000:
-      if (status[Statx.DEVICE_MAJOR] === 1 && status[Statx.DEVICE_MINOR] === 3) return "null";
+    case Type.CHARACTER_DEVICE:
+      if (status[Statx.DEVICE_MAJOR] === DEV_NULL.major && status[Statx.DEVICE_MINOR] === DEV_NULL.minor) {
+        return "null";
+      }
       return libc.isatty(fd) ? "terminal" : "device";
     default:
       return "device";
@@ -51,7 +60,7 @@ export function isAppending(fd: number): boolean {
 
 /** Some file systems tell of a failed write only when a descriptor is closed: 0 or that negative errno. */
 export function delayedWriteError(fd: number): number {
-  const copy = checked(libc.duplicate(fd, F_DUPFD_CLOEXEC, 0));
+  const copy = duplicateFile(fd);
   const result = copy < 0 ? copy : closeFile(copy);
   return result === -Errno.EINTR ? 0 : result;
 }

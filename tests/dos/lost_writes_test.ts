@@ -62,3 +62,10 @@ Deno.test({
     assert.equal(stdout, `${full("small/out")}3\n0\n${full("small/a.txt")}one\n`);
   },
 });
+
+Deno.test("long outputs that are appended a byte at a time keep their lines whole", () => {
+  const w = new Workspace();
+  w.assemble("print.com", `mov bp, 2000\nline: ${PRINT_200}\nmov dl, 10\nint 21h\ndec bp\njnz line\nret`);
+  w.sh("for i in 1 2 3 4; do dos -c 'print >>log' & done; wait");
+  assert.ok(w.read("log") === `${"x".repeat(200)}\n`.repeat(8000));
+});

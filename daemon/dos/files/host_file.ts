@@ -14,6 +14,8 @@ const SMALL_TRANSFER = 1024;
 /** So many small transfers in a row go straight to the host; a full disk shows there. */
 const DIRECT_TRANSFERS = 3;
 export const MAX_FILE_SIZE = 0xffff_ffff;
+/** Up to this many bytes a loop is quicker than making a view. */
+const SHORT_COPY = 32;
 const LINE_FEED = 0x0a;
 
 /** A regular file that has just been opened, with its share mode claimed. */
@@ -115,7 +117,7 @@ export class HostFile implements OpenHostFile {
     }
     const buffer = this.#buffer!, offset = position - this.#start;
     const available = Math.min(count, this.#length - offset);
-    if (available > 32) into.set(buffer.subarray(offset, offset + available));
+    if (available > SHORT_COPY) into.set(buffer.subarray(offset, offset + available));
     else for (let i = 0; i < available; i++) into[i] = buffer[offset + i];
     return available;
   }
@@ -123,13 +125,12 @@ export class HostFile implements OpenHostFile {
   /** The count is short when the disk is full. */
   write(position: number, data: Uint8Array): number {
     const count = data.length;
-    if (position + count > MAX_FILE_SIZE) throw Errors.accessDenied;
-    const follows = this.#holds === "written" && position === this.#start + this.#length;
-    if (!follows || this.#length + count > BUFFER_SIZE) {
+    if (position + count > MAX_FILE_SIZE) throw this.#refusal(Errors.accessDenied);
+    if (!this.#takes(position, count)) {
       this.files.requireCaller();
       this.#noteChange();
       if (!this.#startBuffer(position, count, data[count - 1])) {
-        if (isLockedAgainstWriting(this.fd, position, count)) throw Errors.lockViolation;
+        if (isLockedAgainstWriting(this.fd, position, count)) throw this.#refusal(Errors.lockViolation);
         const result = this.#contents.write(data, position);
         if (result < count) this.#noteFailedWrite(result);
         return writtenCount(result);
@@ -143,8 +144,7 @@ export class HostFile implements OpenHostFile {
 
   /** Writes bytes that the program believes written already. */
   writePromised(position: number, data: Uint8Array): void {
-    const follows = this.#holds === "written" && position === this.#start + this.#length;
-    if (!follows || this.#length + data.length > BUFFER_SIZE) {
+    if (!this.#takes(position, data.length)) {
       this.#emptyBuffer();
       if (!this.files.active.includes(this)) this.files.active.push(this);
       this.files.settleSoon();
@@ -221,8 +221,19 @@ export class HostFile implements OpenHostFile {
     this.#mayBuffer = false;
   }
 
-  passOnWrites(): void {
-    if (this.#holds === "written") this.#emptyBuffer();
+  passOnWrites(): boolean {
+    if (this.#holds !== "written") return false;
+    const end = this.#start + this.#length;
+    const whole = this.isInMidLine
+      ? this.#buffer!.lastIndexOf(LINE_FEED, this.#length - 1) + 1
+      : this.#length;
+    if (whole === 0) return false;
+    const rest = this.#length - whole;
+    this.#length = whole;
+    this.#emptyBuffer();
+    this.#buffer!.copyWithin(0, whole, whole + rest);
+    if (rest > 0) [this.#holds, this.#start, this.#length] = ["written", end - rest, rest];
+    return true;
   }
 
   settle(): void {
@@ -241,6 +252,18 @@ export class HostFile implements OpenHostFile {
       result = host.closeFile(this.fd);
     }
     if (result < 0 && result !== -Errno.EINTR && canWrite(this.mode)) throw this.#lostData(result);
+  }
+
+  /** Whether a write goes on from what the buffer holds, and there is room for it. */
+  #takes(position: number, count: number): boolean {
+    if (this.#holds !== "written" || position !== this.#start + this.#length) return false;
+    if (this.#length + count > BUFFER_SIZE && this.isInMidLine) this.passOnWrites();
+    return this.#length + count <= BUFFER_SIZE;
+  }
+
+  #refusal(error: DosError): DosError {
+    this.writeError ??= error;
+    return error;
   }
 
   #applyFixedTime(): void {
@@ -292,8 +315,8 @@ export class HostFile implements OpenHostFile {
     if (!this.#mayBuffer || count >= SMALL_TRANSFER) return false;
     if (this.#smallTransfers === 0) this.files.active.push(this);
     this.#smallTransfers = follows ? this.#smallTransfers + 1 : 1;
-    const writes = lastWritten !== undefined,
-      isLocked = writes ? isLockedAgainstWriting : isLockedAgainstReading;
+    const writes = lastWritten !== undefined;
+    const isLocked = writes ? isLockedAgainstWriting : isLockedAgainstReading;
     if (this.#smallTransfers <= DIRECT_TRANSFERS && !(writes && this.#leavesLineOpen(lastWritten))) {
       return false;
     }

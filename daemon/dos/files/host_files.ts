@@ -18,7 +18,8 @@ export interface OpenHostFile {
   readonly isInMidLine: boolean;
   stopBuffering(): void;
   settle(): void;
-  passOnWrites(): void;
+  /** Writes what is buffered, but for such a part; false if that is nothing. */
+  passOnWrites(): boolean;
   store(): void;
   close(): void;
 }
@@ -60,7 +61,7 @@ export class HostFiles {
 
   /** Comes before output leaves: whoever reads "done" there must find the files done. */
   passOnWrites(): void {
-    for (const file of this.active) if (!file.isInMidLine) file.passOnWrites();
+    for (const file of this.active) file.passOnWrites();
   }
 
   settleSoon(patience = LINE_PATIENCE): void {
@@ -68,8 +69,11 @@ export class HostFiles {
     this.#timerIsSet = true;
     this.machine.at(this.machine.now() + LONGEST_DELAY_MS, () => {
       this.#timerIsSet = false;
-      if (patience > 0 && this.active.some((file) => file.isInMidLine)) this.settleSoon(patience - 1);
-      else this.settle();
+      const inMidLine = this.active.filter((file) => file.isInMidLine);
+      if (inMidLine.length === 0 || patience === 0) return this.settle();
+      const areAllMoving = inMidLine.every((file) => file.passOnWrites());
+      this.passOnWrites();
+      this.settleSoon(areAllMoving ? LINE_PATIENCE : patience - 1);
     });
   }
 

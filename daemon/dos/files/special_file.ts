@@ -30,6 +30,7 @@ export function openSpecial(
 
 /** A named pipe or a device of the host, which can keep a program waiting. */
 export class SpecialFile extends OpenFile {
+  readonly #isPipe: boolean;
   #writeError?: DosError;
 
   constructor(
@@ -39,6 +40,7 @@ export class SpecialFile extends OpenFile {
     private readonly mode: number,
   ) {
     super(entry);
+    this.#isPipe = descriptorType(fd) === "fifo";
     kernel.part(SpecialFiles).descriptors.add(fd);
   }
 
@@ -60,21 +62,10 @@ export class SpecialFile extends OpenFile {
 
   write(data: Uint8Array): number {
     this.kernel.console.flush();
-    let done = 0;
-    while (done < data.length) {
-      this.#awaitReady("write", done === 0);
-      let isFull = false;
-      const stopWhenFull = () => {
-        isFull = true;
-        return 0;
-      };
-      const count = this.kernel.machine.caller.write(this.fd, data.subarray(done), stopWhenFull);
-      done += Math.max(count, 0);
-      if (done === data.length || isFull) continue;
-      this.#noteFailedWrite(count < 0 ? count : -Errno.ENOSPC);
-      return done || writtenCount(count);
-    }
-    return done;
+    const { caller } = this.kernel.machine;
+    const count = this.#isPipe ? this.#writeToPipe(data) : caller.write(this.fd, data);
+    if (count < data.length) this.#noteFailedWrite(count < 0 ? count : -Errno.ENOSPC);
+    return writtenCount(count);
   }
 
   override close(): void {
@@ -88,6 +79,16 @@ export class SpecialFile extends OpenFile {
 
   override lend(): number {
     return this.fd;
+  }
+
+  #writeToPipe(data: Uint8Array): number {
+    for (let done = 0; done < data.length;) {
+      this.#awaitReady("write", done === 0);
+      const count = this.kernel.machine.caller.write(this.fd, data.subarray(done), () => 0);
+      if (count === -Errno.EPIPE || count === -Errno.EBADF) return count;
+      done += Math.max(count, 0);
+    }
+    return data.length;
   }
 
   /**
