@@ -47,6 +47,7 @@ Deno.test("paths are found whole, in lists and after options, whether they exist
       "<out/new>",
       "<out/deep/new>",
       "<missing/new.obj>",
+      "</missing/new.obj>",
       "<my dir/new>",
       "</tmp>",
       "</tmp/new>",

@@ -44,7 +44,7 @@ function inResponseFile(
 
 /** A variable of the program's name is read before the tail, which keeps the last word, or the linker's. */
 function inVariable(_kernel: Kernel, name: string, words: string[], { variables }: Invocation): Invocation {
-  const cut = words.findIndex((word) => /^[-/]link$/.test(word));
+  const link = words.findIndex((word) => /^[-/]link$/.test(word)), cut = link < 0 ? words.length - 1 : link;
   const value = [variables.get(name) ?? [], words.slice(0, cut)].flat().join(" ");
   return { tail: ` ${words.slice(cut).join(" ")}`, variables: new Map(variables).set(name, value) };
 }

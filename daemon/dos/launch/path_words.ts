@@ -32,7 +32,8 @@ const DEFINITION = /^[-/](?:D\w+|d[A-Z_][A-Z\d_]*)=/;
 const SWITCH_IN_ROOT = /^\/(?:.{0,2}|bin|boot|dev|lib|proc|run|sys)$/;
 const ONE_LETTER_SWITCHES = /^(?:\/[^/])+$/;
 const EXTENSION = /\.(?:\*|[\w?*$]*[a-z?*][\w?*$]*)$/i;
-const PLAIN_RELATIVE_PATH = /^[\p{L}\d_][\p{L}\d_-]*\/[\p{L}\d_./*?-]+$/u;
+/** Letters and slashes, with no sign of being a switch or an expression. */
+const PLAIN_PATH = /^(?:\/[\p{L}\d_]{2})?[\p{L}\d_][\p{L}\d_-]*\/[\p{L}\d_./*?-]+$/u;
 
 /** How much of `word` is a host path. Switches may follow a file's name, as in `out/a.obj/map`. */
 function pathLength(word: string, look: Look): number {
@@ -88,7 +89,7 @@ function examine(word: string, start: number, look: Look, isLikely: Likely, foun
     if (length > 0) return add(prefix, length);
   }
   const marked = MARKED_PREFIX.exec(word)![0].length, rest = word.slice(marked);
-  if (prefixes.length > 0 && PLAIN_RELATIVE_PATH.test(rest) && isLikely(rest)) {
+  if (prefixes.length > 0 && PLAIN_PATH.test(rest) && isLikely(rest)) {
     return add(marked, rest.length);
   }
   found.newNames.push(...prefixes.map((prefix) => word.slice(prefix)).filter((name) => /^[^-/]/.test(name)));
