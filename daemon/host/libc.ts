@@ -1,9 +1,18 @@
-/** Binds C library functions. Each file in this folder binds the few that it needs. */
+/**
+ * Binds C library functions. Each file in this folder declares the few that it needs. Deno compiles a bridge
+ * for each, which would take a quarter of a thread's start. So the object's prototype binds a function when it
+ * is first looked up, and from then on it is a plain property.
+ */
 export function bindLibc<const S extends Deno.ForeignLibraryInterface>(
   symbols: S,
   library = "libc.so.6",
 ): Deno.DynamicLibrary<S>["symbols"] {
-  return Deno.dlopen(library, symbols).symbols;
+  const bind = (_: object, name: string, bound: object) => {
+    const value = Deno.dlopen(library, { [name]: symbols[name] }).symbols[name];
+    Object.defineProperty(bound, name, { value });
+    return value;
+  };
+  return Object.create(new Proxy({}, { get: bind }));
 }
 
 const libc = bindLibc({
