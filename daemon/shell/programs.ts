@@ -2,6 +2,7 @@ import { farPointer } from "../cpu/memory.ts";
 import { Errors } from "../dos/errors.ts";
 import { ExecBlock, LONG_TAIL } from "../dos/process/exec.ts";
 import { MAX_TAIL } from "../dos/launch/arguments.ts";
+import { residentHint } from "../dos/launch/root_process.ts";
 import { Ending } from "../dos/process/lifecycle.ts";
 import { MAX_PATH } from "../dos/structures.ts";
 import { Status } from "../request/outcome.ts";
@@ -91,7 +92,10 @@ export function runProgram(shell: Shell, path: string, name: string, tail: strin
       const message = code === Errors.outOfMemory.code
         ? "Program too big to fit in memory"
         : dosMessage(code);
-      throw new CommandError(`${message} - ${path}`, Status.NOT_DOS);
+      const residents = code === Errors.outOfMemory.code
+        ? shell.machine.service("dos").residents().filter((name) => name !== "COMMAND")
+        : [];
+      throw new CommandError(`${message} - ${path}${residentHint(residents)}`, Status.NOT_DOS);
     }
     const { al, ah } = dos.query(Dos.GET_RETURN_CODE);
     shell.setErrorlevel(al);
