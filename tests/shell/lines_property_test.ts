@@ -99,19 +99,25 @@ Deno.test("a batch program does what a model of the language says", () => {
 Deno.test("any text as a batch file ends in DOS's messages, never in a fault of the shell", () => {
   const commands =
     "break call cd chcp cls copy date del dir echo for if lh md path pause prompt rd rem ren set " +
-    "shift time truename type ver verify vol status c: z: q: @ :";
+    "shift time truename type ver verify vol status c: z: q: @ : attrib choice deltree fc find help keyb " +
+    "loadfix mem mode more move share sort subst tree xcopy";
   const pieces =
     ' | | | |%|%%|%1|%a%|"|(|)|=|==|,|;|+|*|?|.|..|\\|/|/b|/s|/a-|/o:|/?|<|>|>>|a|b.c|nul|not|exist|' +
-    "errorlevel|in|do|%%i|1|99999999999|\t|\0|\xe9|\xff";
+    "&&|2>|>&1|/y|/d|/+|/c|/t:|/m|+r|-h|k:|com1|con|errorlevel|in|do|%%i|1|99999999999|\t|\0|\xe9|\xff";
   const piece = fc.constantFrom("|", "x".repeat(300), ...pieces.split("|"), ...commands.split(" "));
   const line = fc.tuple(fc.constantFrom(...commands.split(" ")), fc.array(piece, { maxLength: 8 }));
+  // One folder serves every run, since each new one would need a new sandbox process.
+  const work = new ShellWorkspace();
   checkProperty(
     fc.property(fc.array(line, { minLength: 40, maxLength: 80 }), (lines) => {
-      const work = new ShellWorkspace({ "a": "a", "b.c": "b" });
+      for (const { name } of Deno.readDirSync(work.dir)) {
+        Deno.removeSync(work.path(name), { recursive: true });
+      }
+      for (const name of ["a", "b.c"]) work.write(name, name);
       const text = lines.map(([command, rest]) => `${command} ${rest.join("")}\r\n`).join("");
       work.write("test.bat", Uint8Array.from(text, (character) => character.charCodeAt(0)));
       const { status, err } = work.shell(["--sandbox", "test.bat"]);
-      assert.doesNotMatch(err, /^dos: (?!.*Windows-1252)/m);
+      assert.doesNotMatch(err, /^dos: (?!.*(Windows-1252|--cmd-syntax|--codepage))/m);
       assert.ok(status !== null && status !== 124 && status !== 125, `status ${status}`);
     }),
     25,

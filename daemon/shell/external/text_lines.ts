@@ -1,12 +1,13 @@
 /** Text by the line, for the filters. */
-import { Dos } from "../call_numbers.ts";
 import { farToLinear } from "../../cpu/memory.ts";
+import { bytesOf } from "../../dos/devices/console_file.ts";
+import { Dos } from "../call_numbers.ts";
+import { displayName } from "../directories.ts";
 import { Work } from "../dos_calls.ts";
 import { CommandError } from "../errors.ts";
 import { STDIN } from "../handles.ts";
 import { hasWildcards, splitPath } from "../paths.ts";
 import { asStored, matching } from "../patterns.ts";
-import { displayName } from "../directories.ts";
 import type { Shell } from "../shell.ts";
 import { bytesToText } from "../text.ts";
 
@@ -102,7 +103,10 @@ export function capitalizer(shell: Shell): (text: string) => string {
 
 /** Gives a key that sorts as the country sorts the text. */
 export function collator(shell: Shell): (text: string) => string {
-  const weights = countryTable(shell, Dos.GET_COLLATING_TABLE);
-  return (text) =>
-    bytesToText(Uint8Array.from(text, (character) => weights.charCodeAt(character.charCodeAt(0))));
+  const weights = bytesOf(countryTable(shell, Dos.GET_COLLATING_TABLE));
+  return (text) => {
+    const key = new Uint8Array(text.length);
+    for (let at = 0; at < key.length; at++) key[at] = weights[text.charCodeAt(at)];
+    return bytesToText(key);
+  };
 }
