@@ -71,3 +71,25 @@ export const FILE_ROUTINES = `
     show_string DTA + 1Eh
     mov ah, 4Fh
     jmp .next`;
+
+/** Routines for the families that type keys. */
+export const KEYBOARD_ROUTINES = `
+  ; Makes CON standard input.
+  use_keyboard:
+    open "CON", 3D02h
+    dos 4600h, cx, 0
+    dos 3E00h
+    ret
+  ; Types the keys at SI. A ~ makes the next byte the scan code of an extended key.
+  type:
+    lodsb
+    test al, al
+    jz .done
+    movzx cx, al
+    cmp al, "~"
+    jne .store
+    lodsb
+    set ch, al, cl, 0
+  .store: invoke 16h, 0500h
+    jmp type
+  .done: ret`;

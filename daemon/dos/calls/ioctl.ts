@@ -19,8 +19,8 @@ function getInfo({ regs, files, memory }: Kernel): void {
 
 function setInfo({ regs, files }: Kernel): void {
   const { entry } = files.get(regs.bx);
-  if (!(entry.info & Info.DEVICE)) throw Errors.invalidFunction;
-  entry.info = (entry.info & ~Info.RAW) | (regs.dl & Info.RAW);
+  // A file has no modes, but programs set them for their standard handles without asking what those are.
+  if (entry.info & Info.DEVICE) entry.info = (entry.info & ~0xff) | regs.dl | Info.DEVICE;
 }
 
 function driverWith({ regs, files, memory }: Kernel, attribute: number): DriverFile {

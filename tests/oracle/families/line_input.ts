@@ -1,28 +1,9 @@
 /** INT 21h/01h to 0Ch: keys, edited lines and their echo. */
 import { type Family, type ProbeCase, quoted, type Step } from "../family.ts";
-import { forTexts, shown } from "../steps.ts";
+import { forTexts, KEYBOARD_ROUTINES, shown } from "../steps.ts";
 
-const SHARED = `
+const SHARED = `${KEYBOARD_ROUTINES}
   LINE_BUFFER equ scratch
-  ; Makes CON standard input.
-  use_keyboard:
-    open "CON", 3D02h
-    dos 4600h, cx, 0
-    dos 3E00h
-    ret
-  ; Types the keys at SI. A ~ makes the next byte the scan code of an extended key.
-  type:
-    lodsb
-    test al, al
-    jz .done
-    movzx cx, al
-    cmp al, "~"
-    jne .store
-    lodsb
-    set ch, al, cl, 0
-  .store: invoke 16h, 0500h
-    jmp type
-  .done: ret
   ; Reads a line into a buffer of a size, which holds a previous line.
   %macro read_line 2
     text si, %1, %%end - %%start
