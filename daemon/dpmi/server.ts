@@ -15,6 +15,7 @@ import {
 } from "./context.ts";
 import { Descriptors, SERVER_CODE } from "./descriptors.ts";
 import { NestingTooDeep } from "./errors.ts";
+import { EXTENDED, type PointerRegister, readPointer } from "./pointer_registers.ts";
 import { type Client, type FarAddress, LOCKED_STACK_SIZE, PrivateArea, type ServerState } from "./state.ts";
 import { RETURN_SLOTS, Stub, stubOffset } from "./stubs.ts";
 import { Watchpoints } from "./watchpoints.ts";
@@ -24,8 +25,6 @@ import { WriteGuards } from "./write_guards.ts";
 const REAL_STACK_SHARE = 0x200;
 const LOCKED_STACK_SHARE = 0x1000;
 const STACK_RESERVE = 0x100;
-
-export type PointerRegister = "bx" | "dx" | "si" | "di" | "bp" | "cx";
 
 interface Continuation {
   readonly realTop: number;
@@ -309,23 +308,3 @@ export class DpmiServer {
     return result;
   }
 }
-
-/** A switch is several times faster than a property with a computed name. */
-function readPointer(regs: Registers, name: PointerRegister): number {
-  switch (name) {
-    case "dx":
-      return regs.edx;
-    case "cx":
-      return regs.ecx;
-    case "bx":
-      return regs.ebx;
-    case "si":
-      return regs.esi;
-    case "di":
-      return regs.edi;
-    case "bp":
-      return regs.ebp;
-  }
-}
-
-const EXTENDED = { bx: "ebx", cx: "ecx", dx: "edx", si: "esi", di: "edi", bp: "ebp" } as const;

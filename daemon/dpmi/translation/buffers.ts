@@ -4,7 +4,8 @@ import { MAX_PATH } from "../../dos/structures.ts";
 import { allocateDos, freeDos } from "../calls/dos_memory.ts";
 import { Errors } from "../../dos/errors.ts";
 import { DpmiError } from "../errors.ts";
-import type { DpmiServer, PointerRegister } from "../server.ts";
+import type { PointerRegister } from "../pointer_registers.ts";
+import type { DpmiServer } from "../server.ts";
 import { PrivateArea } from "../state.ts";
 
 export const BUFFER_SIZE = PrivateArea.END - PrivateArea.BUFFER;

@@ -36,6 +36,7 @@ const LONG_FIND_DATA_SIZE = 318;
 const FCB_SIZE = 37;
 const FCB_EXTENSION = 7;
 const DEFAULT_RECORD_SIZE = 128;
+const PARAMETER_LIST_SIZE = 22;
 const MAX_CONTROL_BLOCK = 0x200;
 const EXIT = dosCall("exit");
 
@@ -89,6 +90,11 @@ function getCountryTable(server: DpmiServer): void {
   if (regs.carry) return;
   const table = CountryTable.at(memory, address);
   table.segment = descriptors.forSegment(client, table.segment);
+}
+
+function nameAndPassword({ memory }: DpmiServer, start: () => number): number {
+  const name = memory.text(start()).length + 1;
+  return name + memory.text(start() + name).length + 1;
 }
 
 /** The block of 440Ch and 440Dh has no stated size, so it is taken to reach as far as it can. */
@@ -149,13 +155,15 @@ const BY_AX: [number, Translation][] = [
   [0x0c0a, readLine],
   ...each([0x4402, 0x4403, 0x4404, 0x4405], controlData),
   ...each([0x440c, 0x440d], dos(update("ds:dx", controlBlockSize))),
+  ...each([0x5702, 0x5703], dos(update("es:di", countInCx))),
+  ...each([0x5d00, 0x5d01, 0x5d0a], dos(input("ds:dx", PARAMETER_LIST_SIZE))),
   [0x5d06, returning(Vector.DOS, "ds:si")],
-  [0x5d0a, dos(input("ds:dx", 22))],
   [0x5e00, dos(output("ds:dx", 16))],
   [0x5e01, dos(input("ds:dx", 16))],
   [0x5e02, dos(input("ds:si", countInCx))],
   [0x5e03, dos(output("es:di", 64, countInCx))],
   [0x5f02, dos(textOutput("ds:si"), textOutput("es:di"))],
+  [0x5f03, dos(input("ds:si"), input("es:di", nameAndPassword))],
   [0x5f04, dos(input("ds:si"))],
   [0x6300, returning(Vector.DOS, "ds:si")],
   [0x6501, dos(update("es:di", countInCx))],

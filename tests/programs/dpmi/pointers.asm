@@ -29,6 +29,13 @@ main:   mov xbx, 1000h
         require nc
         expect byte [es:xdi + 23h], ' '  ; after the three letters of a device's name
 
+        mov xsi, fcb + 1
+        mov cx, 2
+        xor dx, dx
+        call_int 2Fh, 121Ch
+        expect dx, 'R' + 'E'
+        expect xsi, fcb + 3
+
         at_heap xdi
         call_int 10h, 4F00h
         expect dword [fs:0], 'VESA'
