@@ -10,8 +10,11 @@ const DosCall = { GET_DATE: 0x2a, GET_TIME: 0x2c } as const;
 const MAX_GAP = 20_000;
 /** The digest does not see extended memory, so where that is in use only so bare a loop counts as waiting. */
 const UNCHECKED_GAP = 150;
-/** After this many reads in a run, the program is taken to need a new time. */
-const IMPATIENT_READS = 12;
+/**
+ * After about this many reads in a run, the program is taken to need a new time. The number changes with each
+ * wait, or a program that always happens to stop there would be made to wait every time.
+ */
+const IMPATIENT_READS = 12, IMPATIENCE_SPREAD = 8;
 /** One that reads on this long after it got one did not need it, and for a while is not made to wait again. */
 const NEEDLESS_READS = 4, NEEDLESS_PAUSE_MS = 1000;
 /** DOS tells the time in these steps. */
@@ -26,7 +29,9 @@ const NAP_MS = 4;
 export class ClockPolls {
   #reads = 0;
   #instructions = 0;
-  #waitedInRun = false;
+  #waits = 0;
+  /** The read of this run that waited. */
+  #waitedAt = Infinity;
   #noWaitBefore = 0;
   /** The read at which the state is taken; the next one is compared with it. */
   #checkAt = 0;
@@ -47,17 +52,22 @@ export class ClockPolls {
     const { machine } = this, gap = machine.instructions - this.#instructions;
     if (gap > MAX_GAP || this.#reads === 0) {
       this.#reads = 0;
-      this.#waitedInRun = false;
+      this.#waitedAt = Infinity;
       this.#checkAt = IMPATIENT_READS - 2;
     }
     const reads = ++this.#reads;
     if (reads === this.#checkAt) this.#digest = stateDigest(machine);
     else if (reads === this.#checkAt + 1) this.#check(gap);
-    else if (reads === IMPATIENT_READS && machine.now() >= this.#noWaitBefore) this.#awaitTick();
-    else if (reads === IMPATIENT_READS + NEEDLESS_READS && this.#waitedInRun) {
+    else if (this.#isImpatient()) this.#awaitTick();
+    else if (reads >= this.#waitedAt + NEEDLESS_READS && reads < this.#waitedAt + 2 * NEEDLESS_READS) {
       this.#noWaitBefore = machine.now() + NEEDLESS_PAUSE_MS;
     }
     this.#instructions = machine.instructions;
+  }
+
+  #isImpatient(): boolean {
+    return this.#reads === IMPATIENT_READS + this.#waits % IMPATIENCE_SPREAD && this.#waitedAt === Infinity &&
+      this.machine.now() >= this.#noWaitBefore;
   }
 
   /** A loop that changes something is checked ever more rarely. */
@@ -73,7 +83,8 @@ export class ClockPolls {
 
   #awaitTick(): void {
     const { machine } = this, data = biosData(machine.memory), { ticks } = data;
-    this.#waitedInRun = true;
+    this.#waitedAt = this.#reads;
+    this.#waits++;
     sleepUntil(machine, machine.now() + HUNDREDTH_MS + 1);
     // No tick comes while the program is in the timer's handler.
     sleepUntil(machine, machine.now() + 2 * TICK_MS, () => data.ticks !== ticks);

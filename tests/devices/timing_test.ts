@@ -95,6 +95,11 @@ Deno.test("a palette that changes in mid-frame is drawn from that line on", () =
   assert.deepEqual([0, 99, 100, 149].map((y) => picture.at(0, y)), [0xff0000, 0xff0000, 0x00ff00, 0x00ff00]);
 });
 
+Deno.test("a colour that the BIOS sets in mid-frame is drawn from that line on", () => {
+  const picture = splitScreen("video 1010h, 1, 0, 3F00h", "video 1010h, 1, 3F00h, 0");
+  assert.deepEqual([0, 99, 101, 149].map((y) => picture.at(0, y)), [0xff0000, 0xff0000, 0x00ff00, 0x00ff00]);
+});
+
 Deno.test("in mid-frame a new line length counts at once, and a new start address at the retrace", () => {
   const picture = splitScreen("crtc 13h, 40\ncrtc 0Ch, 0", "crtc 13h, 80\ncrtc 0Ch, 5");
   // The frame starts 16 lines in, and below line 100 it shows every second line of the 34 that are left.

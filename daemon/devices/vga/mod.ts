@@ -8,6 +8,8 @@ import { DIRECT_CALLS } from "./bios/vbe.ts";
 import { readPort, writePort } from "./ports.ts";
 import { installRom, Vector } from "./rom.ts";
 
+const PALETTE_FUNCTION = 0x10;
+
 function attach(vdm: Vdm): void {
   let adapter: Adapter | undefined, program = "";
   const title = () => program.slice(program.lastIndexOf("\\") + 1) || "DOS";
@@ -20,7 +22,10 @@ function attach(vdm: Vdm): void {
   // 3BCh to 3BFh belong to a printer port.
   vdm.hookPorts(0x3b0, 0x3bb, ports);
   vdm.hookPorts(0x3c0, 0x3df, ports);
-  vdm.hookInterrupt(Vector.VIDEO, () => videoInterrupt(use()));
+  vdm.hookInterrupt(Vector.VIDEO, () => {
+    if (vdm.regs.ah === PALETTE_FUNCTION) adapter?.cardInUse?.raster.beforeChange();
+    return videoInterrupt(use());
+  });
   DIRECT_CALLS.forEach((call, i) => vdm.hookBop(Bop.VIDEO + i, () => call(use())));
 
   vdm.on("boot", () => installRom(vdm));
