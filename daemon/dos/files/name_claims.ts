@@ -10,7 +10,7 @@ import { closeFile, Open } from "../../host/files.ts";
 import { failure } from "../../request/outcome.ts";
 import type { Kernel } from "../kernel.ts";
 import { fold, hashOf } from "./names.ts";
-import { hostKey, type ResolvedPath } from "./paths.ts";
+import type { ResolvedPath } from "./paths.ts";
 import { splitPath } from "./volume.ts";
 
 const SCRATCH_NAME = /\$|^[%~]|^__|^(?:TE?MP|SCRATCH)\d*(?:\.|$)|\.(?:TMP|TEM|SWP)$/;
@@ -31,10 +31,17 @@ interface Claim {
   readonly isScratch: boolean;
 }
 
+/** Not by its path: through a link, a command would wait for itself. */
+function identify({ drive, path }: ResolvedPath): { directory: string; key: string } {
+  const [parent, name] = splitPath(path), status = drive.volume.status(parent);
+  const directory = typeof status === "number" ? "" : `${status.device}:${status.inode}`;
+  return { directory, key: `${directory}/${fold(name)}` };
+}
+
 export class NameClaims {
-  /** By `hostKey`, the oldest first. */
+  /** By key, the oldest first. */
   readonly #claims = new Map<string, Claim>();
-  /** Descriptors by host path. */
+  /** Descriptors by device and inode. */
   readonly #directories = new Map<string, number>();
   /** Files that another command has kept for too long to be scratch files. */
   readonly #shared = new Set<string>();
@@ -46,17 +53,17 @@ export class NameClaims {
   /** Waits until no other command claims the name. If true, the file may have come or gone meanwhile. */
   take(resolved: ResolvedPath, intent: Intent): boolean {
     const { drive: { volume }, status } = resolved, [path, name] = splitPath(resolved.path);
-    const key = hostKey(resolved), isScratch = SCRATCH_NAME.test(fold(name));
-    if (this.#claims.has(key) || this.#shared.has(key) || this.kernel.drives.known.isTyped(name)) {
+    const isScratch = SCRATCH_NAME.test(fold(name));
+    if ((status && status.kind !== "file") || volume.readOnly || this.kernel.drives.known.isTyped(name)) {
       return false;
     }
-    if ((status && status.kind !== "file") || volume.readOnly) return false;
     const keeps = isScratch || intent === "make" || intent === "replace";
     const isYoung = status !== undefined && Date.now() - status.created < Patience.OTHER_MS;
     if (!keeps && !isYoung && !this.#isUnderMake) return false;
 
-    const directory = volume.hostPath(path),
-      fd = this.#directories.get(directory) ?? volume.open(path, Open.DIRECTORY);
+    const { directory, key } = identify(resolved);
+    if (this.#claims.has(key) || this.#shared.has(key)) return false;
+    const fd = this.#directories.get(directory) ?? volume.open(path, Open.DIRECTORY);
     if (fd < 0) return false;
     const claim = { directory, offset: hashOf(fold(name)), isScratch };
     this.#directories.set(directory, fd);
@@ -71,7 +78,7 @@ export class NameClaims {
   }
 
   release(resolved: ResolvedPath): void {
-    if (this.#claims.size > 0) this.#release(hostKey(resolved));
+    if (this.#claims.size > 0) this.#release(identify(resolved).key);
   }
 
   finish(): void {
@@ -93,7 +100,7 @@ export class NameClaims {
       if (now - lastChange > (isPatient ? Patience.SCRATCH_MS : Patience.OTHER_MS)) {
         if (claim.isScratch) throw failure(`gave up waiting for ${holder}; run them in separate directories`);
         if (intent === "replace" || isPatient) machine.warn(`no longer waiting for ${holder}`);
-        this.#shared.add(hostKey(resolved));
+        this.#shared.add(identify(resolved).key);
         return this.release(resolved);
       }
       if (!hasTold && (hasTold = now - start > NOTICE_AFTER_MS)) machine.warn(`waiting for ${holder}`);

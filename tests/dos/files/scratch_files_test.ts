@@ -1,6 +1,7 @@
 /** Parallel commands whose programs use one fixed name in the working directory. */
 import assert from "node:assert/strict";
 import { assembleDosProbe, namesIn } from "../../support/dos_programs.ts";
+import { makeCalls, short } from "../../support/file_calls.ts";
 import { Workspace } from "../../support/workspace.ts";
 
 const CREATE = "open NAME, 3C00h";
@@ -65,4 +66,10 @@ Deno.test("an application that waits for its user lets go of its names", () => {
   const line = `coproc script -qec 'dos app' /dev/null; read <&\${COPROC[0]}
     dos --timeout 50 tool 1; echo >&\${COPROC[1]}; wait`;
   assert.equal(w.sh(line).stdout, " 1");
+});
+
+Deno.test("a command never waits for its own claim, by whatever way it reaches the directory", () => {
+  const w = new Workspace();
+  w.sh("ln -s . way");
+  makeCalls(w, [short.create("A.$$$"), short.create("WAY\\A.$$$"), short.remove("WAY\\A.$$$")]);
 });
