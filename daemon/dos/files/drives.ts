@@ -59,8 +59,6 @@ export function volumePath(steps: readonly Step[]): string {
   return steps.map((step) => step.host).join("/");
 }
 
-export { hostNames };
-
 /** The request's drives and their current directories. */
 export class Drives {
   readonly listings: ListingCache;

@@ -126,7 +126,7 @@ Deno.test("a read-only drive holds against every call that writes", () => {
       text di, "r:other"
       ${
         refusing(["r:file", "r:new", "z:command.com"], [
-          ...WRITING_CALLS,
+          ...WRITING_CALLS.filter((call) => call !== "3D02h"),
           "4100h",
           "7141h, si, 1",
           "5600h",
@@ -134,6 +134,9 @@ Deno.test("a read-only drive holds against every call that writes", () => {
         ])
       }
       ${refusing(["r:empty"], ["3A00h", "713Ah", "5600h", "5A00h"])}
+      open "r:file", 3D02h
+      dos_fails 5, 4000h, cx, 1
+      dos_fails 5, 4000h, cx, 0
       open "r:file", 3D00h
       dos_fails 5, 4000h, cx, 0
       dos_fails 5, 5701h, cx, 0, dx, 21h
