@@ -6,14 +6,17 @@ import { upper } from "./text.ts";
 
 /** The hooks by which resident programs extend the shell. */
 
-const LineBuffer = struct({ capacity: [0, "u8"], length: [1, "u8"], text: [2, 128] });
+const LINE_CAPACITY = 128;
+/** The values of DX, CH and the answer in AL with which a command is offered and taken. */
+const Offer = { SIGNATURE: 0xffff, FIRST_CALL: 0xff, TAKEN: 0xff } as const;
+const LineBuffer = struct({ capacity: [0, "u8"], length: [1, "u8"], text: [2, LINE_CAPACITY] });
 const NameBuffer = struct({ length: [0, "u8"], text: [1, 11] });
 
 /** Stores as much of a line as fits, in the form of 21h/0Ah. */
 export function fillLineBuffer(dos: DosCalls, text: string) {
   const line = text.slice(0, MAX_TAIL);
   const buffer = LineBuffer.at(dos.machine.memory, dos.address(Work.TAIL));
-  buffer.capacity = 0x80;
+  buffer.capacity = LINE_CAPACITY;
   buffer.length = line.length;
   buffer.text = `${line}\r`;
   return buffer;
@@ -30,16 +33,9 @@ export function offerToResidents(dos: DosCalls, line: string): string | undefine
   const name = NameBuffer.at(dos.machine.memory, dos.address(Work.RECORD));
   name.length = word.length;
   name.text = upper(word).padEnd(11);
-  const inputs = { bx: Work.TAIL, si: Work.RECORD, dx: 0xffff };
-  if (
-    dos.query(
-      Multiplex.OFFER_COMMAND,
-      { ...inputs, cx: 0xff00 | (line.length - word.length) },
-      Vector.MULTIPLEX,
-    ).al !== 0xff
-  ) {
-    return line;
-  }
+  const inputs = { bx: Work.TAIL, si: Work.RECORD, dx: Offer.SIGNATURE };
+  const cx = Offer.FIRST_CALL << 8 | (line.length - word.length);
+  if (dos.query(Multiplex.OFFER_COMMAND, { ...inputs, cx }, Vector.MULTIPLEX).al !== Offer.TAKEN) return line;
   dos.generation++;
   dos.call(Multiplex.RUN_COMMAND, { ...inputs, cx: word.length }, Vector.MULTIPLEX);
   if (name.length === 0) return undefined;

@@ -32,9 +32,11 @@ export function templateFor(pattern: string, template: string): string {
   return [pattern, template].every((name) => /^[^.]*\*$/.test(name)) ? `${template}.*` : template;
 }
 
+const NO_DRIVE = 0xff;
+
 /** The number of the drive whose letter starts `text`: 1 for A. */
 export function driveNumber(text: string): number {
-  return /^[a-z]/i.test(text) ? parseInt(text[0], 36) - 9 : 0xff;
+  return /^[a-z]/i.test(text) ? parseInt(text[0], 36) - 9 : NO_DRIVE;
 }
 
 /** The new name that a template such as `*.BAK` gives to a file, in COPY and REN. */

@@ -22,7 +22,8 @@ const EXTENSIONS = [".COM", ".EXE", ".BAT"];
 /** AL for parsing a name. */
 const SKIP_SEPARATOR = 1;
 
-const FIRST_FCB = Work.RECORD + 0x20, SECOND_FCB = Work.RECORD + 0x40;
+/** The two FCBs follow the parameter block of EXEC. */
+const FCB_ROOM = 0x20, FIRST_FCB = Work.RECORD + FCB_ROOM, SECOND_FCB = FIRST_FCB + FCB_ROOM;
 
 function isHostExecutable({ directories, handles }: Shell, path: string): boolean {
   if (!directories.isFile(path)) return false;
@@ -64,7 +65,7 @@ export function exec(dos: DosCalls, path: string, tail: string): boolean {
 
   // The second FCB is parsed from the second argument, however much of the first was a file name.
   const second = /^[ \t,;=]*[^ \t,;=]*/.exec(tail.slice(0, MAX_TAIL))![0].length;
-  memory.fill(dos.address(FIRST_FCB), 0x40, 0);
+  memory.fill(dos.address(FIRST_FCB), 2 * FCB_ROOM, 0);
   dos.call(Dos.PARSE_FCB_NAME | SKIP_SEPARATOR, { si: Work.TAIL + 1, di: FIRST_FCB });
   dos.call(Dos.PARSE_FCB_NAME | SKIP_SEPARATOR, { si: Work.TAIL + 1 + second, di: SECOND_FCB });
 
