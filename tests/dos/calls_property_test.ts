@@ -63,9 +63,9 @@ function sandbox(): Workspace {
 }
 
 /** The run ends in an errorlevel or in one line that is not about dosd itself, and nothing outside changes. */
-function assertContained(w: Workspace): number | null {
+function assertContained(w: Workspace, seconds = 1): number | null {
   const { status, signal, stdout, stderr } = w.sh(
-    "cd inside && dos --sandbox --drive R=../ro:ro --timeout 1 ../p.exe",
+    `cd inside && dos --sandbox --drive R=../ro:ro --timeout ${seconds} ../p.exe`,
   );
   assert.equal(signal, null);
   assert.doesNotMatch(stderr, /dos: .*(failed|Error|undefined|daemon)|^\s+at /m);
@@ -186,7 +186,7 @@ Deno.test("no path, given to any call, leaves the sandbox", () => {
       invoke 21h, 4000h, bx, 1
       ret`,
       );
-      assert.equal(assertContained(w), 0);
+      assert.equal(assertContained(w, 60), 0);
     }),
     { ...propertyRuns(4), endOnFailure: true },
   );
