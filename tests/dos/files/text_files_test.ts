@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { textFilePattern } from "../../../daemon/dos/files/text/patterns.ts";
 import { assembleDosProbe, dosProbe, workspaceWith } from "../../support/dos_programs.ts";
-import type { Workspace } from "../../support/workspace.ts";
+import { ROOT, type Workspace } from "../../support/workspace.ts";
 
 const OPTION = ["--text-files", "*.txt"];
 const bytes = (text: string) => Uint8Array.from(text, (character) => character.charCodeAt(0));
@@ -11,7 +11,7 @@ function run(w: Workspace, line: string) {
 }
 
 /** Saves as editors do, after it has read the file: `text` is what it writes, as NASM's operands. */
-function save(w: Workspace, text: string) {
+function save(w: Workspace, text: string, option = OPTION) {
   assembleDosProbe(
     w,
     "save.com",
@@ -27,7 +27,7 @@ function save(w: Workspace, text: string) {
     text di, "a.txt"
     on_path "a.$$$", 5600h`,
   );
-  return w.dos([...OPTION, "save"]);
+  return w.dos([...option, "save"]);
 }
 
 Deno.test("patterns are for names anywhere, or for paths from the caller's directory", () => {
@@ -155,6 +155,13 @@ Deno.test("one that cannot be put back fails the command, and one that was delet
   assert.deepEqual([save(other, '"one", 13, 10').status, other.read("a.txt")], [0, "one\n"]);
 });
 
+Deno.test("a temporary file that matches too is saved in the same way", () => {
+  const everything = ["--text-files", "*"], odd = "one\r\n5 €\r\n", w = workspaceWith({ "a.txt": odd });
+  assert.deepEqual([save(w, '"one", 13, 10, "5 ?", 13, 10', everything).status, w.read("a.txt")], [0, odd]);
+  Deno.removeSync(w.path("a.bak"));
+  assert.equal(save(w, '"one", 13, 10, "? 6", 13, 10', everything).status, 125);
+});
+
 Deno.test("a file stays text under another name, and a mere rename converts nothing", () => {
   const w = workspaceWith({ "a.txt": "é\n", "b.dat": "é\r\n" });
   w.write("go.bat", "@ren a.txt a.bak\r\n@type a.bak\r\n@ren b.dat b.txt\r\n");
@@ -183,4 +190,10 @@ Deno.test("a waiting program's text is on the host, and what others do meanwhile
     dos --timeout 30 --text-files '*.txt' slow; echo $?`);
   assert.equal(stdout, "125\n");
   assert.match(stderr, /a\.txt was changed by another program/);
+});
+
+Deno.test("the manual's example prints what its comment says", () => {
+  const example = /```sh\n([^`]*)```/.exec(Deno.readTextFileSync(`${ROOT}/docs/text-files.md`))![1];
+  const { stdout } = workspaceWith({}).sh(example);
+  assert.equal(stdout.trim().replace(/ +/g, " "), /# (.*)/.exec(example)![1]);
 });

@@ -30,8 +30,8 @@ export class TextFiles {
   readonly #open = new Map<TextContents, string>();
   /** The first paths of text files that were renamed: a backup is still text, whatever its name. */
   readonly #origins = new Map<string, string>();
-  /** Files that the command has made under other names. They hold DOS's form. */
-  readonly #unconverted = new Set<string>();
+  /** The files that the command has made. Those that are not text hold DOS's form. */
+  readonly #made = new Set<string>();
   /** The text file that was deleted last: packers delete a file before they write it again. */
   #deleted?: { path: string; text: HostText | undefined };
   readonly #warnings = new Set<string>();
@@ -49,8 +49,11 @@ export class TextFiles {
 
   /** Undefined for a file that is not to be converted. */
   open(path: string, fd: number, status: FileStatus, mode: number, isNew: boolean): TextContents | undefined {
-    if (isNew) this.#forget(path);
-    if (!this.#isText(path)) return void (isNew && this.#unconverted.add(path));
+    if (isNew) {
+      this.#origins.delete(path);
+      this.#made.add(path);
+    }
+    if (!this.#isText(path)) return undefined;
     const isRead = !isNew && canRead(mode) && !(mode & OpenFlag.APPEND);
     if (isNew && status.size > MAX_TEXT_SIZE) must(resizeFile(fd, 0));
     const image = this.#imageOf(status) ?? this.#load(path, fd, isNew, isRead);
@@ -76,40 +79,36 @@ export class TextFiles {
     if (this.#isText(hostPath)) this.#deleted = { path: hostPath, text: this.#peek(volume, path) };
   }
 
-  /** Editors write a temporary file and then give it the real name: that is when it is converted. */
+  /** Editors write a temporary file and then give it the real name: only then is it known what it replaces. */
   rename(volume: Volume, from: string, status: FileStatus, target: string): void {
-    const source = volume.hostPath(from), origin = this.#origins.get(source) ?? source;
-    const wasText = this.#isText(source), isUnconverted = this.#unconverted.has(source);
-    this.#forget(target);
-    if (wasText) this.#origins.set(target, origin);
-    else if (isUnconverted && !this.#isText(target)) this.#unconverted.add(target);
-    else if (isUnconverted && this.#convert(volume, from, status, target)) {
-      this.#unconverted.delete(source);
+    const source = volume.hostPath(from), wasText = this.#isText(source), isMade = this.#made.has(source);
+    this.#origins.delete(target);
+    if (isMade) this.#made.add(target);
+    else this.#made.delete(target);
+    const isBeingWritten = this.kernel.hostFiles.opensOf(status).some((file) => canWrite(file.mode));
+    if (isMade && this.#isText(target) && !isBeingWritten) {
+      this.#storeAs(volume, from, wasText, target);
+      // Should the rename fail, the file is text all the same.
       this.#origins.set(source, target);
+    } else if (wasText) this.#origins.set(target, this.#origins.get(source) ?? source);
+    else if (isMade && this.#isText(target)) {
+      this.#warn(`${target} is not converted, because it got its name while it was being written`);
     }
   }
 
-  #convert(volume: Volume, from: string, status: FileStatus, target: string): boolean {
-    if (this.kernel.hostFiles.opensOf(status).some((file) => canWrite(file.mode))) {
-      this.#warn(`${target} is not converted, because it got its name while it was being written`);
-      return false;
-    }
-    must(withDescriptor(openPastLease(this.kernel, volume, from, Open.READ_WRITE), (fd) => {
-      const dos = byteString(this.#readAll(fd, target)), stored = this.#encode(dos, target);
-      const result = stored === dos ? 0 : rewrite(fd, dos, stored);
+  #storeAs(volume: Volume, path: string, isText: boolean, target: string): void {
+    must(withDescriptor(openPastLease(this.kernel, volume, path, Open.READ_WRITE), (fd) => {
+      const bytes = this.#readAll(fd, target), present = byteString(bytes);
+      const dos = (isText ? decodeText(bytes, this.kernel.page)?.dos : undefined) ?? present;
+      const stored = this.#encode(dos, target),
+        result = stored === present ? 0 : rewrite(fd, present, stored);
       if (result < 0) throw failure(`cannot write ${target}: ${describeErrno(result)}`);
       return 0;
     }));
-    return true;
   }
 
   #isText(path: string): boolean {
     return this.#origins.has(path) || (this.#pattern.test(path.normalize()) && !PROGRAM.test(path));
-  }
-
-  #forget(path: string): void {
-    this.#origins.delete(path);
-    this.#unconverted.delete(path);
   }
 
   #imageOf(status: FileStatus): TextImage | undefined {
