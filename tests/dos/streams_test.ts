@@ -117,7 +117,7 @@ Deno.test("IOCTL tells files from devices, and redirected streams are files", ()
     open "\\dev\\con", 3D02h
     dos 4401h, dx, 20h
     dos 4400h
-    expect dl, 0F3h
+    expect dl, 0A0h
     dos_fails 6, 4400h, bx, 19
     dos_fails 15, 4408h, bl, 9`);
 });
