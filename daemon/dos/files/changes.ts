@@ -93,12 +93,12 @@ function settleIn(
 }
 
 function renameFile(kernel: Kernel, from: ExistingPath, asked: ResolvedPath, spelled?: string): number {
-  const tunnel = kernel.part(Tunnel), predecessor = tunnel.predecessor(asked);
+  const tunnel = kernel.part(Tunnel), predecessor = tunnel.predecessor(asked), isMade = tunnel.isMade(from);
   // A file that comes back to its own name, or the target of the link that was there, replaces nothing.
-  const isBack = predecessor !== undefined && host.isSameFile(predecessor.status, from.status);
+  // A new file may well have the inode of one that was just deleted.
+  const isBack = !isMade && predecessor !== undefined && host.isSameFile(predecessor.status, from.status);
   const isRespelled = isBack && spelled !== undefined && fold(spelled) === fold(predecessor.name);
   const to = isRespelled ? withLastName(asked, spelled) : asked;
-  const isMade = tunnel.isMade(from);
   // A private file that becomes its own backup must not be opened up by the last backup's mode.
   const wouldExpose = !isMade && predecessor &&
     (predecessor.status.mode & ~from.status.mode & ALL_READ) !== 0;

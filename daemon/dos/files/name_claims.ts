@@ -45,8 +45,8 @@ export class NameClaims {
   readonly #directories = new Map<string, number>();
   /** Files that another command has kept for too long to be scratch files. */
   readonly #shared = new Set<string>();
-
   #watchesRest = false;
+  #lastTaken = 0;
 
   constructor(private readonly kernel: Kernel) {}
 
@@ -72,6 +72,7 @@ export class NameClaims {
     if (mustWait) this.#await(resolved, intent, fd, claim);
     // A file that is there and unclaimed is nobody's scratch file.
     else if (!keeps && typeof volume.status(resolved.path) !== "number") this.release(resolved);
+    this.#lastTaken = this.kernel.machine.now();
     this.#dropOldest();
     this.#releaseAtRest();
     return true;
@@ -130,7 +131,7 @@ export class NameClaims {
     this.#watchesRest = true;
     machine.at(machine.now() + AT_REST_MS, () => {
       this.#watchesRest = false;
-      if (paths.count !== count) return this.#releaseAtRest();
+      if (paths.count !== count || machine.now() - this.#lastTaken < AT_REST_MS) return this.#releaseAtRest();
       for (const key of [...this.#claims.keys()]) this.#release(key);
     });
   }

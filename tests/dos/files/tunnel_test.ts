@@ -13,6 +13,9 @@ const WAYS_TO_SAVE: Record<string, (name: string, stem: string) => FileCall[]> =
   "a temporary and a deletion": (
     name,
   ) => [short.create("TEMP", "new"), short.remove(name), short.rename("TEMP", name)],
+  "a deletion and then a temporary": (
+    name,
+  ) => [short.remove(name), short.create("TEMP", "new"), short.rename("TEMP", name)],
   "a backup and a new file": (name, stem) => [short.rename(name, `${stem}.BAK`), short.create(name, "new")],
   "a deletion and a new file": (
     name,
