@@ -8,7 +8,7 @@ export interface Country {
   readonly currency: string;
   /** How the sum 1 is written, with $ for the currency. */
   readonly sum: "$1" | "1$" | "$ 1" | "1 $";
-  /** The letters that have a rank of their own, each with those that share it, where they depart from A to Z. */
+  /** Where the order departs from A to Z: groups of letters that share a rank. */
   readonly alphabet?: string;
 }
 
