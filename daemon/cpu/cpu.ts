@@ -268,7 +268,7 @@ export class Cpu implements Processor {
 
   /** Whether the budget must be counted closely, because it sets the guest's speed. */
   set paced(paced: boolean) {
-    if (this.tiers.native) this.tiers.native.paced = paced;
+    if (this.tiers.native) this.tiers.native.locator.paced = paced;
   }
 
   setDescriptorTables(gdt: AddressRange, ldt: AddressRange, ldtSelector: number): void {

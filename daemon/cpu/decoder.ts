@@ -108,7 +108,19 @@ export function relativeTarget({ length, immediate, size }: Instruction, ip: num
 /** The `FlagGroup`s that an instruction is sure to replace, if its immediates stay as they are. */
 export function flagsReplaced({ row, repeat, immediate }: Instruction): number {
   if (!row.counted) return row.writes;
-  const count = row.operands.at(-1);
+  const count = row.operands[row.operands.length - 1];
   if (count === undefined) return repeat === Repeat.NONE ? row.writes : 0;
   return count === "1" || (count === "Ib" && immediate & 31) ? row.writes : 0;
+}
+
+/** A bit for each general register that an operand names and the instruction may change. */
+export function registersWritten({ row, modRm, address }: Instruction): number {
+  let registers = 0;
+  for (let position = 0; position < row.targets; position++) {
+    const spec = row.operands[position], kind = spec[0];
+    if (kind !== "G" && kind !== "Z" && kind !== "A" && (kind !== "E" || address)) continue;
+    const index = kind === "G" ? modRm >> 3 : kind === "Z" ? row.opcode : kind === "E" ? modRm : 0;
+    registers |= 1 << (index & (spec[1] === "b" ? 3 : 7));
+  }
+  return registers;
 }

@@ -43,11 +43,22 @@ export const ROWS_BY_OPCODE: readonly (readonly Row[])[] = (() => {
   return table;
 })();
 
-export function rowFor(opcode: number, modRm: number): Row | undefined {
+const FORMS_PER_OPCODE = 0x80, UNKNOWN = 0, INVALID = 0xff;
+/** For each opcode and form of ModR/M: one more than its row's index among the opcode's. Filled on demand. */
+const ROW_CHOICES = new Uint8Array(OPCODE_COUNT * FORMS_PER_OPCODE);
+
+function chooseRow(opcode: number, modRm: number): number {
   const excluded = modRm >= 0xc0 ? "memory" : "register", reg = (modRm >> 3) & 7, rm = modRm & 7;
-  for (const row of ROWS_BY_OPCODE[opcode]) {
-    if (row.form !== excluded && (row.reg ?? reg) === reg && (row.rm ?? rm) === rm) return row;
-  }
+  const index = ROWS_BY_OPCODE[opcode].findIndex((row) =>
+    row.form !== excluded && (row.reg ?? reg) === reg && (row.rm ?? rm) === rm
+  );
+  return index + 1 || INVALID;
+}
+
+export function rowFor(opcode: number, modRm: number): Row | undefined {
+  const at = opcode * FORMS_PER_OPCODE + (modRm >= 0xc0 ? 0x40 : 0) + (modRm & 0x3f);
+  if (ROW_CHOICES[at] === UNKNOWN) ROW_CHOICES[at] = chooseRow(opcode, modRm);
+  return ROW_CHOICES[at] === INVALID ? undefined : ROWS_BY_OPCODE[opcode][ROW_CHOICES[at] - 1];
 }
 
 let rowsBySyntax: Map<string, Row> | undefined;

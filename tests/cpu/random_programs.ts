@@ -15,7 +15,8 @@ export const UNREPEATABLE = /^(rdtsc|f2xm1|fyl2x|fyl2xp1|fptan|fpatan|fsincos|fs
 const HALT = 0xf4, SELECTORS = 10;
 const ROWS = ROWS_BY_OPCODE.flat().filter((row) => !UNREPEATABLE.test(row.name) && row.name !== "hlt");
 const isX87 = (row) => /^(f|wait)/.test(row.name);
-const X87 = ROWS.filter(isX87), INTEGER = ROWS.filter((row) => !isX87(row) && !row.interpreted);
+const X87 = ROWS.filter(isX87),
+  INTEGER = ROWS.filter((row) => !isX87(row) && (!row.interpreted || row.name === "lar"));
 const BY_NAME = [...Map.groupBy(INTEGER, (row) => row.name).values()];
 const REGISTERS = ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi"] as const;
 const SEGMENT_PREFIXES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65];

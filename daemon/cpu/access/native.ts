@@ -4,6 +4,7 @@
  * The checks keep the flags. To test `value < bound`, they add the negated bound to the value in RCX, and leave
  * unless the sum is negative. Between instructions the upper halves of the guest's registers are zero.
  */
+import { registersWritten } from "../decoder.ts";
 import { GUEST, GUEST_SIZE, Reg, Seg, State, STORE_MAP } from "../layout.ts";
 import { Address, NONE, RBP, RCX, type Register, type Width } from "../native/assembler.ts";
 import type { Emitter } from "../native/emitter.ts";
@@ -208,26 +209,12 @@ export function push(e: Emitter, bytes: number, store: (top: Address) => void): 
 }
 
 /** The width in which an instruction may give SP any value, or 0. Pushes, pops and returns move it evenly. */
-function stackPointerWritten(
-  { instruction: { row, modRm, address, size, immediate }, step }: Emitter,
-): number {
+function stackPointerWritten({ instruction, step }: Emitter): number {
+  const { row, size, immediate } = instruction;
   if (row.name === "leave") return 2;
-  if (row.name === "push" || row.flow !== "next") return 0;
-  for (const spec of row.operands) {
-    const kind = spec[1] === "b" ? "" : spec[0];
-    const register = kind === "G"
-      ? modRm >> 3
-      : kind === "Z"
-      ? row.opcode
-      : kind === "E" && !address
-      ? modRm
-      : 0;
-    if ((register & 7) !== Reg.SP) continue;
-    const adds = (row.name === "add" || row.name === "sub") && row.encoded.length > 0 &&
-      !step.variedImmediate;
-    return adds && size === 2 && immediate % 2 === 0 ? 0 : size;
-  }
-  return 0;
+  if (!(registersWritten(instruction) & 1 << Reg.SP)) return 0;
+  const adds = (row.name === "add" || row.name === "sub") && row.encoded.length > 0 && !step.variedImmediate;
+  return adds && size === 2 && immediate % 2 === 0 ? 0 : size;
 }
 
 /** Keeps the promise of `Context.EVEN_STACK`: leaves after an instruction that has broken it. */

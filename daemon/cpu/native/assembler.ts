@@ -110,6 +110,8 @@ export type ShiftName = keyof typeof SHIFTS;
 
 const Rex = { PREFIX: 0x40, WIDE: 8, REGISTER: 4, INDEX: 2, BASE: 1 } as const;
 const Mod = { NO_DISPLACEMENT: 0, BYTE: 0x40, DWORD: 0x80 } as const;
+/** An integer, which V8 compares faster than infinity. */
+export const NO_DEADLINE = 2 ** 30 - 1;
 const XMM0 = 0;
 /** Where a forward jump leads until `land` is called. */
 const LATER = -1;
@@ -125,7 +127,7 @@ function isHighByte(register: Operand): boolean {
 /** Positions and targets are offsets in `code`. A jump's result is its site: where its displacement ends. */
 export class Assembler {
   /** `onDeadline` is called before any instruction that would start beyond this. */
-  deadline = Infinity;
+  deadline = NO_DEADLINE;
   onDeadline: () => void = () => {};
 
   constructor(readonly code: Uint8Array, public position: number) {}
@@ -137,7 +139,13 @@ export class Assembler {
 
   immediate(width: number, value: number): void {
     const { code } = this;
-    for (let i = 0; i < width; i++, value >>= 8) code[this.position++] = value;
+    const at = this.position;
+    // Bytes beyond the width are overwritten by what follows.
+    code[at] = value;
+    code[at + 1] = value >> 8;
+    code[at + 2] = value >> 16;
+    code[at + 3] = value >> 24;
+    this.position = at + width;
   }
 
   #begin(operation: number, width: Width, rex: number): void {

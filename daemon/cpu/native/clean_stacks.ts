@@ -12,6 +12,9 @@ const MOST_VERDICTS = 16;
 export class CleanStacks {
   readonly #verdicts: Verdict[] = [];
 
+  /** Called when a stack that was found clean may no longer be. */
+  onDoubt: () => void = () => {};
+
   constructor(readonly runtime: Runtime) {}
 
   isClean(start: number, end: number): boolean {
@@ -20,18 +23,21 @@ export class CleanStacks {
       if (verdicts[index].start === start && verdicts[index].end === end) return verdicts[index].clean;
     }
     const clean = !this.runtime.isMapped(start, end - start);
-    if (verdicts.push({ start, end, clean }) > MOST_VERDICTS) verdicts.shift();
+    if (verdicts.push({ start, end, clean }) > MOST_VERDICTS && verdicts.shift()!.clean) this.onDoubt();
     return clean;
   }
 
   /** To be called whenever marks are added. */
   noteMarks(address: number, length: number): void {
     for (const verdict of this.#verdicts) {
-      if (address < verdict.end && verdict.start < address + length) verdict.clean = false;
+      if (!verdict.clean || address >= verdict.end || verdict.start >= address + length) continue;
+      verdict.clean = false;
+      this.onDoubt();
     }
   }
 
   forget(): void {
     this.#verdicts.length = 0;
+    this.onDoubt();
   }
 }

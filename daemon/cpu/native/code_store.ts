@@ -1,6 +1,6 @@
 import { addressOf, releaseSharedPages } from "../../host/executable_memory.ts";
 import { releasePages } from "../../host/pages.ts";
-import { GUEST, GUEST_SIZE } from "../layout.ts";
+import { GUEST, GUEST_SIZE, STORE_MAP, StoreMark } from "../layout.ts";
 import type { CodeObserver } from "../observer.ts";
 import type { Runtime } from "../runtime.ts";
 import { Arena } from "./arena.ts";
@@ -13,6 +13,8 @@ import { Translator } from "./translator.ts";
 
 /** A longer write brings new code; a shorter one patches what is there. */
 const LONGEST_PATCH = 4;
+/** Up to this length, the store map tells faster than the placements whether a write hits code. */
+const LONGEST_LOOKED_UP = 64;
 
 /** One CPU's translations, kept in step with its memory. They outlive the request; the store is bounded. */
 export class CodeStore {
@@ -24,13 +26,15 @@ export class CodeStore {
   /** How many traces have been translated. */
   translations = 0;
   readonly #code: Uint8Array<ArrayBuffer>;
+  readonly #storeMap: Uint8Array;
   readonly #images: ImageCache;
   readonly #translator: Translator;
-  /** The image that was last written to, with the offsets: they count as changed even if the values are not. */
+  /** The images that were last written to, with the offsets: they count as changed even if the values are not. */
   #patches: { readonly placement: Placement; readonly offsets: number[] }[] = [];
 
   constructor(readonly buffer: ArrayBuffer, runtime: Runtime) {
     this.#code = new Uint8Array(buffer, WRITABLE_CODE, CODE_SIZE);
+    this.#storeMap = new Uint8Array(buffer, STORE_MAP, GUEST_SIZE);
     this.arena = new Arena(this.#code);
     this.stacks = new CleanStacks(runtime);
     this.#images = new ImageCache(buffer, this.arena, runtime);
@@ -69,6 +73,7 @@ export class CodeStore {
   /** To be called before the bytes change. The result says whether translations in use were made from them. */
   noteWrite(address: number, length: number): boolean {
     this.selectors.noteWrite(address, length);
+    if (length <= LONGEST_LOOKED_UP && !this.#isTranslated(address, length)) return false;
     const hit = this.placements.withdraw(address, length);
     if (hit.length === 0) return false;
     this.observer?.wrote(address, length);
@@ -77,6 +82,13 @@ export class CodeStore {
       return { placement, offsets: offsets.filter((offset) => placement.image.marks[offset]) };
     });
     return true;
+  }
+
+  #isTranslated(address: number, length: number): boolean {
+    for (let at = address; at < address + length; at++) {
+      if (this.#storeMap[at] & StoreMark.NATIVE) return true;
+    }
+    return false;
   }
 
   /** Puts the image for a page in use. */

@@ -130,6 +130,25 @@ export const Context = {
   COUNT: 128,
 } as const;
 
+/** What a cached selector is known to be good for. */
+export const SelectorUse = {
+  DATA: 0,
+  /** 16-bit code. */
+  CODE: 1,
+  /** In place of a record, the entry has what LAR gives. */
+  RIGHTS: 2,
+  /** The four kinds of stack: see `stackUseOf`. */
+  STACK: 3,
+  CLEAN_STACK: 5,
+  COUNT: 7,
+} as const;
+
+/** The stacks that a context may switch to, and stay what it is. */
+export function stackUseOf(context: number): number {
+  return (context & Context.CLEAN_STACK ? SelectorUse.CLEAN_STACK : SelectorUse.STACK) +
+    (context & Context.STACK_32 ? 1 : 0);
+}
+
 /** Code is kept by pages of IP: a whole 16-bit segment, or that much of a 32-bit one. */
 export const PAGE_SIZE = 0x1_0000;
 
@@ -161,8 +180,8 @@ export const FPU_IMAGE = take(0x100), IS_EVEN = take(0x100);
 export const GUEST_ADDRESS = take(0xfe00);
 /** From here on, zeroing everything forgets all translations. */
 export const TABLES = end;
-/** For each selector, a dword: the offset of its record, or 0. */
-export const DATA_SELECTORS = take(DIRECTORY_SIZE), CODE_SELECTORS = take(DIRECTORY_SIZE);
+/** For each `SelectorUse` and selector, a dword: the offset of its record, or 0. */
+export const SELECTORS = take(DIRECTORY_SIZE * SelectorUse.COUNT);
 export const RECORDS = take(DIRECTORY_SIZE);
 /**
  * For each context, the offsets of the slabs in use. They go by CS in real mode, by CS's record in 16-bit
@@ -175,4 +194,8 @@ export const TABLES_END = end;
 
 export function directoryOf(context: number): number {
   return DIRECTORIES + context * DIRECTORY_SIZE;
+}
+
+export function selectorsFor(use: number): number {
+  return SELECTORS + use * DIRECTORY_SIZE;
 }

@@ -1,16 +1,13 @@
-import { GUEST_SIZE, Seg, SegmentField, segmentField, State, STORE_MAP, StoreMark } from "../layout.ts";
+import { GUEST, GUEST_SIZE, SegmentField, segmentField, State, STORE_MAP, StoreMark } from "../layout.ts";
 import type { Runtime } from "../runtime.ts";
+import { Attribute } from "../semantics/segments.ts";
 import type { CleanStacks } from "./clean_stacks.ts";
-import {
-  CODE_SELECTORS,
-  DATA_SELECTORS,
-  DIRECTORY_SIZE,
-  Record,
-  RECORDS,
-  Window,
-  windowOf,
-} from "./layout.ts";
+import { DIRECTORY_SIZE, Record, RECORDS, selectorsFor, SelectorUse, Window, windowOf } from "./layout.ts";
 
+/** The part of a descriptor's second dword that LAR gives. */
+const RIGHTS_MASK = 0xff_ff00;
+/** An ordinary segment of ring 3 that has been used, so that loading it changes its descriptor no more. */
+const SETTLED = (Attribute.USER | Attribute.RING_3 | Attribute.ACCESSED) << 8;
 const DESCRIPTOR_SIZE = 8, LOCAL = 4, TABLE_FIELDS = 4;
 
 /**
@@ -20,10 +17,13 @@ const DESCRIPTOR_SIZE = 8, LOCAL = 4, TABLE_FIELDS = 4;
 export class SelectorCache {
   readonly #words: Uint32Array;
   readonly #storeMap: Uint8Array;
+  readonly #memory: DataView;
   /** The bases and limits of the GDT and the LDT that the records come from. */
   readonly #tables = new Uint32Array(TABLE_FIELDS);
   /** For each record: its entry among the selectors, and its descriptor's address. */
   #records: { readonly entry: number; readonly descriptor: number }[] = [];
+  /** The entries that stand for clean stacks. */
+  readonly #cleanStacks: number[] = [];
 
   /** `onClear` is called when the offsets of records will be used again. */
   constructor(
@@ -34,6 +34,10 @@ export class SelectorCache {
   ) {
     this.#words = new Uint32Array(buffer);
     this.#storeMap = new Uint8Array(buffer, STORE_MAP, GUEST_SIZE);
+    this.#memory = new DataView(buffer, GUEST, GUEST_SIZE);
+    stacks.onDoubt = () => {
+      while (this.#cleanStacks.length > 0) this.#words[this.#cleanStacks.pop()!] = 0;
+    };
   }
 
   get isEmpty(): boolean {
@@ -63,24 +67,39 @@ export class SelectorCache {
     for (let address = start; address < end; address++) this.#storeMap[address] &= ~StoreMark.DESCRIPTOR;
   }
 
-  /** Records a segment register that has just been loaded, and whose window is up to date. */
-  remember(segment: number): void {
-    const words = this.#words, fields = segmentField(segment, 0) >> 2, window = windowOf(segment) >> 2;
-    const selector = words[fields + (SegmentField.SELECTOR >> 2)];
-    const entry = ((segment === Seg.CS ? CODE_SELECTORS : DATA_SELECTORS) >> 2) + selector;
-    if (words[entry] !== 0) return;
+  /** Makes an entry, and gives the offset of a record for it. */
+  #watch(entry: number, descriptor: number): number {
     if ((this.#records.length + 1) * Record.SIZE === DIRECTORY_SIZE) this.clear();
-    const descriptor = this.runtime.descriptorAddress(selector);
-    const offset = words[entry] = this.#records.push({ entry, descriptor }) * Record.SIZE;
+    if (descriptor) {
+      for (let at = descriptor; at < descriptor + DESCRIPTOR_SIZE; at++) {
+        this.#storeMap[at] |= StoreMark.DESCRIPTOR;
+      }
+      this.stacks.noteMarks(descriptor, DESCRIPTOR_SIZE);
+    }
+    return this.#records.push({ entry, descriptor }) * Record.SIZE;
+  }
+
+  /** Records a segment register that has just been loaded, and whose window is up to date. */
+  remember(segment: number, use: number): void {
+    const words = this.#words, fields = segmentField(segment, 0) >> 2, window = windowOf(segment) >> 2;
+    const selector = words[fields + (SegmentField.SELECTOR >> 2)],
+      entry = (selectorsFor(use) >> 2) + selector;
+    if (words[entry] !== 0) return;
+    const offset = words[entry] = this.#watch(entry, this.runtime.descriptorAddress(selector));
     const record = (RECORDS + offset) >> 2, half = Record.WINDOW >> 2;
     words.copyWithin(record, fields, fields + half);
     words.copyWithin(record + half, window, window + half);
     words[record + half + (Window.RECORD >> 2)] = offset;
-    if (!descriptor) return;
-    for (let at = descriptor; at < descriptor + DESCRIPTOR_SIZE; at++) {
-      this.#storeMap[at] |= StoreMark.DESCRIPTOR;
-    }
-    this.stacks.noteMarks(descriptor, DESCRIPTOR_SIZE);
+    if (use >= SelectorUse.CLEAN_STACK) this.#cleanStacks.push(entry);
+  }
+
+  rememberRights(selector: number): void {
+    const descriptor = this.runtime.descriptorAddress(selector);
+    const rights = descriptor && this.#memory.getUint32(descriptor + 4, true) & RIGHTS_MASK;
+    if ((rights & SETTLED) !== SETTLED) return;
+    const entry = (selectorsFor(SelectorUse.RIGHTS) >> 2) + selector;
+    this.#watch(entry, descriptor);
+    this.#words[entry] = rights;
   }
 
   noteWrite(address: number, length: number): void {
@@ -92,9 +111,11 @@ export class SelectorCache {
       for (let offset = first & -DESCRIPTOR_SIZE; offset < end; offset += DESCRIPTOR_SIZE) {
         // One selector for each privilege level.
         const selector = offset + table * LOCAL;
-        for (let level = 0; level < 4; level++) {
-          this.#words[(DATA_SELECTORS >> 2) + selector + level] = 0;
-          this.#words[(CODE_SELECTORS >> 2) + selector + level] = 0;
+        for (let use = 0; use < SelectorUse.COUNT; use++) {
+          const entry = (selectorsFor(use) >> 2) + selector;
+          for (let level = 0; level < 4; level++) {
+            if (this.#words[entry + level]) this.#words[entry + level] = 0;
+          }
         }
       }
     }

@@ -1,4 +1,4 @@
-import { Address, type Assembler, RBP, RCX } from "./assembler.ts";
+import { Address, type Assembler, NO_DEADLINE, RBP, RCX } from "./assembler.ts";
 
 /** What JRCXZ reaches, less the jump over a landing and the longest instruction. */
 const REACH = 127 - 2 - 15;
@@ -33,7 +33,7 @@ export class SideExits {
   land(reachable: boolean): void {
     const { a } = this, ips = this.#ips, last = this.#count - 1;
     if (last < 0) return;
-    a.deadline = Infinity;
+    a.deadline = NO_DEADLINE;
     this.#count = 0;
     const over = reachable ? a.skip() : 0;
     for (let index = 0; index <= last; index++) {

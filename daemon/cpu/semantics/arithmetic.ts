@@ -27,6 +27,7 @@ const OPERATIONS: readonly Operation[] = [
 const TEST: Operation = { name: "test", source: "logic", apply: and, onlyFlags: true };
 
 const SETS_FLAGS: Traits = { writes: FlagGroup.ALL };
+const COMPARES: Traits = { ...SETS_FLAGS, targets: 0 };
 const UPDATES: Traits = { ...SETS_FLAGS, lockable: true };
 
 function meaningOf({ source, apply, onlyFlags }: Operation): Meaning {
@@ -46,7 +47,10 @@ function meaningOf({ source, apply, onlyFlags }: Operation): Meaning {
 function operationRows(index: number): Row[] {
   const operation = OPERATIONS[index], { name, source } = operation;
   const meaning = meaningOf(operation);
-  const plain = { ...SETS_FLAGS, reads: source === "adc" || source === "sbb" ? FlagGroup.CARRY : 0 };
+  const plain = {
+    ...operation.onlyFlags ? COMPARES : SETS_FLAGS,
+    reads: source === "adc" || source === "sbb" ? FlagGroup.CARRY : 0,
+  };
   const toMemory = { ...plain, lockable: !operation.onlyFlags };
   return [
     ...sizes(index * 8, `${name} E* G*`, meaning, toMemory),
@@ -112,15 +116,15 @@ function compareAndExchange8(x: Context, target: Operand): void {
 export const arithmeticRows: readonly Row[] = [
   ...forEach(8, operationRows),
   ...forEach(2, stepRows),
-  ...sizes(0x84, "test E* G*", meaningOf(TEST), SETS_FLAGS),
-  ...sizes(0xa8, "test A* I*", meaningOf(TEST), SETS_FLAGS),
-  ...forEach(2, (reg) => sizes(0xf6, "test E* I*", meaningOf(TEST), { ...SETS_FLAGS, reg })),
+  ...sizes(0x84, "test E* G*", meaningOf(TEST), COMPARES),
+  ...sizes(0xa8, "test A* I*", meaningOf(TEST), COMPARES),
+  ...forEach(2, (reg) => sizes(0xf6, "test E* I*", meaningOf(TEST), { ...COMPARES, reg })),
   ...sizes(0xf6, "not E*", (_, a) => a.modify((old) => truncate(not(old), a.size)), {
     lockable: true,
     reg: 2,
   }),
   ...sizes(0xf6, "neg E*", negate, { ...UPDATES, reg: 3 }),
-  ...sizes(0x1c0, "xadd E* G*", exchangeAndAdd, UPDATES),
+  ...sizes(0x1c0, "xadd E* G*", exchangeAndAdd, { ...UPDATES, targets: 2 }),
   ...sizes(0x1b0, "cmpxchg E* G*", compareAndExchange, UPDATES),
   row(0x1c7, "cmpxchg8b M", compareAndExchange8, { reg: 1, lockable: true, interpreted: true }),
 ];

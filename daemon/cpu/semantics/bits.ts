@@ -38,7 +38,7 @@ function scan(find: (value: Val) => Val): Meaning {
 export const bitRows: readonly Row[] = [
   ...forEach(4, (index) => {
     const [name, change] = TESTS[index];
-    const traits = { writes: FlagGroup.CARRY, lockable: change !== undefined };
+    const traits = { writes: FlagGroup.CARRY, lockable: change !== undefined, targets: change ? 1 : 0 };
     return [
       row(0x1a3 + index * 8, `${name} Ev Gv`, testBit(change, true), traits),
       row(0x1ba, `${name} Ev Ib`, testBit(change, false), { ...traits, reg: 4 + index }),

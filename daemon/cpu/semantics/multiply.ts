@@ -82,10 +82,10 @@ function divide(signed: boolean): Meaning {
 const writes = FlagGroup.ALL;
 
 export const multiplyRows: readonly Row[] = [
-  ...sizes(0xf6, "mul E*", multiplyAccumulator(false), { writes, reg: 4 }),
-  ...sizes(0xf6, "imul E*", multiplyAccumulator(true), { writes, reg: 5 }),
-  ...sizes(0xf6, "div E*", divide(false), { reg: 6 }),
-  ...sizes(0xf6, "idiv E*", divide(true), { reg: 7 }),
+  ...sizes(0xf6, "mul E*", multiplyAccumulator(false), { writes, reg: 4, targets: 0 }),
+  ...sizes(0xf6, "imul E*", multiplyAccumulator(true), { writes, reg: 5, targets: 0 }),
+  ...sizes(0xf6, "div E*", divide(false), { reg: 6, targets: 0 }),
+  ...sizes(0xf6, "idiv E*", divide(true), { reg: 7, targets: 0 }),
   row(0x69, "imul Gv Ev Iv", multiplyInto, { writes }),
   row(0x6b, "imul Gv Ev Is", multiplyInto, { writes }),
   row(0x1af, "imul Gv Ev", multiplyInto, { writes }),

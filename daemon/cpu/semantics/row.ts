@@ -33,7 +33,9 @@ export interface Traits {
   /** It may end with `attendIf` for a reason that looks at the flags, so they are live after it. */
   readonly attends?: boolean;
   readonly lockable?: boolean;
-  /** Rare, or it calls the host with all registers in place: compiled code leaves it to the interpreter. */
+  /** How many of its first operands it may write to: unless this says otherwise, one, or none if it jumps. */
+  readonly targets?: number;
+  /** Rare, or it calls the host with all registers in place: the JIT leaves it to the interpreter. */
   readonly interpreted?: boolean;
   /** But it is compiled while memory is hooked, since a `DirectHook` may take it. */
   readonly direct?: boolean;
@@ -53,6 +55,7 @@ export interface Row extends Traits {
   readonly flow: Flow;
   readonly reads: number;
   readonly writes: number;
+  readonly targets: number;
   readonly hasModRm: boolean;
 }
 
@@ -75,6 +78,7 @@ export function row(opcode: number, syntax: string, meaning: Meaning, traits: Tr
     writes: traits.writes ?? 0,
     counted: traits.counted,
     attends: traits.attends,
+    targets: traits.targets ?? (traits.flow ? 0 : Math.min(operands.length, 1)),
     lockable: traits.lockable,
     interpreted: traits.interpreted,
     direct: traits.direct,

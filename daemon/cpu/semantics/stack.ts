@@ -78,11 +78,13 @@ function leave(x: Context): void {
   stack.commit();
 }
 
+const ONLY_READS = { targets: 0 };
+
 export const stackRows: readonly Row[] = [
-  ...forEach(8, (reg) => [row(0x50 + reg, "push Zv", push), row(0x58 + reg, "pop Zv", pop)]),
-  row(0x68, "push Iv", push),
-  row(0x6a, "push Is", push),
-  row(0xff, "push Ev", push, { reg: 6 }),
+  ...forEach(8, (reg) => [row(0x50 + reg, "push Zv", push, ONLY_READS), row(0x58 + reg, "pop Zv", pop)]),
+  row(0x68, "push Iv", push, ONLY_READS),
+  row(0x6a, "push Is", push, ONLY_READS),
+  row(0xff, "push Ev", push, { ...ONLY_READS, reg: 6 }),
   row(0x8f, "pop Ev", pop, { reg: 0 }),
   ...forEach(4, (segment) => segmentRows(0x06 + segment * 8, segment)),
   ...segmentRows(0x1a0, Seg.FS),

@@ -2,14 +2,17 @@
 import { rowNamed } from "../../instruction_set.ts";
 import { Reg } from "../../layout.ts";
 import type { Access } from "../../semantics/context.ts";
-import { encodedLength, type OperandSpec, sizeOf } from "../../semantics/operands.ts";
+import { type OperandSpec, sizeOf } from "../../semantics/operands.ts";
 import type { Row } from "../../semantics/row.ts";
 import { NONE, Opcode, type Operand, RCX, type Width } from "../assembler.ts";
 import type { Emitter, Form } from "../emitter.ts";
 import { GUEST_CX, HOST_REGISTERS } from "../layout.ts";
 import { isHighByte, memoryOperand, readImmediate, registerField, rmField, settle } from "../operands.ts";
 
-const READ_ONLY = new Set(["cmp", "test", "bt", "mul", "imul"]);
+/** 0 for an operand of the operand size. */
+function fixedWidthOf(spec: OperandSpec): Width | 0 {
+  return spec[1] === "v" ? 0 : sizeOf(spec, 4);
+}
 
 /** Any row as one with a ModR/M byte: `rm` stands in the place of E, and `register` in that of G. */
 class Shape {
@@ -18,14 +21,16 @@ class Shape {
   readonly immediate: OperandSpec | undefined;
   readonly access: Access;
   readonly opcode: Opcode;
+  readonly #impliedRm: number;
   #withRegister: Opcode | undefined;
 
   constructor(readonly row: Row) {
-    const { operands, name } = row, find = (kind: RegExp) => operands.find((spec) => kind.test(spec));
+    const { operands } = row, find = (kind: RegExp) => operands.find((spec) => kind.test(spec));
     this.rm = find(/^[EOZ]/) ?? find(/^A/)!;
     this.register = operands.find((spec) => spec !== this.rm && /^[GA]/.test(spec));
+    this.#impliedRm = this.rm[0] === "O" ? NONE : this.rm[0] === "Z" ? row.opcode & 7 : Reg.AX;
     this.immediate = find(/^I/);
-    this.access = operands[0] === this.rm && !READ_ONLY.has(name) ? "write" : "read";
+    this.access = operands[0] === this.rm && row.targets > 0 ? "write" : "read";
     // Going by name also replaces the aliases that 64-bit mode lacks.
     this.opcode = new Opcode(row.condition === undefined ? this.#hostRow(this.immediate) : row);
   }
@@ -50,9 +55,8 @@ class Shape {
 
   /** The guest's register that `rm` names, or NONE for memory. */
   rmIndex(e: Emitter): number {
-    const kind = this.rm[0];
-    if (kind === "E") return e.instruction.address ? NONE : rmField(e);
-    return kind === "O" ? NONE : kind === "Z" ? this.row.opcode & 7 : Reg.AX;
+    if (this.row.hasModRm) return e.instruction.address ? NONE : rmField(e);
+    return this.#impliedRm;
   }
 }
 
@@ -79,11 +83,14 @@ export type Copy = (e: Emitter) => Operand;
 
 export function copyOf(row: Row): Copy {
   const shape = new Shape(row), { rm, register, immediate, access, opcode } = shape;
+  const fixedRmWidth = fixedWidthOf(rm),
+    fixedWidth = fixedWidthOf(register ?? rm),
+    isField = register?.[0] === "G";
+  const immediateWidth = immediate === "Is" ? 1 : immediate && fixedWidthOf(immediate);
   return (e) => {
     const { a, instruction } = e, { size } = instruction;
-    const rmWidth = sizeOf(rm, size), width = register ? sizeOf(register, size) : rmWidth;
-    const rmIndex = shape.rmIndex(e),
-      index = !register ? NONE : register[0] === "G" ? registerField(e) : Reg.AX;
+    const rmWidth = fixedRmWidth || size, width = fixedWidth || size;
+    const rmIndex = shape.rmIndex(e), index = isField ? registerField(e) : register ? Reg.AX : NONE;
     if (immediate && e.step.variedImmediate) {
       emitVaried(e, shape, width, rmIndex);
       return NONE;
@@ -97,7 +104,7 @@ export function copyOf(row: Row): Copy {
     }
     if (usesCx) a.mov(4, RCX, GUEST_CX);
     a.emit(opcode, width, field, operand);
-    if (immediate) a.immediate(encodedLength(immediate, size, false), instruction.immediate);
+    if (immediate) a.immediate(immediateWidth || size, instruction.immediate);
     if (usesCx) a.mov(4, GUEST_CX, RCX);
     return operand;
   };

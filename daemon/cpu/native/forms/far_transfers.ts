@@ -6,18 +6,23 @@ import type { Emitter, Form, Transfer } from "../emitter.ts";
 import { at, Context, directoryOf, Field, HOLD } from "../layout.ts";
 import { leavingRcx, readImmediate } from "../operands.ts";
 import { takeFlags } from "./flags.ts";
+import { checkTarget } from "./near_transfers.ts";
 import { farPointer, lookUpCodeSegment, readSelector, setCodeSegment } from "./segments.ts";
 import { unbalances } from "./stack.ts";
 
 const SPILL = at(Field.SPILL);
 
-function in16BitCode(form: Form, alsoProtected: boolean): Form {
-  const unfit = Context.CODE_32 | (alsoProtected ? 0 : Context.PROTECTED);
+/** The form is for 16-bit code, and for those of its instructions that `fits` accepts. */
+function in16BitCode(form: Form, fits: (e: Emitter) => boolean): Form {
   return (e) => {
-    if (e.instruction.size === 4 || e.assumes(unfit)) return e.interpret();
+    if (e.assumes(Context.CODE_32) || !fits(e)) return e.interpret();
     e.poll();
     form(e);
   };
+}
+
+function hasWordOperands(e: Emitter): boolean {
+  return e.instruction.size === 2;
 }
 
 /** Goes on at the offset in EBP, in the segment that `lookUpCodeSegment` has left in HOLD. */
@@ -51,27 +56,41 @@ export const jumpOrCallFar = in16BitCode((e) => {
   if (isKnown) a.movImmediate(4, RBP, immediate & 0xffff);
   else a.movzx(RBP, 2, SPILL);
   transferFar(e, calls ? "call" : "jump");
-}, true);
+}, hasWordOperands);
+
+/** The frame of a far return, whose offset is checked to be below 64 KiB. */
+function returnFrame(e: Emitter, items: number): Address {
+  const { size } = e.instruction, top = stackTop(e, size * items);
+  if (size === 2 && items === 2) return top;
+  const frame = leavingRcx(e, top);
+  if (size === 4) {
+    e.a.mov(4, HOLD, frame);
+    checkTarget(e, HOLD);
+  }
+  return frame;
+}
 
 function returnThrough(e: Emitter, frame: Address, released: number): void {
-  e.a.movzx(HOLD, 2, frame.plus(2));
+  e.a.movzx(HOLD, 2, frame.plus(e.instruction.size));
   e.a.movzx(RBP, 2, frame);
   lookUpCodeSegment(e);
   moveStack(e, released);
   transferFar(e, "return");
 }
 
-export const returnFar = in16BitCode((e) => {
-  const released = e.instruction.immediate & 0xffff;
-  if (unbalances(e, released)) return e.interpret();
-  returnThrough(e, stackTop(e, 4), 4 + released);
-}, true);
+export const returnFar = in16BitCode(
+  (e) => returnThrough(e, returnFrame(e, 2), 2 * e.instruction.size + (e.instruction.immediate & 0xffff)),
+  (e) => !unbalances(e, e.instruction.immediate),
+);
 
 export const returnFromInterrupt = in16BitCode((e) => {
-  const frame = leavingRcx(e, stackTop(e, 6));
-  takeFlags(e, frame.plus(4));
-  returnThrough(e, frame, 6);
-}, false);
+  const { size } = e.instruction, frame = returnFrame(e, 3);
+  // The flags change with their check, so CS's comes first, and cannot fail the second time.
+  e.a.movzx(HOLD, 2, frame.plus(size));
+  lookUpCodeSegment(e);
+  takeFlags(e, frame.plus(2 * size));
+  returnThrough(e, frame, 3 * size);
+}, () => true);
 
 export const interrupt = in16BitCode((e) => {
   const { a } = e;
@@ -88,4 +107,4 @@ export const interrupt = in16BitCode((e) => {
   a.movzx(RBP, 2, handler);
   a.movzx(HOLD, 2, handler.plus(2));
   transferFar(e, "call");
-}, false);
+}, (e) => hasWordOperands(e) && !e.assumes(Context.PROTECTED));

@@ -10,7 +10,7 @@ import { disableInterrupts, enableInterrupts, popFlags, pushFlags, setDirection 
 import { exchange, extension, loadAddress, swapBytes, translateByte } from "./moves.ts";
 import { divide, multiply } from "./multiply.ts";
 import { branch, branchOnCount, call, jump, returnNear } from "./near_transfers.ts";
-import { loadPointer, segmentForm } from "./segments.ts";
+import { loadAccessRights, loadPointer, segmentForm } from "./segments.ts";
 import { doubleShift, shift } from "./shifts.ts";
 import { enter, leave, popAll, popOperand, pushAll, pushOperand } from "./stack.ts";
 import { stringForm } from "./strings.ts";
@@ -40,6 +40,7 @@ const FAMILIES: readonly (readonly [names: string, make: (row: Row) => Form])[] 
   ["enter", always(enter)],
   ["leave", always(leave)],
   ["les lds lfs lgs", loadPointer],
+  ["lar", always(loadAccessRights)],
   ["j", always(branch)],
   ["loop loope loopne jcxz", always(branchOnCount)],
   ["jmp", always(jump)],
@@ -63,8 +64,7 @@ const interpreted: Form = (e) => e.interpret();
 const forms = new Map<Row, Form>();
 
 function makeForm(row: Row): Form {
-  if (row.interpreted) return interpreted;
-  if (x87Rows.includes(row)) return x87Form(row);
+  if (x87Rows.includes(row)) return row.interpreted ? interpreted : x87Form(row);
   const segment = Math.max(-1, ...row.operands.map(segmentOf));
   return segment >= 0 ? segmentForm(row, segment) : MAKERS.get(row.name)?.(row) ?? interpreted;
 }

@@ -42,7 +42,7 @@ export function branchOnCount(e: Emitter): void {
 }
 
 /** 16-bit code has only one page. */
-function checkTarget(e: Emitter, target: Register): void {
+export function checkTarget(e: Emitter, target: Register): void {
   if (e.instruction.size === 2 || e.assumes(Context.CODE_32)) return;
   e.a.lea(8, RCX, new Address(target, -PAGE_SIZE));
   e.leaveUnlessNegative();

@@ -1,20 +1,23 @@
-/** Segment registers. A load of SS changes what translations may assume, so it is the interpreter's. */
+/** Segment registers. */
 import { moveStack, pointAt, stackTop, windowField } from "../../access/native.ts";
-import { Seg } from "../../layout.ts";
+import { Flag, Seg } from "../../layout.ts";
 import { segmentOf } from "../../semantics/operands.ts";
 import type { Row } from "../../semantics/row.ts";
-import { type Address, RCX, type Register, type Width } from "../assembler.ts";
+import { type Address, AH, RCX, type Register, type Width } from "../assembler.ts";
 import type { Emitter, Form } from "../emitter.ts";
+import { editFlags } from "../host_flags.ts";
 import {
   at,
-  CODE_SELECTORS,
   Context,
-  DATA_SELECTORS,
   DS_POINTER,
   HOLD,
   HOST_REGISTERS,
   Record,
   RECORDS,
+  selectorsFor,
+  SelectorUse,
+  SS_POINTER,
+  stackUseOf,
   Window,
   windowOf,
 } from "../layout.ts";
@@ -30,9 +33,9 @@ const POINTER_LOADS: Readonly<Record<string, number>> = {
 
 /** The segment register that a row loads natively, if any. */
 export function segmentLoadedBy({ name, operands }: Row): number | undefined {
-  if (name === "callf" || name === "jmpf" || name === "retf") return Seg.CS;
+  if (name === "callf" || name === "jmpf" || name === "retf" || name === "iret") return Seg.CS;
   const segment = name === "mov" || name === "pop" ? segmentOf(operands[0]) : POINTER_LOADS[name] ?? -1;
-  return segment < 0 || segment === Seg.SS ? undefined : segment;
+  return segment < 0 ? undefined : segment;
 }
 
 /** Reads a segment register's selector, which may use RCX. */
@@ -41,15 +44,15 @@ export function readSelector(e: Emitter, segment: number, target: Register, widt
 }
 
 /** In protected mode, puts in ECX the offset of the record of the 16-bit selector in HOLD. That is a check. */
-function findRecord(e: Emitter, segment: number): void {
-  e.a.mov(4, RCX, at(segment === Seg.CS ? CODE_SELECTORS : DATA_SELECTORS, HOLD, 2));
+function findRecord(e: Emitter, use: number): void {
+  e.a.mov(4, RCX, at(selectorsFor(use), HOLD, 2));
   e.leaveIfZero();
 }
 
 /** Turns the 16-bit selector in HOLD into what stands for a code segment: in protected mode, its record. */
 export function lookUpCodeSegment(e: Emitter): void {
   if (!e.assumes(Context.PROTECTED)) return;
-  findRecord(e, Seg.CS);
+  findRecord(e, SelectorUse.CODE);
   e.a.mov(4, HOLD, RCX);
 }
 
@@ -64,12 +67,13 @@ function loadSegment(e: Emitter, segment: number): void {
     a.mov(4, window.plus(Window.SELECTOR), HOLD);
     return pointAt(e, segment, HOLD);
   }
-  findRecord(e, segment);
+  findRecord(e, segment === Seg.SS ? stackUseOf(e.image.context) : SelectorUse.DATA);
   const recorded = at(RECORDS + Record.WINDOW, RCX);
   for (let offset = 0; offset < Window.SIZE; offset += 16) {
     a.copy16(window.plus(offset), recorded.plus(offset));
   }
   if (segment === Seg.DS) a.mov(8, DS_POINTER, recorded.plus(Window.POINTER));
+  if (segment === Seg.SS) a.mov(8, SS_POINTER, recorded.plus(Window.POINTER));
 }
 
 /** The instruction's far pointer, at an address that leaves RCX free. */
@@ -107,10 +111,21 @@ export function segmentForm(row: Row, segment: number): Form {
   }
   return (e) => {
     const { size } = e.instruction;
-    if (segment === Seg.SS) return e.interpret();
+    // In real mode, nothing at hand tells whether the new stack is clean.
+    if (segment === Seg.SS && !e.assumes(Context.PROTECTED)) return e.interpret();
     if (row.name === "pop") e.a.movzx(HOLD, 2, stackTop(e, size));
     else readOperand(e, HOLD, 2);
     loadSegment(e, segment);
     if (row.name === "pop") moveStack(e, size);
   };
+}
+
+/** LAR, which some extenders run at every interrupt. */
+export function loadAccessRights(e: Emitter): void {
+  const { a, instruction: { address, size } } = e;
+  if (address || !e.assumes(Context.PROTECTED)) return e.interpret();
+  readOperand(e, HOLD, 2);
+  findRecord(e, SelectorUse.RIGHTS);
+  a.mov(size, HOST_REGISTERS[registerField(e)], RCX);
+  editFlags(a, () => a.binaryImmediate("or", 1, AH, Flag.ZERO));
 }
