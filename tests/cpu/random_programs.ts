@@ -17,6 +17,10 @@ const ROWS = ROWS_BY_OPCODE.flat().filter((row) => !UNREPEATABLE.test(row.name) 
 const isX87 = (row) => /^(f|wait)/.test(row.name);
 const X87 = ROWS.filter(isX87),
   INTEGER = ROWS.filter((row) => !isX87(row) && (!row.interpreted || row.name === "lar"));
+/** What compilers emit, and what the translator carries knowledge across. */
+const PLAIN = INTEGER.filter((row) =>
+  /^(mov|movzx|lea|push|pop|add|sub|cmp|test|and|inc|dec|j|call|ret)$/.test(row.name)
+);
 const BY_NAME = [...Map.groupBy(INTEGER, (row) => row.name).values()];
 const REGISTERS = ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi"] as const;
 const SEGMENT_PREFIXES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65];
@@ -41,7 +45,7 @@ export class RandomProgram {
     this.code32 = !this.real && random.below(2) === 0;
     // The last of these runs over the end of a segment, or of a page of 32-bit code.
     this.start = random.pick([0, 0x100, 0x100, 0x7f80, 0xffc0]);
-    this.#generate(8 + random.below(40), random.below(6) === 0);
+    this.#generate(8 + random.below(40), random.pick([X87, PLAIN, PLAIN, undefined, undefined]));
   }
 
   #selector(): number {
@@ -82,7 +86,8 @@ export class RandomProgram {
     if (row.opcode > 0xff) bytes[at++] = 0x0f;
     bytes[at++] = row.opcode;
     const mod = row.form === "register" ? 3 : random.below(row.form === "memory" ? 3 : 5);
-    bytes[at] = Math.min(mod, 3) << 6 | (row.reg ?? random.below(8)) << 3 | (row.rm ?? random.below(8));
+    bytes[at] = Math.min(mod, 3) << 6 | (row.reg ?? random.below(8)) << 3 |
+      (row.rm ?? (random.below(2) ? 6 : random.below(8)));
     bytes[at + 1] = random.next();
     const instruction = decode(bytes, 0, this.code32);
     if (!instruction || UNREPEATABLE.test(instruction.row.name)) return undefined;
@@ -106,18 +111,23 @@ export class RandomProgram {
     return this.random.pick(this.real ? [0x1000, 0x1000, 0x1000, 0x1001] : [7, 7, 0x17, this.#selector()]);
   }
 
-  #generate(count: number, withX87: boolean): void {
+  #generate(count: number, favoured): void {
     const { random, code } = this, size = this.code32 ? 4 : 2;
     const jumps: { end: number; size: number; relative: boolean }[] = [];
     const push = (value: number) =>
       code.push(0x68, value & 0xff, value >> 8 & 0xff, ...size === 4 ? [0, 0] : []);
     while (this.#starts.length < count) {
-      const row = withX87 && random.below(2)
-        ? random.pick(X87)
-        : random.pick(random.below(12) === 0 ? ROWS : random.below(2) ? INTEGER : random.pick(BY_NAME));
+      const any = random.below(12) === 0 ? ROWS : random.below(2) ? INTEGER : random.pick(BY_NAME);
+      const row = random.pick(favoured && random.below(8) < (favoured === X87 ? 4 : 7) ? favoured : any);
       const bytes = this.#instruction(row);
       if (!bytes) continue;
       this.#starts.push(code.length);
+      // Short loops that end: sub di, 1; test di, 3; jnz back
+      if (this.#starts.length > 4 && random.below(14) === 0) {
+        code.push(0x83, 0xef, 1, 0xf7, 0xc7, 3, ...new Array(size - 1).fill(0), 0x75);
+        code.push(this.#starts.at(-2 - random.below(3))! - code.length - 1);
+      }
+      if (random.below(30) === 0) code.push(...random.pick([[0x4c, 0x4c], [0x44, 0x44], [0x44, 0x4c, 0x4c]]));
       // Most returns have somewhere to go, and most segment loads something to load.
       if (row.name === "iret") push(random.next() & 0x0ed5);
       if (row.flow === "farReturn") push(this.#codeSelector());

@@ -1,19 +1,21 @@
 /**
  * Every address that native code makes from a guest's value is made here.
  *
- * The checks keep the flags. To test `value < bound`, they add the negated bound to the value in RCX, and leave
+ * The checks keep the flags, unless `FlagKeeper` has freed them. To test `value < bound`, they add the negated bound to the value in RCX, and leave
  * unless the sum is negative. Between instructions the upper halves of the guest's registers are zero.
  */
 import { registersWritten } from "../decoder.ts";
 import { GUEST, GUEST_SIZE, Reg, Seg, State, STORE_MAP } from "../layout.ts";
-import { Address, NONE, RBP, RCX, type Register, type Width } from "../native/assembler.ts";
+import { Address, Condition, NONE, RBP, RCX, type Register, type Width } from "../native/assembler.ts";
 import type { Emitter } from "../native/emitter.ts";
 import {
   at,
   Context,
   DS_POINTER,
   GUEST_SP,
+  HOST_REGISTERS,
   IS_EVEN,
+  IS_ZERO,
   Record,
   RECORDS,
   Slab,
@@ -23,6 +25,8 @@ import {
   Window,
   windowOf,
 } from "../native/layout.ts";
+import { Kind } from "../native/plain_steps.ts";
+import type { Step } from "../native/trace_reader.ts";
 import type { Access } from "../semantics/context.ts";
 
 const REAL_SEGMENT_SIZE = 0x1_0000;
@@ -63,24 +67,31 @@ function inSegment(e: Emitter, segment: number, { base, displacement }: Address)
   return new Address(pointer, displacement, base);
 }
 
+/** Leaves unless `offset + beyond`, which must be below 2^32, is below a constant. */
+function checkBelow(e: Emitter, offset: Register, beyond: number, bound: number): void {
+  if (e.flags.areFree) {
+    e.a.binaryImmediate("cmp", 4, offset, bound - beyond);
+    return e.leaveIf(Condition.NOT_BELOW);
+  }
+  e.a.lea(8, RCX, new Address(offset, beyond - bound));
+  e.leaveUnlessNegative();
+}
+
 /** A real-mode segment lies inside the guest's memory, whatever its selector. Only its end needs a check. */
-function locateReal(e: Emitter, segment: number, sum: Address, wide: boolean, bytes: number): Address {
+function checkReal(e: Emitter, sum: Address, wide: boolean, bytes: number): Address {
   const { a } = e;
-  if (bytes === 2 && !wide && (sum.base !== NONE || sum.index !== NONE)) {
+  if (bytes === 2 && !wide && (sum.base !== NONE || sum.index !== NONE) && !e.flags.areFree) {
     // The offset of the word's second byte wraps round to zero exactly when the word does not fit.
     a.lea(4, RCX, sum.plus(1));
     a.movzx(RCX, 2, RCX);
     e.leaveIfZero();
-    return inSegment(e, segment, new Address(RCX, -1));
+    return new Address(RCX, -1);
   }
   const offset = reduce(e, sum, wide);
   if (offset.base === NONE) {
     if (offset.displacement + bytes > REAL_SEGMENT_SIZE) e.interpret();
-  } else if (bytes > 1 || wide) {
-    a.lea(8, RCX, offset.plus(bytes - 1 - REAL_SEGMENT_SIZE));
-    e.leaveUnlessNegative();
-  }
-  return inSegment(e, segment, offset);
+  } else if (bytes > 1 || wide) checkBelow(e, offset.base, bytes - 1, REAL_SEGMENT_SIZE);
+  return offset;
 }
 
 function boundOf(e: Emitter, segment: number, wide: boolean, access: Access): Address {
@@ -105,7 +116,7 @@ function overhang(wide: boolean, bytes: number): number {
   return wide ? Math.max(0, bytes - WIDE_ACCESS) : bytes - 1;
 }
 
-function locateProtected(
+function checkProtected(
   e: Emitter,
   segment: number,
   sum: Address,
@@ -113,12 +124,43 @@ function locateProtected(
   bytes: number,
   access: Access,
 ): Address {
-  const offset = reduce(e, sum, wide);
-  e.a.movsxd(RCX, boundOf(e, segment, wide, access));
-  e.a.lea(8, RCX, new Address(RCX, offset.displacement + overhang(wide, bytes), offset.base));
-  if (wide && bytes > WIDE_ACCESS) leaveUnlessTopByte(e);
+  const { a } = e, offset = reduce(e, sum, wide), beyond = offset.displacement + overhang(wide, bytes);
+  a.movsxd(RCX, boundOf(e, segment, wide, access));
+  if (e.flags.areFree && (beyond === 0) !== (offset.base === NONE)) {
+    if (beyond === 0) a.binary("add", 8, RCX, offset.base);
+    else a.binaryImmediate("add", 8, RCX, beyond);
+    e.leaveIf(Condition.NOT_SIGN);
+    return offset;
+  }
+  a.lea(8, RCX, new Address(RCX, beyond, offset.base));
+  if (wide && bytes > WIDE_ACCESS && !e.flags.areFree) leaveUnlessTopByte(e);
   else e.leaveUnlessNegative();
-  return inSegment(e, segment, offset);
+  return offset;
+}
+
+/** Checks an access against its segment, unless an earlier check has covered it, and gives its offset. */
+function checkOffset(
+  e: Emitter,
+  segment: number,
+  sum: Address,
+  wide: boolean,
+  bytes: number,
+  access: Access,
+): Address {
+  const isProtected = e.assumes(Context.PROTECTED), writes = access === "write";
+  // This check is too cheap to share.
+  if (!isProtected && !wide) return checkReal(e, sum, wide, bytes);
+  if (sum.base === NONE && !wide) sum = new Address(NONE, sum.displacement & 0xffff, sum.index);
+  if (e.proofs.covers(segment, sum, wide, bytes, writes)) return reduce(e, sum, wide);
+  const { base, index, displacement: low } = sum;
+  const proof = { segment, base, wide, low, high: low + bytes, writable: writes, lastStep: e.index };
+  const isShared = index === NONE && (base === NONE ? low >= 0 : HOST_REGISTERS.includes(base)) &&
+    Math.abs(low) < GUEST_SIZE && e.proofs.propose(proof, e.steps, e.index, e.assumes(Context.STACK_32));
+  const start = new Address(base, proof.low, index, sum.scale), length = proof.high - proof.low;
+  const offset = isProtected
+    ? checkProtected(e, segment, start, wide, length, proof.writable ? "write" : "read")
+    : checkReal(e, start, wide, length);
+  return isShared ? offset.plus(low - proof.low) : offset;
 }
 
 /** Here a bound is not negated, counts from the segment's lowest offset, and says nothing of where memory ends. */
@@ -154,9 +196,18 @@ function checkStore(e: Emitter, address: Address, bytes: number): Address {
     address = new Address(RBP);
   }
   for (let done = 0; done < bytes; done += 4) {
-    a.movzx(RCX, Math.min(bytes - done, 4) as Width, address.plus(STORE_MAP - GUEST + done));
-    a.lea(8, RCX, new Address(RCX, -1));
-    e.leaveUnlessNegative();
+    const width = Math.min(bytes - done, 4) as Width, marks = address.plus(STORE_MAP - GUEST + done);
+    if (e.flags.areFree) {
+      a.binaryImmediate("cmp", width, marks, 0);
+      e.leaveIf(Condition.NOT_EQUAL);
+      continue;
+    }
+    a.movzx(RCX, width, marks);
+    if (width === 4) checkBelow(e, RCX, 0, 1);
+    else {
+      a.movzx(RCX, 1, at(IS_ZERO, RCX));
+      e.leaveIfZero();
+    }
   }
   return address;
 }
@@ -173,18 +224,16 @@ export function locate(
   bytes: number,
   access: Access,
 ): Address {
-  const check = !e.assumes(Context.PROTECTED)
-    ? locateReal
-    : e.assumes(Context.WRAPPING)
-    ? locateWrapping
-    : locateProtected;
-  const address = check(e, segment, sum, wide, bytes, access);
+  const address = e.assumes(Context.WRAPPING)
+    ? locateWrapping(e, segment, sum, wide, bytes, access)
+    : inSegment(e, segment, checkOffset(e, segment, sum, wide, bytes, access));
   const isSafe = access !== "write" || (segment === Seg.SS && e.assumes(Context.CLEAN_STACK));
   return isSafe ? address : checkStore(e, address, bytes);
 }
 
 export function moveStack(e: Emitter, bytes: number): void {
   e.a.lea(e.assumes(Context.STACK_32) ? 4 : 2, GUEST_SP, new Address(GUEST_SP, bytes));
+  e.proofs.noteStackMove(bytes, e.assumes(Context.STACK_32));
 }
 
 /** The bytes at the top of the stack. The address may use RCX and RBP. */
@@ -195,6 +244,9 @@ export function stackTop(e: Emitter, bytes: number): Address {
 
 /** The bytes that a push would write. */
 export function stackRoom(e: Emitter, bytes: number): Address {
+  if (bytes === 2 && e.assumes(Context.EVEN_STACK)) {
+    return checkStore(e, inSegment(e, Seg.SS, reduce(e, new Address(GUEST_SP, -bytes), false)), bytes);
+  }
   return locate(e, Seg.SS, new Address(GUEST_SP, -bytes), e.assumes(Context.STACK_32), bytes, "write");
 }
 
@@ -217,10 +269,24 @@ function stackPointerWritten({ instruction, step }: Emitter): number {
   return adds && size === 2 && immediate % 2 === 0 ? 0 : size;
 }
 
+function stepsStackPointer(step: Step | undefined): boolean {
+  const instruction = step?.instruction;
+  return instruction?.size === 2 && /^(inc|dec)$/.test(instruction.row.name) &&
+    registersWritten(instruction) === 1 << Reg.SP;
+}
+
+/** Whether a step is the second of `dec sp; dec sp`, or the like, between which SP is odd. Compilers emit these. */
+export function mendsStackPointer(e: Emitter, index: number): boolean {
+  if (!e.assumes(Context.EVEN_STACK) || e.steps[index]?.effects.kind !== Kind.OTHER) return false;
+  return !e.steps[index].isTarget && stepsStackPointer(e.steps[index]) &&
+    stepsStackPointer(e.steps[index - 1]) &&
+    !mendsStackPointer(e, index - 1);
+}
+
 /** Keeps the promise of `Context.EVEN_STACK`: leaves after an instruction that has broken it. */
 export function checkStackPointer(e: Emitter): void {
   const { a } = e, width = stackPointerWritten(e);
-  if (width === 0) return;
+  if (width === 0 || mendsStackPointer(e, e.index) || mendsStackPointer(e, e.index + 1)) return;
   a.movzx(RCX, 1, GUEST_SP);
   a.movzx(RCX, 1, at(IS_EVEN, RCX));
   e.leaveIfZero(e.nextIp);

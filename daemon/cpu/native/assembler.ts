@@ -42,6 +42,7 @@ export const Condition = {
   NOT_BELOW: 3,
   EQUAL: 4,
   NOT_EQUAL: 5,
+  ABOVE: 7,
   SIGN: 8,
   NOT_SIGN: 9,
 } as const;
@@ -81,9 +82,9 @@ function conditional(syntax: string): Opcode[] {
   return Array.from({ length: 16 }, (_, condition) => new Opcode({ ...row, opcode: row.opcode + condition }));
 }
 
-const BINARY = tableOf(["add", "or", "and", "sub", "xor", "cmp", "mov"], (name) => ({
+const BINARY = tableOf(["add", "or", "and", "sub", "xor", "cmp", "test", "mov"], (name) => ({
   store: sized(`${name} E* G*`),
-  load: sized(`${name} G* E*`),
+  load: sized(name === "test" ? "test E* G*" : `${name} G* E*`),
   immediate: sized(`${name} E* I*`),
 }));
 const UNARY = tableOf(["not", "neg", "div", "idiv"], (name) => sized(`${name} E*`));

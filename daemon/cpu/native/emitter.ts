@@ -1,10 +1,13 @@
-import type { Instruction } from "../decoder.ts";
+import { Proofs } from "../access/proofs.ts";
+import { type Instruction, relativeTarget } from "../decoder.ts";
 import { State } from "../layout.ts";
 import type { Arena } from "./arena.ts";
-import { Address, type Assembler, RBP, RCX, RSP } from "./assembler.ts";
+import { Address, type Assembler, Condition, RBP, RCX, RSP } from "./assembler.ts";
+import { FlagKeeper } from "./flag_keeper.ts";
 import type { Gateway } from "./gateway.ts";
 import type { Image } from "./image.ts";
 import { at, CODE, Context, DEBT, directoryOf, Exit, Field, HOLD, PAGE_SIZE, Slab, SLABS } from "./layout.ts";
+import { Kind } from "./plain_steps.ts";
 import { SideExits } from "./side_exits.ts";
 import type { Step } from "./trace_reader.ts";
 
@@ -23,6 +26,8 @@ export type Transfer = "jump" | "call" | "return";
 export class Emitter {
   readonly a: Assembler;
   readonly exits: SideExits;
+  readonly flags = new FlagKeeper();
+  readonly proofs = new Proofs();
   image!: Image;
   steps: readonly Step[] = [];
   index = 0;
@@ -30,8 +35,12 @@ export class Emitter {
   instruction!: Instruction;
   /** Pairs of a jump's site and the offset that it is to lead to. */
   jumps: number[] = [];
+  /** The branch whose poll has been made ahead of it. */
+  polledStep: Step | undefined;
   /** The first step that has not been counted against the budget. */
   #uncharged = 0;
+  /** Where the present step's checks lead while they use the flags, or 0. */
+  #coldExit = 0;
 
   constructor(readonly arena: Arena) {
     this.a = arena.hot;
@@ -45,12 +54,14 @@ export class Emitter {
   begin(image: Image, steps: readonly Step[]): void {
     this.image = image;
     this.steps = steps;
-    this.jumps = [];
+    this.flags.begin();
+    this.proofs.clear();
     this.#uncharged = 0;
   }
 
   select(index: number): void {
     this.index = index;
+    this.#coldExit = 0;
     this.step = this.steps[index];
     this.instruction = this.step.instruction;
   }
@@ -70,17 +81,36 @@ export class Emitter {
 
   /** Hands the instruction to the interpreter. */
   interpret(): void {
+    this.flags.restore(this.a);
     this.a.movImmediate(4, RBP, this.ip);
     this.a.jump(this.gateway.leaveToInterpret);
     this.exits.land(false);
   }
 
+  /** Leaves by the host's flags, which must be free. */
+  leaveIf(condition: number): void {
+    const { cold } = this.arena;
+    if (this.#coldExit === 0) {
+      this.#coldExit = cold.position;
+      this.flags.restore(cold);
+      cold.movImmediate(4, RBP, this.ip);
+      cold.jump(this.gateway.leaveForCheck);
+    }
+    this.a.jumpIf(condition, this.#coldExit);
+  }
+
   leaveIfZero(ip: number = this.ip): void {
-    this.exits.add(ip, 8);
+    if (!this.flags.areFree) return this.exits.add(ip, 8);
+    this.a.binary("test", 4, RCX, RCX);
+    this.leaveIf(Condition.EQUAL);
   }
 
   /** RCX must be below 2^32, so that its upper half is zero unless it is negative. */
   leaveUnlessNegative(ip: number = this.ip): void {
+    if (this.flags.areFree) {
+      this.a.binary("test", 8, RCX, RCX);
+      return this.leaveIf(Condition.NOT_SIGN);
+    }
     this.a.swapBytes(8, RCX);
     this.exits.add(ip, 4);
   }
@@ -91,15 +121,33 @@ export class Emitter {
     this.#uncharged = end;
   }
 
+  /** A loop that starts at this IP is charged as a whole each time round. */
+  #chargeFrom(loopStart: number | undefined): void {
+    if (loopStart === undefined || this.assumes(Context.PACED)) return;
+    const first = this.steps.findIndex(({ offset }) => offset === loopStart - this.image.pageStart);
+    if (first >= 0) this.#uncharged = first;
+  }
+
   /** Leaves if the budget is spent. Every way round a loop has a jump back or an indirect one, and so a poll. */
   poll(loopStart?: number): void {
-    if (loopStart !== undefined && !this.assumes(Context.PACED)) {
-      const first = this.steps.findIndex(({ offset }) => offset === loopStart - this.image.pageStart);
-      if (first >= 0) this.#uncharged = first;
-    }
+    if (this.polledStep === this.step) return;
+    this.#chargeFrom(loopStart);
     this.charge(this.index + 1);
     this.a.mov(8, RCX, DEBT);
     this.leaveUnlessNegative();
+  }
+
+  /** To be called between the checks and the operation of a step that sets all flags: a poll is cheapest there. */
+  pollAhead(): void {
+    const branch = this.steps[this.index + 1];
+    if (branch?.effects.kind !== Kind.BRANCH || branch.isTarget || this.assumes(Context.PACED)) return;
+    const target = relativeTarget(branch.instruction, this.nextIp);
+    if (target > this.nextIp) return;
+    this.#chargeFrom(target);
+    this.a.binaryImmediate("add", 8, DEBT, this.index + 2 - this.#uncharged);
+    this.#uncharged = this.index + 2;
+    this.leaveIf(Condition.NOT_SIGN);
+    this.polledStep = branch;
   }
 
   #isInPage(ip: number): boolean {

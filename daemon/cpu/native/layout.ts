@@ -178,6 +178,8 @@ export const CODE = take(CODE_SIZE), WRITABLE_CODE = take(CODE_SIZE);
 export const FPU_IMAGE = take(0x100), IS_EVEN = take(0x100);
 /** The host address of the guest's memory. */
 export const GUEST_ADDRESS = take(0xfe00);
+/** For each word, whether it is zero. */
+export const IS_ZERO = take(0x1_0000);
 /** From here on, zeroing everything forgets all translations. */
 export const TABLES = end;
 /** For each `SelectorUse` and selector, a dword: the offset of its record, or 0. */

@@ -13,6 +13,7 @@ import {
   Field,
   GUEST_ADDRESS,
   IS_EVEN,
+  IS_ZERO,
   PAGE_SIZE,
   TABLES,
   TABLES_END,
@@ -40,6 +41,7 @@ export function mapNativeCode(buffer: ArrayBuffer): string | undefined {
   if (refusal) return `the host forbids executable memory (${refusal})`;
   avoidHugePages(new Uint8Array(buffer, TABLES, TABLES_END - TABLES));
   new Uint16Array(buffer, IS_EVEN, 0x80).fill(1);
+  new Uint8Array(buffer, IS_ZERO, 1).fill(1);
   new DataView(buffer).setBigInt64(GUEST_ADDRESS, BigInt(addressOf(new Uint8Array(buffer, GUEST, 1))), true);
 }
 

@@ -5,9 +5,11 @@ import type { Row } from "../semantics/row.ts";
 import type { Image } from "./image.ts";
 import type { CodePage } from "./image_cache.ts";
 import { Context, PAGE_SIZE } from "./layout.ts";
+import { type Effects, effectsOf } from "./plain_steps.ts";
 
 export interface Step {
   readonly instruction: Instruction;
+  readonly effects: Effects;
   /** Its offset in the page, and that of the next. */
   readonly offset: number;
   readonly next: number;
@@ -46,6 +48,7 @@ function stepAt(image: Image, offset: number, instruction: Instruction): Step {
   const next = offset + instruction.length, immediates = immediateStart({ offset, instruction });
   return {
     instruction,
+    effects: effectsOf(instruction),
     offset,
     next,
     variedDisplacement: hasChanged(image, offset + instruction.headLength, immediates),

@@ -2,19 +2,41 @@
  * Translates guest code to x86-64, a trace at a time and at first sight. docs/jit.md has a worked example.
  *
  * The guest's registers and flags are in the host's at every instruction, so most instructions become themselves
- * behind an address check, and any of them can be entered from anywhere.
+ * behind an address check, and most can be entered from anywhere.
  */
-import { checkStackPointer } from "../access/native.ts";
+import { checkStackPointer, mendsStackPointer } from "../access/native.ts";
 import type { Arena } from "./arena.ts";
 import { Emitter } from "./emitter.ts";
+import { recipeOf } from "./flag_keeper.ts";
 import { formOf } from "./forms/mod.ts";
+import { continuesRun } from "./forms/x87.ts";
 import type { Image, Trace } from "./image.ts";
 import type { CodePage } from "./image_cache.ts";
 import { Context } from "./layout.ts";
+import { Kind } from "./plain_steps.ts";
 import { goesOn, immediateStart, readTrace, type Step } from "./trace_reader.ts";
 
 /** The size of a far pointer's segment, which is as good as always relocated, and so is never built in. */
 const SELECTOR_SIZE = 2;
+
+const LONGEST_LOOP = 24;
+
+interface Loop {
+  /** That of the jump back. */
+  readonly site: number;
+  readonly steps: readonly Step[];
+}
+
+/** The steps of a short loop whose first checks would gain from knowing the flags of its last comparison. */
+function loopEndingAt(steps: readonly Step[], last: number, start: number): Step[] | undefined {
+  if (last === 0 || start >= steps[last].offset || steps[last].effects.kind !== Kind.BRANCH) return undefined;
+  const first = steps.findIndex(({ offset }) => offset === start);
+  if (first < 0 || last - first > LONGEST_LOOP || !recipeOf(steps[last - 1])) return undefined;
+  const body = steps.slice(first, last + 1);
+  const firstCheck = body.find(({ effects }) => effects.usesMemory || effects.kind !== Kind.MOVE)!.effects;
+  if (!firstCheck.usesMemory || body.some(({ effects }) => effects.kind === Kind.OTHER)) return undefined;
+  return body.map((step) => ({ ...step, isTarget: false }));
+}
 
 export class Translator {
   readonly #e: Emitter;
@@ -27,31 +49,70 @@ export class Translator {
   translate(page: CodePage, image: Image): Trace | undefined {
     const steps = readTrace(this.memory, page, image), e = this.#e, codeStart = e.a.position;
     if (steps.length === 0) return undefined;
-    e.begin(image, steps);
-    for (let index = 0; index < steps.length; index++) {
-      e.select(index);
-      this.#emitStep();
-      this.#noteBytes(image, page.origin, e.step);
-    }
-    if (goesOn(e.instruction.row)) {
-      if (e.assumes(Context.PACED)) e.charge(steps.length);
-      e.transferTo(e.nextIp);
-      e.exits.land(false);
-    }
+    e.jumps = [];
+    const loops = this.#emitSteps(image, steps);
+    for (const { site, steps } of loops) this.#emitLoop(image, site, steps);
+    for (const step of steps) this.#noteBytes(image, page.origin, step);
     this.#link();
-    const trace = { start: page.offset, end: e.step.next, codeStart, codeEnd: e.a.position };
+    const trace = { start: page.offset, end: steps[steps.length - 1].next, codeStart, codeEnd: e.a.position };
     image.add(trace);
     return trace;
   }
 
-  #emitStep(): void {
-    const e = this.#e, { row } = e.instruction, paced = e.assumes(Context.PACED);
-    if (paced && e.step.isTarget) e.charge(e.index);
-    e.image.entries[e.step.offset] = e.a.position;
-    if (paced && row.flow !== "next") e.charge(e.index + 1);
+  #emitSteps(image: Image, steps: readonly Step[]): Loop[] {
+    const e = this.#e, loops: Loop[] = [];
+    e.begin(image, steps);
+    for (let index = 0; index < steps.length; index++) {
+      const jumps = e.jumps.length, entry = this.#emitStep(index);
+      if (entry) image.entries[e.step.offset] = entry;
+      const body = entry || e.jumps.length === jumps
+        ? undefined
+        : loopEndingAt(steps, index, e.jumps[jumps + 1]);
+      if (body) loops.push({ site: e.jumps.splice(jumps)[0], steps: body });
+    }
+    this.#goOn();
+    return loops;
+  }
+
+  /** A second copy of a loop, for its turns after the first. It starts with flags that it knows how to make. */
+  #emitLoop(image: Image, site: number, steps: readonly Step[]): void {
+    const e = this.#e, start = e.a.position;
+    e.a.land(site);
+    e.begin(image, steps);
+    e.flags.begin(recipeOf(steps[steps.length - 2]));
+    for (let index = 0; index < steps.length; index++) this.#emitStep(index);
+    e.a.land(e.jumps.splice(-2)[0], start);
+    this.#goOn();
+  }
+
+  /** Gives the step's entry, or 0 if its code counts on the steps before it. */
+  #emitStep(index: number): number {
+    const e = this.#e, paced = e.assumes(Context.PACED);
+    e.select(index);
+    const { step } = e, { row } = step.instruction;
+    if (step.isTarget) e.proofs.clear();
+    const needsFlags = e.flags.beforeStep(e.a, e.steps, index);
+    if (paced && step.isTarget) e.charge(index);
+    const isEntry = !needsFlags && e.proofs.isEmpty && e.polledStep !== step &&
+      !mendsStackPointer(e, index) && !continuesRun(e, index);
+    const start = e.a.position;
+    if (paced && row.flow !== "next") e.charge(index + 1);
     formOf(row)(e);
+    e.flags.afterStep(step);
+    e.proofs.afterStep(step, index);
     if (e.assumes(Context.EVEN_STACK)) checkStackPointer(e);
     if (!goesOn(row)) e.exits.land(false);
+    return isEntry ? start : 0;
+  }
+
+  /** Ends the code for some steps with a jump to whatever follows them. */
+  #goOn(): void {
+    const e = this.#e;
+    if (!goesOn(e.instruction.row)) return;
+    e.flags.restore(e.a);
+    if (e.assumes(Context.PACED)) e.charge(e.steps.length);
+    e.transferTo(e.nextIp);
+    e.exits.land(false);
   }
 
   #link(): void {

@@ -8,6 +8,7 @@ import { NONE, Opcode, type Operand, RCX, type Width } from "../assembler.ts";
 import type { Emitter, Form } from "../emitter.ts";
 import { GUEST_CX, HOST_REGISTERS } from "../layout.ts";
 import { isHighByte, memoryOperand, readImmediate, registerField, rmField, settle } from "../operands.ts";
+import { Kind } from "../plain_steps.ts";
 
 /** 0 for an operand of the operand size. */
 function fixedWidthOf(spec: OperandSpec): Width | 0 {
@@ -102,6 +103,7 @@ export function copyOf(row: Row): Copy {
       field = Math.max(index, 0);
       usesCx = isInCx(rmIndex, rmWidth) || isInCx(index, width);
     }
+    if (e.step.effects.kind === Kind.SETS_FLAGS) e.pollAhead();
     if (usesCx) a.mov(4, RCX, GUEST_CX);
     a.emit(opcode, width, field, operand);
     if (immediate) a.immediate(immediateWidth || size, instruction.immediate);

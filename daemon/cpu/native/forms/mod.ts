@@ -1,7 +1,6 @@
 /** The native form of each row, by its name. A row without one is left to the interpreter. */
 import { segmentOf } from "../../semantics/operands.ts";
 import type { Row } from "../../semantics/row.ts";
-import { x87Rows } from "../../x87/mod.ts";
 import type { Form } from "../emitter.ts";
 import { scanBits, testBit } from "./bits.ts";
 import { copyOf, plainCopyOf } from "./copies.ts";
@@ -14,7 +13,7 @@ import { loadAccessRights, loadPointer, segmentForm } from "./segments.ts";
 import { doubleShift, shift } from "./shifts.ts";
 import { enter, leave, popAll, popOperand, pushAll, pushOperand } from "./stack.ts";
 import { stringForm } from "./strings.ts";
-import { x87Form } from "./x87.ts";
+import { isX87, x87Form } from "./x87.ts";
 
 const always = (form: Form) => (): Form => form;
 
@@ -64,7 +63,7 @@ const interpreted: Form = (e) => e.interpret();
 const forms = new Map<Row, Form>();
 
 function makeForm(row: Row): Form {
-  if (x87Rows.includes(row)) return row.interpreted ? interpreted : x87Form(row);
+  if (isX87(row)) return row.interpreted ? interpreted : x87Form(row);
   const segment = Math.max(-1, ...row.operands.map(segmentOf));
   return segment >= 0 ? segmentForm(row, segment) : MAKERS.get(row.name)?.(row) ?? interpreted;
 }

@@ -1,17 +1,32 @@
 /** The x87's instructions, on the host's FPU. */
 import { Seg } from "../../layout.ts";
 import type { Row } from "../../semantics/row.ts";
-import { controlRows } from "../../x87/control_rows.ts";
+import { x87Rows } from "../../x87/mod.ts";
+import { valueRows } from "../../x87/rows.ts";
 import { Fpu } from "../../x87/state.ts";
 import { Opcode, RBP, RCX } from "../assembler.ts";
 import type { Emitter, Form } from "../emitter.ts";
 import { at, Field, Slab, SLABS } from "../layout.ts";
 import { dataSegment, memoryOperand, offsetOf, rmField } from "../operands.ts";
+import { Kind } from "../plain_steps.ts";
 import { readSelector } from "./segments.ts";
 
 const STORES = /^f(n?st|ist|bstp)/;
 /** It also resets the pointers, which are not in the host's FPU. */
 const RESET = "fninit";
+
+const X87_ROWS: ReadonlySet<Row> = new Set(x87Rows), VALUE_ROWS: ReadonlySet<Row> = new Set(valueRows);
+
+export function isX87(row: Row): boolean {
+  return X87_ROWS.has(row);
+}
+
+/** Whether a step comes straight after another that has noted the code segment. */
+export function continuesRun({ steps }: Emitter, index: number): boolean {
+  const { instruction: { row }, effects, isTarget } = steps[index];
+  return effects.kind === Kind.OTHER && index > 0 && !isTarget && VALUE_ROWS.has(row) &&
+    VALUE_ROWS.has(steps[index - 1].instruction.row);
+}
 
 /** The host runs with the guest's masks. So that it never faults, nothing runs while an exception is pending. */
 function attend(e: Emitter): void {
@@ -28,10 +43,12 @@ function attend(e: Emitter): void {
 function notePointers(e: Emitter): void {
   const { a, instruction: { address, address32 } } = e;
   a.movImmediate(4, at(Fpu.CODE_OFFSET), e.ip);
-  readSelector(e, Seg.CS, RCX);
-  a.mov(4, at(Fpu.CODE_SELECTOR), RCX);
-  a.mov(4, RCX, at(SLABS + e.image.slab + Slab.BASE));
-  a.mov(4, at(Fpu.CODE_BASE), RCX);
+  if (!continuesRun(e, e.index)) {
+    readSelector(e, Seg.CS, RCX);
+    a.mov(4, at(Fpu.CODE_SELECTOR), RCX);
+    a.mov(4, RCX, at(SLABS + e.image.slab + Slab.BASE));
+    a.mov(4, at(Fpu.CODE_BASE), RCX);
+  }
   if (!address) return;
   a.lea(4, RCX, offsetOf(e));
   if (!address32) a.movzx(RCX, 2, RCX);
@@ -43,7 +60,7 @@ function notePointers(e: Emitter): void {
 export function x87Form(row: Row): Form {
   if (row.name === RESET) return (e) => e.interpret();
   if (!row.hasModRm) return attend;
-  const opcode = new Opcode(row), isControl = controlRows.includes(row);
+  const opcode = new Opcode(row), isControl = !VALUE_ROWS.has(row);
   const bytes = row.width as number | undefined ?? 2, access = STORES.test(row.name) ? "write" : "read";
   return (e) => {
     const { a } = e;
