@@ -7,7 +7,10 @@ again:  push si
         mov [data + 2], ax
         inc si
         and si, 0FFh
+        test si, 7
         jnz again
+        in al, 61h
+        call 0:far_work
         mov di, data
         mov cx, 20
         rep stosw
@@ -26,4 +29,25 @@ work:   push bp
         test ah, 1
         pop bp
         ret
+
+far_work:
+        enter 6, 0
+        push ds
+        push di
+        les di, [pointer]
+        mov ax, [es:di + 2]
+        or ax, [es:di]
+        mov [bp - 2], ax
+        mov word [bp - 4], 0
+        cmp byte [bp - 1], 10
+        jae .done
+        sub ax, ax
+        cwd
+.done:  pop di
+        pop ds
+        mov sp, bp
+        pop bp
+        retf
+
+pointer: dd data
 data:

@@ -6,6 +6,8 @@
 
 /** The guest's linear address space. Pages cost nothing until they are touched. */
 export const GUEST_SIZE = 0x4000_0000;
+/** What real-mode addresses reach. */
+export const REAL_MODE_MEMORY = 0x11_0000;
 /** The interpreter's ModR/M and SIB tables. */
 export const ADDRESS_TABLES = 0x1000;
 /** The JIT's tables: see `jit/tables.ts`. */

@@ -1,6 +1,6 @@
 import type { Instruction } from "../decoder.ts";
+import { REAL_MODE_MEMORY } from "../layout.ts";
 
-const REAL_MODE_MEMORY = 0x11_0000;
 /** A host write of this size brings new code, of which nothing is known. */
 const FRESH_LOAD = 512;
 const PAGE_SHIFT = 12;

@@ -1,5 +1,17 @@
 import { addressOf, avoidHugePages, callerOf, mapTwice } from "../../host/executable_memory.ts";
-import { Attention, Cr0, GUEST, Mode, Seg, SegmentField, segmentField, State, Stop } from "../layout.ts";
+import {
+  Attention,
+  Cr0,
+  GUEST,
+  Mode,
+  REAL_MODE_MEMORY,
+  Seg,
+  SegmentField,
+  segmentField,
+  State,
+  Stop,
+  STORE_MAP,
+} from "../layout.ts";
 import type { Runtime } from "../runtime.ts";
 import { CodeStore } from "./code_store.ts";
 import { FpuImage } from "./fpu_image.ts";
@@ -31,6 +43,8 @@ const CS_SELECTOR = segmentField(Seg.CS, SegmentField.SELECTOR) >> 2,
 const CS_BASE = segmentField(Seg.CS, SegmentField.BASE) >> 2,
   CS_LIMIT = segmentField(Seg.CS, SegmentField.LIMIT) >> 2;
 
+const SMALLEST_HOST_PAGE = 0x1000;
+
 /** Prepares a CPU's memory for native code. The result says why that cannot be, if so. */
 export function mapNativeCode(buffer: ArrayBuffer): string | undefined {
   if (Deno.build.arch !== "x86_64") return "the host is not x86-64";
@@ -42,6 +56,9 @@ export function mapNativeCode(buffer: ArrayBuffer): string | undefined {
   avoidHugePages(new Uint8Array(buffer, TABLES, TABLES_END - TABLES));
   new Uint16Array(buffer, IS_EVEN, 0x80).fill(1);
   new Uint8Array(buffer, IS_ZERO, 1).fill(1);
+  // Untouched pages are all one page of zeros, and AMD's first-level cache misses on such aliases.
+  const storeMap = new Uint8Array(buffer, STORE_MAP, REAL_MODE_MEMORY);
+  for (let at = 0; at < storeMap.length; at += SMALLEST_HOST_PAGE) Atomics.or(storeMap, at, 0);
   new DataView(buffer).setBigInt64(GUEST_ADDRESS, BigInt(addressOf(new Uint8Array(buffer, GUEST, 1))), true);
 }
 
