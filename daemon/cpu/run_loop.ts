@@ -1,4 +1,5 @@
 /** The loop between blocks: it takes compiled code where there is some, and else the interpreter. */
+import { locateCode } from "./access/interpreter.ts";
 import { interpret } from "./interpreter/handlers.ts";
 import {
   counterOffset,
@@ -12,29 +13,11 @@ import {
   entryOffset,
   REGION_TABLE,
 } from "./jit/tables.ts";
-import { Attention, Exception, Flag, GUEST, Mode, Reg, Seg, SegmentField, State, Stop } from "./layout.ts";
-import { callouts } from "./semantics/callouts.ts";
-import { checkLinear } from "./semantics/segments.ts";
-import { requestStop, segmentState, setState, setStateBits, state } from "./semantics/state.ts";
+import { Attention, Exception, Flag, GUEST, Reg, State, Stop } from "./layout.ts";
+import { requestStop, setState, setStateBits, state } from "./semantics/state.ts";
 import type { Code, Label } from "./wasm/code.ts";
 import { call, type Callee, Type, type Val } from "./wasm/expr.ts";
-import {
-  add,
-  and,
-  eqz,
-  geU,
-  gtU,
-  leS,
-  load,
-  ltU,
-  ne,
-  or,
-  orAll,
-  signExtend,
-  sub,
-  truncate,
-  xor,
-} from "./wasm/i32.ts";
+import { add, and, eqz, geU, leS, load, ne, or, orAll, signExtend, sub, xor } from "./wasm/i32.ts";
 import { routine } from "./wasm/module.ts";
 
 /** A compiled region; the parameter is the label to start at. */
@@ -46,20 +29,6 @@ const FUEL = 256;
 const MAX_CALL_DEPTH = 24;
 /** How far a chain of instructions that each hold back interrupts may overdraw the budget. */
 export const OVERDRAFT = -1000;
-
-/** EIP, checked against CS's limit, and its linear address. */
-function locateCode(code: Code): [ip: Val, pc: Val] {
-  const ip = code.variable(state(State.EIP));
-  code.ifRarely(gtU(ip, segmentState(Seg.CS, SegmentField.LIMIT)), () => {
-    const wraps = and(eqz(and(state(State.MODE), Mode.CODE_32)), ltU(sub(ip, 0x10000), 16));
-    code.if(eqz(wraps), () => code.call(callouts.raise, Exception.PROTECTION, 0));
-    code.set(ip, truncate(ip, 2));
-    setState(code, State.EIP, ip);
-  });
-  const pc = code.let(and(add(segmentState(Seg.CS, SegmentField.BASE), ip), state(State.A20_MASK)));
-  checkLinear(code, pc, 16);
-  return [ip, pc];
-}
 
 function interpretFrom(code: Code, ip: Val, pc: Val, fuel: number): void {
   setState(code, State.CODE_BASE, sub(pc, ip));

@@ -1,3 +1,4 @@
+import { checkAccess } from "./access/segments.ts";
 import { anySegmentWraps } from "./access/windows.ts";
 import { createHandlers } from "./interpreter/handlers.ts";
 import { REGION_SLOTS } from "./jit/tables.ts";
@@ -7,7 +8,7 @@ import { runCallee, runLoop } from "./run_loop.ts";
 import { isMapped } from "./semantics/bulk.ts";
 import { DIRECT_FUNCTIONS, offerPortWrite } from "./semantics/direct_hook.ts";
 import { callouts } from "./semantics/callouts.ts";
-import { checkAccess, loadDescriptor, updateMode } from "./semantics/segments.ts";
+import { loadDescriptor, updateMode } from "./semantics/segments.ts";
 import { ModuleBuilder } from "./wasm/module.ts";
 
 /** What the runtime module exports, besides the routines that compiled regions import. */

@@ -1,7 +1,7 @@
 /** Works out what native code may reach through each segment register. `native.ts` trusts these numbers. */
 import { GUEST_SIZE, Seg, SegmentField } from "../layout.ts";
 import { GUEST_ADDRESS, WIDE_ACCESS, Window, WINDOWS } from "../native/layout.ts";
-import { Attribute, expandsDown, isReadable, isWritable } from "../semantics/segments.ts";
+import { Attribute, expandsDown, isReadable, isWritable } from "../semantics/attributes.ts";
 import { segmentState } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { select, Type, type Val, type Val64 } from "../wasm/expr.ts";

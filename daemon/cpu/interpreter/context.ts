@@ -1,3 +1,4 @@
+import { locate, locateBlock } from "../access/interpreter.ts";
 import { Attention, Flag, GUEST, Seg, SegmentField, State, STORE_MAP } from "../layout.ts";
 import { isMapped } from "../semantics/bulk.ts";
 import { type Access, Context } from "../semantics/context.ts";
@@ -5,7 +6,7 @@ import { Flags } from "../semantics/flags.ts";
 import { writeMapped } from "../semantics/direct_hook.ts";
 import { callouts } from "../semantics/callouts.ts";
 import type { Flow } from "../semantics/row.ts";
-import { checkAccess, PREFIX_ADDRESS_32, PREFIX_EXPRESS, PREFIX_OPERAND_32 } from "../semantics/segments.ts";
+import { PREFIX_ADDRESS_32, PREFIX_EXPRESS, PREFIX_OPERAND_32 } from "../semantics/segments.ts";
 import { requestStop, segmentState, setState, setStateBits, state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, type Callee, type Local, select, Type, type Val } from "../wasm/expr.ts";
@@ -14,7 +15,6 @@ import {
   and,
   eq,
   eqz,
-  geU,
   gtU,
   load,
   load16S,
@@ -103,19 +103,7 @@ export class InterpreterContext extends Context {
   }
 
   locate(segment: Val, offset: Val, size: Size, access: Access): Val {
-    const register = this.code.let(segment);
-    const span = segmentState(
-      register,
-      access === "write" ? SegmentField.WRITE_SPAN : SegmentField.READ_SPAN,
-    );
-    this.code.ifRarely(geU(sub(offset, segmentState(register, SegmentField.LOW)), span), () => {
-      this.code.call(checkAccess, register, offset, size, +(access === "write"));
-    });
-    return this.#linear(register, offset);
-  }
-
-  #linear(segment: Val, offset: Val): Val {
-    return this.code.let(and(add(segmentState(segment, SegmentField.BASE), offset), state(State.A20_MASK)));
+    return locate(this.code, segment, offset, size, access);
   }
 
   loadAt(address: Val, size: Size): Val {
@@ -131,8 +119,7 @@ export class InterpreterContext extends Context {
   }
 
   locateBlock(segment: Val, offset: Val, length: number, access: Access): Val {
-    this.code.call(checkAccess, segment, offset, length, +(access === "write"));
-    const address = this.#linear(segment, offset);
+    const address = locateBlock(this.code, segment, offset, length, access);
     if (access === "write") {
       this.code.ifRarely(
         call(isMapped, address, length),

@@ -3,15 +3,16 @@
  * emit all the time share one function, so that going from one to the next is a jump and not a call, and
  * the mode is a constant. Anything else goes on to the opcode's own handler, which comes back here.
  */
+import { locateOrGiveUp } from "../access/interpreter.ts";
 import { Prefix, SEGMENT_PREFIXES } from "../instruction_set.ts";
-import { GUEST, Mode, Seg, SegmentField, State, STORE_MAP } from "../layout.ts";
+import { GUEST, Seg, SegmentField, State, STORE_MAP } from "../layout.ts";
 import { type Access, Repeat } from "../semantics/context.ts";
 import type { Flow } from "../semantics/row.ts";
 import { EXPRESS_MODE_BITS, EXPRESS_MODES, PREFIX_EXPRESS } from "../semantics/segments.ts";
 import { segmentState, setState, state } from "../semantics/state.ts";
 import type { Code, Label } from "../wasm/code.ts";
 import type { Val } from "../wasm/expr.ts";
-import { add, and, eqz, geU, gtU, load, or, type Size, sub } from "../wasm/i32.ts";
+import { add, and, eqz, gtU, load, or, type Size, sub } from "../wasm/i32.ts";
 import { type Routine, routine } from "../wasm/module.ts";
 import { decodeAddressInline } from "./address.ts";
 import { dispatch, HANDLER, InterpreterContext, PrefixBits } from "./context.ts";
@@ -79,18 +80,7 @@ class ExpressContext extends InterpreterContext {
   }
 
   override locate(segment: Val, offset: Val, size: Size, access: Access): Val {
-    const register = this.code.let(segment);
-    const span = segmentState(
-      register,
-      access === "write" ? SegmentField.WRITE_SPAN : SegmentField.READ_SPAN,
-    );
-    const doubtful = this.inMode(Mode.PROTECTED)
-      ? geU(offset, span)
-      : size > 1
-      ? gtU(offset, 0x10000 - size)
-      : 0;
-    this.interpretIf(doubtful);
-    return this.code.let(add(segmentState(register, SegmentField.BASE), offset));
+    return locateOrGiveUp(this, segment, offset, size, access);
   }
 
   override loadAt(address: Val, size: Size): Val {

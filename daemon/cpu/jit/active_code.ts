@@ -2,7 +2,7 @@ import { Attention, GUEST_SIZE, State, STORE_MAP, StoreMark } from "../layout.ts
 import { EntryTable } from "./entry_table.ts";
 import type { CachedRegion } from "./region_cache.ts";
 
-/** A region in use at one place in memory. */
+/** A region in use at one address. */
 export interface Placement {
   readonly region: CachedRegion;
   /** The base of the code segment. */

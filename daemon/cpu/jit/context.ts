@@ -1,33 +1,19 @@
+import { locate, locateByAnchor } from "../access/wasm_jit.ts";
 import type { Instruction } from "../decoder.ts";
-import {
-  Attention,
-  GUEST,
-  GUEST_SIZE,
-  Mode,
-  Reg,
-  Seg,
-  SegmentField,
-  segmentField,
-  State,
-  STORE_MAP,
-  StoreMark,
-} from "../layout.ts";
+import { Attention, GUEST, Mode, Reg, Seg, State, STORE_MAP, StoreMark } from "../layout.ts";
 import { type Access, Context } from "../semantics/context.ts";
 import { offerPortWrite, writeMapped } from "../semantics/direct_hook.ts";
 import { PORT_COST } from "../semantics/callouts.ts";
 import { type Address, createOperand } from "../semantics/operands.ts";
-import { requestStop, segmentState, setStateBits, state } from "../semantics/state.ts";
+import { requestStop, setStateBits, state } from "../semantics/state.ts";
 import { call, type Val } from "../wasm/expr.ts";
 import {
   add,
   and,
   eqz,
-  geU,
-  gtU,
   load,
   maskOf,
   ne,
-  or,
   orAll,
   shl,
   signExtend,
@@ -35,11 +21,10 @@ import {
   sub,
   truncate,
 } from "../wasm/i32.ts";
-import { i64 } from "../wasm/wide.ts";
 import { AnchoredAddress, type Anchors, MAX_DISTANCE, type Relation } from "./anchors.ts";
 import type { Frame } from "./frame.ts";
 import type { Step } from "./graph.ts";
-import { ipOf, originOf } from "./place.ts";
+import { ipOf, originOf } from "./position.ts";
 
 /** What the instructions of one block share. */
 export interface BlockEmitter {
@@ -56,7 +41,6 @@ export interface BlockEmitter {
   transferFar(target: Val): void;
 }
 
-const REAL_SEGMENT_SIZE = 0x10000;
 const CODE_BITS = ~(StoreMark.HOOKED * 0x0101_0101);
 
 function split(address: Val): [at: Val, distance: number] {
@@ -89,7 +73,7 @@ export class JitContext extends Context {
     this.stackMask = block.frame.mode & Mode.STACK_32 ? -1 : 0xffff;
     this.dataSegment = instruction.segmentOverride ?? Seg.DS;
     this.repeat = instruction.repeat;
-    this.ip = ipOf(step.place);
+    this.ip = ipOf(step.position);
     this.nextIp = this.ip + instruction.length;
   }
 
@@ -125,7 +109,7 @@ export class JitContext extends Context {
     if ((this.step.volatileBytes >> this.#fetched) & ((1 << size) - 1)) {
       value = this.peek(add(this.#frame.segmentBase(Seg.CS), ip), size);
     } else {
-      const at = this.block.base + originOf(this.step.place) + ip;
+      const at = this.block.base + originOf(this.step.position) + ip;
       for (let i = size - 1; i >= 0; i--) value = (value << 8) | this.block.bytes[at + i];
     }
     this.#fetched += size;
@@ -177,62 +161,9 @@ export class JitContext extends Context {
   }
 
   locate(segment: number, offset: Val, size: Size, access: Access): Val {
-    return this.#locateByAnchor(segment, offset, size, access) ?? this.#locate(segment, offset, size, access);
-  }
-
-  #isFlat(segment: number): boolean {
-    return this.inMode(Mode.FLAT) !== 0 && (segment === Seg.DS || segment === Seg.SS || segment === Seg.ES);
-  }
-
-  #baseOf(segment: number): Val {
-    return this.#isFlat(segment) && this.inMode(Mode.ZERO_BASED) ? 0 : this.#frame.segmentBase(segment);
-  }
-
-  #locateByAnchor(segment: number, offset: Val, size: Size, access: Access): Val | undefined {
-    const { anchors } = this.block, relation = this.#relations.get(offset);
-    if (!relation || !anchors.isCurrent(relation) || !this.#isUnconditional || this.inMode(Mode.GENERAL)) {
-      return;
-    }
-    const limited = this.inMode(Mode.PROTECTED) && !this.#isFlat(segment);
-    const span = access === "write" || !limited || segment === Seg.SS
-      ? SegmentField.WRITE_SPAN
-      : SegmentField.READ_SPAN;
-    const key = segmentField(segment, span);
-    const found = anchors.find(key, relation);
-    if (found) return found.reach(relation, size);
-    // A lone byte in real mode needs no check at all.
-    if (size === 1 && !this.inMode(Mode.PROTECTED)) return;
-    const anchor = anchors.create(key, relation, add(this.#baseOf(segment), offset), limited ? 4 : size);
-    if (!anchor) return;
-    const { linear, low, length } = anchor;
-    if (limited) {
-      // The span leaves room for four bytes.
-      const last = i64.add(i64.fromU(add(offset, low)), i64.fromS(sub(length, 4)));
-      this.interpretIf(i64.geS(last, i64.fromU(state(key))));
-    } else if (this.#isFlat(segment)) this.interpretIf(gtU(add(linear, low), sub(GUEST_SIZE, length)));
-    else this.interpretIf(gtU(add(offset, low), sub(REAL_SEGMENT_SIZE, length)));
-    return anchor.reach(relation, size);
-  }
-
-  #locate(segment: number, offset: Val, length: number, access: Access): Val {
-    const general = this.inMode(Mode.GENERAL), flat = this.#isFlat(segment);
-    if (!this.inMode(Mode.PROTECTED)) {
-      if (length > 1 || this.#instruction.address32) {
-        this.interpretIf(gtU(offset, REAL_SEGMENT_SIZE - length));
-      }
-    } else if (!flat) {
-      const span = segmentState(
-        segment,
-        access === "write" ? SegmentField.WRITE_SPAN : SegmentField.READ_SPAN,
-      );
-      const first = general ? sub(offset, segmentState(segment, SegmentField.LOW)) : offset;
-      this.interpretIf(or(geU(first, span), length > 4 ? geU(add(first, length - 4), span) : 0));
-    }
-    const address = this.code.let(
-      and(add(this.#baseOf(segment), offset), general ? state(State.A20_MASK) : -1),
-    );
-    if (flat) this.interpretIf(gtU(address, GUEST_SIZE - length));
-    return address;
+    const relation = this.#isUnconditional ? this.#relations.get(offset) : undefined;
+    return (relation && locateByAnchor(this, segment, offset, relation, size, access)) ??
+      locate(this, segment, offset, size, access);
   }
 
   loadAt(address: Val, size: Size): Val {
@@ -261,7 +192,7 @@ export class JitContext extends Context {
   }
 
   locateBlock(segment: number, offset: Val, length: number, access: Access): Val {
-    const address = this.#locate(segment, offset, length, access);
+    const address = locate(this, segment, offset, length, access);
     if (access === "write") {
       const size = length >= 4 ? 4 : length >= 2 ? 2 : 1;
       const marks = Array.from(

@@ -2,7 +2,7 @@
 import { decode, flagsReplaced, type Instruction, relativeTarget } from "../decoder.ts";
 import type { Flow } from "../semantics/row.ts";
 import { Block, type Step } from "./graph.ts";
-import { ipOf, offsetOf, originOf, placeOf } from "./place.ts";
+import { ipOf, offsetOf, originOf, positionOf } from "./position.ts";
 
 /** One code segment and what is known of its past. */
 export interface CodeSource {
@@ -15,16 +15,16 @@ export interface CodeSource {
   /** Whether the region takes in other real-mode code segments. */
   readonly followsFar: boolean;
   /** How much a block belongs in the region; 0 leaves it out. */
-  weight(place: number): number;
-  indirectTargets(place: number): readonly number[];
+  weight(position: number): number;
+  indirectTargets(position: number): readonly number[];
   /** The `volatileBytes` of an instruction; undefined if even its opcode keeps changing. */
-  volatileBytes(place: number, instruction: Instruction): number | undefined;
+  volatileBytes(position: number, instruction: Instruction): number | undefined;
 }
 
 /** Where control can go from an instruction that ends a block. */
 interface Ending {
   readonly flow: Flow | "interpreted";
-  /** The places known to be jumped or called to; a return's are filled in later. */
+  /** The positions known to be jumped or called to; a return's are filled in later. */
   readonly targets: number[];
   /** Where control comes back to, by way of other code. */
   readonly resumeAt?: number;
@@ -36,7 +36,7 @@ const MAX_RETURN_TARGETS = 12;
 /** Where a far jump, a far call or INT would go now. The compiled code checks that it still does. */
 function farTargets({ bytes, base }: CodeSource, instruction: Instruction): number[] {
   const { row, size, immediate, secondImmediate } = instruction;
-  const far = (segment: number, offset: number) => [placeOf((segment & 0xffff) * 16 - base, offset & 0xffff)];
+  const far = (segment: number, offset: number) => [positionOf((segment & 0xffff) * 16 - base, offset & 0xffff)];
   if (row.operands[1] === "Iw" && size === 2) return far(secondImmediate, immediate);
   if (row.name !== "int") return [];
   const word = (at: number): number => bytes[at] | bytes[at + 1] << 8, vector = (immediate & 0xff) * 4;
@@ -56,58 +56,58 @@ class Discovery {
     this.#frontier.set(root, 1);
     while (this.#frontier.size > 0 && this.steps.size < maxInstructions) {
       let best = 0, bestWeight = 0;
-      for (const [place, weight] of this.#frontier) {
-        if (weight > bestWeight) [best, bestWeight] = [place, weight];
+      for (const [position, weight] of this.#frontier) {
+        if (weight > bestWeight) [best, bestWeight] = [position, weight];
       }
       this.#frontier.delete(best);
       this.#scan(best, bestWeight);
     }
   }
 
-  #offer(place: number, weight: number): void {
-    this.leaders.add(place);
-    if (weight > 0 && !this.steps.has(place)) this.#frontier.set(place, weight);
+  #offer(position: number, weight: number): void {
+    this.leaders.add(position);
+    if (weight > 0 && !this.steps.has(position)) this.#frontier.set(position, weight);
   }
 
   #scan(start: number, weight: number): void {
     const { source } = this;
-    let place = start;
-    for (let count = 0; count < MAX_STRAIGHT_RUN && !this.steps.has(place); count++) {
-      const instruction = decode(source.bytes, source.base + offsetOf(place), source.code32);
-      if (!instruction || ipOf(place) + instruction.length - 1 > source.limit) return this.#handOver(place);
-      const next = place + instruction.length, { flow, interpreted, direct } = instruction.row;
-      const volatileBytes = source.volatileBytes(place, instruction);
+    let position = start;
+    for (let count = 0; count < MAX_STRAIGHT_RUN && !this.steps.has(position); count++) {
+      const instruction = decode(source.bytes, source.base + offsetOf(position), source.code32);
+      if (!instruction || ipOf(position) + instruction.length - 1 > source.limit) return this.#handOver(position);
+      const next = position + instruction.length, { flow, interpreted, direct } = instruction.row;
+      const volatileBytes = source.volatileBytes(position, instruction);
       // The interpreter takes the rest of the block: going in and out for each instruction would be slower.
-      if (volatileBytes === undefined) return void this.leaders.add(place);
+      if (volatileBytes === undefined) return void this.leaders.add(position);
       if (interpreted && !(direct && source.general)) {
-        this.#handOver(place, flow === "next" ? next : undefined);
+        this.#handOver(position, flow === "next" ? next : undefined);
         return flow === "next" ? this.#offer(next, weight) : undefined;
       }
       const kills = volatileBytes && instruction.row.counted ? 0 : flagsReplaced(instruction);
-      this.steps.set(place, { place, instruction, volatileBytes, kills });
-      if (flow !== "next") return this.#end(place, instruction);
-      place = next;
+      this.steps.set(position, { position, instruction, volatileBytes, kills });
+      if (flow !== "next") return this.#end(position, instruction);
+      position = next;
     }
-    this.#offer(place, weight);
+    this.#offer(position, weight);
   }
 
-  #handOver(place: number, resumeAt?: number): void {
-    this.steps.set(place, { place, instruction: undefined, volatileBytes: 0, kills: 0 });
-    this.endings.set(place, { flow: "interpreted", targets: [], resumeAt });
+  #handOver(position: number, resumeAt?: number): void {
+    this.steps.set(position, { position, instruction: undefined, volatileBytes: 0, kills: 0 });
+    this.endings.set(position, { flow: "interpreted", targets: [], resumeAt });
   }
 
-  #end(place: number, instruction: Instruction): void {
+  #end(position: number, instruction: Instruction): void {
     const { row, length } = instruction;
-    const { source } = this, { flow } = row, next = place + length;
+    const { source } = this, { flow } = row, next = position + length;
     const targets: number[] = [];
     if (row.operands[0]?.startsWith("J")) {
-      targets.push(placeOf(originOf(place), relativeTarget(instruction, ipOf(place))));
+      targets.push(positionOf(originOf(position), relativeTarget(instruction, ipOf(position))));
     }
     if (flow === "branch") targets.push(next);
-    if (flow === "indirectJump" || flow === "indirectCall") targets.push(...source.indirectTargets(place));
+    if (flow === "indirectJump" || flow === "indirectCall") targets.push(...source.indirectTargets(position));
     if (source.followsFar) targets.push(...farTargets(source, instruction));
     const resumeAt = flow === "call" || flow === "indirectCall" || flow === "farCall" ? next : undefined;
-    this.endings.set(place, { flow, targets, resumeAt });
+    this.endings.set(position, { flow, targets, resumeAt });
     for (const target of resumeAt === undefined ? targets : [resumeAt, ...targets]) {
       this.#offer(target, ipOf(target) <= source.limit ? source.weight(target) : 0);
     }
@@ -121,10 +121,10 @@ class Discovery {
       if (!step) continue;
       const block = new Block(leader);
       blocks.set(leader, block);
-      for (block.steps.push(step); !this.endings.has(step.place); block.steps.push(step)) {
-        const next: number = step.place + step.instruction!.length;
+      for (block.steps.push(step); !this.endings.has(step.position); block.steps.push(step)) {
+        const next: number = step.position + step.instruction!.length;
         if (this.leaders.has(next)) {
-          this.endings.set(step.place, { flow: "next", targets: [next] });
+          this.endings.set(step.position, { flow: "next", targets: [next] });
           break;
         }
         step = this.steps.get(next)!;
@@ -148,13 +148,13 @@ function linkReturns(
   }
   for (const [callee, sites] of returnSites) {
     const body = new Set([callee]);
-    for (const place of body) {
-      const block = blocks.get(place);
+    for (const position of body) {
+      const block = blocks.get(position);
       if (!block) continue;
       const { flow, targets, resumeAt } = endingOf(block);
       if (flow === "return" || flow === "farReturn") {
         const reached = sites.filter((site) =>
-          flow === "return" ? originOf(site) === originOf(place) : source.followsFar
+          flow === "return" ? originOf(site) === originOf(position) : source.followsFar
         );
         targets.push(...reached.slice(0, Math.max(0, MAX_RETURN_TARGETS - targets.length)));
       } else if (resumeAt !== undefined) body.add(resumeAt);
@@ -170,7 +170,7 @@ export function discoverRegion(source: CodeSource, root: number, maxInstructions
   const discovery = new Discovery(source);
   discovery.explore(root, maxInstructions);
   const blocks = discovery.blocks();
-  const endingOf = (block: Block): Ending => discovery.endings.get(block.last.place)!;
+  const endingOf = (block: Block): Ending => discovery.endings.get(block.last.position)!;
   linkReturns(source, blocks, endingOf);
 
   if (blocks.size === 0) return [];
@@ -178,11 +178,11 @@ export function discoverRegion(source: CodeSource, root: number, maxInstructions
   for (const block of blocks.values()) {
     const { flow, targets, resumeAt } = endingOf(block);
     block.exits = !CLOSED_FLOWS.includes(flow);
-    for (const place of targets) {
-      const target = blocks.get(place);
+    for (const position of targets) {
+      const target = blocks.get(position);
       if (!target) block.exits = true;
       else {
-        block.targets.set(place, target);
+        block.targets.set(position, target);
         target.predecessors++;
         target.isEntry ||= resumeAt !== undefined;
       }
@@ -190,7 +190,7 @@ export function discoverRegion(source: CodeSource, root: number, maxInstructions
     const resumed = resumeAt === undefined ? undefined : blocks.get(resumeAt);
     if (!resumed) continue;
     resumed.isEntry = true;
-    if (flow !== "interpreted" && block.exits) block.targets.set(resumed.place, block.afterCall = resumed);
+    if (flow !== "interpreted" && block.exits) block.targets.set(resumed.position, block.afterCall = resumed);
   }
   return [...blocks.values()];
 }

@@ -12,13 +12,13 @@ import { type BlockEmitter, JitContext } from "./context.ts";
 import type { CodeSource } from "./discover.ts";
 import { Frame } from "./frame.ts";
 import { analyseFlags, type Block, liveness } from "./graph.ts";
-import { ipOf, originOf, placeOf } from "./place.ts";
+import { ipOf, originOf, positionOf } from "./position.ts";
 import { arrange, isLoop, type Loop, type Structure } from "./structure.ts";
 
 /** Up to this many targets of an indirect transfer are simply compared in turn. */
 const LONGEST_CHAIN = 3;
 
-/** The shift and mask that spread IPs over a table with the fewest sharing a place. */
+/** The shift and mask that spread IPs over a table with the fewest sharing a position. */
 function chooseHash(ips: readonly number[]): [shift: number, mask: number] {
   let best: [number, number] = [0, 0], bestSpread = 0;
   const leastBits = 32 - Math.clz32(ips.length - 1);
@@ -114,10 +114,10 @@ class RegionEmitter implements BlockEmitter {
       }
       if (step.instruction) return this.#code.scope(() => new JitContext(this, step, live[index]).emit());
       flags.materialize();
-      frame.leave(ipOf(step.place), true);
+      frame.leave(ipOf(step.position), true);
     });
-    const { place, instruction } = block.last;
-    if (instruction?.row.flow === "next") this.transfer(ipOf(place) + instruction.length);
+    const { position, instruction } = block.last;
+    if (instruction?.row.flow === "next") this.transfer(ipOf(position) + instruction.length);
   }
 
   transfer(target: Val): void {
@@ -131,7 +131,7 @@ class RegionEmitter implements BlockEmitter {
         setState(
           this.#code,
           State.INDIRECT_SITE,
-          add(this.frame.segmentBase(Seg.CS), ipOf(this.#block.last.place)),
+          add(this.frame.segmentBase(Seg.CS), ipOf(this.#block.last.position)),
         );
       }
     }
@@ -139,7 +139,7 @@ class RegionEmitter implements BlockEmitter {
   }
 
   #nearTarget(ip: number): Block | undefined {
-    return this.#block.targets.get(placeOf(originOf(this.#block.place), ip));
+    return this.#block.targets.get(positionOf(originOf(this.#block.position), ip));
   }
 
   #knownTargets(): Block[] {
@@ -147,11 +147,11 @@ class RegionEmitter implements BlockEmitter {
   }
 
   transferFar(target: Val): void {
-    const { frame } = this, { place, last } = this.#block, { row } = last.instruction!;
+    const { frame } = this, { position, last } = this.#block, { row } = last.instruction!;
     frame.reloadSegment(Seg.CS);
     this.anchors.clear();
     for (const block of this.#knownTargets()) {
-      const base = add(this.#codeBase, originOf(block.place) - originOf(place));
+      const base = add(this.#codeBase, originOf(block.position) - originOf(position));
       const differs = orAll(
         xor(target, block.ip),
         xor(frame.segmentBase(Seg.CS), base),
@@ -233,7 +233,7 @@ export function emitRegion(
   analyseFlags(blocks);
   const structure = arrange(blocks);
   const entries = new Map(
-    blocks.filter((block) => block.isEntry && originOf(block.place) === 0).map((
+    blocks.filter((block) => block.isEntry && originOf(block.position) === 0).map((
       block,
     ) => [block.ip, structure.labelOf.get(block)!]),
   );

@@ -18,7 +18,7 @@ export class EntryTable {
     return this.#count > 1 << (ENTRY_BITS - 1);
   }
 
-  /** The offset of the entry, or of the empty place where it belongs. */
+  /** The offset of the entry, or of the empty one where it belongs. */
   #find(address: number, ip: number, mode: number): number {
     const view = this.#view;
     for (let at = entryOffset(address) as number;; at = (at + ENTRY_SIZE) & ENTRY_OFFSET_MASK) {

@@ -1,10 +1,10 @@
 import type { Instruction } from "../decoder.ts";
 import { FlagGroup } from "../semantics/flags.ts";
-import { ipOf } from "./place.ts";
+import { ipOf } from "./position.ts";
 
 export interface Step {
-  /** See `place.ts`. */
-  readonly place: number;
+  /** See `position.ts`. */
+  readonly position: number;
   /** Undefined for what is the interpreter's to run. */
   readonly instruction: Instruction | undefined;
   /** A bit for each of its bytes that the compiled code reads when it runs, since it may have changed. */
@@ -16,7 +16,7 @@ export interface Step {
 /** A basic block. */
 export class Block {
   readonly steps: Step[] = [];
-  /** The blocks of the region that control can pass to directly, by place. */
+  /** The blocks of the region that control can pass to directly, by position. */
   readonly targets = new Map<number, Block>();
   /** The one of them at which a call that leaves the region comes back. */
   afterCall: Block | undefined;
@@ -27,10 +27,10 @@ export class Block {
   predecessors = 0;
   liveFlags: number = FlagGroup.NONE;
 
-  constructor(readonly place: number) {}
+  constructor(readonly position: number) {}
 
   get ip(): number {
-    return ipOf(this.place);
+    return ipOf(this.position);
   }
 
   get last(): Step {

@@ -6,7 +6,7 @@ import type { Runtime } from "../runtime.ts";
 import { ActiveCode, type Placement } from "./active_code.ts";
 import { type CodeSource, discoverRegion } from "./discover.ts";
 import { emitRegion } from "./emit.ts";
-import { ipOf, offsetOf, originOf, placeOf } from "./place.ts";
+import { ipOf, offsetOf, originOf, positionOf } from "./position.ts";
 import { differences, fingerprint, type Region } from "./region.ts";
 import { type CachedRegion, RegionCache } from "./region_cache.ts";
 import { COUNTER_BITS, counterOffset, COUNTERS, EDGE_BITS, EDGES } from "./tables.ts";
@@ -89,8 +89,8 @@ export class Jit {
     }
   }
 
-  #counterOf(base: number, place: number): number {
-    return (counterOffset(ipOf(place), this.#view.getInt32(base + offsetOf(place), true)) as number) >> 1;
+  #counterOf(base: number, position: number): number {
+    return (counterOffset(ipOf(position), this.#view.getInt32(base + offsetOf(position), true)) as number) >> 1;
   }
 
   /** Sets the counts of a region's entries. */
@@ -154,12 +154,12 @@ export class Jit {
     const hot = this.#sampler.add(this.#active.entries.slotOf(here.base + ip, ip, here.mode), here);
     if (!hot) return;
     const [placement] = this.#active.find(({ region, base }) =>
-      region.slot === hot.slot && base === hot.place.base
+      region.slot === hot.slot && base === hot.segment.base
     );
     if (
-      placement && placement.region.generation < MAX_GENERATION && placement.region.lastIp <= hot.place.limit
+      placement && placement.region.generation < MAX_GENERATION && placement.region.lastIp <= hot.segment.limit
     ) {
-      this.#compile(hot.place, placement.region.root, placement);
+      this.#compile(hot.segment, placement.region.root, placement);
     }
   }
 
@@ -183,8 +183,8 @@ export class Jit {
       instructions,
       generation: outgrown ? outgrown.region.generation + 1 : 0,
       counters: Int32Array.from(
-        new Set([...entries.keys(), ...blocks.map((block) => block.place)]),
-        (place) => this.#counterOf(segment.base, place),
+        new Set([...entries.keys(), ...blocks.map((block) => block.position)]),
+        (position) => this.#counterOf(segment.base, position),
       ),
       wasm,
     });
@@ -209,19 +209,19 @@ export class Jit {
       code32: (mode & Mode.CODE_32) !== 0,
       general: (mode & Mode.GENERAL) !== 0,
       followsFar: grows && !(mode & (Mode.PROTECTED | Mode.GENERAL)),
-      weight: (place) => {
-        if (!grows && this.#active.entries.slotOf(base + place, place, mode) !== 0) return 0;
-        const count = this.#counters[this.#counterOf(base, place)];
+      weight: (position) => {
+        if (!grows && this.#active.entries.slotOf(base + position, position, mode) !== 0) return 0;
+        const count = this.#counters[this.#counterOf(base, position)];
         return count >= least ? count : 0;
       },
-      indirectTargets: (place) => {
-        const targets: number[] = [], edges = this.#edges, site = base + offsetOf(place);
+      indirectTargets: (position) => {
+        const targets: number[] = [], edges = this.#edges, site = base + offsetOf(position);
         for (let i = 0; i < edges.length; i += 2) {
-          if (edges[i] === site) targets.push(placeOf(originOf(place), edges[i + 1]));
+          if (edges[i] === site) targets.push(positionOf(originOf(position), edges[i + 1]));
         }
         return targets;
       },
-      volatileBytes: (place, instruction) => this.volatility.bytesOf(base + offsetOf(place), instruction),
+      volatileBytes: (position, instruction) => this.volatility.bytesOf(base + offsetOf(position), instruction),
     };
   }
 }

@@ -1,6 +1,6 @@
 import type { CodeSource } from "./discover.ts";
 import type { Block } from "./graph.ts";
-import { ipOf, offsetOf } from "./place.ts";
+import { ipOf, offsetOf } from "./position.ts";
 
 /** Compiled code. It holds no address but IPs, so it serves wherever the same bytes stand at the same IPs. */
 export interface Region {
@@ -29,10 +29,10 @@ export function fingerprint(
   const offsets: number[] = [];
   let lastIp = 0;
   for (const block of blocks) {
-    for (const { place, instruction, volatileBytes } of block.steps) {
+    for (const { position, instruction, volatileBytes } of block.steps) {
       const length = instruction?.length ?? 0;
-      for (let i = 0; i < length; i++) if (!((volatileBytes >> i) & 1)) offsets.push(offsetOf(place) + i);
-      lastIp = Math.max(lastIp, ipOf(place) + length - 1);
+      for (let i = 0; i < length; i++) if (!((volatileBytes >> i) & 1)) offsets.push(offsetOf(position) + i);
+      lastIp = Math.max(lastIp, ipOf(position) + length - 1);
     }
   }
   const spans: number[] = [], bytes: number[] = [];

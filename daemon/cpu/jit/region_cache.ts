@@ -5,7 +5,7 @@ import { REGION_SLOTS } from "./tables.ts";
 
 /** A region that this thread knows. */
 export interface CachedRegion extends Region {
-  /** Its place in the table of functions; a later one has a higher. */
+  /** Its index in the table of functions; a later one has a higher. */
   readonly slot: number;
   instantiated: boolean;
 }

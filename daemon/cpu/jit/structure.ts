@@ -59,7 +59,7 @@ export function arrange(blocks: readonly Block[]): Structure {
     for (const component of components(members, header)) {
       const [first] = component;
       loopOf.set(first, loop);
-      const cycles = component.length > 1 || (first !== header && first.targets.has(first.place));
+      const cycles = component.length > 1 || (first !== header && first.targets.has(first.position));
       loop.items.push(cycles ? nest(component, loop) : first);
     }
     return loop;

@@ -29,7 +29,7 @@ export class Volatility {
     if (!this.#patches.has(address)) this.#patches.set(address, 1);
   }
 
-  /** The result says whether this place has been patched before. */
+  /** The result says whether this address has been patched before. */
   notePatch(address: number, length: number): boolean {
     for (let at = address; at < address + length; at++) {
       this.#patches.set(at, (this.#patches.get(at) ?? 0) + 1);

@@ -1,6 +1,6 @@
 import { GUEST, GUEST_SIZE, SegmentField, segmentField, State, STORE_MAP, StoreMark } from "../layout.ts";
 import type { Runtime } from "../runtime.ts";
-import { Attribute } from "../semantics/segments.ts";
+import { Attribute } from "../semantics/attributes.ts";
 import type { CleanStacks } from "./clean_stacks.ts";
 import { DIRECTORY_SIZE, Record, RECORDS, selectorsFor, SelectorUse, Window, windowOf } from "./layout.ts";
 

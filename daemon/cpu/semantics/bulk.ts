@@ -1,14 +1,14 @@
 /** Whole REP instructions as one operation. Each routine gives 0, with nothing done, where it cannot. */
-import { GUEST, GUEST_SIZE, Seg, SegmentField, State, STORE_MAP, StoreMark } from "../layout.ts";
+import { locateString } from "../access/segments.ts";
+import { GUEST, Seg, State, STORE_MAP, StoreMark } from "../layout.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, select, Type, type Val } from "../wasm/expr.ts";
-import { add, and, eq, eqz, geU, gtU, load, ltS, ltU, mul, or, orAll, shl, sub } from "../wasm/i32.ts";
+import { add, and, eq, eqz, geU, load, ltS, ltU, mul, or, shl, sub } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
 import { isDirect } from "./direct_hook.ts";
 import { callouts } from "./callouts.ts";
-import { permits } from "./segments.ts";
-import { segmentState, state } from "./state.ts";
+import { state } from "./state.ts";
 
 const { I32 } = Type;
 const ints = (count: number): Type[] => new Array(count).fill(I32);
@@ -31,29 +31,6 @@ export const isMapped = routine("isMapped", ints(2), [I32], (code, address, byte
   }
   code.return(0);
 });
-
-/**
- * (segment, offset, bytes, step, address mask, is a write): the lowest linear address of a string that
- * starts at `offset`, or -1 if it faults or wraps round.
- */
-const locateString = routine(
-  "locateString",
-  ints(6),
-  [I32],
-  (code, segment, offset, bytes, step, mask, write) => {
-    const first = code.let(select(ltS(step, 0), sub(sub(offset, step), bytes), offset));
-    const address = code.let(add(segmentState(segment, SegmentField.BASE), first));
-    const last = code.let(add(address, sub(bytes, 1)));
-    const refused = orAll(
-      gtU(first, offset),
-      gtU(add(first, sub(bytes, 1)), mask),
-      eqz(call(permits, segment, first, bytes, write)),
-      geU(or(address, last), GUEST_SIZE),
-      and(or(address, last), sub(-1, state(State.A20_MASK))),
-    );
-    code.return(select(refused, -1, address));
-  },
-);
 
 function locate(code: Code, ...args: [Val, Val, Val, Val, Val, Val]): Val {
   const address = code.let(call(locateString, ...args));

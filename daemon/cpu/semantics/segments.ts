@@ -1,75 +1,22 @@
-/** Segment registers: descriptors, the checks on loading one, and the checks on going through one. */
-import { Exception, GUEST, GUEST_SIZE, Mode, Seg, SegmentField, State } from "../layout.ts";
+/** Segment registers: descriptors, and the checks on loading one. */
+import { spanOf } from "../access/segments.ts";
+import { Exception, GUEST, Mode, Seg, SegmentField, State } from "../layout.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, select, Type, type Val } from "../wasm/expr.ts";
-import {
-  add,
-  and,
-  bit,
-  eq,
-  eqz,
-  geU,
-  gtU,
-  leU,
-  load,
-  ltU,
-  ne,
-  or,
-  orAll,
-  shl,
-  sub,
-  xor,
-} from "../wasm/i32.ts";
+import { add, and, bit, eq, eqz, gtU, load, or, orAll, shl, xor } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
+import { Attribute, has, isReadable, isVisible, isWritable } from "./attributes.ts";
 import type { Context } from "./context.ts";
-import { callouts } from "./callouts.ts";
 import { segmentState, setSegmentState, setState, state } from "./state.ts";
 
 const { I32 } = Type;
 const { SELECTOR, BASE, LIMIT, ATTRIBUTES, LOW, READ_SPAN, WRITE_SPAN } = SegmentField;
-
-/** Descriptor bits 40 to 55. */
-export const Attribute = {
-  ACCESSED: 1,
-  /** Readable code, or writable data. */
-  OPEN: 2,
-  /** Conforming code, or data that expands down. */
-  REVERSED: 4,
-  CODE: 8,
-  USER: 0x10,
-  RING_3: 0x60,
-  PRESENT: 0x80,
-  BIG: 0x4000,
-  PAGES: 0x8000,
-} as const;
 
 /** Bits of the interpreter's prefix word that the mode decides; see `interpreter/express.ts` for the second. */
 export const PREFIX_OPERAND_32 = 0x200, PREFIX_EXPRESS = 0x400, PREFIX_ADDRESS_32 = 0x800;
 /** The modes that have an express loop, and the bits that tell them. */
 export const EXPRESS_MODES = { 2: 0, 4: Mode.PROTECTED | Mode.CODE_32 | Mode.STACK_32 } as const;
 export const EXPRESS_MODE_BITS = EXPRESS_MODES[4] | Mode.GENERAL;
-
-function has(attributes: Val, mask: number, wanted: number = mask): Val {
-  return eq(and(attributes, mask), wanted);
-}
-
-export function isReadable(attributes: Val): Val {
-  return eqz(has(attributes, Attribute.CODE | Attribute.OPEN, Attribute.CODE));
-}
-
-export function isWritable(attributes: Val): Val {
-  return has(attributes, Attribute.CODE | Attribute.OPEN, Attribute.OPEN);
-}
-
-/** Whether ring 3 may use the descriptor at all. */
-export function isVisible(attributes: Val): Val {
-  const conforming = Attribute.USER | Attribute.CODE | Attribute.REVERSED;
-  return or(has(attributes, Attribute.RING_3), has(attributes, conforming));
-}
-
-export function expandsDown(attributes: Val): Val {
-  return has(attributes, Attribute.CODE | Attribute.REVERSED, Attribute.REVERSED);
-}
 
 /** The linear address of a selector's descriptor; 0 for a null selector or one beyond its table. */
 export const descriptorAddress = routine("descriptorAddress", [I32], [I32], (code, selector) => {
@@ -146,17 +93,10 @@ export const loadDescriptor = routine("loadDescriptor", [I32, I32], [I32], (code
     code.store(1, address, or(attributes, Attribute.ACCESSED), GUEST + 5);
     code.if(isCode, () => code.set(selector, or(selector, 3)));
     const limit = code.let(descriptorLimit(code, address));
-    const down = code.let(expandsDown(attributes));
-    const low = code.let(select(down, add(limit, 1), 0));
-    const high = code.let(select(down, select(and(attributes, Attribute.BIG), -1, 0xffff), limit));
-    const tooSmall = or(ltU(sub(high, low), 2), and(down, geU(limit, high)));
     const base = code.let(
       or(and(load(4, address, GUEST + 2), 0xff_ffff), shl(load(1, address, GUEST + 7), 24)),
     );
-    const inSegment = code.let(sub(sub(high, low), 2)),
-      inMemory = code.let(sub(GUEST_SIZE - 3, add(base, low)));
-    const least = select(ltU(inSegment, inMemory), inSegment, inMemory);
-    const span = code.let(select(or(tooSmall, gtU(inMemory, GUEST_SIZE - 3)), 0, least));
+    const { low, span } = spanOf(code, base, limit, attributes);
     set(BASE, base);
     set(LIMIT, limit);
     set(ATTRIBUTES, or(attributes, Attribute.ACCESSED));
@@ -168,43 +108,6 @@ export const loadDescriptor = routine("loadDescriptor", [I32, I32], [I32], (code
   code.call(updateMode);
   code.return(0);
 });
-
-/** (segment, offset, length, is a write): the exact check of an access. */
-export const permits = routine(
-  "permits",
-  [I32, I32, I32, I32],
-  [I32],
-  (code, segment, offset, length, write) => {
-    const attributes = code.let(segmentState(segment, ATTRIBUTES));
-    const limit = segmentState(segment, LIMIT);
-    const last = code.let(add(offset, sub(length, 1)));
-    const aboveLimit = and(gtU(offset, limit), leU(last, select(and(attributes, Attribute.BIG), -1, 0xffff)));
-    const inRange = and(geU(last, offset), select(expandsDown(attributes), aboveLimit, leU(last, limit)));
-    const allowed = select(write, isWritable(attributes), isReadable(attributes));
-    code.return(and(and(inRange, allowed), ne(attributes, 0)));
-  },
-);
-
-/** Raises a page fault unless the bytes are inside the guest's memory. */
-export function checkLinear(code: Code, address: Val, length: Val): void {
-  code.ifRarely(gtU(address, sub(GUEST_SIZE, length)), () => {
-    setState(code, State.CR2, address);
-    code.call(callouts.raise, Exception.PAGE, 0);
-  });
-}
-
-/** As `permits`, but it raises the fault, and the one for an address beyond memory. */
-export const checkAccess = routine(
-  "checkAccess",
-  [I32, I32, I32, I32],
-  [],
-  (code, segment, offset, length, write) => {
-    code.if(eqz(call(permits, segment, offset, length, write)), () => {
-      code.call(callouts.raise, select(eq(segment, Seg.SS), Exception.STACK, Exception.PROTECTION), 0);
-    });
-    checkLinear(code, code.let(add(segmentState(segment, BASE), offset)), length);
-  },
-);
 
 export function selectorOf(x: Context, segment: number): Val {
   return x.code.let(segmentState(segment, SELECTOR));

@@ -7,15 +7,8 @@ import type { Context } from "./context.ts";
 import { callouts } from "./callouts.ts";
 import { following, MemoryOperand, type Operand } from "./operands.ts";
 import { type Meaning, type Row, row, type Traits } from "./row.ts";
-import {
-  Attribute,
-  descriptorAddress,
-  descriptorAttributes,
-  descriptorLimit,
-  isReadable,
-  isVisible,
-  isWritable,
-} from "./segments.ts";
+import { Attribute, isReadable, isVisible, isWritable } from "./attributes.ts";
+import { descriptorAddress, descriptorAttributes, descriptorLimit } from "./segments.ts";
 import { setState, state } from "./state.ts";
 
 /** Keeps a whole table inside memory. */
