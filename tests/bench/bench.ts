@@ -49,6 +49,16 @@ export function geometricMean(values: readonly number[]): number {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
 
+export function middleOf(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** As one word of the shell. */
+export function quoted(text: string): string {
+  return `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
 export class Bench {
   readonly dir: string = Deno.makeTempDirSync({ prefix: "dosd-bench-" });
   readonly #env: Record<string, string> = {
@@ -61,7 +71,8 @@ export class Bench {
     SDL_AUDIODRIVER: "dummy",
   };
 
-  constructor() {
+  /** Each figure is the median of `runs` runs, for dosd and its peers alike. */
+  constructor(readonly runs: number) {
     this.sh(`'${ROOT}launcher/dosd' install --prefix . && cp '${ROOT}examples/hello.com' .`);
   }
 
@@ -76,6 +87,7 @@ export class Bench {
     const { status, stdout, stderr } = spawnSync("sh", ["-c", line], {
       ...options,
       stdio: [...options.stdio],
+      maxBuffer: Infinity,
     });
     if (status !== 0) throw new Error(`${line}: status ${status}: ${stderr}`);
     return stdout.toString();
@@ -85,40 +97,58 @@ export class Bench {
     return this.sh(`command -v ${command} || true`) !== "";
   }
 
-  /** The least wall time of some runs, each of which must print `expected`. */
-  time(line: string, expected: string, runs = 1): number {
-    return Math.min(...Array.from({ length: runs }, () => {
-      const start = performance.now();
-      const output = this.sh(line).trim();
-      if (output !== expected) throw new Error(`${line} printed "${output}", not "${expected}"`);
-      return (performance.now() - start) / 1000;
-    }));
+  median(measure: () => number): number {
+    return middleOf(Array.from({ length: this.runs }, measure));
   }
 
-  /** As `time`, on a daemon that is running but has never seen the program. */
-  timeDosd(args: string, expected: string, runs = 3): number {
-    return Math.min(...Array.from({ length: runs }, () => {
-      this.sh("dosd stop; dos hello.com; sleep 1");
-      return this.time(`dos ${args}`, expected);
-    }));
+  /** The wall time of one run, which must print `expected` if that is given. */
+  wallTime(line: string, expected?: string): number {
+    const start = performance.now(), output = this.sh(line).trim();
+    if (expected !== undefined && output !== expected) {
+      throw new Error(`${line} printed "${output}", not "${expected}"`);
+    }
+    return (performance.now() - start) / 1000;
   }
 
-  /**
-   * DOSBox with its dynamic core and no limit on cycles. It sleeps at its start, and for long stretches while
-   * a program uses ports, so only its processor time counts against it.
-   */
-  timeDosbox(program: string, expected: string): number {
-    const line = `${program.replaceAll("/", "\\")} > out.txt`;
-    Deno.writeTextFileSync(
-      `${this.dir}/dosbox.conf`,
-      `[cpu]\ncore=dynamic\ncycles=max\n[mixer]\nnosound=true\n[autoexec]\nmount c .\nc:\n${line}\nexit\n`,
-    );
-    const wall = this.time(
-      "dosbox -conf dosbox.conf >/dev/null 2>&1; times > used; cat OUT.TXT; rm OUT.TXT",
+  /** The processor time of one run. Peers get no more than this, since some sleep at their start or at ports. */
+  processorTime(line: string, expected?: string): number {
+    const wall = this.wallTime(
+      `bash -c 'eval "$0"; times > "$1"' ${quoted(line)} ${this.dir}/used`,
       expected,
     );
     const used = [...Deno.readTextFileSync(`${this.dir}/used`).matchAll(/(\d+)m([\d.]+)s/g)];
     return Math.min(wall, used.reduce((sum, [, minutes, rest]) => sum + 60 * +minutes + +rest, 0));
+  }
+
+  time(line: string, expected: string): number {
+    return this.median(() => this.wallTime(line, expected));
+  }
+
+  /** Leaves a daemon that is running, but has seen no program other than hello. */
+  restart(): void {
+    this.sh("dosd stop; dos hello.com; sleep 1");
+  }
+
+  timeDosd(args: string, expected: string): number {
+    return this.median(() => {
+      this.restart();
+      return this.wallTime(`dos ${args}`, expected);
+    });
+  }
+
+  /** One run of DOSBox, with its dynamic core and no limit on cycles. */
+  dosboxTime(lines: readonly string[]): number {
+    const settings = "[dosbox]\nmemsize=63\n[cpu]\ncore=dynamic\ncycles=max\n[mixer]\nnosound=true\n";
+    Deno.writeTextFileSync(`${this.dir}/dosbox.conf`, `${settings}[autoexec]\n${lines.join("\n")}\nexit\n`);
+    return this.processorTime("dosbox -conf dosbox.conf");
+  }
+
+  timeDosbox(program: string, expected: string): number {
+    return this.median(() => {
+      const time = this.dosboxTime(["mount c .", "c:", `${program.replaceAll("/", "\\")} > out.txt`]);
+      this.wallTime("cat OUT.TXT; rm OUT.TXT", expected);
+      return time;
+    });
   }
 
   /** The median times of short commands, which run with no shell. */

@@ -1,8 +1,8 @@
-/** Any DOS command lines, such as a build, beside DOSBox. */
+/** Any DOS command lines, such as a build, beside a peer. */
 import { Buffer } from "node:buffer";
 import { readdirSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { type Bench, type Figure, race } from "./bench.ts";
+import { type Bench, type Figure, middleOf, quoted, race } from "./bench.ts";
 
 export interface Job {
   /** A copy of this folder is drive D:, and the current directory. */
@@ -19,12 +19,29 @@ function filesOf(folder: string): Map<string, Uint8Array> {
   return new Map(files.map((name) => [name.toUpperCase(), Deno.readFileSync(`${folder}/${name}`)]));
 }
 
+function copyFolder(bench: Bench, folder: string): string {
+  bench.sh(`rm -rf ${COPY} && cp -a ${quoted(resolve(folder))} ${COPY}`);
+  return `${bench.dir}/${COPY}`;
+}
+
+/** One program's first two runs on a new daemon, beside emu2. The words of its line must need no quotes. */
+export function* firstRuns(bench: Bench, { folder, lines: [line] }: Job): Generator<Figure> {
+  copyFolder(bench, folder);
+  const words = line.split(" ").map(quoted).join(" ");
+  const pairs = Array.from({ length: bench.runs }, () => {
+    bench.restart();
+    return [0, 1].map(() => bench.wallTime(`cd ${COPY} && dos ${words}`));
+  });
+  const emu2 = bench.median(() => bench.processorTime(`cd ${COPY} && emu2 ${words}`));
+  for (const [run, name] of ["first", "second"].entries()) {
+    yield race(`${line}, ${name} run`, middleOf(pairs.map((pair) => pair[run])), { emu2 });
+  }
+}
+
 export function* commands(bench: Bench, { folder, lines }: Job): Generator<Figure> {
   const copy = `${bench.dir}/${COPY}`;
-  const prepare = (): void => {
-    bench.sh(`rm -rf ${COPY} && cp -a '${resolve(folder).replaceAll("'", "'\\''")}' ${COPY}`);
-    Deno.writeTextFileSync(`${copy}/${BATCH}`, ["@echo off", ...lines, ""].join("\r\n"));
-  };
+  const prepare = (): void =>
+    Deno.writeTextFileSync(`${copyFolder(bench, folder)}/${BATCH}`, ["@echo off", ...lines, ""].join("\r\n"));
   prepare();
   const given = filesOf(copy);
   const dosd = bench.median(() => {

@@ -15,7 +15,7 @@ export function* launch(bench: Bench): Generator<Figure> {
   yield overhead("first command, no daemon", first, "Deno's empty script", deno);
 
   const inTurnAndInPairs = (command: string): number[] =>
-    [1, 2].map((jobs) => bench.time(`seq ${LAUNCHES} | xargs -P${jobs} -n1 ${command} >/dev/null`, "", 2));
+    [1, 2].map((jobs) => bench.time(`seq ${LAUNCHES} | xargs -P${jobs} -n1 ${command} >/dev/null`, ""));
   const [single, double] = inTurnAndInPairs("dos hello.com"), native = inTurnAndInPairs("/bin/true");
   yield {
     work: `${LAUNCHES} launches, two at a time`,
@@ -29,7 +29,7 @@ export function* filters(bench: Bench): Generator<Figure> {
   bench.sh(`for name in copy_blocks copy_bytes; do nasm -o \${name#copy_}.com '${PROGRAMS}'$name.asm; done
     head -c 500000000 /dev/urandom > large; head -c 10000000 large > small`);
   const through = (filter: string, file: string): number =>
-    bench.time(`${filter} < ${file} | wc -c`, `${Deno.statSync(`${bench.dir}/${file}`).size}`, 3);
+    bench.time(`${filter} < ${file} | wc -c`, `${Deno.statSync(`${bench.dir}/${file}`).size}`);
   yield overhead(
     "500 MB in 32 KB blocks",
     through("dos blocks.com", "large"),

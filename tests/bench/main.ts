@@ -2,6 +2,7 @@
 import { parseArgs } from "node:util";
 import { Bench, type Figure } from "./bench.ts";
 import { chart } from "./chart.ts";
+import { commands, firstRuns } from "./commands.ts";
 import { graphics, sound } from "./devices.ts";
 import { filters, launch, memory } from "./launches.ts";
 import { pacedGame } from "./paced_game.ts";
@@ -23,14 +24,29 @@ const PARTS: Record<string, (bench: Bench) => Iterable<Figure>> = {
   memory,
 };
 
-const { values, positionals } = parseArgs({ options: { chart: { type: "string" } }, allowPositionals: true });
-const names = positionals.length > 0 ? positionals : Object.keys(PARTS);
-if (names.some((name) => !Object.hasOwn(PARTS, name))) {
-  console.error(`usage: tests/run bench [--chart FILE.svg] [${Object.keys(PARTS).join("|")}]...`);
+/** These time the lines that `--run` gives. */
+const JOBS = { command: commands, first: firstRuns };
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    chart: { type: "string" },
+    runs: { type: "string", default: "3" },
+    in: { type: "string", default: "." },
+    run: { type: "string", multiple: true },
+  },
+});
+const names = positionals.length > 0 ? positionals : values.run ? ["command"] : Object.keys(PARTS);
+for (const [name, part] of values.run ? Object.entries(JOBS) : []) {
+  PARTS[name] = (bench) => part(bench, { folder: values.in, lines: values.run! });
+}
+if (names.some((name) => !Object.hasOwn(PARTS, name)) || !/^[1-9]\d*$/.test(values.runs)) {
+  console.error(`usage: tests/run bench [--runs N] [--chart FILE.svg] [${Object.keys(PARTS).join("|")}]...`);
+  console.error("       tests/run bench [--runs N] [--in DIR] --run LINE... [command|first]");
   Deno.exit(2);
 }
 
-const bench = new Bench(), figures: Figure[] = [];
+const bench = new Bench(Number(values.runs)), figures: Figure[] = [];
 try {
   console.log("| Work | dosd | Peers | Result |\n| --- | --- | --- | --- |");
   for (const name of names) {

@@ -7,7 +7,7 @@ export function* rewriting(bench: Bench): Generator<Figure> {
   for (const [kind, when] of KINDS) {
     bench.sh(`nasm -DKIND=${kind} -o rewrite.com '${PROGRAMS}rewrite.asm'`);
     const [jit, interpreter] = ["jit", "interpreter"].map((cpu) =>
-      bench.timeDosd(`--cpu ${cpu} rewrite.com`, "", 2)
+      bench.timeDosd(`--cpu ${cpu} rewrite.com`, "")
     );
     yield overhead(`code rewritten ${when}`, jit, "the interpreter", interpreter);
   }

@@ -1,5 +1,4 @@
-/** The C workloads beside the checkout, as 8086, 386 and 32-bit DPMI code. */
-import { existsSync } from "node:fs";
+/** The C workloads, as 8086, 386 and 32-bit DPMI code. */
 import {
   type Bench,
   type Figure,
@@ -12,14 +11,10 @@ import {
   times,
 } from "./bench.ts";
 
-const WORKLOADS = Deno.env.get("DOSD_WORKLOADS") ?? `${ROOT}../shared/workloads`;
+const WORKLOADS = Deno.env.get("DOSD_WORKLOADS") ?? `${ROOT}tests/bench/workloads`;
 const FREESTANDING = "-march=i386 -O2 -w -ffreestanding -fno-pic -fno-stack-protector -fcf-protection=none";
 
 function build(bench: Bench): string[] {
-  if (!existsSync(`${WORKLOADS}/build`)) {
-    console.error(`no workloads in ${WORKLOADS}; set DOSD_WORKLOADS`);
-    return [];
-  }
   bench.sh(`'${WORKLOADS}/build' .`);
   return [...Deno.readDirSync(WORKLOADS)].flatMap(({ name }) => name.match(/^(.*)\.c$/)?.[1] ?? []).sort();
 }
@@ -27,13 +22,15 @@ function build(bench: Bench): string[] {
 function timeQemu(bench: Bench, program: string, expected: string): number {
   bench.sh(`nasm -DPROGRAM='"${program}"' -o bare.rom '${WORKLOADS}/bare_rom.asm'`);
   const devices = "-nodefaults -display none -serial stdio -device isa-debug-exit";
-  return bench.time(`qemu-system-i386 -bios bare.rom ${devices} || true`, expected);
+  return bench.median(() =>
+    bench.processorTime(`qemu-system-i386 -bios bare.rom ${devices} || true`, expected)
+  );
 }
 
 export function* realMode(bench: Bench): Generator<Figure> {
   const ratios: number[] = [];
   for (const name of build(bench)) {
-    const expected = bench.sh(`./${name}`), host = bench.time(`./${name}`, expected, 3);
+    const expected = bench.sh(`./${name}`), host = bench.time(`./${name}`, expected);
     for (const cpu of ["8086", "386"]) {
       const program = `${cpu}/${name.toUpperCase()}.COM`;
       const dosd = bench.timeDosd(program, expected);
@@ -43,7 +40,6 @@ export function* realMode(bench: Bench): Generator<Figure> {
       yield { ...figure, peers: `${figure.peers}, host ${seconds(host)}` };
     }
   }
-  if (ratios.length === 0) return;
   yield {
     work: "geometric mean",
     dosd: "",
@@ -58,7 +54,7 @@ export function* flat(bench: Bench): Generator<Figure> {
       nasm -f elf32 -o start.o '${PROGRAMS}flat_start.asm' &&
       gcc -m32 ${FREESTANDING} -Iflat -c -o flat.o '${WORKLOADS}/${name}.c' &&
       ld -m elf_i386 -T com.ld --oformat binary -o flat/${name}.com start.o flat.o`);
-    const expected = bench.sh(`./${name}`), host = bench.time(`./${name}`, expected, 3);
+    const expected = bench.sh(`./${name}`), host = bench.time(`./${name}`, expected);
     const dosd = bench.timeDosd(`flat/${name}.com`, expected);
     yield overhead(`${name}, 32-bit DPMI`, dosd, "host", host);
   }

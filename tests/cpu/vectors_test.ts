@@ -3,7 +3,9 @@ import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { runVectors } from "../vectors/vectors.ts";
 
-const RECORDED = fileURLToPath(new URL("../../../shared/cpu-vectors/80286-real.jsonl.gz", import.meta.url));
+/** `DOSD_VECTORS` names the file; else it is looked for beside the checkout. */
+const RECORDED = Deno.env.get("DOSD_VECTORS") ??
+  fileURLToPath(new URL("../../../shared/cpu-vectors/80286-real.jsonl.gz", import.meta.url));
 
 Deno.test("the recorded 80286 vectors pass on all tiers", { ignore: !existsSync(RECORDED) }, () => {
   const { passed, failures } = runVectors(RECORDED);
