@@ -36,7 +36,10 @@ const MAX_RETURN_TARGETS = 12;
 /** Where a far jump, a far call or INT would go now. The compiled code checks that it still does. */
 function farTargets({ bytes, base }: CodeSource, instruction: Instruction): number[] {
   const { row, size, immediate, secondImmediate } = instruction;
-  const far = (segment: number, offset: number) => [positionOf((segment & 0xffff) * 16 - base, offset & 0xffff)];
+  const far = (
+    segment: number,
+    offset: number,
+  ) => [positionOf((segment & 0xffff) * 16 - base, offset & 0xffff)];
   if (row.operands[1] === "Iw" && size === 2) return far(secondImmediate, immediate);
   if (row.name !== "int") return [];
   const word = (at: number): number => bytes[at] | bytes[at + 1] << 8, vector = (immediate & 0xff) * 4;
@@ -74,7 +77,9 @@ class Discovery {
     let position = start;
     for (let count = 0; count < MAX_STRAIGHT_RUN && !this.steps.has(position); count++) {
       const instruction = decode(source.bytes, source.base + offsetOf(position), source.code32);
-      if (!instruction || ipOf(position) + instruction.length - 1 > source.limit) return this.#handOver(position);
+      if (!instruction || ipOf(position) + instruction.length - 1 > source.limit) {
+        return this.#handOver(position);
+      }
       const next = position + instruction.length, { flow, interpreted, direct } = instruction.row;
       const volatileBytes = source.volatileBytes(position, instruction);
       // The interpreter takes the rest of the block: going in and out for each instruction would be slower.

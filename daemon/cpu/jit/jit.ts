@@ -90,7 +90,8 @@ export class Jit {
   }
 
   #counterOf(base: number, position: number): number {
-    return (counterOffset(ipOf(position), this.#view.getInt32(base + offsetOf(position), true)) as number) >> 1;
+    return (counterOffset(ipOf(position), this.#view.getInt32(base + offsetOf(position), true)) as number) >>
+      1;
   }
 
   /** Sets the counts of a region's entries. */
@@ -157,7 +158,8 @@ export class Jit {
       region.slot === hot.slot && base === hot.segment.base
     );
     if (
-      placement && placement.region.generation < MAX_GENERATION && placement.region.lastIp <= hot.segment.limit
+      placement && placement.region.generation < MAX_GENERATION &&
+      placement.region.lastIp <= hot.segment.limit
     ) {
       this.#compile(hot.segment, placement.region.root, placement);
     }
@@ -221,7 +223,8 @@ export class Jit {
         }
         return targets;
       },
-      volatileBytes: (position, instruction) => this.volatility.bytesOf(base + offsetOf(position), instruction),
+      volatileBytes: (position, instruction) =>
+        this.volatility.bytesOf(base + offsetOf(position), instruction),
     };
   }
 }
