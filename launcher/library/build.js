@@ -32,6 +32,14 @@ function writeCode() {
     platform: "node",
     target: "node18",
     plugins: [{
+      // What the library does not use of the CPU's files stays out, and so cannot make dist/ stale.
+      name: "no side effects",
+      setup: (build) =>
+        build.onResolve(
+          { filter: /^\./ },
+          ({ path, resolveDir }) => ({ path: join(resolveDir, path), sideEffects: false }),
+        ),
+    }, {
       name: "installation",
       setup: (build) =>
         build.onLoad({ filter: /launcher\/installation\.ts$/ }, () => ({ contents: INSTALLATION })),

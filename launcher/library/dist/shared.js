@@ -159,46 +159,6 @@ var ByteQueue = class {
   }
 };
 
-// daemon/cpu/layout.ts
-var GUEST_SIZE = 1073741824;
-var STORE_MAP = 536872960;
-var GUARD_SIZE = 65536;
-var GUEST = STORE_MAP + GUEST_SIZE + 63488 + GUARD_SIZE;
-var WASM_PAGES = (GUEST + GUEST_SIZE + GUARD_SIZE) / 65536;
-var Carries = {
-  CARRY: 1 << 31,
-  /** The carry into the top bit, that is CF xor OF. */
-  INNER: 1 << 30,
-  ADJUST: 16,
-  FLIP_SIGN: 2,
-  FLIP_PARITY: 1
-};
-var Exception = {
-  DIVIDE: 0,
-  DEBUG: 1,
-  BREAKPOINT: 3,
-  OVERFLOW: 4,
-  BOUND: 5,
-  INVALID_OPCODE: 6,
-  NO_FPU: 7,
-  NOT_PRESENT: 11,
-  STACK: 12,
-  PROTECTION: 13,
-  PAGE: 14,
-  FPU: 16
-};
-var EXCEPTION_NAMES = {
-  [Exception.DIVIDE]: "divide overflow",
-  [Exception.BOUND]: "index out of bounds",
-  [Exception.INVALID_OPCODE]: "invalid opcode",
-  [Exception.NO_FPU]: "FPU not available",
-  [Exception.NOT_PRESENT]: "segment not present",
-  [Exception.STACK]: "stack fault",
-  [Exception.PROTECTION]: "general protection fault",
-  [Exception.PAGE]: "page fault",
-  [Exception.FPU]: "floating-point error"
-};
-
 // daemon/cpu/memory.ts
 function linear(segment, offset = 0) {
   return segment * 16 + offset;
