@@ -14,7 +14,6 @@ export function* sandbox(bench: Bench): Generator<Figure> {
     bench.time(
       `for n in $(seq ${NEW_DIRECTORIES}); do (cd $(mktemp -d -p .); dos ${option} ../hello.com); done | wc -l`,
       `${NEW_DIRECTORIES}`,
-      2,
     ) / NEW_DIRECTORIES;
   yield overhead(
     "hello in a new directory, sandboxed",
@@ -24,6 +23,6 @@ export function* sandbox(bench: Bench): Generator<Figure> {
   );
 
   bench.sh(`nasm -o sieve.com '${import.meta.dirname}/programs/sieve.asm'`);
-  const computing = (option: string): number => bench.time(`dos ${option} sieve.com; echo $?`, "107", 5);
+  const computing = (option: string): number => bench.time(`dos ${option} sieve.com; echo $?`, "107");
   yield overhead("computing, sandboxed", computing("--sandbox"), "without", computing(""));
 }
