@@ -136,6 +136,6 @@ export class Tiers {
   /** Forgets all compiled code, and gives its memory back. */
   release(): void {
     this.jit.clear();
-    this.native?.store.clear();
+    this.native?.store.release();
   }
 }

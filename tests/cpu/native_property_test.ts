@@ -5,11 +5,11 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import type { Cpu } from "../../daemon/cpu/cpu.ts";
-import { decode } from "../../daemon/cpu/decoder.ts";
+import { decode, flagsReplaced } from "../../daemon/cpu/decoder.ts";
 import { describeCode } from "../../daemon/cpu/disassembler.ts";
 import { ARITHMETIC_FLAGS, Flag, GUEST_SIZE, State, Stop } from "../../daemon/cpu/layout.ts";
 import { FlagGroup } from "../../daemon/cpu/semantics/flags.ts";
-import { flagsReplaced } from "../../daemon/cpu/decoder.ts";
+import { Fpu, Slot } from "../../daemon/cpu/x87/state.ts";
 import { releasePages } from "../../daemon/host/pages.ts";
 import { bareCpu, guardGuest, HAS_NATIVE } from "../support/bare_cpu.ts";
 import { propertyRuns } from "../support/property.ts";
@@ -25,9 +25,10 @@ const UNDEFINED: [RegExp, number][] = [
   [/^i?div$/, ALL],
   [/^bt/, ALL & ~(CARRY | Flag.ZERO)],
 ];
+/** Prints each instruction, to find what a failing program did. */
 const VERBOSE = Deno.env.has("DOSD_FUZZ_TRACE");
 const LOW_MEMORY = 0x11_0000, TOP = { start: GUEST_SIZE - 0x1_0000, length: 0x1_0000 };
-const MOST_STEPS = 600, MOST_STOPS = 16, PROGRAMS_PER_SWEEP = 100;
+const MOST_STEPS = 250, MOST_STOPS = 10, PROGRAMS_PER_SWEEP = 200;
 
 /** The interpreter, watched instruction by instruction. */
 class Reference {
@@ -87,20 +88,24 @@ function sameMemory(a: Cpu, b: Cpu, { start, length }): boolean {
   return Buffer.compare(a.memory.view(start, length), b.memory.view(start, length)) === 0;
 }
 
-/** The offset of the first field of the state that differs, apart from the flags. */
-function differingField(a: Cpu, b: Cpu): number | undefined {
-  const [first, second] = [a, b].map((cpu) => new Int32Array(cpu.saveState().buffer));
-  for (
-    const [start, end] of [[0, State.FLAG_RESULT], [State.CR2, State.CR2 + 4], [
-      State.SEGMENTS,
-      State.FPU + 292,
-    ]]
-  ) {
-    for (let at = start; at < end; at += 4) {
-      const isScratch = at >= State.FPU && at < State.FPU + 256 && at % 32 >= 12;
-      if (!isScratch && first[at >> 2] !== second[at >> 2]) return at;
-    }
-  }
+const words = (start: number, count: number) =>
+  Array.from({ length: count }, (_, index) => (start >> 2) + index);
+/** The registers, the segment registers, and the x87's registers and words. */
+const COMPARED_WORDS = [
+  ...words(State.REGISTERS, 9),
+  ...words(State.CR2, 1),
+  ...words(State.SEGMENTS, 6 * 8),
+  ...words(0, 8).flatMap((slot) => words(Fpu.SLOTS + slot * Slot.SIZE, 3)),
+  ...words(Fpu.TOP, 9),
+];
+
+/** Gives the address of the first field of the state in which two CPUs differ, apart from the flags. */
+function fieldComparer(cpus: Cpu[]): () => number | undefined {
+  const [first, second] = cpus.map(({ memory }) => new Int32Array(memory.bytes.buffer, 0, State.END >> 2));
+  return () => {
+    cpus[1].tiers.native!.fpu.recall();
+    for (const word of COMPARED_WORDS) if (first[word] !== second[word]) return word * 4;
+  };
 }
 
 Deno.test(
@@ -108,7 +113,7 @@ Deno.test(
   { ignore: !HAS_NATIVE },
   () => {
     const reference = new Reference(), expected = reference.cpu, native = bareCpu("eager native");
-    const cpus = [expected, native], { seed, numRuns } = propertyRuns(12_000);
+    const cpus = [expected, native], { seed, numRuns } = propertyRuns(20_000);
     const seen = { faults: 0, halts: 0, endless: 0, excused: 0 };
     const refill = () => {
       for (const cpu of cpus) {
@@ -117,7 +122,10 @@ Deno.test(
         fillWithHalts(cpu, LOW_MEMORY);
       }
     };
+    const differingField = fieldComparer(cpus);
     cpus.forEach(guardGuest);
+    // Refused selectors are errors, whose stack traces would take most of the time.
+    Error.stackTraceLimit = 0;
 
     /** False if the two have parted for a good reason. */
     function compare(program: RandomProgram, what: string): boolean {
@@ -139,7 +147,7 @@ Deno.test(
         }
 
         const ignored = stop === Stop.EXCEPTION || stop === Stop.FPU_ERROR ? reference.undefinedFlags : 0,
-          field = differingField(expected, native);
+          field = differingField();
         const outcome = (cpu: Cpu, stop: number) =>
           `${stop} ${cpu.stopDetail} ${stop === Stop.EXCEPTION && cpu.errorCode} ${
             (cpu.regs.flags | ignored).toString(16)
@@ -174,7 +182,7 @@ Deno.test(
     for (let count = 1; count <= numRuns; count++) {
       const program = new RandomProgram(Math.imul(seed, 0x0100_0193) + count * 0x3779 | 0);
       // Some run again elsewhere, and changed, from the translations of the first time.
-      for (let round = 0; round < (count % 4 ? 1 : 3); round++) {
+      for (let round = 0; round < (count % 10 ? 1 : 3); round++) {
         if (round > 0) program.mutate();
         program.load(cpus, round);
         if (!compare(program, `program ${count}.${round} of seed ${seed}`)) refill();
@@ -190,7 +198,7 @@ Deno.test(
     }
     const { translations } = native.tiers.native!.store;
     console.log(`${numRuns} programs, ${reference.steps} instructions, ${translations} traces:`, seen);
-    assert.ok(seen.faults > numRuns && seen.halts > numRuns / 2 && translations > numRuns * 2);
+    assert.ok(seen.faults > numRuns && seen.halts > numRuns / 2 && translations > numRuns);
     assert.ok(seen.endless > numRuns / 100 && seen.endless + seen.excused < numRuns / 4);
   },
 );

@@ -45,7 +45,7 @@ export class RandomProgram {
     this.code32 = !this.real && random.below(2) === 0;
     // The last of these runs over the end of a segment, or of a page of 32-bit code.
     this.start = random.pick([0, 0x100, 0x100, 0x7f80, 0xffc0]);
-    this.#generate(8 + random.below(40), random.pick([X87, PLAIN, PLAIN, undefined, undefined]));
+    this.#generate(4 + random.below(28), random.pick([X87, PLAIN, PLAIN, undefined, undefined]));
   }
 
   #selector(): number {
@@ -72,7 +72,7 @@ export class RandomProgram {
       case 6:
         return random.below(8);
       default:
-        return 0x800 + random.below(0x100);
+        return 0x800 + random.below(0x90);
     }
   }
 
@@ -147,7 +147,7 @@ export class RandomProgram {
     code.push(HALT);
     for (const { end, size, relative } of jumps) {
       const ahead = this.#starts.filter((start) => start >= end).slice(0, 5);
-      const target = random.pick(random.below(8) ? ahead : this.#starts) + (random.below(40) ? 0 : 1);
+      const target = random.pick(random.below(24) ? ahead : this.#starts) + (random.below(40) ? 0 : 1);
       put(code, end - size, size, relative ? target - end : this.start + target);
     }
   }
@@ -188,7 +188,7 @@ export class RandomProgram {
     const selectors = Array.from({ length: 5 }, () => random.below(3) ? undefined : this.#selector());
     const values = REGISTERS.map((name) => name === "esp" && random.below(4) ? 0x880 : this.#value());
     const data = new Uint8Array(
-      Uint16Array.from({ length: 0x90 }, () => random.below(3) ? this.#value() : 0).buffer,
+      Uint16Array.from({ length: 0x50 }, () => random.below(3) ? this.#value() : 0).buffer,
     );
     const flags = random.next() & 0x0ed5, virtual = random.below(2), paced = random.below(8) === 0;
     for (const cpu of cpus) {
@@ -224,5 +224,5 @@ export class RandomProgram {
 /** Fills low memory so that a wild jump or interrupt soon halts. */
 export function fillWithHalts({ memory }: Cpu, length: number): void {
   memory.fill(0, length, HALT);
-  for (let vector = 0; vector < 0x100; vector += 2) memory.setU32(vector * 4, 0x1000_0108);
+  for (let vector = 0; vector < 0x100; vector += 16) memory.setU32(vector * 4, 0x1000_0108);
 }

@@ -61,10 +61,16 @@ export class CodeStore {
     this.#patches = [];
   }
 
-  /** Forgets everything, and gives its memory back. */
+  /** Forgets everything. */
   clear(): void {
     this.deactivate();
     this.#images.clear();
+    this.arena.clear();
+  }
+
+  /** The same, and gives the memory back. */
+  release(): void {
+    this.clear();
     releasePages(new Uint8Array(this.buffer, TABLES, TABLES_END - TABLES));
     releaseSharedPages(this.#code);
     this.arena.clear();

@@ -67,6 +67,12 @@ export class Image {
     this.high = Math.max(this.high, trace.end);
   }
 
+  /** Leaves the slab as a new image expects it. */
+  wipe(): void {
+    this.entries.fill(0, this.low, this.high);
+    this.marks.fill(0, this.low, this.high);
+  }
+
   /** Whether a jump's site is in this image's code. */
   owns(site: number): boolean {
     const traces = this.#traces;

@@ -36,8 +36,8 @@ export class ImageCache {
     return this.#count === SLAB_COUNT - 1;
   }
 
-  /** The slabs must be zeroed too. */
   clear(): void {
+    for (const images of this.#images.values()) for (const image of images) image.wipe();
     this.#images.clear();
     this.#count = 0;
   }

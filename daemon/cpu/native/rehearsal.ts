@@ -31,5 +31,5 @@ export function rehearse(store: CodeStore, memory: Memory, sample: Uint8Array): 
       }
     }
   }
-  store.clear();
+  store.release();
 }
