@@ -116,15 +116,15 @@ function strikeWorker(module: string, options: string[], status: number, line: R
 }
 
 export const STRIKES: Readonly<Record<string, readonly [weight: number, Strike]>> = {
-  "shims killed": [25, strikeShim("SIGKILL")],
-  "shims terminated": [15, strikeShim("SIGTERM")],
+  "shims killed": [35, strikeShim("SIGKILL")],
+  "shims terminated": [20, strikeShim("SIGTERM")],
   "sandbox processes killed": [15, async (arena) => {
     const pid = await childOfDaemon("dosd-sandbox");
     return kill(arena, pid, "SIGKILL", ({ job }) => job.args.includes("--sandbox"));
   }],
-  "worker threads ended": [12, strikeWorker("self.close(); for (;;);", [], 125, /^dos: .*worker.*\n$/)],
-  "worker threads stuck": [3, strikeWorker("for (;;);", ["--timeout", "0.1"], 124, /^dos: timed out.*\n$/)],
+  "worker threads ended": [6, strikeWorker("self.close(); for (;;);", [], 125, /^dos: .*worker.*\n$/)],
+  "worker threads stuck": [2, strikeWorker("for (;;);", ["--timeout", "0.1"], 124, /^dos: timed out.*\n$/)],
   "viewers killed": [15, strikeViewer],
-  "daemons killed": [10, strikeDaemon("SIGKILL")],
-  "daemons terminated": [5, strikeDaemon("SIGTERM")],
+  "daemons killed": [5, strikeDaemon("SIGKILL")],
+  "daemons terminated": [2, strikeDaemon("SIGTERM")],
 };
