@@ -59,6 +59,7 @@ const F_DUPFD_CLOEXEC = 1030;
 const FileType = { MASK: 0o170000, FILE: 0o100000, DIRECTORY: 0o40000, LINK: 0o120000 } as const;
 const STATX_BASIC_AND_BIRTH = 0xfff;
 const RENAME_NOREPLACE = 1;
+const MINOR_NUMBERS = 2 ** 20;
 const PATH_MAX = 4096;
 const UTIME_OMIT = (1n << 30n) - 2n;
 
@@ -116,7 +117,7 @@ function statx(directory: number, path: string, flags: number): FileStatus | num
     group: words[6],
     inode: words[8] + (words[9] % 2 ** 21) * 2 ** 32,
     size: words[10] + words[11] * 2 ** 32,
-    device: words[34] * 2 ** 20 + words[35],
+    device: words[34] * MINOR_NUMBERS + words[35],
     accessed: timeAt(16),
     created: timeAt(words[0] & 0x800 ? 20 : 28),
     changed: timeAt(24),
@@ -132,6 +133,11 @@ export function statusAt(directory: number, path: string): FileStatus | number {
 /** Describes a symbolic link itself. */
 export function linkStatusAt(directory: number, path: string): FileStatus | number {
   return statx(directory, path, AT_SYMLINK_NOFOLLOW);
+}
+
+/** On a block device: not in /proc, on a network or automounted, where the major number is 0. */
+export function isOnDisk({ device }: FileStatus): boolean {
+  return device >= MINOR_NUMBERS;
 }
 
 export function isSameFile(a: FileStatus, b: FileStatus): boolean {

@@ -52,7 +52,8 @@ export class Listing {
   /** What `dosNames` has answered since the last change. */
   readonly #dosNames = new Map<string, DosNames>();
 
-  constructor(names: Iterable<string>, readonly page: CodePage) {
+  /** /proc and automounted directories have names that they do not list; a `complete` one has none. */
+  constructor(names: Iterable<string>, readonly page: CodePage, readonly complete = false) {
     this.names = new Set(names);
     for (const name of this.names) this.#byFolded.insert(fold(name), name);
   }

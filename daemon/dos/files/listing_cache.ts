@@ -1,6 +1,6 @@
 import type { CodePage } from "../../console/codepage.ts";
 import { DirectoryWatch } from "../../host/directory_watch.ts";
-import { closeFile, type FileStatus, readDirectory } from "../../host/files.ts";
+import { closeFile, type FileStatus, isOnDisk, readDirectory } from "../../host/files.ts";
 import { Listing } from "./listing.ts";
 
 interface Scan {
@@ -54,6 +54,10 @@ export class ListingCache {
 
   constructor(readonly page: CodePage) {}
 
+  get call(): number {
+    return this.#call;
+  }
+
   /** A program has named another path, and may have changed a directory since the last. */
   nextCall(): void {
     this.#call = ++calls;
@@ -84,7 +88,7 @@ export class ListingCache {
     closeFile(fd);
     if (typeof names === "number") return names;
     known?.listing.update(names);
-    const listing = known?.listing ?? new Listing(names, this.page);
+    const listing = known?.listing ?? new Listing(names, this.page, isOnDisk(status));
     const scan = { listing, changed: status.changed, settled, call: this.#call };
     remember(key, scan);
     if (watching) this.#watched!.set(key, { scan, version: listing.version });

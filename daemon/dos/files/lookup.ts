@@ -35,8 +35,9 @@ function isProvedSpelling(volume: Volume, directory: string, name: string): bool
 export function lookUp(volume: Volume, directory: string, name: string): Found | undefined {
   const upper = fold(name), lower = name.toLowerCase(), known = volume.knownListing(directory);
   if (known) {
-    // /proc and automounted directories have names that they do not list.
-    const listed = known.find(name), found = probe(volume, directory, listed ?? lower);
+    const listed = known.find(name);
+    if (listed === undefined && known.complete && !name.includes("~")) return undefined;
+    const found = probe(volume, directory, listed ?? lower);
     if (listed !== undefined || !found) return found;
   }
   const guess = probe(volume, directory, name) ??

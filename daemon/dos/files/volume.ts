@@ -71,6 +71,8 @@ export class HostVolume implements Volume {
   readonly caseSensitive = new Set<string>();
   readonly #prefix: string;
   readonly #listed = new Set<string>();
+  /** The directory that was looked at last, which a look-up in it need not do again within the DOS call. */
+  #lastDirectory?: { path: string; status: FileStatus; call: number };
 
   constructor(
     readonly root: string,
@@ -87,6 +89,9 @@ export class HostVolume implements Volume {
 
   status(path: string): FileStatus | number {
     const status = this.linkStatus(path), isLink = typeof status !== "number" && status.isLink === true;
+    if (typeof status !== "number" && status.kind === "directory") {
+      this.#lastDirectory = { path, status, call: this.cache.call };
+    }
     this.callerPaths?.note(this.#prefix + path, isLink);
     return isLink ? throughLink(host.statusAt(host.ABSOLUTE, this.#target(path))) : status;
   }
@@ -97,7 +102,7 @@ export class HostVolume implements Volume {
   }
 
   listing(path: string, rereads = false): Listing | number {
-    const status = this.status(path);
+    const status = this.#directoryStatus(path);
     if (typeof status === "number") return status;
     if (status.kind !== "directory") return -Errno.ENOTDIR;
     this.#listed.add(path);
@@ -106,7 +111,7 @@ export class HostVolume implements Volume {
 
   knownListing(path: string): Listing | undefined {
     if (!this.#listed.has(path)) return undefined;
-    const status = this.status(path),
+    const status = this.#directoryStatus(path),
       listing = typeof status === "number" ? undefined : this.cache.known(status);
     if (!listing) this.#listed.delete(path);
     return listing;
@@ -137,6 +142,11 @@ export class HostVolume implements Volume {
   protected openPath(path: string, flags: number, mode: number): number {
     const target = this.#target(path), fd = host.openAt(host.ABSOLUTE, target, flags, mode);
     return fd === -Errno.ENXIO || fd === -Errno.EACCES ? this.callerPaths?.duplicate(target) ?? fd : fd;
+  }
+
+  #directoryStatus(path: string): FileStatus | number {
+    const last = this.#lastDirectory;
+    return last?.call === this.cache.call && last.path === path ? last.status : this.status(path);
   }
 
   #target(path: string): string {
