@@ -65,7 +65,7 @@ function planesOf(bits: Val): Val {
 /** Emits `body` for each byte that the CPU moves, given its offset in the planes and its index. */
 type EachByte = (body: (at: Val, index: Val) => void) => void;
 
-/** Masked, since V8 checks no bounds here; the module's memory has room for a block beyond the planes. */
+/** Masked, so that no address traps; the module's memory has room for a block beyond the planes. */
 function placeOf(address: Val): Val {
   return shl(and(add(address, load(4, 0, At.BIAS)), PLANE_SIZE - 1), 2);
 }
