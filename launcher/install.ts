@@ -97,7 +97,7 @@ function sharedFiles(prefix: string): Record<string, string> {
   };
 }
 
-/** Puts a file in place in one step, so that a running build never finds it missing or half written. */
+/** Writes a file in one step, so that a running build never finds it missing or half written. */
 function replaceFile(path: string, make: (temporary: string) => void): void {
   removeIfPresent(`${path}.new`);
   make(`${path}.new`);

@@ -36,6 +36,9 @@ export function describeErrno(code: number): string {
   return Deno.UnsafePointerView.getCString(libc.strerror(Math.abs(code))!);
 }
 
+/** The same flag serves `open`, `pipe2`, `socket` and the other calls that make a descriptor. */
+export const CLOSE_ON_EXEC = 0x80000;
+
 export const Errno = {
   EPERM: 1,
   ENOENT: 2,

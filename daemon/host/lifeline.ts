@@ -2,19 +2,19 @@
  * Ties a child's life to this process's. PR_SET_PDEATHSIG would tie it to one thread, and need its consent.
  * Here this process holds both ends of a pipe, and the kernel kills the child as soon as either closes.
  */
-import { bindLibc, checked, Signal } from "./libc.ts";
+import { bindLibc, checked, CLOSE_ON_EXEC, Signal } from "./libc.ts";
 
 const libc = bindLibc({
   pipe2: { parameters: ["buffer", "i32"], result: "i32" },
   fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
 });
 
-const O_CLOEXEC = 0x80000, O_ASYNC = 0o20000;
+const O_ASYNC = 0o20000;
 const F_SETFL = 4, F_SETOWN = 8, F_SETSIG = 10;
 
 /** The two descriptors; where it fails, both are the negative errno. */
 export function createLifeline(): number[] {
-  const ends = new Int32Array(2), result = checked(libc.pipe2(ends, O_CLOEXEC));
+  const ends = new Int32Array(2), result = checked(libc.pipe2(ends, CLOSE_ON_EXEC));
   return result < 0 ? [result, result] : [...ends];
 }
 

@@ -46,11 +46,6 @@ function memoryLeft(): number {
   return Math.min(free, ...groupsOf("self").map(memoryLeftIn));
 }
 
-/** The memory of this process that no file backs. */
-export function privateBytes(): number {
-  return ["RssAnon", "RssShmem"].reduce((sum, field) => sum + (bytesIn("/proc/self/status", field) ?? 0), 0);
-}
-
 /** What is lacking for `wanted` workers beside the `running` ones, if anything is. */
 export function shortageFor(wanted: number, running: number): string | undefined {
   const open = openDescriptors(), limit = limitsOf(Resource.OPEN_FILES)!.soft;

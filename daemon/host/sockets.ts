@@ -1,10 +1,9 @@
-import { bindLibc, checked } from "./libc.ts";
+import { bindLibc, checked, CLOSE_ON_EXEC } from "./libc.ts";
 import { uninterrupted } from "./polling.ts";
 import { cString } from "./text.ts";
 
 const AF_UNIX = 1;
 const SOCK_STREAM = 1;
-const SOCK_CLOEXEC = 0x80000;
 const SOL_SOCKET = 1;
 const SCM_RIGHTS = 1;
 const SO_PEERCRED = 17, SO_SNDTIMEO = 21;
@@ -47,7 +46,7 @@ function openSocket(path: string, use: (fd: number, address: Uint8Array<ArrayBuf
   const address = new Uint8Array(3 + MAX_SOCKET_PATH);
   address[0] = AF_UNIX;
   address.set(cString(path), 2);
-  const fd = checked(libc.socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  const fd = checked(libc.socket(AF_UNIX, SOCK_STREAM | CLOSE_ON_EXEC, 0));
   if (fd < 0) return fd;
   const result = uninterrupted(() => use(fd, address));
   if (result < 0) libc.close(fd);
@@ -70,7 +69,7 @@ export function listenAt(path: string): number {
 /** Where it fails, both ends are the negative errno. */
 export function socketPair(): [number, number] {
   const ends = new Int32Array(2);
-  const result = checked(libc.socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends));
+  const result = checked(libc.socketpair(AF_UNIX, SOCK_STREAM | CLOSE_ON_EXEC, 0, ends));
   return result < 0 ? [result, result] : [ends[0], ends[1]];
 }
 
@@ -86,7 +85,7 @@ export function stopSending(socket: number): void {
 }
 
 export function acceptFrom(listener: number): number {
-  return checked(libc.accept4(listener, null, null, SOCK_CLOEXEC));
+  return checked(libc.accept4(listener, null, null, CLOSE_ON_EXEC));
 }
 
 /** New connections are refused from now on; those that wait can still be accepted. */

@@ -1,8 +1,7 @@
 /** Descriptors by which the daemon's threads are woken. */
-import { bindLibc } from "./libc.ts";
+import { bindLibc, CLOSE_ON_EXEC } from "./libc.ts";
 import { cString } from "./text.ts";
 
-const CLOEXEC = 0x80000;
 const EPOLL_CTL_ADD = 1;
 const EPOLL_CTL_MOD = 3;
 const EPOLLIN = 0x1;
@@ -28,7 +27,7 @@ const event = new Uint32Array(new ArrayBuffer(16));
  * waited last, whose caches and compiled code are the warmest.
  */
 export function createTurnstile(listener: number): number {
-  const turnstile = libc.epoll_create1(CLOEXEC);
+  const turnstile = libc.epoll_create1(CLOSE_ON_EXEC);
   libc.epoll_ctl(turnstile, EPOLL_CTL_ADD, listener, interest);
   return turnstile;
 }
@@ -44,7 +43,7 @@ export function releaseTurnstile(turnstile: number, listener: number): void {
 
 /** A descriptor that is readable for good after `raiseFlag`. */
 export function createFlag(): number {
-  return libc.eventfd(0, CLOEXEC);
+  return libc.eventfd(0, CLOSE_ON_EXEC);
 }
 
 export function raiseFlag(flag: number): void {
@@ -53,7 +52,7 @@ export function raiseFlag(flag: number): void {
 
 /** A descriptor that is readable for good once a file at one of the paths has changed, or -1. */
 export function watchForChanges(paths: Iterable<string>): number {
-  const watch = libc.inotify_init1(CLOEXEC);
+  const watch = libc.inotify_init1(CLOSE_ON_EXEC);
   for (const path of paths) libc.inotify_add_watch(watch, cString(path), IN_CHANGED);
   return watch;
 }

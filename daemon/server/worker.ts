@@ -160,7 +160,7 @@ class RequestLoop {
     return true;
   }
 
-  /** Leaves what the main thread needs to end the request in this thread's place. */
+  /** Leaves what the main thread needs to end the request for this thread. */
   #publish(socket: number, pid: number, fds: readonly number[]): void {
     const { requests } = this.#state;
     const row = this.#row;

@@ -93,23 +93,23 @@ export class Window {
   draw(): void {
     const { sdl } = this, renderer = this.#renderer;
     const output = readSize((width, height) => sdl.SDL_GetRendererOutputSize(renderer, width, height));
-    const place = fit(this.#picture, output);
-    if (!this.#texture || !sameSize(place, output)) sdl.SDL_RenderClear(renderer);
+    const area = fit(this.#picture, output);
+    if (!this.#texture || !sameSize(area, output)) sdl.SDL_RenderClear(renderer);
     sdl.SDL_RenderCopy(
       renderer,
       this.#texture,
       null,
-      Int32Array.of(place.x, place.y, place.width, place.height),
+      Int32Array.of(area.x, area.y, area.width, area.height),
     );
     sdl.SDL_RenderPresent(renderer);
   }
 
   /** A point of the window, as fractions of the picture's width and height. */
   locate(x: number, y: number): { x: number; y: number } {
-    const place = fit(this.#picture, this.#size());
+    const area = fit(this.#picture, this.#size());
     const fraction = (offset: number, length: number) =>
       Math.min(Math.max(offset + 0.5, 0.5), length - 0.5) / length;
-    return { x: fraction(x - place.x, place.width), y: fraction(y - place.y, place.height) };
+    return { x: fraction(x - area.x, area.width), y: fraction(y - area.y, area.height) };
   }
 
   setNote(note: string): void {

@@ -75,6 +75,7 @@ const SHELL_FUNCTIONS = `
 poll() { for _ in $(seq 1200); do eval "$1" && return; sleep 0.05; done; echo "never: $1" >&2; exit 99; }
 await_up() { poll '[ -e up ]'; rm up; }
 daemon_pid() { dosd status | sed -n 's/^running, pid //p'; }
+newest_daemon() { pgrep -n -f "/main[.][jt]s $DOSD_SOCKET$"; }
 is_gone() { ! grep -qv ') Z' /proc/$1/stat 2>/dev/null; }
 ROOT='${ROOT.replace(/\/$/, "")}'
 `;

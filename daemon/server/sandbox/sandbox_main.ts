@@ -78,7 +78,7 @@ async function answer({ descriptors, payload }: Message<"assign">): Promise<void
 
 async function serveRequests(): Promise<void> {
   for (let served = 0, isWarm = false; !channel.end;) {
-    const message = channel.receive(isWarm ? Infinity : WARM_UP_AFTER_MS);
+    const message = channel.receive(isWarm || served === 0 ? Infinity : WARM_UP_AFTER_MS);
     if (message?.type === "confine") enterConfinement();
     else if (message?.type === "assign") {
       await answer(message);
