@@ -27,6 +27,8 @@ const UNDEFINED: [RegExp, number][] = [
 ];
 /** Prints each instruction, to find what a failing program did. */
 const VERBOSE = Deno.env.has("DOSD_FUZZ_TRACE");
+/** The number of the first program, to skip to one that has failed. */
+const FIRST = Number(Deno.env.get("DOSD_FUZZ_FIRST") ?? 1);
 const LOW_MEMORY = 0x11_0000, TOP = { start: GUEST_SIZE - 0x1_0000, length: 0x1_0000 };
 const MOST_STEPS = 250, MOST_STOPS = 10, PROGRAMS_PER_SWEEP = 200;
 
@@ -179,7 +181,7 @@ Deno.test(
     }
 
     refill();
-    for (let count = 1; count <= numRuns; count++) {
+    for (let count = FIRST; count < FIRST + numRuns; count++) {
       const program = new RandomProgram(Math.imul(seed, 0x0100_0193) + count * 0x3779 | 0);
       // Some run again elsewhere, and changed, from the translations of the first time.
       for (let round = 0; round < (count % 10 ? 1 : 3); round++) {

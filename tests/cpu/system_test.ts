@@ -193,3 +193,11 @@ onAllTiers("a paced CPU counts its instructions closely", (cpu) => {
   assert.equal(cpu.run(), Stop.BUDGET);
   assert.ok(Math.abs(cpu.regs.ax - 10_000) < 200, `${cpu.regs.ax}`);
 });
+
+onAllTiers("a far call that pushes over its own pointer goes where that led", (cpu) => {
+  load(cpu, "hlt", 0x2000);
+  load(cpu, "call 2000h:0");
+  Object.assign(cpu.regs, { ss: 0x1000, sp: 5 });
+  runToHalt(cpu);
+  assert.equal(cpu.regs.cs, 0x2000);
+});

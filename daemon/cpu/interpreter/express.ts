@@ -66,6 +66,7 @@ class ExpressContext extends InterpreterContext {
   override readonly addressMask: number = this.size === 2 ? 0xffff : -1;
   override readonly stackMask: number = this.addressMask;
   override readonly repeat = Repeat.NONE;
+  override readonly restarts = true;
 
   constructor(code: Code, size: 2 | 4, flow: Flow, fetched: number, readonly exits: Exits) {
     super(code, size, flow, fetched);

@@ -55,6 +55,7 @@ export class JitContext extends Context {
   readonly dataSegment: number;
   readonly repeat: number;
   readonly singleStepping = 0;
+  override readonly restarts = true;
   readonly ip: number;
   readonly nextIp: number;
   readonly #frame: Frame;

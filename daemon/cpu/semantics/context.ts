@@ -64,6 +64,8 @@ export abstract class Context {
   /** Says that a segment register was loaded. The mode may be another now, so this comes last. */
   abstract segmentChanged(segment: number): void;
 
+  /** Whether `interpretIf` can start the instruction again, so that its stores so far are repeated. */
+  readonly restarts: boolean = false;
   /** In the JIT, hands this instruction to the interpreter; there it does nothing. */
   interpretIf(_condition: Val): void {}
   abstract raiseIf(condition: Val, exception: Val, errorCode?: Val): void;

@@ -1,7 +1,7 @@
 /** Jumps, calls, returns and interrupts. */
-import { Attention, Exception, Flag, Mode, Reg, Seg, State, Stop } from "../layout.ts";
+import { Attention, Exception, Flag, Mode, Reg, Seg, State, Stop, STORE_MAP } from "../layout.ts";
 import type { Val } from "../wasm/expr.ts";
-import { add, and, eqz, gtS, ltS, ne, or, shl, shrU, signExtend, sub, truncate } from "../wasm/i32.ts";
+import { add, and, eqz, gtS, load, ltS, ne, or, shl, shrU, signExtend, sub, truncate } from "../wasm/i32.ts";
 import type { Context } from "./context.ts";
 import { clearControl, needsAttention, readFlags, writeFlags } from "./flag_control.ts";
 import { FlagGroup, groupsOfCondition } from "./flags.ts";
@@ -43,10 +43,18 @@ function returnNear(x: Context, bytes?: Operand): void {
   x.jump(target);
 }
 
+/** The first push may overwrite the far pointer, so the second must not start the instruction again. */
+function checkSecondPush(x: Context): void {
+  if (!x.restarts) return;
+  const address = x.locate(Seg.SS, x.stack().move(-2 * x.size).top, x.size, "write");
+  x.interpretIf(load(x.size, address, STORE_MAP));
+}
+
 function far(calls: boolean): Meaning {
   return (x, pointer, selectorOperand?: Operand) => {
     const offset = pointer.read();
     const selector = (selectorOperand ?? following(x, pointer, x.size, 2)).read();
+    if (calls) checkSecondPush(x);
     const stack = calls ? x.stack().push(selectorOf(x, Seg.CS)).push(truncate(x.nextIp, x.size)) : undefined;
     loadSegment(x, Seg.CS, selector);
     stack?.commit();
