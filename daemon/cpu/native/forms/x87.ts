@@ -6,7 +6,7 @@ import { valueRows } from "../../x87/rows.ts";
 import { Fpu } from "../../x87/state.ts";
 import { Opcode, RBP, RCX } from "../assembler.ts";
 import type { Emitter, Form } from "../emitter.ts";
-import { at, Field, Slab, SLABS } from "../layout.ts";
+import { at, Field, HOLD, Slab, SLABS } from "../layout.ts";
 import { dataSegment, memoryOperand, offsetOf, rmField } from "../operands.ts";
 import { Kind } from "../plain_steps.ts";
 import { readSelector } from "./segments.ts";
@@ -39,7 +39,7 @@ function attend(e: Emitter): void {
   a.landShort(unconcerned);
 }
 
-/** The host's own pointers to the last instruction and operand would name the translation. */
+/** The host's own pointers to the last instruction and operand would name the translation. HOLD has the offset. */
 function notePointers(e: Emitter): void {
   const { a, instruction: { address, address32 } } = e;
   a.movImmediate(4, at(Fpu.CODE_OFFSET), e.ip);
@@ -50,9 +50,8 @@ function notePointers(e: Emitter): void {
     a.mov(4, at(Fpu.CODE_BASE), RCX);
   }
   if (!address) return;
-  a.lea(4, RCX, offsetOf(e));
-  if (!address32) a.movzx(RCX, 2, RCX);
-  a.mov(4, at(Fpu.DATA_OFFSET), RCX);
+  if (!address32) a.movzx(HOLD, 2, HOLD);
+  a.mov(4, at(Fpu.DATA_OFFSET), HOLD);
   readSelector(e, dataSegment(e), RCX);
   a.mov(4, at(Fpu.DATA_SELECTOR), RCX);
 }
@@ -65,6 +64,8 @@ export function x87Form(row: Row): Form {
   return (e) => {
     const { a } = e;
     attend(e);
+    // A store may overwrite the instruction's own displacement.
+    if (!isControl && e.instruction.address) a.lea(4, HOLD, offsetOf(e));
     a.emit(opcode, 4, 0, e.instruction.address ? memoryOperand(e, bytes, access) : rmField(e));
     if (row.name === "fldcw") a.call(e.gateway.noteFpuMasks);
     if (!isControl) notePointers(e);
