@@ -178,3 +178,26 @@ dos: Q:\X: no such drive or directory on the host
 1`,
   );
 });
+
+Deno.test("a program that matches a pattern against aliases by itself is warned about", () => {
+  const work = workspace(), findFirst = 0x4e00;
+  const listAll = `mov ah, 1Ah
+    mov dx, 8000h
+    int 21h
+    mov ah, 4Eh
+    xor cx, cx
+    mov dx, all
+    int 21h
+    jmp rest
+  all: db "*.*", 0
+  rest:`;
+  work.assemble("lists.com", `${listAll} ret`);
+  work.assemble("asks.com", `${listAll} mov si, 81h\n${forEachWord(findFirst)}`);
+  work.expect(
+    `for line in 'lists report*.txt' 'lists *.txt' 'lists rep*.txt' 'lists other*' 'asks report*.txt'; do
+      dos "\${line% *}" "\${line#* }" 2>&1
+    done`,
+    'dos: lists seems to have matched "report*.txt" against 8.3 names, and missed Report_2024.txt; ' +
+      "leave the pattern to your shell",
+  );
+});

@@ -66,6 +66,10 @@ export function volumeLabel(drive: Drive): string {
   return `DOSD_${driveLetter(drive.index)}`;
 }
 
+function scopeKey(drive: Drive, path: string, longPattern = ""): string {
+  return `${drive.index}:${path}\0${longPattern}`;
+}
+
 function inFoldedOrder(names: string[]): string[] {
   const folded = names.map(fold);
   const precedes = (a: number, b: number) =>
@@ -83,6 +87,8 @@ export class Searches {
   readonly #slots = new Map<string, Slots>();
   readonly #scopes: Scope[] = [];
   readonly #numbers = new Map<string, number>();
+  /** The scopes that the old calls have listed with any stem. */
+  readonly #listed = new Set<number>();
 
   constructor(private readonly kernel: Kernel) {}
 
@@ -100,6 +106,7 @@ export class Searches {
       const reachesLongNames = style === "short" && !/^[*?]*(\.|$)/.test(name) &&
         this.#scopes.length < MAX_SCOPES;
       search.directory = this.#numberOf(drive, directory, reachesLongNames ? fold(name) : undefined);
+      if (style === "short" && !reachesLongNames) this.#listed.add(search.directory);
       const label = attributes & Attribute.VOLUME && directory === ""
         ? this.#label(drive, search)
         : undefined;
@@ -162,6 +169,22 @@ export class Searches {
     };
   }
 
+  /**
+   * A program that has listed a directory, and never searched for its pattern, has matched by itself. These
+   * are the files that it must have missed, since the pattern fits their long names alone.
+   */
+  missedBy(path: ParsedPath): DirectoryEntry[] {
+    if (this.#listed.size === 0) return [];
+    const { paths, page } = this.kernel, { drive, names } = path, name = names.at(-1) ?? "";
+    const directory = paths.directory({ drive, names: names.slice(0, -1) }, "short").join("/");
+    const wasListed = this.#listed.has(this.#numbers.get(scopeKey(drive, directory)) ?? 0);
+    if (!wasListed || this.#numbers.has(scopeKey(drive, directory, fold(name)))) return [];
+    const pattern = toFcbName(toDosUpper(name, page));
+    return this.all(path, "short", 0).entries.filter(({ shortName }) =>
+      !matchesFcbPattern(pattern, toFcbName(shortName))
+    );
+  }
+
   #entry(drive: Drive, directory: string, { name, status }: Found, wanted: number, short: () => string) {
     if (status.kind === "directory" && !(wanted & Attribute.DIRECTORY)) return undefined;
     const isDots = name === "." || name === "..", path = joinPath(directory, name);
@@ -181,7 +204,7 @@ export class Searches {
   }
 
   #numberOf(drive: Drive, path: string, longPattern?: string): number {
-    const slots = this.#slotsOf(drive, path), key = `${drive.index}:${path}\0${longPattern ?? ""}`;
+    const slots = this.#slotsOf(drive, path), key = scopeKey(drive, path, longPattern);
     const known = this.#numbers.get(key);
     const number = known && this.#scopes[known - 1].slots === slots
       ? known

@@ -13,6 +13,7 @@ import { isDosProgram, type ProgramFile, withProgram } from "../process/program_
 import { commandTail, defaultFcbs, MAX_TAIL, toDosText } from "./arguments.ts";
 import { findProgram, type FoundProgram } from "./find_program.ts";
 import { kindOnHost } from "./host_to_dos.ts";
+import { warnOfMissedFiles } from "./missed_files.ts";
 import { withoutOverflow } from "./overflow.ts";
 import { BATCH_READER, builtInReader, programReader, type Reader } from "./readers.ts";
 import { announceWords, rewriteArguments } from "./rewriting.ts";
@@ -74,8 +75,9 @@ export class Commands {
   #withArguments(name: string, args: string[], reader: Reader, run: (text: string) => number): number {
     const { kernel } = this, { text, conversions } = rewriteArguments(kernel, args, reader);
     const warnOfUnused = watchConversions(kernel, name, conversions, reader.hasTail);
-    const errorlevel = run(toDosText(kernel, text));
+    const tail = toDosText(kernel, text), errorlevel = run(tail);
     warnOfUnused(errorlevel);
+    if (reader.hasTail) warnOfMissedFiles(kernel, name, tail);
     return errorlevel;
   }
 
