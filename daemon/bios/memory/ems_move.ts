@@ -51,11 +51,11 @@ export function moveRegion(ems: ExpandedMemory): void {
   if (showsPartOf(ems, from, to) || showsPartOf(ems, to, from)) refuse(EmsError.FRAME_OVERLAP);
   const overlaps = Math.abs(from.address - to.address) < length;
   if (exchange && overlaps) refuse(EmsError.EXCHANGE_OVERLAP);
-  const dissided = exchange ? memory.view(to.address, length).slice() : undefined;
+  const displaced = exchange ? memory.view(to.address, length).slice() : undefined;
   memory.copy(to.address, from.address, length);
   ems.refresh(to.address, length);
-  if (dissided) {
-    memory.write(from.address, dissided);
+  if (displaced) {
+    memory.write(from.address, displaced);
     ems.refresh(from.address, length);
   }
   if (overlaps) refuse(EmsError.MOVED_WITH_OVERLAP);

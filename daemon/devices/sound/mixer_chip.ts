@@ -99,9 +99,8 @@ export class MixerChip implements CardLevels {
     if (!(port & 1)) this.#index = value;
     else if (pair) registers.set([value & 0xf0 | 8, value << 4 | 8], pair);
     else if (index === Register.RESET) reset(registers);
-    else {registers[index] = index >= Register.MASTER && index <= Register.MICROPHONE
-        ? value & VOLUME_BITS
-        : value;}
+    else if (index >= Register.MASTER && index <= Register.MICROPHONE) registers[index] = value & VOLUME_BITS;
+    else registers[index] = value;
   }
 
   #irq(): number {
