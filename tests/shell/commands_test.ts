@@ -130,3 +130,11 @@ Deno.test("the prompt reads redirected commands, and leaves the rest to programs
   });
   assert.deepEqual([out, status], [">set /p a=?\n?\n>echo %a%\nanswer\n\n>upper\nREST\n>\n", 0]);
 });
+
+Deno.test("DEL in a batch file takes several names, but empties no directory by accident", () => {
+  const work = new ShellWorkspace({ a: "", b: "", c: "", "d/kept": "" });
+  assert.equal(work.batch("del a b").err, "");
+  assert.match(work.batch("echo y|del c d\\%1").err, /^Path not found/);
+  assert.match(work.batch("del d missing").err, /for want of an answer/);
+  assert.deepEqual([work.names(), work.names("d")], [["c", "d"], ["kept"]]);
+});

@@ -33,10 +33,10 @@ function confirmsDeletingAll(shell: Shell, pattern: string): boolean {
 export const del: Command = (shell, tail) => {
   const { directories } = shell;
   const { names, switches } = parseArguments(tail, 1, Infinity, ["P", "Y", "Q"]);
-  // What DOS 6 refuses is, in a batch file for it, the work of a variable that is empty or has a blank.
+  // DOS 6 refuses `dir\`: in a batch file it is what an empty variable leaves of one file's path.
   if (shell.batch && !switches.has("Y") && !switches.has("Q") && !shell.machine.options.cmdSyntax) {
-    if (names.length > 1) throw new CommandError(`Too many parameters - ${names[1]}`);
-    if (/[^\\/:][\\/]$/.test(names[0])) throw dosFailure(Errors.pathNotFound.code, names[0]);
+    const unfinished = names.find((name) => /[^\\/:][\\/]$/.test(name));
+    if (unfinished) throw dosFailure(Errors.pathNotFound.code, unfinished);
   }
   for (const name of names.map((typed) => nameToChange(shell, typed))) {
     const pattern = !hasWildcards(name) && directories.isDirectory(name) ? joinPath(name, "*.*") : name;

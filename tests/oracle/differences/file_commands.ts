@@ -28,6 +28,16 @@ export const DIFFERENCES: Difference[] = [
     change: (real) => real.replace("name or file not found", "name or file in use"),
   },
   {
+    what: "DEL takes several names.",
+    why: "A host shell expands a pattern into several names, and batch files for cmd.exe list them.",
+    answers: {
+      "del a a1.c": "",
+      "del a a1.c: files": "A1.H='h' ABCDEFGH.TXT='t\r\n' D/ D/E.C='e' EMPTY/",
+      "del a,a1.c": "",
+      "del a,a1.c: files": "A1.H='h' ABCDEFGH.TXT='t\r\n' D/ D/E.C='e' EMPTY/",
+    },
+  },
+  {
     what: "What follows a star in a pattern has to match too.",
     why: "DEL *1.C would delete every .C file.",
     answers: {
