@@ -1,7 +1,8 @@
 /** What the shell's commands must know of the drives, and INT 21h does not tell. */
-import { ABSOLUTE, type FileStatus, statusAt } from "../host/files.ts";
+import { ABSOLUTE, type FileStatus, setFileMode, statusAt } from "../host/files.ts";
 import type { Cancel } from "../vdd/cancel.ts";
 import { attempt } from "./errors.ts";
+import { changeMetadata } from "./files/attributes.ts";
 import { driveLetter } from "./files/drives.ts";
 import { remove } from "./files/moves.ts";
 import type { ExistingPath } from "./files/paths.ts";
@@ -17,6 +18,8 @@ export interface HostDrives {
   /** Whether `inner` is the directory `outer` or lies below it, on the host. */
   holds(outer: string, inner: string): boolean;
   isLink(path: string): boolean;
+  /** Gives a new copy the execute bits of its original, less those of the umask, as `cp` does. */
+  copyExecuteBits(original: string, copy: string): void;
   /** Removes a file when the request ends, in whatever way, unless that is cancelled. */
   removeAtEnd(path: string): Cancel;
   /** Each letter that SUBST has given, with its directory. */
@@ -31,6 +34,8 @@ declare module "../vdd/services.ts" {
     hostDrives: HostDrives;
   }
 }
+
+const ALL_EXECUTE = 0o111;
 
 type Status = FileStatus | number | undefined;
 
@@ -69,6 +74,13 @@ export function hostDrives(kernel: Kernel): HostDrives {
       return true;
     },
     isLink: (path) => find(path)?.status.isLink === true,
+    copyExecuteBits(original, copy) {
+      const from = find(original)?.status, to = find(copy);
+      const bits = from?.kind === "file" ? from.mode & ALL_EXECUTE & ~kernel.machine.caller.umask : 0;
+      if (to?.status.kind !== "file" || (bits & ~to.status.mode) === 0) return;
+      // Some file systems have no modes, and the copy is none the worse for it.
+      attempt(() => changeMetadata(to, (fd) => setFileMode(fd, to.status.mode | bits)));
+    },
     removeAtEnd(path) {
       const { files } = kernel.part(Leftovers), file = find(path);
       if (file) files.add(file);

@@ -71,8 +71,11 @@ export class Destinations {
     this.#written.add(this.#identity(target));
   }
 
-  /** A new file that is not whole is removed, lest it pass for one. An old name may be a link or a device. */
-  write(target: string, mode: "create" | "update", fill: (handle: number) => void): void {
+  /**
+   * A new file that is not whole is removed, lest it pass for one. An old name may be a link or a device.
+   * A new copy of one `original` is executable if that is.
+   */
+  write(target: string, mode: "create" | "update", fill: (handle: number) => void, original?: string): void {
     const { handles, directories } = this.shell, isNew = directories.attributes(target) === undefined;
     const handle = handles.tryOpen(target, mode);
     if (handle === undefined) throw this.shell.dos.failure(target);
@@ -82,6 +85,7 @@ export class Destinations {
       if (isNew && error instanceof CommandError && directories.isFile(target)) directories.remove(target);
       throw error;
     }
+    if (isNew && original) this.shell.machine.service("hostDrives").copyExecuteBits(original, target);
     this.noteWritten(target);
   }
 
@@ -93,6 +97,6 @@ export class Destinations {
         handles.transfer(from, to, false);
         handles.setStamp(to, handles.stamp(from));
         if (commits) handles.commit(to);
-      }));
+      }, source));
   }
 }

@@ -182,3 +182,11 @@ Deno.test("MORE waits after each screen, and Ctrl-C ends CHOICE", async () => {
   tmux.press("C-c");
   await tmux.see(/\^C\s*(130\s*)?\$\s*$/);
 });
+
+Deno.test("a new copy of a script is executable, and an old file keeps its mode", () => {
+  const work = new ShellWorkspace({ "s/run.sh": "true", "s/plain": "", old: "" });
+  Deno.chmodSync(work.path("s/run.sh"), 0o755);
+  assert.equal(work.batch("xcopy s out\\\ncopy s\\run.sh new\ncopy s\\run.sh old").status, 0);
+  const isExecutable = (name: string) => (Deno.statSync(work.path(name)).mode! & 0o100) !== 0;
+  assert.deepEqual(["out/run.sh", "out/plain", "new", "old"].map(isExecutable), [true, false, true, false]);
+});

@@ -98,7 +98,7 @@ class Copy {
         if (targetMode === "A" && !toDevice) handles.writeText(to, END_OF_FILE);
         if (!fromDevice && !toDevice) handles.setStamp(to, handles.stamp(from));
         if (this.options.switches.includes("V")) handles.commit(to);
-      });
+      }, file.path);
       this.#copied++;
     });
   }
