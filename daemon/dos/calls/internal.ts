@@ -72,7 +72,7 @@ function compareNames(kernel: Kernel): void {
 
 function comparePointers(kernel: Kernel): void {
   const { ds, si, es, di } = kernel.regs;
-  if (ds === es) setFlagsOfComparison(kernel, si, di);
+  if (si !== di) setFlagsOfComparison(kernel, si, di);
   else setFlagsOfComparison(kernel, ds, es);
 }
 
@@ -108,7 +108,7 @@ function getCds(kernel: Kernel): void {
   [regs.ds, regs.si] = [DOS_ROM_SEGMENT, High.CDS + drive * CDS_SIZE];
 }
 
-/** A CDS at the root of the drive whose letter is on the stack. */
+/** A CDS at the root of the drive whose letter is on the stack. Without such a drive it is marked unused. */
 function makeTemporaryCds(kernel: Kernel): void {
   const { regs, memory } = kernel, letter = String.fromCharCode(pushed(kernel));
   const index = pushed(kernel) - "A".charCodeAt(0), exists = kernel.drives.find(index) !== undefined;
@@ -120,7 +120,7 @@ function makeTemporaryCds(kernel: Kernel): void {
     cluster: 0,
     rootLength: 2,
   });
-  [regs.es, regs.di, regs.carry] = [DOS_ROM_SEGMENT, High.DRIVER_ARGUMENTS, false];
+  [regs.es, regs.di, regs.carry] = [DOS_ROM_SEGMENT, High.DRIVER_ARGUMENTS, !exists];
 }
 
 function checkDrive(kernel: Kernel): void {

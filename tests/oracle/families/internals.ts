@@ -75,6 +75,12 @@ const STEPS: Step[] = [
     "compare pointers in two segments",
     `push word 0\npop es\ninternal 1214h, 0, si, 5, di, 5\nshow_if z, "same", "other"`,
   ],
+  ...forValues(
+    "compare a pointer in segment 1000h with",
+    ["2000h, si, 6, di, 5", "2000h, si, 5, di, 5", "800h, si, 5, di, 6", "800h, si, 5, di, 5"],
+    (operands) =>
+      `push word 1000h\npop ds\ninternal 1214h, 0, bp, ${operands}, es, bp\ncall own_segments\ncall show_carry`,
+  ),
   [
     "a handle's entry",
     `open "FILE.TXT", 3D22h\ndos 4200h, cx, 0, dx, 3\ninternal 1220h, 0\ncall show_carry
@@ -94,6 +100,14 @@ const STEPS: Step[] = [
     (drive) =>
       `internal 121Fh, ${drive}\npush es\npop ds\nshow_string di\nadd di, 43h\nshow_bytes di, 2\nadd di, 6\nshow_bytes di, 4
     add di, 6\nshow_bytes di, 2\ncall own_segments\non_path "\\CASE\\WORK", 3B00h`,
+  ),
+  ...forValues(
+    "whether there is a directory structure for",
+    ['"C"', '"Q"', '"c"', '"!"'],
+    // DOS 4 builds it over that of the current drive, which has to be put right.
+    (drive) =>
+      `internal 121Fh, ${drive}\npushf\npush word [es:di + 43h]\ninternal 121Fh, "C"\ncall own_segments
+    on_path "\\CASE\\WORK", 3B00h\npop ax\npopf\ncall show_carry\nshow ax`,
   ),
   ...forValues("check drive", ["0", "3", "17", "27"], (drive) => `internal 1219h, ${drive}\ncall show_carry`),
   ...forTexts(
