@@ -45,6 +45,7 @@ export const long = {
   rename: (path: string, text: string): FileCall => ({ ax: 0x7156, path, text }),
   makeDirectory: (path: string): FileCall => ({ ax: 0x7139, path }),
   removeDirectory: (path: string): FileCall => ({ ax: 0x713a, path }),
+  fullName: (path: string): FileCall => ({ ax: 0x7160, cx: 0, path, then: Then.SHOW }),
   longName: (path: string): FileCall => ({ ax: 0x7160, cx: 2, path, then: Then.SHOW }),
 };
 

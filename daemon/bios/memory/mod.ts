@@ -7,7 +7,7 @@ import { readRom } from "../../guest/rom.ts";
 import { writeVector } from "../../guest/vectors.ts";
 import { emsInterrupt } from "./ems.ts";
 import { ExpandedMemory } from "./expanded_memory.ts";
-import { xmsCall } from "./xms.ts";
+import { hmaService, xmsCall } from "./xms.ts";
 
 export const EMS_VECTOR = 0x67;
 /** Offsets in `roms/memory.asm`. */
@@ -33,6 +33,7 @@ export const memoryDrivers: Part = {
     machine.on("programEnd", () => {
       if (!machine.cpu.a20) machine.cpu.a20 = true;
     });
+    machine.provide("hma", () => hmaService(machine));
     machine.hookInterrupt(0x2f, () => findXms(machine));
     machine.hookInterrupt(EMS_VECTOR, () => emsInterrupt(expanded()));
     machine.hookBop(Bop.MEMORY, () => xmsCall(machine));

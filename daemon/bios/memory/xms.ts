@@ -45,9 +45,28 @@ interface Block {
   locks: number;
 }
 
+type HmaHolder = "nobody" | "program" | "dos";
+
+/** How DOS gets at the HMA. A20 stays on while DOS holds it. */
+interface Hma {
+  holder(): HmaHolder;
+  holdForDos(holds: boolean): void;
+}
+
+declare module "../../vdd/services.ts" {
+  interface Services {
+    hma: Hma;
+  }
+}
+
 function stateOf(machine: Machine) {
   return machine.state(() => {
-    return { blocks: new Map<number, Block>(), hmaTaken: false, a20Holds: 0, a20WasOn: true };
+    return {
+      blocks: new Map<number, Block>(),
+      hmaHolder: "nobody" as HmaHolder,
+      a20Holds: 0,
+      a20WasOn: true,
+    };
   }, "xms");
 }
 
@@ -73,17 +92,31 @@ function version({ regs }: Machine): void {
   regs.dx = 1;
 }
 
-function takeHma(machine: Machine, taken: boolean): void {
+function requestHma(machine: Machine): void {
   const state = stateOf(machine);
-  if (state.hmaTaken === taken) refuse(taken ? XmsError.HMA_IN_USE : XmsError.HMA_NOT_ALLOCATED);
-  state.hmaTaken = taken;
+  if (state.hmaHolder !== "nobody") refuse(XmsError.HMA_IN_USE);
+  state.hmaHolder = "program";
   succeed(machine);
+}
+
+function releaseHma(machine: Machine): void {
+  const state = stateOf(machine);
+  if (state.hmaHolder !== "program") refuse(XmsError.HMA_NOT_ALLOCATED);
+  state.hmaHolder = "nobody";
+  succeed(machine);
+}
+
+export function hmaService(machine: Machine): Hma {
+  return {
+    holder: () => stateOf(machine).hmaHolder,
+    holdForDos: (holds) => stateOf(machine).hmaHolder = holds ? "dos" : "nobody",
+  };
 }
 
 function setA20(machine: Machine, on: boolean): void {
   const state = stateOf(machine);
   state.a20WasOn = on;
-  if (!on && state.a20Holds > 0) refuse(XmsError.A20_STILL_ON);
+  if (!on && (state.a20Holds > 0 || state.hmaHolder === "dos")) refuse(XmsError.A20_STILL_ON);
   machine.cpu.a20 = on;
   succeed(machine);
 }
@@ -100,6 +133,7 @@ function releaseA20(machine: Machine): void {
   const state = stateOf(machine);
   if (state.a20Holds === 0) machine.cpu.a20 = false;
   else if (--state.a20Holds === 0) machine.cpu.a20 = state.a20WasOn;
+  if (state.hmaHolder === "dos") machine.cpu.a20 = true;
   succeed(machine);
 }
 
@@ -190,8 +224,8 @@ function describe(machine: Machine, wide: boolean): void {
 
 const CALLS = new CallTable<Machine>("bios", "XMS", [
   [0x00, "version", version, "-> ax"],
-  [0x01, "request_hma", (machine) => takeHma(machine, true), "dx -> ax"],
-  [0x02, "release_hma", (machine) => takeHma(machine, false), "-> ax"],
+  [0x01, "request_hma", requestHma, "dx -> ax"],
+  [0x02, "release_hma", releaseHma, "-> ax"],
   [0x03, "global_enable_a20", (machine) => setA20(machine, true)],
   [0x04, "global_disable_a20", (machine) => setA20(machine, false)],
   [0x05, "local_enable_a20", holdA20],

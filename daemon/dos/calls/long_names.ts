@@ -18,6 +18,7 @@ import { Attribute, MAX_PATH } from "../structures.ts";
 import * as directories from "./directories.ts";
 import { serialNumber } from "./disks.ts";
 import { extendedOpen } from "./handles.ts";
+import { longSeek } from "./long_seek.ts";
 import { type Rows, subfunctions, Trait, withTraits } from "./rows.ts";
 
 const MAX_SEARCHES = 1024;
@@ -223,6 +224,7 @@ export const LONG_NAME_CALLS: Rows = withTraits(Trait.SHARE_ERRORS, [subfunction
   [0x3a, "remove_directory", (kernel) => directories.removeDirectory(kernel, "long"), "ds:dx"],
   [0x3b, "change_directory", (kernel) => directories.changeDirectory(kernel, "long"), "ds:dx"],
   [0x41, "delete", deleteFiles, "ds:dx si"],
+  [0x42, "long_seek", longSeek, "bx cl"],
   [0x43, "attributes_and_times", attributesAndTimes, "ds:dx bl cx -> cx"],
   [0x47, "get_directory", (kernel) => directories.getDirectory(kernel, "long"), "dl -> ds:si"],
   [0x4e, "find_first", findFirst, "ds:dx cx -> ax"],

@@ -1,8 +1,8 @@
 import type { Memory } from "../../cpu/memory.ts";
 import { Whence } from "../../host/stream_descriptors.ts";
-import type { DosError } from "../errors.ts";
+import { type DosError, Errors } from "../errors.ts";
 import { SftEntry, type SftView } from "../structures.ts";
-import { type HostFile, MAX_FILE_SIZE } from "./host_file.ts";
+import { type HostFile, MAX_FILE_SIZE, MAX_LONG_FILE_SIZE } from "./host_file.ts";
 import { Info, NOT_ALLOWED, OpenFile } from "./open_file.ts";
 import { Access, OpenFlag } from "./open_mode.ts";
 import type { ResolvedPath } from "./paths.ts";
@@ -13,6 +13,8 @@ export class DiskFile extends OpenFile {
   readonly #sizeAddress: number;
   readonly #access: number;
   #written = false;
+  /** The part of the position for which the SFT has no room: 0 unless a long seek has been made. */
+  #upperPosition = 0;
 
   constructor(
     entry: SftView,
@@ -27,10 +29,11 @@ export class DiskFile extends OpenFile {
   }
 
   get #position(): number {
-    return this.memory.u32(this.#positionAddress);
+    return this.#upperPosition + this.memory.u32(this.#positionAddress);
   }
   set #position(value: number) {
-    this.memory.setU32(this.#positionAddress, value);
+    this.memory.setU32(this.#positionAddress, value >>> 0);
+    this.#upperPosition = value > MAX_FILE_SIZE ? value - (value >>> 0) : 0;
   }
 
   read(into: Uint8Array): number {
@@ -88,15 +91,29 @@ export class DiskFile extends OpenFile {
 
   /** As in DOS, a position before the start is no error; it wraps around. */
   override seek(offset: number, whence: number): number {
+    if (whence === Whence.CURRENT && this.#upperPosition > 0) return this.longSeek(offset | 0, whence) >>> 0;
     if (whence === Whence.END) this.entry.size = Math.min(this.file.currentStatus().size, MAX_FILE_SIZE);
     return this.#position = (offset +
       (whence === Whence.SET ? 0 : whence === Whence.CURRENT ? this.#position : this.entry.size)) >>> 0;
   }
 
+  /** A program that seeks so knows of large files, and may go on to read and write past 4 GiB. */
+  longSeek(offset: number, whence: number): number {
+    const position = offset +
+      (whence === Whence.SET
+        ? 0
+        : whence === Whence.CURRENT
+        ? this.#position
+        : this.file.currentStatus().size);
+    if (position < 0 || position > MAX_LONG_FILE_SIZE) throw Errors.seekError;
+    this.file.sizeLimit = MAX_LONG_FILE_SIZE;
+    return this.#position = position;
+  }
+
   override truncate(): void {
     this.#startWriting();
     this.file.resize(this.#position);
-    this.entry.size = this.#position;
+    this.entry.size = Math.min(this.#position, MAX_FILE_SIZE);
   }
 
   override commit(): void {
@@ -128,6 +145,8 @@ export class DiskFile extends OpenFile {
 
   #advanceTo(position: number): void {
     this.#position = position;
-    if (position > this.memory.u32(this.#sizeAddress)) this.memory.setU32(this.#sizeAddress, position);
+    if (position > this.memory.u32(this.#sizeAddress)) {
+      this.memory.setU32(this.#sizeAddress, Math.min(position, MAX_FILE_SIZE));
+    }
   }
 }

@@ -6,6 +6,7 @@ import { type DosError, Errors, hostError, must, writtenCount } from "../errors.
 import type { Contents } from "./contents.ts";
 import type { HostFiles, OpenHostFile } from "./host_files.ts";
 import { Access, canWrite, OpenFlag, Share } from "./open_mode.ts";
+import { FIRST_MARK } from "./sharing/marks.ts";
 import { isLockedAgainstReading, isLockedAgainstWriting, RecordLocks } from "./sharing/record_locks.ts";
 import { setArchiveBit } from "./stored_attributes.ts";
 
@@ -14,6 +15,8 @@ const SMALL_TRANSFER = 1024;
 /** So many small transfers in a row go straight to the host; a full disk shows there. */
 const DIRECT_TRANSFERS = 3;
 export const MAX_FILE_SIZE = 0xffff_ffff;
+/** For a program that seeks with 64 bits. Locks past it would be taken for marks. */
+export const MAX_LONG_FILE_SIZE = FIRST_MARK - 1;
 /** Up to this many bytes a loop is quicker than making a view. */
 const SHORT_COPY = 32;
 const LINE_FEED = 0x0a;
@@ -46,6 +49,7 @@ export class HostFile implements OpenHostFile {
   readonly owner: number;
   /** Why a write has failed or come up short, if one has. */
   writeError?: DosError;
+  sizeLimit = MAX_FILE_SIZE;
   readonly #contents: Contents;
   #mayBuffer: boolean;
   #wasChanged = false;
@@ -125,7 +129,7 @@ export class HostFile implements OpenHostFile {
   /** The count is short when the disk is full. */
   write(position: number, data: Uint8Array): number {
     const count = data.length;
-    if (position + count > MAX_FILE_SIZE) throw this.#refusal(Errors.accessDenied);
+    if (position + count > this.sizeLimit) throw this.#refusal(Errors.accessDenied);
     if (!this.#takes(position, count)) {
       this.files.requireCaller();
       this.#noteChange();
@@ -163,7 +167,9 @@ export class HostFile implements OpenHostFile {
 
   resize(size: number): void {
     this.#emptyBuffer();
-    if (isLockedAgainstWriting(this.fd, size, MAX_FILE_SIZE)) throw Errors.lockViolation;
+    if (isLockedAgainstWriting(this.fd, size, Math.min(MAX_FILE_SIZE, FIRST_MARK - size))) {
+      throw Errors.lockViolation;
+    }
     this.#noteChange();
     const result = this.#contents.resize(size);
     if (result < 0) this.#noteFailedWrite(result);
@@ -290,7 +296,7 @@ export class HostFile implements OpenHostFile {
   #readContents(position: number, into: Uint8Array): number {
     const count = this.#contents.read(into, position);
     if (count < 0) this.files.faults.note(`cannot read ${this.hostPath}: ${describeErrno(count)}`);
-    if (count > 0 && position + count > MAX_FILE_SIZE) throw Errors.accessDenied;
+    if (count > 0 && position + count > this.sizeLimit) throw Errors.accessDenied;
     return must(count);
   }
 

@@ -19,6 +19,22 @@ function existingNames({ paths }: Kernel, { drive, names }: ParsedPath): string[
   return hostNames;
 }
 
+/**
+ * Windows 98 gives all but the last name in capitals. Here a name keeps its case where the host would notice:
+ * if the directory is yet to be made, or if the capitals would lead to another.
+ */
+function withUpperDirectories({ paths, page }: Kernel, { drive, names }: ParsedPath): string[] {
+  const result = [...names], hostNames: string[] = [];
+  for (const [index, name] of names.slice(0, -1).entries()) {
+    const find = (spelling: string) => paths.find(drive, hostNames.join("/"), spelling, "long")?.name;
+    const host = find(name), upper = page.toUnicode(toDosUpper(name, page));
+    if (host === undefined) break;
+    if (find(upper) === host) result[index] = upper;
+    hostNames.push(host);
+  }
+  return result;
+}
+
 /** Cut to 8.3, with `*` spelled out as question marks. */
 function missingName(name: string, isLast: boolean): string {
   if (isMalformed(name) || (!isLast && hasWildcards(name))) {
@@ -37,7 +53,7 @@ export function trueName(kernel: Kernel, path: string, style: NameStyle): string
   }
   if (namesNothing(path, style)) throw Errors.fileNotFound;
   const parsed = kernel.paths.parse(path), { drive, names } = parsed, root = `${driveLetter(drive.index)}:\\`;
-  if (style === "long") return root + page.fromUnicode(names.join("\\"));
+  if (style === "long") return root + page.fromUnicode(withUpperDirectories(kernel, parsed).join("\\"));
   // The true name is the one behind SUBST's letter.
   if (names.length === 0) return drive.substitutes ?? root;
   const found = drives.steps(drive, existingNames(kernel, parsed));

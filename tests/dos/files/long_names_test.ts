@@ -174,3 +174,13 @@ Deno.test("a pattern of the old calls matches long names too, and gives their al
     "HELLO_WO.C",
   ]);
 });
+
+Deno.test("a full name has its directories in capitals, unless the host would notice", () => {
+  const workspace = workspaceWith({ "Only One/x": "", "twin/x": "", "TWIN/x": "" });
+  const paths = ["only one\\New Dir\\New.txt", "twin\\x", "Only One"];
+  assert.deepEqual(answersTo(workspace, paths.map(long.fullName), { options: ["--drive", "C=."] }), [
+    "C:\\ONLY ONE\\New Dir\\New.txt",
+    "C:\\twin\\x",
+    "C:\\Only One",
+  ]);
+});

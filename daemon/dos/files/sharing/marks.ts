@@ -4,7 +4,8 @@
  */
 import { listOthersLocks, type Lock, lockInTheWay } from "../../../host/file_locks.ts";
 
-const FIRST_MARK = 2 ** 40, MARKS_END = 2 ** 42;
+export const FIRST_MARK = 2 ** 40;
+const MARKS_END = 2 ** 42;
 
 /** Where each kind of mark starts. */
 export const Marks = {
