@@ -13,6 +13,26 @@ for (const width of [16, 32]) {
     assertPasses(new Workspace(), `%define WIDTH ${width}\n%include "dpmi/refusals.asm"`);
   });
 
+  Deno.test(`a ${width}-bit client reaches DOS's internal services, a disk and the PS/2 mouse`, () => {
+    const workspace = new Workspace();
+    writeVdd(workspace, "mover", `vdm.hookBop(0xf0, () => vdm.service("pointingDevice").report(5, 2, 1));`);
+    assertPasses(workspace, `%define WIDTH ${width}\n%include "dpmi/services.asm"`, "--vdd", "mover.js");
+  });
+
+  Deno.test(`a ${width}-bit client's calls that cannot be translated fail aloud`, () => {
+    const workspace = new Workspace();
+    const refusals = ["5500h", "5601h", "5B01h"].map((ax) => `mov ax, ${ax}\nint 67h\nexpect ah, 84h`);
+    workspace.assemble(
+      "t.com",
+      `%define WIDTH ${width}\n%include "dpmi/client.inc"
+      main: mov xbx, 100h\ndos 4800h\nmov es, ax\nxor xdi, xdi\nxor bx, bx\n${refusals.join("\n")}
+      mov ax, 4B01h\nint 21h\nrequire c\nexpect ax, 1\njmp passed`,
+    );
+    const { status, stdout, stderr } = workspace.dos(["t.com"]);
+    const named = stderr.match(/\w+(?= fails in protected mode)/g);
+    deepEqual({ status, stdout, named }, { status: 0, stdout: "", named: ["55h", "56h", "5B01h", "4B01h"] });
+  });
+
   Deno.test(`a ${width}-bit client shares and locks a named block with its child`, () => {
     const workspace = new Workspace();
     workspace.assemble("child.com", `%define CHILD\n%define WIDTH ${48 - width}\n%include "dpmi/shared.asm"`);

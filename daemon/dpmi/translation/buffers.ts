@@ -120,19 +120,25 @@ export function passing(vector: number, ...args: Argument[]): Translation {
   return (server) => void callWith(server, vector, args);
 }
 
-/** For a call that returns a real-mode pointer: the caller gets a selector for its segment. */
+/** Makes a real-mode call that returns a pointer: the caller gets a selector for its segment. */
+export function callReturning(server: DpmiServer, pointer: Pointer, call: () => void): void {
+  const { regs, client } = server, { segment, offset } = split(pointer);
+  const result = server.inRealMode(() => {
+    call();
+    return regs[segment];
+  });
+  if (result === client.privateSegment) return;
+  regs[segment] = server.descriptors.forSegment(client, result);
+  server.setWide(offset, regs[offset]);
+}
+
 export function returning(vector: number, pointer: Pointer): Translation {
-  const { segment, offset } = split(pointer);
-  return (server) => {
-    const { regs, client } = server;
-    const result = server.inRealMode(() => {
-      server.machine.callInterrupt(vector);
-      return regs[segment];
-    });
-    if (result === client.privateSegment) return;
-    regs[segment] = server.descriptors.forSegment(client, result);
-    server.setWide(offset, regs[offset]);
-  };
+  return (server) => callReturning(server, pointer, () => server.machine.callInterrupt(vector));
+}
+
+/** A program seldom checks for the failure of such a call, so the user is told. */
+export function warnOfRefusal({ machine }: DpmiServer, call: string, why: string): void {
+  machine.warn(`${call} fails in protected mode: ${why}`);
 }
 
 /** Runs the translation that a table has for a call, if it has one. */

@@ -1,5 +1,6 @@
 /** INT 21h for protected-mode callers, as the "MS-DOS" extension of Windows has it. */
 import { dosCall } from "../../dos/dispatch.ts";
+import { LONG_POSITION_SIZE } from "../../dos/calls/long_seek.ts";
 import { Vector } from "../../dos/structures.ts";
 import { struct } from "../../guest/struct.ts";
 import type { DpmiServer } from "../server.ts";
@@ -171,6 +172,7 @@ const BY_AX: [number, Translation][] = [
   ...each([0x6521, 0x65a1], controlData),
   ...each([0x6522, 0x65a2], dos(textUpdate("ds:dx"))),
   ...each([0x7139, 0x713a, 0x713b, 0x7141, 0x7143], path),
+  [0x7142, dos(update("ds:dx", LONG_POSITION_SIZE))],
   [0x7147, currentDirectory],
   [0x714e, dos(input("ds:dx"), output("es:di", LONG_FIND_DATA_SIZE))],
   [0x714f, dos(output("es:di", LONG_FIND_DATA_SIZE))],

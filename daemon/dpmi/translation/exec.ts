@@ -11,15 +11,15 @@ import { copyGeneral, saveGeneral } from "../context.ts";
 import { DpmiError } from "../errors.ts";
 import type { DpmiServer } from "../server.ts";
 import { type FarAddress, PrivateArea } from "../state.ts";
-import { bufferAddress, callWith, input, withDosBlock } from "./buffers.ts";
+import { bufferAddress, callWith, input, warnOfRefusal, withDosBlock } from "./buffers.ts";
 import { addressOf } from "./lasting.ts";
 
-const Subfunction = { RUN: 0, OVERLAY: 3 } as const;
+const Subfunction = { RUN: 0, LOAD: 1, OVERLAY: 3, ENTER_STATE: 5 } as const;
 const PARSE_NAME = dosCall("parse_name"), SKIP_SEPARATORS = 1;
 
 /** A 32-bit client's block has no environment, and 48-bit pointers in eight bytes each. */
 const ExecBlock32 = struct({ tailOffset: [0, "u32"], tailSelector: [4, "u16"] });
-const OVERLAY_BLOCK_SIZE = 4;
+const OVERLAY_BLOCK_SIZE = 4, EXEC_STATE_SIZE = 18;
 
 /** Where the arguments go in the private area. The program's name comes first. */
 const Room = {
@@ -111,9 +111,17 @@ function loadAndRun(server: DpmiServer): void {
   });
 }
 
-/** An overlay is real-mode code, so its block holds real-mode segments. Loading without running is refused. */
+/** The blocks of an overlay and of a program that the caller has loaded describe real-mode code, in its terms. */
 export function exec(server: DpmiServer): void {
-  if (server.regs.al === Subfunction.RUN) loadAndRun(server);
-  else if (server.regs.al !== Subfunction.OVERLAY) throw new DpmiError(Errors.invalidFunction.code);
-  else callWith(server, Vector.DOS, [input("ds:dx"), input("es:bx", OVERLAY_BLOCK_SIZE)]);
+  switch (server.regs.al) {
+    case Subfunction.RUN:
+      return loadAndRun(server);
+    case Subfunction.OVERLAY:
+      return void callWith(server, Vector.DOS, [input("ds:dx"), input("es:bx", OVERLAY_BLOCK_SIZE)]);
+    case Subfunction.ENTER_STATE:
+      return void callWith(server, Vector.DOS, [input("ds:dx", EXEC_STATE_SIZE)]);
+    case Subfunction.LOAD:
+      warnOfRefusal(server, "INT 21h/4B01h", "the child would end into real mode; use INT 31h/0300h");
+  }
+  throw new DpmiError(Errors.invalidFunction.code);
 }
