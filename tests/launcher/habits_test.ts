@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { LaunchWorkspace } from "../support/launching.ts";
 import { Workspace } from "../support/workspace.ts";
 
 function workspaceWith(source: string): Workspace {
@@ -93,4 +94,15 @@ Deno.test("CON cuts no line of piped input short", () => {
   const lines = [127, 128, 4096, 10000].map((length) => "x".repeat(length));
   const { stdout } = new Workspace().dos(["--timeout", "60", "type", "con"], { stdin: lines.join("\n") });
   assert.equal(stdout, lines.join("\r\n"));
+});
+
+Deno.test("the first dos says on a terminal, and only there, that it is installing", () => {
+  const work = new LaunchWorkspace();
+  work.write("bin/npm", "#!/bin/sh\nexit 1\n");
+  work.expect(
+    `chmod +x bin/npm; PATH=$PWD/bin:$PATH; mkdir -p fresh/launcher
+    cp -r "$ROOT/shim" fresh; cp "$ROOT/launcher/runtime.sh" fresh/launcher
+    script -qec 'fresh/shim/dos ver' /dev/null | grep -c '^dos: installing Deno'; fresh/shim/dos ver`,
+    /^1\ndos: cannot install Deno.*$/,
+  );
 });
