@@ -18,7 +18,7 @@ export interface DosSettings {
     rawArgs?: boolean;
     /** In seconds; when they are over the status is 124. */
     timeout?: number;
-    cpu?: "jit" | "interpreter";
+    cpu?: "jit" | "native" | "wasm" | "interpreter";
     fpu?: "exact" | "fast";
     keys?: string;
     screenshot?: string;
