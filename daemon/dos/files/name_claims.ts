@@ -31,7 +31,7 @@ interface Claim {
   readonly isScratch: boolean;
 }
 
-/** Not by its path: through a link, a command would wait for itself. */
+/** Not by its path: through a link, a command would wait for itself. No `directory` means that the host failed. */
 function identify({ drive, path }: ResolvedPath): { directory: string; key: string } {
   const [parent, name] = splitPath(path), status = drive.volume.status(parent);
   const directory = typeof status === "number" ? "" : `${status.device}:${status.inode}`;
@@ -62,7 +62,7 @@ export class NameClaims {
     if (!keeps && !isYoung && !this.#isUnderMake) return false;
 
     const { directory, key } = identify(resolved);
-    if (this.#claims.has(key) || this.#shared.has(key)) return false;
+    if (directory === "" || this.#claims.has(key) || this.#shared.has(key)) return false;
     const fd = this.#directories.get(directory) ?? volume.open(path, Open.DIRECTORY);
     if (fd < 0) return false;
     const claim = { directory, offset: hashOf(fold(name)), isScratch };
