@@ -1,4 +1,5 @@
 import { type CodePage, codePage } from "../console/codepage.ts";
+import { runAll } from "../common/run_all.ts";
 import type { Console } from "../console/services.ts";
 import type { Memory } from "../cpu/memory.ts";
 import type { Registers, SegmentRegister, WordRegister } from "../cpu/registers.ts";
@@ -129,12 +130,12 @@ export class Kernel {
   }
 
   finish(): void {
-    try {
-      this.byteWindows.close();
-    } finally {
-      this.hostFiles.closeAll();
-      for (const part of this.#parts.values()) (part as Part).finish?.();
-      this.drives.close();
-    }
+    // Closing files can make parts, so those are listed only afterwards.
+    runAll([
+      () => this.byteWindows.close(),
+      () => this.hostFiles.closeAll(),
+      () => runAll(this.#parts.values().map((part) => () => (part as Part).finish?.())),
+      () => this.drives.close(),
+    ]);
   }
 }

@@ -1,3 +1,4 @@
+import { runAll } from "../../common/run_all.ts";
 import { closeDescriptor } from "../../host/sockets.ts";
 import { warden } from "../../host/warden.ts";
 import type { Readiness } from "../../request/caller.ts";
@@ -78,9 +79,8 @@ export class SerialPorts implements Ports<SerialPort> {
     else this.vdm.lowerIrq(IRQS[index]);
   }
 
-  /** Whatever cuts one step short, the others are taken. */
   #finish(outcome: Outcome): void {
-    const { vdm } = this, errors: unknown[] = [], steps = [];
+    const { vdm } = this, steps = [];
     for (const [index, { line }] of this.#uarts) {
       steps.push(() => {
         const left = line.drain(outcome);
@@ -90,13 +90,6 @@ export class SerialPorts implements Ports<SerialPort> {
         if (problem) reportLoss(vdm, outcome, problem);
       });
     }
-    for (const step of [...steps, () => this.#endpoints?.release()]) {
-      try {
-        step();
-      } catch (error) {
-        errors.push(error);
-      }
-    }
-    if (errors.length > 0) throw errors[0];
+    runAll([...steps, () => this.#endpoints?.release()]);
   }
 }
