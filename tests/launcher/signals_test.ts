@@ -22,7 +22,9 @@ const listener = listenAt(work.path("socket"));
 /** Starts the client, lets `action` talk to it, and then has it exit with status 7. */
 async function withClient(script: string, action: (pid: number, channel: Channel) => void): Promise<void> {
   const env = { ...TEST_ENV, DOSD_SOCKET: work.path("socket") };
-  const client = new Deno.Command("sh", { args: ["-c", script, ROOT], env, cwd: work.dir }).spawn();
+  // A suite that is started in the background has SIGINT and SIGQUIT ignored.
+  const args = ["--default-signal", "sh", "-c", script, ROOT];
+  const client = new Deno.Command("env", { args, env, cwd: work.dir }).spawn();
   assert.ok(pollOne(listener, POLLIN, PATIENCE_MS));
   const channel = new Channel(acceptFrom(listener));
   try {
