@@ -1,5 +1,5 @@
 /** What the shell's commands must know of the drives, and INT 21h does not tell. */
-import { ABSOLUTE, type FileStatus, setFileMode, statusAt } from "../host/files.ts";
+import { ABSOLUTE, type FileStatus, isSameFile, setFileMode, statusAt } from "../host/files.ts";
 import type { Cancel } from "../vdd/cancel.ts";
 import { attempt } from "./errors.ts";
 import { changeMetadata } from "./files/attributes.ts";
@@ -40,7 +40,7 @@ const ALL_EXECUTE = 0o111;
 type Status = FileStatus | number | undefined;
 
 function isSame(a: Status, b: Status): boolean {
-  return typeof a === "object" && typeof b === "object" && a.device === b.device && a.inode === b.inode;
+  return typeof a === "object" && typeof b === "object" && isSameFile(a, b);
 }
 
 function succeeds(action: () => void): boolean {

@@ -2,10 +2,10 @@
  * Ties a child's life to this process's. PR_SET_PDEATHSIG would tie it to one thread, and need its consent.
  * Here this process holds both ends of a pipe, and the kernel kills the child as soon as either closes.
  */
-import { bindLibc, checked, CLOSE_ON_EXEC, Signal } from "./libc.ts";
+import { bindLibc, Signal } from "./libc.ts";
+import { openPipe } from "./stand_ins.ts";
 
 const libc = bindLibc({
-  pipe2: { parameters: ["buffer", "i32"], result: "i32" },
   fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
 });
 
@@ -14,8 +14,8 @@ const F_SETFL = 4, F_SETOWN = 8, F_SETSIG = 10;
 
 /** The two descriptors; where it fails, both are the negative errno. */
 export function createLifeline(): number[] {
-  const ends = new Int32Array(2), result = checked(libc.pipe2(ends, CLOSE_ON_EXEC));
-  return result < 0 ? [result, result] : [...ends];
+  const ends = openPipe();
+  return typeof ends === "number" ? [ends, ends] : ends;
 }
 
 export function tieToLifeline(lifeline: readonly number[], pid: number): void {

@@ -14,7 +14,6 @@ import { bindLibc, checked, Errno } from "./libc.ts";
 const libc = bindLibc({ flock: { parameters: ["i32", "i32"], result: "i32" } });
 
 const LOCK_EX = 2, LOCK_NB = 4;
-const O_NOFOLLOW = Deno.build.arch === "aarch64" ? 0o100000 : 0o400000;
 const PRIVATE = 0o700;
 const PREFIX = "dosd-tmp-";
 const NAME = new RegExp(`^${PREFIX}[0-9a-f]{8}$`);
@@ -40,7 +39,7 @@ function namesIn(fd: number): string[] {
 
 /** Removes a directory with all that is in it, if `mayGo` agrees. It follows no link. */
 export function removeTree(parent: number, name: string, mayGo = (_fd: number) => true): void {
-  const fd = openAt(parent, name, Open.DIRECTORY | O_NOFOLLOW);
+  const fd = openAt(parent, name, Open.DIRECTORY | Open.NO_FOLLOW);
   if (fd < 0) return;
   if (mayGo(fd)) {
     setFileMode(fd, PRIVATE);
@@ -76,7 +75,7 @@ export function makeTemporaryDirectory(
     if (result < 0) return result;
     onName?.(path);
     // Until the lock is held, another process may take the directory for a stale one.
-    const fd = result = openAt(ABSOLUTE, path, Open.DIRECTORY | O_NOFOLLOW);
+    const fd = result = openAt(ABSOLUTE, path, Open.DIRECTORY | Open.NO_FOLLOW);
     if (fd >= 0) {
       result = lock(fd) === -Errno.EAGAIN ? -Errno.EAGAIN : makeDirectoryAt(fd, TMP_SUBDIRECTORY, PRIVATE);
     }
