@@ -104,7 +104,7 @@ export class RandomProgram {
     const result = Array.from(bytes.subarray(0, length));
     // A long REP would only fill memory.
     if (!instruction.repeat) return result;
-    return [...this.code32 ? [] : [0x66], 0xb9, random.pick([0, 1, 3, 9, 70]), 0, 0, 0, ...result];
+    return [...this.code32 ? [] : [0x66], 0xb9, random.pick([0, 1, 3, 9, 210]), 0, 0, 0, ...result];
   }
 
   #codeSelector(): number {

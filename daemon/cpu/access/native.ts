@@ -1,8 +1,9 @@
 /**
  * Every address that native code makes from a guest's value is made here.
  *
- * The checks keep the flags, unless `FlagKeeper` has freed them. To test `value < bound`, they add the negated bound to the value in RCX, and leave
- * unless the sum is negative. Between instructions the upper halves of the guest's registers are zero.
+ * The checks keep the flags, unless `FlagKeeper` has freed them. To test `value < bound`, they add the negated
+ * bound to the value in RCX, and leave unless the sum is negative. Between instructions the upper halves of the
+ * guest's registers are zero.
  */
 import { registersWritten } from "../decoder.ts";
 import { GUEST, GUEST_SIZE, Reg, Seg, State, STORE_MAP } from "../layout.ts";
@@ -307,4 +308,21 @@ export function pointAt(e: Emitter, segment: number, selector: Register): void {
 export function vectorAt(e: Emitter, vector: number): Address {
   e.a.mov(4, RCX, at(State.IDT_BASE));
   return at(GUEST + vector * 4, RCX);
+}
+
+/**
+ * The address just past the descriptor of the 16-bit selector in ECX; LGDT and the DPMI server keep both tables
+ * inside memory. It spoils the flags and RBP, and adds to `refusals` the jumps that are taken where there is none.
+ */
+export function descriptorEnd({ a }: Emitter, refusals: number[]): Address {
+  const LOCAL = 4, tableScale = Math.log2((State.LDT_BASE - State.GDT_BASE) / LOCAL);
+  a.binaryImmediate("test", 4, RCX, ~3);
+  refusals.push(a.jumpIf(Condition.EQUAL));
+  a.mov(4, RBP, RCX);
+  a.binaryImmediate("and", 4, RBP, LOCAL);
+  a.binaryImmediate("or", 4, RCX, 7);
+  a.binary("cmp", 4, RCX, at(State.GDT_LIMIT, RBP, tableScale));
+  refusals.push(a.jumpIf(Condition.ABOVE));
+  a.binary("add", 4, RCX, at(State.GDT_BASE, RBP, tableScale));
+  return at(GUEST + 1, RCX);
 }

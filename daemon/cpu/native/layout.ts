@@ -135,12 +135,10 @@ export const SelectorUse = {
   DATA: 0,
   /** 16-bit code. */
   CODE: 1,
-  /** In place of a record, the entry has what LAR gives. */
-  RIGHTS: 2,
   /** The four kinds of stack: see `stackUseOf`. */
-  STACK: 3,
-  CLEAN_STACK: 5,
-  COUNT: 7,
+  STACK: 2,
+  CLEAN_STACK: 4,
+  COUNT: 6,
 } as const;
 
 /** The stacks that a context may switch to, and stay what it is. */

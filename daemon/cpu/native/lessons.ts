@@ -35,7 +35,6 @@ export class Lessons {
     const { runtime, locator, selectors } = this, state = this.#state;
     const address = (state[segmentField(Seg.CS, SegmentField.BASE) >> 2] + state[State.EIP >> 2]) >>> 0;
     const instruction = decode(this.#memory, address, (state[State.MODE >> 2] & Mode.CODE_32) !== 0);
-    const inspected = instruction?.row.name === "lar" ? state[instruction.modRm & 7] & 0xffff : undefined;
     runtime.step();
     if (!locator.wrapping && runtime.anySegmentWraps() && ++this.#wrappedChecks > WRAPS_IGNORED) {
       locator.wrapping = true;
@@ -44,7 +43,6 @@ export class Lessons {
     }
     const loaded = instruction && segmentLoadedBy(instruction.row);
     if (loaded !== undefined) this.#rememberLoad(loaded);
-    if (inspected !== undefined) selectors.rememberRights(inspected);
   }
 
   #rememberLoad(segment: number): void {

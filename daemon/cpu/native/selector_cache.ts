@@ -1,13 +1,8 @@
-import { GUEST, GUEST_SIZE, SegmentField, segmentField, State, STORE_MAP, StoreMark } from "../layout.ts";
+import { GUEST_SIZE, SegmentField, segmentField, State, STORE_MAP, StoreMark } from "../layout.ts";
 import type { Runtime } from "../runtime.ts";
-import { Attribute } from "../semantics/attributes.ts";
 import type { CleanStacks } from "./clean_stacks.ts";
 import { DIRECTORY_SIZE, Record, RECORDS, selectorsFor, SelectorUse, Window, windowOf } from "./layout.ts";
 
-/** The part of a descriptor's second dword that LAR gives. */
-const RIGHTS_MASK = 0xff_ff00;
-/** An ordinary segment of ring 3 that has been used, so that loading it changes its descriptor no more. */
-const SETTLED = (Attribute.USER | Attribute.RING_3 | Attribute.ACCESSED) << 8;
 const DESCRIPTOR_SIZE = 8, LOCAL = 4, TABLE_FIELDS = 4;
 
 /**
@@ -17,7 +12,6 @@ const DESCRIPTOR_SIZE = 8, LOCAL = 4, TABLE_FIELDS = 4;
 export class SelectorCache {
   readonly #words: Uint32Array;
   readonly #storeMap: Uint8Array;
-  readonly #memory: DataView;
   /** The bases and limits of the GDT and the LDT that the records come from. */
   readonly #tables = new Uint32Array(TABLE_FIELDS);
   /** For each record: its entry among the selectors, and its descriptor's address. */
@@ -34,7 +28,6 @@ export class SelectorCache {
   ) {
     this.#words = new Uint32Array(buffer);
     this.#storeMap = new Uint8Array(buffer, STORE_MAP, GUEST_SIZE);
-    this.#memory = new DataView(buffer, GUEST, GUEST_SIZE);
     stacks.onDoubt = () => {
       while (this.#cleanStacks.length > 0) this.#words[this.#cleanStacks.pop()!] = 0;
     };
@@ -91,15 +84,6 @@ export class SelectorCache {
     words.copyWithin(record + half, window, window + half);
     words[record + half + (Window.RECORD >> 2)] = offset;
     if (use >= SelectorUse.CLEAN_STACK) this.#cleanStacks.push(entry);
-  }
-
-  rememberRights(selector: number): void {
-    const descriptor = this.runtime.descriptorAddress(selector);
-    const rights = descriptor && this.#memory.getUint32(descriptor + 4, true) & RIGHTS_MASK;
-    if ((rights & SETTLED) !== SETTLED) return;
-    const entry = (selectorsFor(SelectorUse.RIGHTS) >> 2) + selector;
-    this.#watch(entry, descriptor);
-    this.#words[entry] = rights;
   }
 
   noteWrite(address: number, length: number): void {

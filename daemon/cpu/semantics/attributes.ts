@@ -17,6 +17,9 @@ export const Attribute = {
   PAGES: 0x8000,
 } as const;
 
+/** The part of a descriptor's second dword that LAR gives. */
+export const RIGHTS_MASK = 0xff_ff00;
+
 export function has(attributes: Val, mask: number, wanted: number = mask): Val {
   return eq(and(attributes, mask), wanted);
 }

@@ -7,7 +7,7 @@ import type { Context } from "./context.ts";
 import { callouts } from "./callouts.ts";
 import { following, MemoryOperand, type Operand } from "./operands.ts";
 import { type Meaning, type Row, row, type Traits } from "./row.ts";
-import { Attribute, isReadable, isVisible, isWritable } from "./attributes.ts";
+import { Attribute, isReadable, isVisible, isWritable, RIGHTS_MASK } from "./attributes.ts";
 import { descriptorAddress, descriptorAttributes, descriptorLimit } from "./segments.ts";
 import { setState, state } from "./state.ts";
 
@@ -89,7 +89,7 @@ const loadAccessRights: Meaning = (x, target, selector) =>
     x,
     selector,
     isUserOr(0x1a3e),
-    (at) => target.write(truncate(and(x.peek(add(at, 4), 4), 0xff_ff00), x.size)),
+    (at) => target.write(truncate(and(x.peek(add(at, 4), 4), RIGHTS_MASK), x.size)),
   );
 
 const loadLimit: Meaning = (x, target, selector) =>

@@ -2,6 +2,7 @@
 import { segmentOf } from "../../semantics/operands.ts";
 import type { Row } from "../../semantics/row.ts";
 import type { Form } from "../emitter.ts";
+import { loadAccessRights } from "./access_rights.ts";
 import { scanBits, testBit } from "./bits.ts";
 import { copyOf, plainCopyOf } from "./copies.ts";
 import { interrupt, jumpOrCallFar, returnFar, returnFromInterrupt } from "./far_transfers.ts";
@@ -9,7 +10,7 @@ import { disableInterrupts, enableInterrupts, popFlags, pushFlags, setDirection 
 import { exchange, extension, loadAddress, swapBytes, translateByte } from "./moves.ts";
 import { divide, multiply } from "./multiply.ts";
 import { branch, branchOnCount, call, jump, returnNear } from "./near_transfers.ts";
-import { loadAccessRights, loadPointer, segmentForm } from "./segments.ts";
+import { loadPointer, segmentForm } from "./segments.ts";
 import { doubleShift, shift } from "./shifts.ts";
 import { enter, leave, popAll, popOperand, pushAll, pushOperand } from "./stack.ts";
 import { stringForm } from "./strings.ts";

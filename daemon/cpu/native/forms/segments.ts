@@ -1,11 +1,10 @@
 /** Segment registers. */
 import { moveStack, pointAt, stackTop, windowField } from "../../access/native.ts";
-import { Flag, Seg } from "../../layout.ts";
+import { Seg } from "../../layout.ts";
 import { segmentOf } from "../../semantics/operands.ts";
 import type { Row } from "../../semantics/row.ts";
-import { type Address, AH, RCX, type Register, type Width } from "../assembler.ts";
+import { type Address, RCX, type Register, type Width } from "../assembler.ts";
 import type { Emitter, Form } from "../emitter.ts";
-import { editFlags } from "../host_flags.ts";
 import {
   at,
   Context,
@@ -118,14 +117,4 @@ export function segmentForm(row: Row, segment: number): Form {
     loadSegment(e, segment);
     if (row.name === "pop") moveStack(e, size);
   };
-}
-
-/** LAR, which some extenders run at every interrupt. */
-export function loadAccessRights(e: Emitter): void {
-  const { a, instruction: { address, size } } = e;
-  if (address || !e.assumes(Context.PROTECTED)) return e.interpret();
-  readOperand(e, HOLD, 2);
-  findRecord(e, SelectorUse.RIGHTS);
-  a.mov(size, HOST_REGISTERS[registerField(e)], RCX);
-  editFlags(a, () => a.binaryImmediate("or", 1, AH, Flag.ZERO));
 }

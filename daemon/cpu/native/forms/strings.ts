@@ -9,7 +9,7 @@ import { at, DEBT, Field, GUEST_CX, HOLD } from "../layout.ts";
 import { dataSegment } from "../operands.ts";
 
 /** From this many elements on, the interpreter's bulk operation is worth the way there. */
-const BULK_MINIMUM = 64;
+const BULK_MINIMUM = 200;
 
 function source(e: Emitter, width: Width): Address {
   return locate(e, dataSegment(e), new Address(RSI), e.instruction.address32, width, "read");
