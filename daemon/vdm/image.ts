@@ -1,7 +1,8 @@
+import type { MemoryImage } from "./memory_image.ts";
+
 /** An idle VDM as plain data, which can be sent to another thread. It is never changed once made. */
 export interface VdmImage {
-  /** The first megabyte and the HMA, then each block of extended memory. */
-  readonly memory: readonly { readonly address: number; readonly bytes: Uint8Array }[];
+  readonly memory: MemoryImage;
   readonly cpu: Uint8Array;
   readonly states: ReadonlyMap<string, object>;
   /** The devices whose "boot" has run. */

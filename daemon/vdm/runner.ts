@@ -1,8 +1,6 @@
 import { Cpu } from "../cpu/cpu.ts";
-import { GUEST_SIZE } from "../cpu/layout.ts";
 import { farPointer, linear } from "../cpu/memory.ts";
 import { buildRuntime } from "../cpu/runtime.ts";
-import { releasePages } from "../host/pages.ts";
 import type { Caller } from "../request/caller.ts";
 import { defaultOptions, type Options } from "../request/options.ts";
 import { failure, type Outcome, RequestEnd } from "../request/outcome.ts";
@@ -15,6 +13,7 @@ import { blame } from "./blame.ts";
 import { Core, notify } from "./core.ts";
 import type { VdmImage } from "./image.ts";
 import { MachineView } from "./machine_view.ts";
+import { loadMemory, saveMemory } from "./memory_image.ts";
 import { explainFailure } from "./modules/stack.ts";
 import { NO_CALLER } from "./no_caller.ts";
 import { BUILT_IN_PARTS } from "./parts.ts";
@@ -124,10 +123,7 @@ export class Runner {
   #snapshot(core: Core, vdds: readonly Vdd[], residents: readonly string[]): VdmImage {
     const ranges = [{ start: 0, length: EXTENDED_START }, ...core.extended.blocks];
     return {
-      memory: ranges.map(({ start, length }) => ({
-        address: start,
-        bytes: this.#cpu.memory.view(start, length).slice(),
-      })),
+      memory: saveMemory(this.#cpu.memory, ranges),
       cpu: this.#cpu.saveState(),
       states: new Map([...core.image?.states ?? [], ...core.states]),
       booted: new Set([
@@ -141,12 +137,8 @@ export class Runner {
 
   #load(image: VdmImage): void {
     if (this.#loaded === image) return;
-    const { memory } = this.#cpu;
     this.#cpu.restoreState(image.cpu);
-    if (!this.#loaded || this.#loaded.memory.length > 1) {
-      releasePages(memory.view(EXTENDED_START, GUEST_SIZE - EXTENDED_START));
-    }
-    for (const { address, bytes } of image.memory) memory.write(address, bytes);
+    loadMemory(this.#cpu.memory, image.memory);
     this.#loaded = image;
   }
 }
