@@ -1,10 +1,11 @@
 /** Finds the daemon, or starts it. shim/connect.c does the same in C. */
 import { spawnChild } from "../daemon/host/children.ts";
+import { closeDescriptor } from "../daemon/host/descriptors.ts";
 import { describeErrno, Errno } from "../daemon/host/libc.ts";
 import { setUmask, USER_ID } from "../daemon/host/processes.ts";
 import { Open } from "../daemon/host/files.ts";
 import { lockExclusively, openRaw } from "../daemon/host/raw_files.ts";
-import { closeDescriptor, connectTo, listenAt, MAX_SOCKET_PATH, peerOf } from "../daemon/host/sockets.ts";
+import { connectTo, listenAt, MAX_SOCKET_PATH, peerOf } from "../daemon/host/sockets.ts";
 import { encodeHost } from "../daemon/host/text.ts";
 import { failure } from "../daemon/request/outcome.ts";
 import { ROOT } from "../daemon/server/build.ts";

@@ -1,11 +1,11 @@
 /** A client's part in a running request. shim/relay.c does the same in C. */
 import { childEnd, spawnChild } from "../daemon/host/children.ts";
+import { closeDescriptor } from "../daemon/host/descriptors.ts";
 import { Errno, Signal } from "../daemon/host/libc.ts";
 import { untilReadable } from "../daemon/host/polling.ts";
 import { ABSOLUTE, Open } from "../daemon/host/files.ts";
 import { openRaw } from "../daemon/host/raw_files.ts";
 import { exitNow, ignoreSignal, ignoring, sendSignal, sufferSignal } from "../daemon/host/signals.ts";
-import { closeDescriptor } from "../daemon/host/sockets.ts";
 import { removeTree } from "../daemon/host/temporary_directory.ts";
 import { setTerminalModes, type TerminalModes } from "../daemon/host/terminal.ts";
 import { encodeHost } from "../daemon/host/text.ts";

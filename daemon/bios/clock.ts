@@ -1,10 +1,11 @@
 /** INT 1Ah: the tick count, and the real-time clock's time, date and alarm. */
 import { fromBcd, toBcd } from "../common/bcd.ts";
+import { DAY_MS } from "../common/time.ts";
 import { Cmos, Control } from "../devices/board/cmos.ts";
 import { CallTable } from "../guest/call_table.ts";
 import type { Vdm } from "../vdd/vdd.ts";
 import { biosData } from "./data_area.ts";
-import { DAY_MS, type Ticks } from "./ticks.ts";
+import { type Ticks } from "./ticks.ts";
 
 const Call = { READ_TICKS: 0x00, READ_TIME: 0x02 } as const;
 

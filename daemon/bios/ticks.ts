@@ -1,9 +1,9 @@
+import { DAY_MS } from "../common/time.ts";
 import { MAX_TICK_LAG_MS } from "../devices/board/backlog.ts";
 import type { Vdm } from "../vdd/vdd.ts";
 import { type BiosData, biosData } from "./data_area.ts";
 
 const TICKS_PER_DAY = 0x1800b0;
-export const DAY_MS = 86_400_000;
 export const TICK_MS = DAY_MS / TICKS_PER_DAY;
 
 /** The count of timer ticks since midnight, in the data area. */

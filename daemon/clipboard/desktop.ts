@@ -1,7 +1,7 @@
 /** The host's clipboard, as the desktop's own tools or the terminal reach it. */
+import { closeDescriptor } from "../host/descriptors.ts";
 import {
   ABSOLUTE,
-  closeFile,
   createMemoryFile,
   Open,
   openAt,
@@ -90,7 +90,7 @@ export class Desktop {
       readFileAt(file, output, 0);
       return { status, output };
     } finally {
-      [file, nothing].forEach(closeFile);
+      [file, nothing].forEach(closeDescriptor);
     }
   }
 }

@@ -130,7 +130,7 @@ export class Tiers {
   reset(): void {
     this.deactivate();
     this.jit.volatility.clear();
-    if (this.native) this.native.locator.paced = false;
+    this.native?.reset();
   }
 
   /** Forgets all compiled code, and gives its memory back. */

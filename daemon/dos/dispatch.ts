@@ -1,4 +1,5 @@
 /** INT 21h. */
+import { bytesOf } from "../common/bytes_of.ts";
 import { CHARACTER_CALLS } from "./calls/characters.ts";
 import { COUNTRY_CALLS } from "./calls/country.ts";
 import { DIRECTORY_CALLS } from "./calls/directories.ts";
@@ -11,7 +12,7 @@ import { MEMORY_CALLS } from "./calls/memory.ts";
 import { PROCESS_CALLS } from "./calls/processes.ts";
 import { numbersByName, tableOf, Trait, traitsOf } from "./calls/rows.ts";
 import { SYSTEM_CALLS } from "./calls/system.ts";
-import { bytesOf, checkBreak } from "./devices/console_file.ts";
+import { checkBreak } from "./devices/console_file.ts";
 import { BREAK, DosError, Errors } from "./errors.ts";
 import type { Kernel } from "./kernel.ts";
 

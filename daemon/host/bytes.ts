@@ -1,6 +1,6 @@
-import { bindLibc } from "./libc.ts";
+import { bindEveryday } from "./libc.ts";
 
-const libc = bindLibc({ memcmp: { parameters: ["buffer", "buffer", "u32"], result: "i32" } });
+const libc = bindEveryday({ memcmp: { parameters: ["buffer", "buffer", "u32"], result: "i32" } });
 
 /** Fast from the first call on, which a loop in seldom-run JavaScript is not. */
 export function sameBytes(a: ArrayBufferView, b: ArrayBufferView): boolean {

@@ -1,14 +1,13 @@
-import { bindLibc, checked, Signal } from "./libc.ts";
+import { closeDescriptor, duplicateDescriptor } from "./descriptors.ts";
+import { addressOf, bindLibc, Signal } from "./libc.ts";
 import { uninterrupted } from "./polling.ts";
 import { openDescriptors } from "./processes.ts";
 import { signalSet } from "./signals.ts";
-import { addressOf, closeDescriptor } from "./sockets.ts";
 import { cString } from "./text.ts";
 
 const POSIX_SPAWN_SETSIGDEF = 0x04;
 const POSIX_SPAWN_SETSID = 0x80;
 const WNOHANG = 1;
-const F_DUPFD_CLOEXEC = 1030;
 
 const libc = bindLibc({
   posix_spawn_file_actions_init: { parameters: ["buffer"], result: "i32" },
@@ -22,7 +21,6 @@ const libc = bindLibc({
   posix_spawnp: { parameters: ["buffer", "buffer", "buffer", "buffer", "buffer", "buffer"], result: "i32" },
   waitpid: { parameters: ["i32", "buffer", "i32"], result: "i32" },
   waitpidAsync: { name: "waitpid", parameters: ["i32", "buffer", "i32"], result: "i32", nonblocking: true },
-  fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
 });
 
 export interface Child {
@@ -63,7 +61,7 @@ export function spawnChild(child: Child): number {
   const actions = new Uint8Array(new ArrayBuffer(128));
   const attributes = new Uint8Array(new ArrayBuffer(512));
   // Copies above the targets, so that no move overwrites the source of a later one.
-  const sources = fds.map((fd) => fd < 0 ? fd : checked(libc.fcntl(fd, F_DUPFD_CLOEXEC, fds.length)));
+  const sources = fds.map((fd) => fd < 0 ? fd : duplicateDescriptor(fd, fds.length));
   const shortage = sources.find((copy, index) => copy < 0 && fds[index] >= 0);
   if (shortage !== undefined) {
     sources.forEach(closeDescriptor);

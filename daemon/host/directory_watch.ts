@@ -1,13 +1,12 @@
-import { closeFile } from "./files.ts";
-import { bindLibc } from "./libc.ts";
+import { closeDescriptor } from "./descriptors.ts";
+import { bindEveryday, CLOSE_ON_EXEC, NON_BLOCKING } from "./libc.ts";
 import { cString, decodeHost } from "./text.ts";
 
-const libc = bindLibc({
+const libc = bindEveryday({
   inotify_init1: { parameters: ["i32"], result: "i32" },
   inotify_add_watch: { parameters: ["i32", "buffer", "u32"], result: "i32" },
   read: { parameters: ["i32", "buffer", "usize"], result: "i32" },
 });
-const NON_BLOCKING_CLOSE_ON_EXEC = 0o2004000;
 const ADDED = 0x180, REMOVED = 0x240;
 
 export interface DirectoryListener {
@@ -19,7 +18,7 @@ export interface DirectoryListener {
 
 /** Learns through inotify which names come and go in directories. */
 export class DirectoryWatch {
-  readonly #fd = libc.inotify_init1(NON_BLOCKING_CLOSE_ON_EXEC);
+  readonly #fd = libc.inotify_init1(NON_BLOCKING | CLOSE_ON_EXEC);
   readonly #listeners = new Map<number, DirectoryListener>();
   readonly #buffer = new Uint8Array(16384);
 
@@ -49,6 +48,6 @@ export class DirectoryWatch {
   }
 
   close(): void {
-    if (this.#fd >= 0) closeFile(this.#fd);
+    closeDescriptor(this.#fd);
   }
 }

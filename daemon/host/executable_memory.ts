@@ -49,10 +49,6 @@ export function guardPages(pages: Pages): boolean {
   return libc.mprotect(pages, BigInt(pages.length), Protection.NONE) === 0;
 }
 
-export function addressOf(bytes: Pages): number {
-  return Number(Deno.UnsafePointer.value(Deno.UnsafePointer.of(bytes)));
-}
-
 /**
  * A function that calls machine code with one pointer argument. Deno calls a library's symbol many times faster
  * than a function pointer, so the call goes through `bsearch`, which hands its key to its comparison.

@@ -1,12 +1,12 @@
 /** Byte-range locks that belong to an open file, so that they hold between threads as between processes. */
 import { statusOf } from "./files.ts";
-import { bindLibc, checked } from "./libc.ts";
+import { bindEveryday, checked } from "./libc.ts";
 
 const F_OFD_GETLK = 36, F_OFD_SETLK = 37;
 const LOCK_TYPES = { shared: 0, exclusive: 1, none: 2 } as const;
 /** Indexes of 32-bit words in `struct flock`. */
 const Flock = { TYPE: 0, START: 2, LENGTH: 4, PID: 6 } as const;
-const libc = bindLibc({ fcntl: { parameters: ["i32", "i32", "buffer"], result: "i32" } });
+const libc = bindEveryday({ fcntl: { parameters: ["i32", "i32", "buffer"], result: "i32" } });
 const flock = new Uint32Array(8);
 
 export interface Lock {

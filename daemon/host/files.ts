@@ -1,13 +1,12 @@
 /** File system calls. Each returns its result or a negative errno. */
 import { fileCall } from "./file_faults.ts";
-import { bindLibc, checked, Errno } from "./libc.ts";
+import { bindEveryday, checked, CLOSE_ON_EXEC, Errno, NON_BLOCKING } from "./libc.ts";
 import { cString, decodeHost } from "./text.ts";
 import { warden } from "./warden.ts";
 
-const libc = bindLibc({
+const libc = bindEveryday({
   openat: { parameters: ["i32", "buffer", "i32", "u32"], result: "i32" },
   openat2: { name: "syscall", parameters: ["i64", "i64", "buffer", "buffer", "usize"], result: "i32" },
-  close: { parameters: ["i32"], result: "i32" },
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
   pread: { parameters: ["i32", "buffer", "usize", "i64"], result: "i32" },
   pwrite: { parameters: ["i32", "buffer", "usize", "i64"], result: "i32" },
@@ -27,7 +26,6 @@ const libc = bindLibc({
   fsetxattr: { parameters: ["i32", "buffer", "buffer", "usize", "i32"], result: "i32" },
   fremovexattr: { parameters: ["i32", "buffer"], result: "i32" },
   readlinkat: { parameters: ["i32", "buffer", "buffer", "usize"], result: "i32" },
-  fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
   memfd_create: { parameters: ["buffer", "u32"], result: "i32" },
 });
 
@@ -45,17 +43,17 @@ export const Open = {
   NO_TERMINAL: 0o400,
   TRUNCATE: 0o1000,
   APPEND: 0o2000,
-  NON_BLOCKING: 0o4000,
+  NON_BLOCKING,
   DIRECTORY: Deno.build.arch === "aarch64" ? 0o40000 : 0o200000,
   NO_FOLLOW: Deno.build.arch === "aarch64" ? 0o100000 : 0o400000,
   PATH: 0o10000000,
 } as const;
 
-const CLOSE_ON_EXEC = 0o2000000;
 const SYS_OPENAT2 = 437n;
 const RESOLVE_NO_MAGICLINKS = 2, RESOLVE_BENEATH = 8;
-const AT_SYMLINK_NOFOLLOW = 0x100, AT_REMOVEDIR = 0x200, AT_EMPTY_PATH = 0x1000;
-const F_DUPFD_CLOEXEC = 1030;
+const AT_SYMLINK_NOFOLLOW = 0x100, AT_REMOVEDIR = 0x200;
+export const AT_EMPTY_PATH = 0x1000;
+const MFD_CLOEXEC = 1;
 const FileType = { MASK: 0o170000, FILE: 0o100000, DIRECTORY: 0o40000, LINK: 0o120000 } as const;
 const STATX_BASIC_AND_BIRTH = 0xfff;
 const RENAME_NOREPLACE = 1;
@@ -188,17 +186,9 @@ export function pathOf(fd: number): string | number {
   return readLinkAt(ABSOLUTE, `/proc/self/fd/${fd}`);
 }
 
-export function duplicateFile(fd: number): number {
-  return checked(libc.fcntl(fd, F_DUPFD_CLOEXEC, 0));
-}
-
-export function closeFile(fd: number): number {
-  return checked(libc.close(fd));
-}
-
 /** A file that exists only in memory. */
 export function createMemoryFile(name: string): number {
-  return checked(libc.memfd_create(borrowed(name), 1));
+  return checked(libc.memfd_create(borrowed(name), MFD_CLOEXEC));
 }
 
 export function readFileAt(fd: number, into: Uint8Array, position: number): number {

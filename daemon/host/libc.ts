@@ -1,3 +1,6 @@
+/** The functions that `bindEveryday` has declared. */
+const everyday: { readonly functions: Record<string, unknown>; readonly names: string[] }[] = [];
+
 /**
  * Binds C library functions. Each file in this folder declares the few that it needs. Deno compiles a bridge
  * for each, which would take a quarter of a thread's start. So the object's prototype binds a function when it
@@ -13,6 +16,20 @@ export function bindLibc<const S extends Deno.ForeignLibraryInterface>(
     return value;
   };
   return Object.create(new Proxy({}, { get: bind }));
+}
+
+/** As `bindLibc`, for functions that most programs which work on files come to use. */
+export function bindEveryday<const S extends Deno.ForeignLibraryInterface>(
+  symbols: S,
+): Deno.DynamicLibrary<S>["symbols"] {
+  const functions = bindLibc(symbols);
+  everyday.push({ functions, names: Object.keys(symbols) });
+  return functions;
+}
+
+/** For an idle moment: binds the everyday functions, so that no program waits for that. */
+export function bindAhead(): void {
+  for (const { functions, names } of everyday.splice(0)) for (const name of names) void functions[name];
 }
 
 const libc = bindLibc({
@@ -36,8 +53,12 @@ export function describeErrno(code: number): string {
   return Deno.UnsafePointerView.getCString(libc.strerror(Math.abs(code))!);
 }
 
-/** The same flag serves `open`, `pipe2`, `socket` and the other calls that make a descriptor. */
-export const CLOSE_ON_EXEC = 0x80000;
+export function addressOf(bytes: ArrayBufferView): bigint {
+  return Deno.UnsafePointer.value(Deno.UnsafePointer.of(bytes as Uint8Array<ArrayBuffer>));
+}
+
+/** The same flags serve `open`, `pipe2`, `socket` and the other calls that make a descriptor. */
+export const CLOSE_ON_EXEC = 0x80000, NON_BLOCKING = 0x800;
 
 export const Errno = {
   EPERM: 1,

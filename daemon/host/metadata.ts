@@ -1,24 +1,23 @@
 /** What a file has besides its contents and times: mode, owners, ACLs and other extended attributes. */
 import { fileCall } from "./file_faults.ts";
 import { type FileStatus, setFileMode, statusOf } from "./files.ts";
-import { bindLibc } from "./libc.ts";
+import { bindEveryday } from "./libc.ts";
+import { unshareUmask } from "./processes.ts";
 import { cString, decodeHost } from "./text.ts";
 
-const libc = bindLibc({
+const libc = bindEveryday({
   fchown: { parameters: ["i32", "i32", "i32"], result: "i32" },
   flistxattr: { parameters: ["i32", "buffer", "usize"], result: "i32" },
   fgetxattr: { parameters: ["i32", "buffer", "buffer", "usize"], result: "i32" },
   getxattr: { parameters: ["buffer", "buffer", "buffer", "usize"], result: "i32" },
   fsetxattr: { parameters: ["i32", "buffer", "buffer", "usize", "i32"], result: "i32" },
   fremovexattr: { parameters: ["i32", "buffer"], result: "i32" },
-  unshare: { parameters: ["i32"], result: "i32" },
 });
 
 const ACCESS_ACL = "system.posix_acl_access", DEFAULT_ACL = "system.posix_acl_default";
 /** These vouch for the contents, and must not pass to others. */
 const OF_CONTENTS = /^security\.(capability|ima|evm)$/;
 const UNCHANGED = -1;
-const CLONE_FS = 0x200;
 
 export interface Metadata {
   readonly mode: number;
@@ -71,6 +70,6 @@ let hasOwnUmask: boolean | undefined;
  * and where this thread may have a umask of its own, which some seccomp profiles forbid.
  */
 export function kernelSetsModes(directory: string): boolean {
-  return (hasOwnUmask ??= libc.unshare(CLONE_FS) === 0) ||
+  return (hasOwnUmask ??= unshareUmask()) ||
     libc.getxattr(cString(directory), cString(DEFAULT_ACL), null, 0n) > 0;
 }

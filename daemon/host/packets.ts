@@ -1,10 +1,8 @@
 /** A connected pair of sockets that keep the bounds of messages and never block. */
-import { bindLibc, checked, CLOSE_ON_EXEC } from "./libc.ts";
+import { bindLibc, checked, CLOSE_ON_EXEC, NON_BLOCKING } from "./libc.ts";
+import { AF_UNIX, MSG_NOSIGNAL } from "./sockets.ts";
 
-const AF_UNIX = 1;
 const SOCK_SEQPACKET = 5;
-const SOCK_NONBLOCK = 0x800;
-const MSG_NOSIGNAL = 0x4000;
 
 const libc = bindLibc({
   socketpair: { parameters: ["i32", "i32", "i32", "buffer"], result: "i32" },
@@ -15,7 +13,7 @@ const libc = bindLibc({
 /** The two ends, or a negative errno. */
 export function packetPair(): [number, number] | number {
   const ends = new Int32Array(2);
-  const result = checked(libc.socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | CLOSE_ON_EXEC, 0, ends));
+  const result = checked(libc.socketpair(AF_UNIX, SOCK_SEQPACKET | NON_BLOCKING | CLOSE_ON_EXEC, 0, ends));
   return result < 0 ? result : [ends[0], ends[1]];
 }
 

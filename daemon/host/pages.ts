@@ -1,8 +1,7 @@
-import { bindLibc } from "./libc.ts";
-import { addressOf } from "./sockets.ts";
+import { addressOf, bindEveryday } from "./libc.ts";
 
 const MADV_DONTNEED = 4;
-const libc = bindLibc({
+const libc = bindEveryday({
   madvise: { parameters: ["buffer", "usize", "i32"], result: "i32" },
   getpagesize: { parameters: [], result: "i32" },
 });

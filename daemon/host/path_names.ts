@@ -1,10 +1,11 @@
-import { ABSOLUTE, closeFile, linkStatusAt, Open, openAt, pathOf } from "./files.ts";
+import { closeDescriptor } from "./descriptors.ts";
+import { ABSOLUTE, linkStatusAt, Open, openAt, pathOf } from "./files.ts";
 
 /** The path, with no symbolic link in it, of a descriptor that is then closed. */
 export function realPath(fd: number): string | undefined {
   if (fd < 0) return undefined;
   const path = pathOf(fd);
-  closeFile(fd);
+  closeDescriptor(fd);
   return typeof path === "number" ? undefined : path;
 }
 

@@ -1,4 +1,5 @@
-import { ABSOLUTE, closeFile, Open, openAt, readDirectory, readFileAt } from "./files.ts";
+import { closeDescriptor } from "./descriptors.ts";
+import { ABSOLUTE, Open, openAt, readDirectory, readFileAt } from "./files.ts";
 import { bindLibc } from "./libc.ts";
 import { decodeHost } from "./text.ts";
 
@@ -48,7 +49,7 @@ export function readKernelFile(path: string): string | undefined {
   const fd = openAt(ABSOLUTE, path, Open.READ);
   if (fd < 0) return undefined;
   const length = readFileAt(fd, textBuffer ??= new Uint8Array(4096), 0);
-  closeFile(fd);
+  closeDescriptor(fd);
   return length < 0 ? undefined : decodeHost(textBuffer.subarray(0, length));
 }
 
@@ -56,7 +57,7 @@ function numbersIn(path: string): number[] | number {
   const folder = openAt(ABSOLUTE, path, Open.DIRECTORY);
   if (folder < 0) return folder;
   const names = readDirectory(folder);
-  closeFile(folder);
+  closeDescriptor(folder);
   return typeof names === "number" ? names : names.map(Number);
 }
 
@@ -97,9 +98,9 @@ export function setUmask(mask: number): number {
   return libc.umask(mask);
 }
 
-/** Gives this thread a umask of its own, where the kernel allows it. */
-export function unshareUmask(): void {
-  libc.unshare(CLONE_FS);
+/** Gives this thread a umask of its own, and says whether the kernel allowed it. */
+export function unshareUmask(): boolean {
+  return libc.unshare(CLONE_FS) === 0;
 }
 
 const limits = new BigUint64Array(2);

@@ -1,5 +1,6 @@
 /** A host terminal as a serial line: its speed, its character format and its modem signals. */
-import { ABSOLUTE, closeFile, Open, openAt } from "./files.ts";
+import { closeDescriptor } from "./descriptors.ts";
+import { ABSOLUTE, Open, openAt } from "./files.ts";
 import { bindLibc, checked } from "./libc.ts";
 import { setTerminalModes, type TerminalModes, terminalModes } from "./terminal.ts";
 
@@ -126,6 +127,6 @@ export function openPseudoTerminal(): { master: number; slave: number; path: str
   );
   const path = `/dev/pts/${answer[0]}`, slave = result < 0 ? result : openAt(ABSOLUTE, path, flags);
   if (slave >= 0) return { master, slave, path };
-  closeFile(master);
+  closeDescriptor(master);
   return slave;
 }

@@ -1,14 +1,15 @@
-import { bindLibc, checked, CLOSE_ON_EXEC } from "./libc.ts";
+import { closeDescriptor } from "./descriptors.ts";
+import { addressOf, bindLibc, checked, CLOSE_ON_EXEC } from "./libc.ts";
 import { uninterrupted } from "./polling.ts";
 import { cString } from "./text.ts";
 
-const AF_UNIX = 1;
-const SOCK_STREAM = 1;
-const SOL_SOCKET = 1;
+export const AF_UNIX = 1;
+export const SOCK_STREAM = 1;
+export const SOL_SOCKET = 1;
 const SCM_RIGHTS = 1;
 const SO_PEERCRED = 17, SO_SNDTIMEO = 21;
 const MSG_DONTWAIT = 0x40;
-const MSG_NOSIGNAL = 0x4000;
+export const MSG_NOSIGNAL = 0x4000;
 const MSG_CMSG_CLOEXEC = 0x40000000;
 const MSG_CTRUNC = 0x8;
 const SHUT_RD = 0, SHUT_WR = 1;
@@ -31,16 +32,7 @@ const libc = bindLibc({
   recvmsg: { parameters: ["i32", "buffer", "i32"], result: "i32" },
   send: { parameters: ["i32", "buffer", "usize", "i32"], result: "i32" },
   shutdown: { parameters: ["i32", "i32"], result: "i32" },
-  close: { parameters: ["i32"], result: "i32" },
 });
-
-export function addressOf(bytes: ArrayBufferView): bigint {
-  return Deno.UnsafePointer.value(Deno.UnsafePointer.of(bytes as Uint8Array<ArrayBuffer>));
-}
-
-export function closeDescriptor(fd: number): void {
-  if (fd >= 0) libc.close(fd);
-}
 
 function openSocket(path: string, use: (fd: number, address: Uint8Array<ArrayBuffer>) => number): number {
   const address = new Uint8Array(3 + MAX_SOCKET_PATH);
@@ -49,7 +41,7 @@ function openSocket(path: string, use: (fd: number, address: Uint8Array<ArrayBuf
   const fd = checked(libc.socket(AF_UNIX, SOCK_STREAM | CLOSE_ON_EXEC, 0));
   if (fd < 0) return fd;
   const result = uninterrupted(() => use(fd, address));
-  if (result < 0) libc.close(fd);
+  if (result < 0) closeDescriptor(fd);
   return result < 0 ? result : fd;
 }
 

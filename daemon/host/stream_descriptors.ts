@@ -1,21 +1,16 @@
-import { closeFile, duplicateFile, Open, resizeFile, seekFile } from "./files.ts";
+import { closeDescriptor, Control, controlDescriptor, duplicateDescriptor, openPipe } from "./descriptors.ts";
+import { AT_EMPTY_PATH, Open, resizeFile, seekFile } from "./files.ts";
 import { bindLibc, checked, Errno } from "./libc.ts";
 
 const libc = bindLibc({
   statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32" },
-  fcntl: { parameters: ["i32", "i32"], result: "i32" },
   isatty: { parameters: ["i32"], result: "i32" },
-  pipe2: { parameters: ["buffer", "i32"], result: "i32" },
   tee: { parameters: ["i32", "i32", "u32", "u32"], result: "i32" },
   recv: { parameters: ["i32", "buffer", "u32", "i32"], result: "i32" },
   read: { parameters: ["i32", "buffer", "u32"], result: "i32" },
-  close: { parameters: ["i32"], result: "i32" },
 });
 
-const AT_EMPTY_PATH = 0x1000;
 const STATX_TYPE = 1;
-const O_CLOEXEC = 0x80000;
-const F_GETFL = 3;
 const SPLICE_F_NONBLOCK = 2;
 const MSG_PEEK_DONTWAIT = 0x42;
 const EMPTY_PATH = new Uint8Array(1);
@@ -55,13 +50,13 @@ export function descriptorType(fd: number): DescriptorType {
 
 /** Whether it was opened as by `>>`. */
 export function isAppending(fd: number): boolean {
-  return (libc.fcntl(fd, F_GETFL) & Open.APPEND) !== 0;
+  return (controlDescriptor(fd, Control.GET_STATUS) & Open.APPEND) !== 0;
 }
 
 /** Some file systems tell of a failed write only when a descriptor is closed: 0 or that negative errno. */
 export function delayedWriteError(fd: number): number {
-  const copy = duplicateFile(fd);
-  const result = copy < 0 ? copy : closeFile(copy);
+  const copy = duplicateDescriptor(fd);
+  const result = copy < 0 ? copy : closeDescriptor(copy);
   return result === -Errno.EINTR ? 0 : result;
 }
 
@@ -74,11 +69,10 @@ export function truncateHere(fd: number): number {
 export function peekDescriptor(fd: number, type: "fifo" | "socket", into: Uint8Array): number {
   const buffer = into as Uint8Array<ArrayBuffer>;
   if (type === "socket") return checked(libc.recv(fd, buffer, into.length, MSG_PEEK_DONTWAIT));
-  const ends = new Int32Array(2);
-  if (libc.pipe2(ends, O_CLOEXEC) !== 0) return -Errno.EMFILE;
+  const ends = openPipe();
+  if (typeof ends === "number") return ends;
   let count = checked(libc.tee(fd, ends[1], into.length, SPLICE_F_NONBLOCK));
   if (count > 0) count = checked(libc.read(ends[0], buffer, count));
-  libc.close(ends[0]);
-  libc.close(ends[1]);
+  ends.forEach(closeDescriptor);
   return count;
 }

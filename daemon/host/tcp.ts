@@ -1,5 +1,7 @@
 /** TCP sockets that never block. A result that is a string says why there is no socket. */
-import { bindLibc, checked, describeErrno, Errno } from "./libc.ts";
+import { closeDescriptor } from "./descriptors.ts";
+import { bindLibc, checked, CLOSE_ON_EXEC, describeErrno, Errno, NON_BLOCKING } from "./libc.ts";
+import { SOCK_STREAM, SOL_SOCKET } from "./sockets.ts";
 import { cString } from "./text.ts";
 
 const libc = bindLibc({
@@ -13,11 +15,9 @@ const libc = bindLibc({
   accept4: { parameters: ["i32", "pointer", "pointer", "i32"], result: "i32" },
   setsockopt: { parameters: ["i32", "i32", "i32", "buffer", "u32"], result: "i32" },
   getsockopt: { parameters: ["i32", "i32", "i32", "buffer", "buffer"], result: "i32" },
-  close: { parameters: ["i32"], result: "i32" },
 });
 
-const SOCK_STREAM = 1, NON_BLOCKING_CLOSE_ON_EXEC = 0x800 | 0x80000;
-const SOL_SOCKET = 1, SO_REUSEADDR = 2, SO_ERROR = 4;
+const SO_REUSEADDR = 2, SO_ERROR = 4;
 const IPPROTO_TCP = 6, TCP_NODELAY = 1;
 const EINPROGRESS = 115, ETIMEDOUT = 110;
 const BACKLOG = 4;
@@ -60,7 +60,7 @@ function openSocket(
   if (typeof addresses === "string") return addresses;
   let result: number = -Errno.ENOENT;
   for (const address of addresses) {
-    const fd = result = checked(libc.socket(address.family, SOCK_STREAM | NON_BLOCKING_CLOSE_ON_EXEC, 0));
+    const fd = result = checked(libc.socket(address.family, SOCK_STREAM | NON_BLOCKING | CLOSE_ON_EXEC, 0));
     if (fd < 0) continue;
     // Accepted sockets inherit this.
     turnOn(fd, IPPROTO_TCP, TCP_NODELAY);
@@ -68,7 +68,7 @@ function openSocket(
     try {
       if ((result = use(fd, address)) === 0) return fd;
     } finally {
-      if (result !== 0) libc.close(fd);
+      if (result !== 0) closeDescriptor(fd);
     }
   }
   return describeErrno(result);
@@ -98,5 +98,5 @@ export function listenTcp(host: string, port: number): number | string {
 
 /** A connection that waits, or a negative errno. */
 export function acceptTcp(listener: number): number {
-  return checked(libc.accept4(listener, null, null, NON_BLOCKING_CLOSE_ON_EXEC));
+  return checked(libc.accept4(listener, null, null, NON_BLOCKING | CLOSE_ON_EXEC));
 }

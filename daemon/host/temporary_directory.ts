@@ -1,19 +1,8 @@
 /** Private directories that do not outlive their users. A lock on each says that it is still in use. */
-import {
-  ABSOLUTE,
-  closeFile,
-  makeDirectoryAt,
-  Open,
-  openAt,
-  readDirectory,
-  removeAt,
-  setFileMode,
-} from "./files.ts";
-import { bindLibc, checked, Errno } from "./libc.ts";
+import { closeDescriptor, lockWholeFile } from "./descriptors.ts";
+import { ABSOLUTE, makeDirectoryAt, Open, openAt, readDirectory, removeAt, setFileMode } from "./files.ts";
+import { Errno } from "./libc.ts";
 
-const libc = bindLibc({ flock: { parameters: ["i32", "i32"], result: "i32" } });
-
-const LOCK_EX = 2, LOCK_NB = 4;
 const PRIVATE = 0o700;
 const PREFIX = "dosd-tmp-";
 const NAME = new RegExp(`^${PREFIX}[0-9a-f]{8}$`);
@@ -29,7 +18,7 @@ export interface TemporaryDirectory {
 }
 
 function lock(fd: number): number {
-  return checked(libc.flock(fd, LOCK_EX | LOCK_NB));
+  return lockWholeFile(fd, { waits: false });
 }
 
 function namesIn(fd: number): string[] {
@@ -46,7 +35,7 @@ export function removeTree(parent: number, name: string, mayGo = (_fd: number) =
     for (const entry of namesIn(fd)) if (removeAt(fd, entry, "file") < 0) removeTree(fd, entry);
     removeAt(parent, name, "directory");
   }
-  closeFile(fd);
+  closeDescriptor(fd);
 }
 
 /** Removes the temporary directories in `parent` that killed processes have left. */
@@ -54,7 +43,7 @@ export function sweepTemporaryDirectories(parent: string): void {
   const fd = openAt(ABSOLUTE, parent, Open.DIRECTORY);
   if (fd < 0) return;
   for (const name of namesIn(fd)) if (NAME.test(name)) removeTree(fd, name, (stale) => lock(stale) === 0);
-  closeFile(fd);
+  closeDescriptor(fd);
 }
 
 /** Where temporary directories are made, given the value of TMPDIR. */
@@ -81,11 +70,11 @@ export function makeTemporaryDirectory(
     }
     const remove = () => {
       removeTree(ABSOLUTE, path);
-      closeFile(fd);
+      closeDescriptor(fd);
     };
     if (result === 0) return { path, lock: fd, remove };
     removeAt(ABSOLUTE, path, "directory");
-    if (fd >= 0) closeFile(fd);
+    closeDescriptor(fd);
   }
   return result;
 }

@@ -1,10 +1,9 @@
 /** Reads and writes on descriptors that are shared with other processes, whose flags must stay as they are. */
-import { bindLibc, checked } from "./libc.ts";
-import { addressOf } from "./sockets.ts";
+import { addressOf, bindEveryday, checked } from "./libc.ts";
 
 const RWF_NOWAIT = 0x8;
 
-const libc = bindLibc({
+const libc = bindEveryday({
   read: { parameters: ["i32", "buffer", "usize"], result: "i32" },
   write: { parameters: ["i32", "buffer", "usize"], result: "i32" },
   preadv2: { parameters: ["i32", "buffer", "i32", "i64", "i32"], result: "i32" },

@@ -1,14 +1,14 @@
 import { digest } from "../common/digest.ts";
+import { ABSOLUTE } from "./files.ts";
 import { bindLibc } from "./libc.ts";
 import { hardLimits } from "./processes.ts";
 import { cString } from "./text.ts";
 
-const AT_FDCWD = -100;
 const STATX_INO = 0x100;
 const STATX_MNT_ID = 0x1000;
 const STATX_MNT_ID_UNIQUE = 0x4000;
 const Statx = { MASK: 0, INODE: 4, DEVICE: 17, MOUNT: 18 } as const;
-const CAPABILITY_VERSION_3 = 0x20080522;
+export const CAPABILITY_VERSION_3 = 0x20080522;
 const PR_GET_NO_NEW_PRIVS = 39;
 const MAX_GROUPS = 65536;
 
@@ -21,7 +21,7 @@ const libc = bindLibc({
 });
 
 function statx(path: string, more = 0, status = new BigUint64Array(32)): BigUint64Array {
-  libc.statx(AT_FDCWD, cString(path), 0, STATX_INO | STATX_MNT_ID | more, status);
+  libc.statx(ABSOLUTE, cString(path), 0, STATX_INO | STATX_MNT_ID | more, status);
   return status;
 }
 

@@ -1,5 +1,6 @@
 import { describeStatus, runWithInput } from "../devices/ports/host_output.ts";
-import { closeDescriptor, socketPair } from "../host/sockets.ts";
+import { closeDescriptor } from "../host/descriptors.ts";
+import { socketPair } from "../host/sockets.ts";
 import { transfer } from "../host/transfers.ts";
 import type { Readiness } from "../request/caller.ts";
 import type { Outcome } from "../request/outcome.ts";

@@ -1,6 +1,6 @@
+import { closeDescriptor } from "../host/descriptors.ts";
 import {
   ABSOLUTE,
-  closeFile,
   makeDirectoryAt,
   Open,
   openAt,
@@ -83,7 +83,7 @@ export class JobDirectory implements Destination {
   #write(path: string, contents: Uint8Array): number {
     const fd = openAt(ABSOLUTE, path, Open.WRITE | Open.CREATE | Open.EXCLUSIVE, this.mode);
     if (fd < 0) return fd;
-    const count = writeFileAt(fd, contents, 0), closing = closeFile(fd);
+    const count = writeFileAt(fd, contents, 0), closing = closeDescriptor(fd);
     return count < 0 ? count : count < contents.length ? -Errno.ENOSPC : closing;
   }
 

@@ -65,11 +65,11 @@ export function codePageNumber(value: string, context: ValueContext): number {
   throw new BadValue("a single-byte code page such as 437, 850 or 866");
 }
 
-/** "3.3" is DOS 3.30, as with SETVER. */
 export function countryCode(value: string): number {
   return Number(oneOf([...COUNTRIES.keys()].map(String), value.replace(/^0+/, "")));
 }
 
+/** "3.3" is DOS 3.30, as with SETVER. */
 export function dosVersion(value: string): Options["dosVersion"] {
   const [, major, minor = ""] = /^([1-9]\d?)(?:\.(\d\d?))?$/.exec(value) ?? [];
   if (major === undefined) throw new BadValue("a version such as 5.0 or 6.22");

@@ -1,10 +1,10 @@
 /** The daemon's main thread. It never touches a launch: it starts workers, and decides when to leave. */
+import { closeDescriptor } from "../host/descriptors.ts";
 import { POLLIN, pollOne } from "../host/polling.ts";
 import { liftLimits } from "../host/processes.ts";
 import { Open } from "../host/files.ts";
 import { adopt, lockExclusively, neutralize, openRaw } from "../host/raw_files.ts";
 import { exitNow } from "../host/signals.ts";
-import { closeDescriptor } from "../host/sockets.ts";
 import { sweepTemporaryDirectories, temporaryParent } from "../host/temporary_directory.ts";
 import { currentView } from "../host/view.ts";
 import { createFlag, createTurnstile, raiseFlag, watchForChanges } from "../host/wakeups.ts";

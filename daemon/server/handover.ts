@@ -1,6 +1,7 @@
 /** A daemon that makes way for one with looser limits leaves its sessions to it, in a file. */
 import { digest } from "../common/digest.ts";
-import { ABSOLUTE, closeFile, Open, readFileAt, removeAt, writeFileAt } from "../host/files.ts";
+import { closeDescriptor } from "../host/descriptors.ts";
+import { ABSOLUTE, Open, readFileAt, removeAt, writeFileAt } from "../host/files.ts";
 import { USER_ID } from "../host/processes.ts";
 import { openRaw } from "../host/raw_files.ts";
 import { encodeHost } from "../host/text.ts";
@@ -29,7 +30,7 @@ function save(setup: DaemonSetup, records: readonly SessionRecord[]): boolean {
   const fd = openRaw(path, Open.WRITE | Open.CREATE | Open.EXCLUSIVE);
   if (fd < 0) return false;
   const written = writeFileAt(fd, bytes, 0);
-  if (closeFile(fd) === 0 && written === bytes.length) return true;
+  if (closeDescriptor(fd) === 0 && written === bytes.length) return true;
   removeAt(ABSOLUTE, path, "file");
   return false;
 }
@@ -53,6 +54,6 @@ export function takeSessionsOver(state: DaemonState): void {
   } catch {
     // The daemon before was killed while it wrote.
   } finally {
-    closeFile(fd);
+    closeDescriptor(fd);
   }
 }

@@ -1,6 +1,6 @@
+import { closeDescriptor } from "../host/descriptors.ts";
 import { Open } from "../host/files.ts";
 import { openRaw } from "../host/raw_files.ts";
-import { closeDescriptor } from "../host/sockets.ts";
 import { decodeHost } from "../host/text.ts";
 import { transfer } from "../host/transfers.ts";
 

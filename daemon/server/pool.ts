@@ -1,9 +1,10 @@
+import { closeDescriptor } from "../host/descriptors.ts";
 import { trimHeap } from "../host/heap.ts";
 import { POLLIN, pollOne, POLLRDHUP } from "../host/polling.ts";
 import { threadIds } from "../host/processes.ts";
 import { neutralize } from "../host/raw_files.ts";
 import { shortageFor } from "../host/shortage.ts";
-import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
+import { acceptFrom } from "../host/sockets.ts";
 import { type Outcome, Status } from "../request/outcome.ts";
 import { type DaemonState, KEPT_WORKERS, Phase, type StateHandle, WorkerState } from "./daemon_state.ts";
 import { log } from "./log.ts";

@@ -1,7 +1,8 @@
 /** How messages and descriptors travel over a socket. */
+import { closeDescriptor } from "../host/descriptors.ts";
 import { Errno } from "../host/libc.ts";
 import { POLLIN, pollOne } from "../host/polling.ts";
-import { closeDescriptor, receiveWithDescriptors, sendWithDescriptors } from "../host/sockets.ts";
+import { receiveWithDescriptors, sendWithDescriptors } from "../host/sockets.ts";
 import { decodeHost, encodeHost } from "../host/text.ts";
 import type { Outcome } from "../request/outcome.ts";
 import { decodeMessage, encodeHeader, type Header, type Message } from "./messages.ts";

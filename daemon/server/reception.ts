@@ -1,8 +1,9 @@
 import { digest } from "../common/digest.ts";
 import { Allowance } from "../host/allowance.ts";
+import { closeDescriptor } from "../host/descriptors.ts";
 import { POLLIN, pollOne } from "../host/polling.ts";
 import { USER_ID } from "../host/processes.ts";
-import { closeDescriptor, peerOf, refuseConnections } from "../host/sockets.ts";
+import { peerOf, refuseConnections } from "../host/sockets.ts";
 import { encodeHost } from "../host/text.ts";
 import { Status } from "../request/outcome.ts";
 import { BUILD_ID } from "./build.ts";

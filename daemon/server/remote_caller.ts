@@ -1,7 +1,7 @@
+import { closeDescriptor } from "../host/descriptors.ts";
 import { Errno, Signal } from "../host/libc.ts";
 import { POLLIN, pollOne, POLLOUT, POLLRDHUP, PollSet } from "../host/polling.ts";
 import { processStatus } from "../host/processes.ts";
-import { closeDescriptor } from "../host/sockets.ts";
 import { type DescriptorType, descriptorType } from "../host/stream_descriptors.ts";
 import { cString } from "../host/text.ts";
 import { transfer, transferAtOnce } from "../host/transfers.ts";

@@ -1,12 +1,13 @@
 /** A worker thread: it waits on the daemon's socket itself, and runs one request after another. */
 import { reapEnded } from "../host/children.ts";
+import { closeDescriptor } from "../host/descriptors.ts";
 import { Open } from "../host/files.ts";
 import { trimHeap } from "../host/heap.ts";
 import { Errno } from "../host/libc.ts";
 import { POLLIN, pollOne } from "../host/polling.ts";
 import { ownThreadId, unshareUmask } from "../host/processes.ts";
 import { openRaw } from "../host/raw_files.ts";
-import { acceptFrom, closeDescriptor } from "../host/sockets.ts";
+import { acceptFrom } from "../host/sockets.ts";
 import { encodeHost } from "../host/text.ts";
 import { awaitTurnstile, releaseTurnstile } from "../host/wakeups.ts";
 import type { Options } from "../request/options.ts";
@@ -28,6 +29,8 @@ import { type Lease, Sessions, type StoredImage } from "./sessions.ts";
 
 /** A worker that has had nothing to do for so long leaves, unless it is one of the last. */
 const IDLE_MS = 5000;
+/** By then V8 has optimised what the warm-up ran, and the memory that it took for that can go. */
+const OPTIMISED_AFTER_MS = 400;
 /** V8 hands back what one collection has freed only during a later one. */
 const TIDIES = 3;
 /** Compiled code outlasts so many idle spells: the pauses within a build, but not those between builds. */
@@ -73,17 +76,22 @@ class RequestLoop {
     state.move(this.#row, WorkerState.STARTING, WorkerState.IDLE);
     state.add("idle", 1);
     scope.postMessage("ready");
-    let warm = false;
+    let timeoutMs = WARM_UP_AFTER_MS;
     for (
       let served = 0, idleTurns = Infinity;
       state.setup.activated || state.count("phase") === Phase.SERVING;
     ) {
-      const socket = this.#accept(warm ? IDLE_MS : WARM_UP_AFTER_MS);
-      if (socket < 0 && !warm) {
+      const socket = this.#accept(timeoutMs);
+      if (socket < 0 && timeoutMs === WARM_UP_AFTER_MS) {
         // Spare workers leave too soon for it to pay.
         if (this.#row < KEPT_WORKERS) this.#runner.warmUp();
         scope.postMessage("settled");
-        warm = true;
+        timeoutMs = OPTIMISED_AFTER_MS;
+        continue;
+      }
+      if (socket < 0 && timeoutMs === OPTIMISED_AFTER_MS) {
+        timeoutMs = IDLE_MS;
+        this.#collect();
         continue;
       }
       if (socket >= 0 && !await this.#answer(socket)) return;
@@ -119,6 +127,10 @@ class RequestLoop {
     if (idleTurns === CODE_KEPT_TURNS) this.#runner.releaseCode();
     if (idleTurns >= CODE_KEPT_TURNS + TIDIES || idleTurns % CODE_KEPT_TURNS >= TIDIES) return;
     this.#sessions.forgetCache();
+    this.#collect();
+  }
+
+  #collect(): void {
     scope.gc?.({ type: "major", execution: "sync", flavor: "last-resort" });
     trimHeap();
   }

@@ -1,6 +1,6 @@
 /** From the text of a batch file, in whatever encoding it was saved, to the code page. */
+import { bytesOf } from "../common/bytes_of.ts";
 import type { CodePage } from "../console/codepage.ts";
-import { bytesOf } from "../dos/devices/console_file.ts";
 
 export type Encoding = "unmarked" | "utf-8" | "utf-16le" | "utf-16be";
 

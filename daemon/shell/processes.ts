@@ -1,5 +1,5 @@
+import { bytesOf } from "../common/bytes_of.ts";
 import { farPointer } from "../cpu/memory.ts";
-import { bytesOf } from "../dos/devices/console_file.ts";
 import { driveLetter } from "../dos/files/drives.ts";
 import { ROOT_PSP } from "../dos/layout.ts";
 import { MAX_TAIL } from "../dos/launch/arguments.ts";

@@ -17,7 +17,7 @@ function covers({ start, length }: AddressRange, address: number, size: number):
 
 /** The claims of devices on one address space. */
 class Claims<Hook> {
-  list: readonly Claim<Hook>[] = [];
+  list: Claim<Hook>[] = [];
   #recent: Claim<Hook> | undefined;
 
   constructor(readonly noun: string, readonly size: number, readonly changed?: () => void) {}
@@ -36,12 +36,13 @@ class Claims<Hook> {
         `${rival.owner} and ${owner} both claim ${this.noun} ${hex(Math.max(start, rival.start), 2)}h`,
       );
     }
-    this.#set([...this.list, claim]);
-    return () => this.#set(this.list.filter((other) => other !== claim));
+    this.list.push(claim);
+    this.changed?.();
+    return () => this.#remove(claim);
   }
 
-  #set(list: readonly Claim<Hook>[]): void {
-    this.list = list;
+  #remove(claim: Claim<Hook>): void {
+    this.list = this.list.filter((other) => other !== claim);
     this.#recent = undefined;
     this.changed?.();
   }
@@ -61,7 +62,7 @@ export class DeviceBus implements Bus {
     GUEST_SIZE,
     () => {
       const { list } = this.ranges;
-      this.cpu.setHookedMemory(list, list.length === 1 && !this.trace ? list[0].hook.direct : undefined);
+      this.cpu.setHookedMemory([...list], list.length === 1 && !this.trace ? list[0].hook.direct : undefined);
     },
   );
 

@@ -1,6 +1,7 @@
 import { Cpu } from "../cpu/cpu.ts";
 import { farPointer, linear } from "../cpu/memory.ts";
 import { buildRuntime } from "../cpu/runtime.ts";
+import { bindAhead } from "../host/libc.ts";
 import type { Caller } from "../request/caller.ts";
 import { defaultOptions, type Options } from "../request/options.ts";
 import { failure, type Outcome, RequestEnd } from "../request/outcome.ts";
@@ -67,6 +68,7 @@ export class Runner {
   /** For an idle moment before the first program that computes. */
   warmUp(): void {
     this.#loaded = undefined;
+    bindAhead();
     warmUpCpu(this.#cpu);
     this.prepare();
   }

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { confinementObstacle } from "../../daemon/host/confinement/mod.ts";
+import { closeDescriptor } from "../../daemon/host/descriptors.ts";
 import { Errno } from "../../daemon/host/libc.ts";
-import { closeDescriptor, listenAt } from "../../daemon/host/sockets.ts";
+import { listenAt } from "../../daemon/host/sockets.ts";
 import { Workspace } from "../support/workspace.ts";
 
 const needsLandlock = { ignore: confinementObstacle() !== undefined };

@@ -1,9 +1,10 @@
 /** The native shim and the TypeScript client, each against a stand-in for the daemon. */
 import assert from "node:assert/strict";
+import { closeDescriptor } from "../../daemon/host/descriptors.ts";
 import { Signal } from "../../daemon/host/libc.ts";
 import { POLLIN, pollOne } from "../../daemon/host/polling.ts";
 import { sendSignal } from "../../daemon/host/signals.ts";
-import { acceptFrom, closeDescriptor, listenAt } from "../../daemon/host/sockets.ts";
+import { acceptFrom, listenAt } from "../../daemon/host/sockets.ts";
 import { ROOT } from "../../daemon/server/build.ts";
 import { Channel } from "../../daemon/server/protocol.ts";
 import { FORWARDED_SIGNALS } from "../../launcher/relay.ts";

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { closeDescriptor } from "../../daemon/host/descriptors.ts";
 import { Open } from "../../daemon/host/files.ts";
 import { openRaw } from "../../daemon/host/raw_files.ts";
-import { closeDescriptor, connectTo, sendWithDescriptors, socketPair } from "../../daemon/host/sockets.ts";
+import { connectTo, sendWithDescriptors, socketPair } from "../../daemon/host/sockets.ts";
 import { decodeHost } from "../../daemon/host/text.ts";
 import { currentView } from "../../daemon/host/view.ts";
 import { OPTION_TABLE } from "../../daemon/request/option_table.ts";

@@ -1,9 +1,10 @@
 /** The warden, against a stand-in for a sandbox process that does not keep to the rules. */
 import assert from "node:assert/strict";
 import { spawnChild } from "../../daemon/host/children.ts";
+import { closeDescriptor } from "../../daemon/host/descriptors.ts";
 import { createMemoryFile, Open, readFileAt } from "../../daemon/host/files.ts";
 import { Errno, Signal } from "../../daemon/host/libc.ts";
-import { closeDescriptor, socketPair } from "../../daemon/host/sockets.ts";
+import { socketPair } from "../../daemon/host/sockets.ts";
 import { encodeHost } from "../../daemon/host/text.ts";
 import { defaultOptions } from "../../daemon/request/options.ts";
 import type { Header } from "../../daemon/server/messages.ts";

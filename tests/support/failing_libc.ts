@@ -39,7 +39,8 @@ Deno.dlopen = ((path: string, wanted: Deno.ForeignLibraryInterface) => {
 const { Runner } = await import("../../daemon/vdm/runner.ts");
 const { NO_CALLER } = await import("../../daemon/vdm/no_caller.ts");
 const { defaultOptions } = await import("../../daemon/request/options.ts");
-const { closeFile, Open } = await import("../../daemon/host/files.ts");
+const { closeDescriptor } = await import("../../daemon/host/descriptors.ts");
+const { Open } = await import("../../daemon/host/files.ts");
 const { openRaw } = await import("../../daemon/host/raw_files.ts");
 const { transfer } = await import("../../daemon/host/transfers.ts");
 const { Errno } = await import("../../daemon/host/libc.ts");
@@ -82,7 +83,7 @@ export function runWithFault(request: FaultyRun): { outcome: Outcome; calls: str
     return { outcome: runner.run({ caller, options }).outcome, calls };
   } finally {
     run = undefined;
-    closeFile(stdout);
-    closeFile(nothing);
+    closeDescriptor(stdout);
+    closeDescriptor(nothing);
   }
 }

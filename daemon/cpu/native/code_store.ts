@@ -1,4 +1,5 @@
-import { addressOf, releaseSharedPages } from "../../host/executable_memory.ts";
+import { releaseSharedPages } from "../../host/executable_memory.ts";
+import { addressOf } from "../../host/libc.ts";
 import { releasePages } from "../../host/pages.ts";
 import { GUEST, GUEST_SIZE, STORE_MAP, StoreMark } from "../layout.ts";
 import type { CodeObserver } from "../observer.ts";
@@ -121,7 +122,7 @@ export class CodeStore {
     const { start, end, codeStart, codeEnd } = trace;
     this.observer?.translated(
       end - start,
-      addressOf(new Uint8Array(this.buffer, CODE + codeStart, 1)),
+      Number(addressOf(new Uint8Array(this.buffer, CODE + codeStart, 1))),
       codeEnd - codeStart,
     );
     return true;

@@ -1,4 +1,5 @@
-import { addressOf, avoidHugePages, callerOf, mapTwice } from "../../host/executable_memory.ts";
+import { avoidHugePages, callerOf, mapTwice } from "../../host/executable_memory.ts";
+import { addressOf } from "../../host/libc.ts";
 import {
   Attention,
   Cr0,
@@ -44,6 +45,8 @@ const CS_BASE = segmentField(Seg.CS, SegmentField.BASE) >> 2,
   CS_LIMIT = segmentField(Seg.CS, SegmentField.LIMIT) >> 2;
 
 const SMALLEST_HOST_PAGE = 0x1000;
+/** Interpreting so many instructions takes less time than placing a page does, and the smallest programs end there. */
+const OPENING_STEPS = 48;
 
 /** Prepares a CPU's memory for native code. The result says why that cannot be, if so. */
 export function mapNativeCode(buffer: ArrayBuffer): string | undefined {
@@ -59,7 +62,7 @@ export function mapNativeCode(buffer: ArrayBuffer): string | undefined {
   // Untouched pages are all one page of zeros, and AMD's first-level cache misses on such aliases.
   const storeMap = new Uint8Array(buffer, STORE_MAP, REAL_MODE_MEMORY);
   for (let at = 0; at < storeMap.length; at += SMALLEST_HOST_PAGE) Atomics.or(storeMap, at, 0);
-  new DataView(buffer).setBigInt64(GUEST_ADDRESS, BigInt(addressOf(new Uint8Array(buffer, GUEST, 1))), true);
+  new DataView(buffer).setBigInt64(GUEST_ADDRESS, addressOf(new Uint8Array(buffer, GUEST, 1)), true);
 }
 
 /** The loop round native code: it finds or makes the translation for CS:IP, and has the interpreter do the rest. */
@@ -76,6 +79,7 @@ export class NativeTier {
   /** The 32-bit code segment that the directories are for. */
   #listedBase = 0;
   #listedLimit = 0;
+  #openingSteps = 0;
 
   /** `buffer` must have been through `mapNativeCode`. */
   constructor(buffer: ArrayBuffer, readonly runtime: Runtime) {
@@ -88,6 +92,12 @@ export class NativeTier {
       new Uint8Array(buffer, CODE + this.store.arena.gateway.enter, 1),
       new Uint8Array(buffer, BIAS, 1),
     );
+  }
+
+  /** For a new request. */
+  reset(): void {
+    this.locator.paced = false;
+    this.#openingSteps = OPENING_STEPS;
   }
 
   /** For a new program: forgets what is in memory, and what was learnt of the last one's habits. */
@@ -113,6 +123,11 @@ export class NativeTier {
     while (!runtime.attend()) {
       // Hooked memory and a closed A20 gate would cost every access a check.
       if (state[State.BASE_MODE >> 2] & Mode.GENERAL || this.strain.isResting) return false;
+      if (this.#openingSteps > 0 && !this.tireless) {
+        this.#openingSteps--;
+        runtime.step();
+        continue;
+      }
       const budget = state[State.BUDGET >> 2], exit = this.#runNatively();
       const left = state[State.BUDGET >> 2];
       this.strain.ranNatively(budget - left);

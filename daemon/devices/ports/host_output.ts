@@ -1,5 +1,6 @@
 /** The files and commands to which a printer or serial port's bytes can go. */
-import { ABSOLUTE, closeFile, createMemoryFile, Open, openAt, writeFileAt } from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
+import { ABSOLUTE, createMemoryFile, Open, openAt, writeFileAt } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import type { Outcome } from "../../request/outcome.ts";
 import type { Vdm } from "../../vdd/vdd.ts";
@@ -29,7 +30,7 @@ export class AppendedFile {
 
   /** What went wrong, if anything: a network file system may report a full disk only now. */
   close(): string | undefined {
-    const result = this.#fd < 0 ? 0 : closeFile(this.#fd);
+    const result = this.#fd < 0 ? 0 : closeDescriptor(this.#fd);
     this.#fd = -1;
     return result < 0 ? this.#describe(result) : undefined;
   }
@@ -52,7 +53,7 @@ export function runWithInput(
     if (writeFileAt(fd, input, 0) !== input.length) return -Errno.ENOMEM;
     return host.run({ argv, cwd: host.cwd, fds: [fd, host.fds[2], stderr] });
   } finally {
-    closeFile(fd);
+    closeDescriptor(fd);
   }
 }
 

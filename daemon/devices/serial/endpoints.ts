@@ -1,8 +1,8 @@
 /** Opens the sockets and pseudo-terminals that the options name. For a sandbox, its warden does this. */
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { describeErrno } from "../../host/libc.ts";
 import { POLLIN, pollOne, POLLOUT } from "../../host/polling.ts";
 import { makeTransparent, openPseudoTerminal } from "../../host/serial_lines.ts";
-import { closeDescriptor } from "../../host/sockets.ts";
 import { connectTcp, listenTcp } from "../../host/tcp.ts";
 import { pendingInput } from "../../host/terminal.ts";
 import type { Endpoint, Options, SerialTarget } from "../../request/options.ts";

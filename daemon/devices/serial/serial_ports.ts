@@ -1,5 +1,5 @@
 import { runAll } from "../../common/run_all.ts";
-import { closeDescriptor } from "../../host/sockets.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { warden } from "../../host/warden.ts";
 import type { Readiness } from "../../request/caller.ts";
 import type { Outcome } from "../../request/outcome.ts";

@@ -1,4 +1,5 @@
-import { ABSOLUTE, closeFile, Open, openAt, statusAt, writeFileAt } from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
+import { ABSOLUTE, Open, openAt, statusAt, writeFileAt } from "../../host/files.ts";
 import { describeErrno } from "../../host/libc.ts";
 import type { Vdm } from "../../vdd/vdd.ts";
 
@@ -41,7 +42,7 @@ export class CaptureFile {
     this.#position = 0;
     this.#pending.push(this.#header(this.length));
     this.#flush();
-    const closed = closeFile(this.#fd);
+    const closed = closeDescriptor(this.#fd);
     this.#error ||= closed;
     if (this.#error) this.#vdm.fail(this.#describe(this.#error));
   }

@@ -1,4 +1,5 @@
-import { ABSOLUTE, closeFile, Open, openAt } from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
+import { ABSOLUTE, Open, openAt } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { transfer } from "../../host/transfers.ts";
 import type { Card } from "./card.ts";
@@ -28,7 +29,7 @@ function writeFile(path: string, bytes: Uint8Array): number {
     count = transfer("write", fd, bytes.subarray(done));
     if (count === -Errno.EINTR) count = 0;
   }
-  const closed = closeFile(fd);
+  const closed = closeDescriptor(fd);
   return count < 0 ? count : closed;
 }
 

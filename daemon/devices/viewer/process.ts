@@ -1,10 +1,10 @@
 import { reapLater, spawnChild } from "../../host/children.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { describeErrno } from "../../host/libc.ts";
 import { packetPair } from "../../host/packets.ts";
 import { Open } from "../../host/files.ts";
 import { openRaw } from "../../host/raw_files.ts";
 import { createSharedMemory, mapSharedMemory } from "../../host/shared_memory.ts";
-import { closeDescriptor } from "../../host/sockets.ts";
 import { warden } from "../../host/warden.ts";
 import { type Canvas, CANVAS_BYTES, canvasIn, Channel, type Command, type Report } from "./protocol.ts";
 

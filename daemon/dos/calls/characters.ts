@@ -1,6 +1,7 @@
 /** INT 21h/01h-0Ch: characters and lines, through the standard handles. */
+import { bytesOf } from "../../common/bytes_of.ts";
 import { NullFile } from "../devices/built_in.ts";
-import { bytesOf, checkBreak, ConsoleFile, CTRL_C, CTRL_Z } from "../devices/console_file.ts";
+import { checkBreak, ConsoleFile, CTRL_C, CTRL_Z } from "../devices/console_file.ts";
 import type { OpenFile } from "../files/open_file.ts";
 import type { Kernel } from "../kernel.ts";
 import { type Rows, Trait, withTraits } from "./rows.ts";

@@ -1,4 +1,5 @@
 /** The host's side of each character device. */
+import { DAY_MS } from "../../common/time.ts";
 import type {} from "../../vdd/services/bios_links.ts";
 import { farToLinear } from "../../cpu/memory.ts";
 import { OpenFile } from "../files/open_file.ts";
@@ -9,7 +10,6 @@ import { BuiltInTerminal, ConsoleFile } from "./console_file.ts";
 import { DriverCommand, DriverFile, DriverRequest, DriverStatus } from "./driver_file.ts";
 import { PortFile } from "./port_file.ts";
 
-const DAY_MS = 86_400_000;
 const CLOCK_EPOCH = Date.UTC(1980, 0, 1);
 
 export class NullFile extends OpenFile {

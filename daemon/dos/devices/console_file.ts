@@ -1,3 +1,4 @@
+import { bytesOf } from "../../common/bytes_of.ts";
 import { DOS_ROM_SEGMENT, TRAP_SEGMENT } from "../../guest/memory_map.ts";
 import { readVector } from "../../guest/vectors.ts";
 import { BREAK } from "../errors.ts";
@@ -14,10 +15,6 @@ const PIECE_LIMIT = 4096;
 
 /** What CON reads from and writes to: the built-in console, or a driver that has replaced it. */
 export type Terminal = Pick<OpenFile, "readKey" | "peekKey" | "write" | "discardInput">;
-
-export function bytesOf(text: string): Uint8Array {
-  return Uint8Array.from(text, (character) => character.charCodeAt(0));
-}
 
 export function checkBreak({ console }: Kernel): void {
   if (console.takeBreak()) throw BREAK;

@@ -1,5 +1,6 @@
 /** Host paths that mean something else in each process, as /dev/stdout does. A program gets its caller's. */
-import { ABSOLUTE, duplicateFile, readLinkAt } from "../../host/files.ts";
+import { duplicateDescriptor } from "../../host/descriptors.ts";
+import { ABSOLUTE, readLinkAt } from "../../host/files.ts";
 import { hostNames } from "../../host/path_names.ts";
 import type { Caller } from "../../request/caller.ts";
 
@@ -58,6 +59,6 @@ export class CallerPaths {
   /** A descriptor for a standard stream that cannot be opened anew: a socket, or another user's pipe. */
   duplicate(target: string): number | undefined {
     const fd = this.caller.fds.find((fd) => inDaemon(fd) === target);
-    return fd === undefined ? undefined : duplicateFile(fd);
+    return fd === undefined ? undefined : duplicateDescriptor(fd);
   }
 }

@@ -1,4 +1,5 @@
 import * as host from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { type FileStatus, Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { DOS_ATTRIBUTES, HostVolume, throughLink, withDescriptor } from "./volume.ts";
@@ -24,7 +25,7 @@ export class ConfinedVolume extends HostVolume {
   }
 
   override close(): void {
-    if (this.#rootFd !== undefined && this.#rootFd >= 0) host.closeFile(this.#rootFd);
+    if (this.#rootFd !== undefined && this.#rootFd >= 0) closeDescriptor(this.#rootFd);
     this.#rootFd = -Errno.EBADF;
   }
 

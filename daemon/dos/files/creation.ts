@@ -1,5 +1,6 @@
 /** New files and directories, made as a host tool would make them. */
 import * as host from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { kernelSetsModes } from "../../host/metadata.ts";
@@ -98,7 +99,7 @@ export function createFile(
   const target = predecessor && tunnel.reopenLink(resolved, predecessor);
   if (target !== undefined) {
     const result = host.resizeFile(target, 0);
-    if (result < 0) host.closeFile(target);
+    if (result < 0) closeDescriptor(target);
     return result || target;
   }
   const mode = isProgramName(path) ? FULL_MODE : PLAIN_MODE;

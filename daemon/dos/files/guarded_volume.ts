@@ -1,4 +1,5 @@
 import * as host from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { SubVolume } from "./sub_volume.ts";
@@ -40,7 +41,7 @@ export class GuardedVolume extends SubVolume {
     }
     const fd = super.open(path, flags, mode);
     if (fd < 0 || !this.protects(fd)) return fd;
-    host.closeFile(fd);
+    closeDescriptor(fd);
     return -Errno.EROFS;
   }
 

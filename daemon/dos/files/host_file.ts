@@ -1,4 +1,5 @@
 import * as host from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import type { FileStatus } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { failure } from "../../request/outcome.ts";
@@ -255,7 +256,7 @@ export class HostFile implements OpenHostFile {
       this.#applyFixedTime();
     } finally {
       this.#contents.close();
-      result = host.closeFile(this.fd);
+      result = closeDescriptor(this.fd);
     }
     if (result < 0 && result !== -Errno.EINTR && canWrite(this.mode)) throw this.#lostData(result);
   }

@@ -1,6 +1,7 @@
 import type { CodePage } from "../../console/codepage.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { DirectoryWatch } from "../../host/directory_watch.ts";
-import { closeFile, type FileStatus, isOnDisk, readDirectory } from "../../host/files.ts";
+import { type FileStatus, isOnDisk, readDirectory } from "../../host/files.ts";
 import { Listing } from "./listing.ts";
 
 interface Scan {
@@ -85,7 +86,7 @@ export class ListingCache {
     if (known) this.#namesReread += known.listing.names.size + READING_COST;
     const settled = !watching && isSettled(status.changed, Date.now());
     const names = readDirectory(fd);
-    closeFile(fd);
+    closeDescriptor(fd);
     if (typeof names === "number") return names;
     known?.listing.update(names);
     const listing = known?.listing ?? new Listing(names, this.page, isOnDisk(status));

@@ -1,5 +1,6 @@
 /** Moves that the host's rename cannot make: across file systems, and of a directory in overlayfs's lower layer. */
 import * as host from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { type FileStatus, Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { applyMetadata, readMetadata } from "../../host/metadata.ts";
@@ -42,7 +43,7 @@ export function copyContents(source: number, target: number): number {
 
 /** Closes a file that was written. Network file systems tell of a full disk only then. */
 export function closeWritten(fd: number, result: number): number {
-  const closed = host.closeFile(fd);
+  const closed = closeDescriptor(fd);
   return result < 0 || closed === -Errno.EINTR ? result : closed;
 }
 

@@ -5,8 +5,9 @@
  * A claim is a lock on one byte of the directory, chosen by the name. So it holds between daemons, leaves
  * nothing behind, and ends with its holder.
  */
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { lockInTheWay, setLock } from "../../host/file_locks.ts";
-import { closeFile, Open } from "../../host/files.ts";
+import { Open } from "../../host/files.ts";
 import { failure } from "../../request/outcome.ts";
 import type { Kernel } from "../kernel.ts";
 import { fold, hashOf } from "./names.ts";
@@ -83,7 +84,7 @@ export class NameClaims {
   }
 
   finish(): void {
-    for (const fd of this.#directories.values()) closeFile(fd);
+    for (const fd of this.#directories.values()) closeDescriptor(fd);
   }
 
   #await(resolved: ResolvedPath, intent: Intent, fd: number, claim: Claim): void {
@@ -117,7 +118,7 @@ export class NameClaims {
     setLock(fd, "none", claim.offset, 1);
     if (this.#claims.values().some(({ directory }) => directory === claim.directory)) return;
     this.#directories.delete(claim.directory);
-    closeFile(fd);
+    closeDescriptor(fd);
   }
 
   get #isUnderMake(): boolean {

@@ -1,5 +1,6 @@
 /** Opening and creating files, for all the calls that do. */
 import * as host from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { type FileStatus, Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { deviceFile } from "../devices/built_in.ts";
@@ -122,7 +123,7 @@ export function openResolved(kernel: Kernel, resolved: ResolvedPath, request: Op
     if (status.kind !== "file") throw Errors.accessDenied;
     return prepare(kernel, resolved.drive.volume.hostPath(resolved.path), { fd, status, taken }, request);
   } catch (error) {
-    host.closeFile(fd);
+    closeDescriptor(fd);
     throw error;
   }
 }

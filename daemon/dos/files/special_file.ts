@@ -1,4 +1,5 @@
-import { closeFile, Open, pathOf } from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
+import { Open, pathOf } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { descriptorType } from "../../host/stream_descriptors.ts";
 import { BREAK, type DosError, Errors, must, writtenCount } from "../errors.ts";
@@ -70,7 +71,7 @@ export class SpecialFile extends OpenFile {
 
   override close(): void {
     this.kernel.part(SpecialFiles).descriptors.delete(this.fd);
-    closeFile(this.fd);
+    closeDescriptor(this.fd);
   }
 
   override get errorForShell(): DosError | undefined {
@@ -122,6 +123,6 @@ class SpecialFiles {
   readonly descriptors = new Set<number>();
 
   finish(): void {
-    for (const fd of this.descriptors) closeFile(fd);
+    for (const fd of this.descriptors) closeDescriptor(fd);
   }
 }

@@ -3,6 +3,7 @@
  * The file that arrives under a name inherits what the one that left had on the host.
  */
 import * as host from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { type FileStatus, Open } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { applyMetadata, type Metadata, readMetadata } from "../../host/metadata.ts";
@@ -106,7 +107,7 @@ export class Tunnel {
       : -Errno.EACCES;
     const result = fd >= 0 && link.movedTo ? this.#fillBackup(link.movedTo, link.text, fd, status) : fd;
     if (result >= 0) return fd;
-    if (fd >= 0) host.closeFile(fd);
+    closeDescriptor(fd);
     remove(volume, at.path, "file");
     return isThere ? this.#warnOfLostLink(at, link.text, result) : undefined;
   }
@@ -137,7 +138,7 @@ export class Tunnel {
     if (twins.length > 1) finder.keepTwinsApart(volume, directory, twins);
 
     const fd = volume.open(path, Open.NON_BLOCKING), metadata = readMetadata(fd, status);
-    if (fd >= 0) host.closeFile(fd);
+    closeDescriptor(fd);
     const text = status.isLink && !this.#followMovedLink(from, to) ? readLink(volume, path) : 0;
     const link = typeof text === "string" ? { text, leftAt: Date.now(), movedTo: to } : undefined;
     return { name, status, metadata, isEdited, link };

@@ -1,4 +1,5 @@
 import * as host from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { type FileStatus, Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { cString } from "../../host/text.ts";
@@ -58,7 +59,7 @@ export function withDescriptor<T>(fd: number, action: (fd: number) => T): T | nu
   try {
     return action(fd);
   } finally {
-    host.closeFile(fd);
+    closeDescriptor(fd);
   }
 }
 

@@ -1,6 +1,7 @@
 /** Arguments that overflow the command tail, for the compilers that have another way to take them. */
 import { bytesOf } from "../../common/bytes_of.ts";
-import { closeFile, Open, writeFileAt } from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
+import { Open, writeFileAt } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { failure } from "../../request/outcome.ts";
 import type { Kernel } from "../kernel.ts";
@@ -37,7 +38,7 @@ function inResponseFile(
   const text = words.map((word) => `${word}\r\n`).join("");
   const fd = drive.volume.open(path, Open.WRITE | Open.CREATE | Open.TRUNCATE, PRIVATE);
   const count = fd < 0 ? fd : writeFileAt(fd, bytesOf(text), 0);
-  if (fd >= 0) closeFile(fd);
+  closeDescriptor(fd);
   if (count === text.length) return { tail: ` @${dosPath}`, variables };
   throw failure(`cannot write the arguments to TMP: ${describeErrno(count < 0 ? count : Errno.ENOSPC)}`);
 }

@@ -1,5 +1,6 @@
 /** Host programs, started from DOS or caught by a binfmt rule. */
-import { ABSOLUTE, closeFile, Open, openAt } from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
+import { ABSOLUTE, Open, openAt } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { volumePath } from "../files/drives.ts";
 import type { Kernel } from "../kernel.ts";
@@ -25,7 +26,7 @@ export function runHostProgram(kernel: Kernel, argv: string[]): number {
       return caller.run({ argv, cwd, fds: [stdin, stdout, stderr] });
     });
   } finally {
-    closeFile(nothing);
+    closeDescriptor(nothing);
     for (const file of standard) file?.takeBack();
   }
 }

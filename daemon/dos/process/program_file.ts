@@ -1,4 +1,5 @@
-import { closeFile, Open, readFileAt } from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
+import { Open, readFileAt } from "../../host/files.ts";
 import { Errors, must } from "../errors.ts";
 import { openPastLease } from "../files/leases.ts";
 import type { ExistingPath } from "../files/paths.ts";
@@ -37,6 +38,6 @@ export function withProgram<T>(
     const image = recognize(read, status.size, kernel.machine.options.dosStub);
     return action({ fd, hostPath: drive.volume.hostPath(path), dosPath, fileSize: status.size, image, read });
   } finally {
-    closeFile(fd);
+    closeDescriptor(fd);
   }
 }

@@ -2,10 +2,9 @@
  * Landlock and capabilities belong to a thread, and Deno's and V8's threads run before any code of ours. As
  * they share this thread's memory, each must be confined too. A signal makes it run a handler that does so.
  */
-import { bindLibc, Errno } from "../libc.ts";
+import { addressOf, bindLibc, Errno } from "../libc.ts";
 import { POLLIN, pollOne } from "../polling.ts";
 import { ownThreadId, threadIds } from "../processes.ts";
-import { addressOf } from "../sockets.ts";
 import { IS_AARCH64, numberOf, type SystemCall, systemCall } from "./system_calls.ts";
 
 /** A real-time signal that neither the C library nor Deno uses. */

@@ -1,5 +1,6 @@
 /** Rules on files, as landlock(7) describes them. */
-import { ABSOLUTE, closeFile, Open, openAt, statusOf } from "../files.ts";
+import { closeDescriptor } from "../descriptors.ts";
+import { ABSOLUTE, Open, openAt, statusOf } from "../files.ts";
 import { systemCall } from "./system_calls.ts";
 
 /** The first version of Landlock that knows each of these. Version 1 forbids every move between directories. */
@@ -50,7 +51,7 @@ function addRule(ruleset: number, { path, writable }: PathRule, known: number): 
   const status = statusOf(fd), isDirectory = typeof status !== "number" && status.kind === "directory";
   const rights = (writable ? READING | WRITING : READING) & (isDirectory ? known : known & FOR_FILES);
   systemCall("landlock_add_rule", ruleset, RULE_PATH_BENEATH, Int32Array.of(rights, 0, fd));
-  closeFile(fd);
+  closeDescriptor(fd);
 }
 
 /** A descriptor for rules that allow these paths and no other, nor TCP; or a negative errno. */

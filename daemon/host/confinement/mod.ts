@@ -1,13 +1,12 @@
 /** Has the kernel confine this process, for good. */
-import { describeErrno } from "../libc.ts";
-import { addressOf } from "../sockets.ts";
+import { addressOf, describeErrno } from "../libc.ts";
+import { CAPABILITY_VERSION_3 } from "../view.ts";
 import { onEveryThread } from "./every_thread.ts";
 import { landlockVersion, Since } from "./landlock.ts";
 import { filterSystemCalls, hasSeccomp } from "./seccomp.ts";
 import { systemCall } from "./system_calls.ts";
 
 const PR_SET_NO_NEW_PRIVS = 38;
-const CAPABILITY_VERSION_3 = 0x20080522;
 /** CAP_DAC_OVERRIDE, CAP_DAC_READ_SEARCH and CAP_FOWNER: root can still use the files on its drives. */
 const KEPT_CAPABILITIES = 0b1110;
 

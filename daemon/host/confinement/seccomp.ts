@@ -1,6 +1,5 @@
 /** The filter on a confined process's system calls, as seccomp(2) describes it. */
-import { Errno } from "../libc.ts";
-import { addressOf } from "../sockets.ts";
+import { addressOf, Errno } from "../libc.ts";
 import { IS_AARCH64, numberOf, SYSTEM_CALLS, type SystemCall, systemCall } from "./system_calls.ts";
 
 const SET_MODE_FILTER = 1, GET_ACTION_AVAILABLE = 2, FLAG_ALL_THREADS = 1;

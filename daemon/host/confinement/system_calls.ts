@@ -2,8 +2,7 @@
  * The only system calls that a confined process may make, some of them under the conditions in seccomp.ts.
  * The numbers are those of x86-64 and, where it has the call, of AArch64.
  */
-import { bindLibc, checked } from "../libc.ts";
-import { addressOf } from "../sockets.ts";
+import { addressOf, bindLibc, checked } from "../libc.ts";
 
 // deno-fmt-ignore
 const NUMBERS = {

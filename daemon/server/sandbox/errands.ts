@@ -1,7 +1,7 @@
 import { openEndpoints } from "../../devices/serial/endpoints.ts";
 import { spawnViewer } from "../../devices/viewer/process.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { Errno } from "../../host/libc.ts";
-import { closeDescriptor } from "../../host/sockets.ts";
 import { decodeHost, encodeHost } from "../../host/text.ts";
 import type { Errand } from "../../host/warden.ts";
 import type { Caller } from "../../request/caller.ts";

@@ -1,5 +1,6 @@
 import { setAppending } from "../../host/appending.ts";
-import { ABSOLUTE, closeFile, Open, openAt } from "../../host/files.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
+import { ABSOLUTE, Open, openAt } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import type { Options } from "../../request/options.ts";
 
@@ -57,7 +58,7 @@ export class NamedFiles {
   }
 
   close(): void {
-    for (const { fd } of this.#pins.values()) if (fd >= 0) closeFile(fd);
+    for (const { fd } of this.#pins.values()) closeDescriptor(fd);
   }
 
   #pin(path: string, writable: boolean): void {

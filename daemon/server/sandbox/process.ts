@@ -1,8 +1,8 @@
 import { reapChild, spawnChild } from "../../host/children.ts";
 import { createRuleset, type PathRule } from "../../host/confinement/landlock.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import {
   ABSOLUTE,
-  closeFile,
   createMemoryFile,
   makeDirectoryAt,
   Open,
@@ -15,7 +15,7 @@ import { describeErrno, Signal } from "../../host/libc.ts";
 import { POLLIN, pollOne } from "../../host/polling.ts";
 import { openRaw } from "../../host/raw_files.ts";
 import { sendSignal } from "../../host/signals.ts";
-import { closeDescriptor, limitSendTime, socketPair } from "../../host/sockets.ts";
+import { limitSendTime, socketPair } from "../../host/sockets.ts";
 import { makeTemporaryDirectory, removeTree, TMP_SUBDIRECTORY } from "../../host/temporary_directory.ts";
 import { decodeHost } from "../../host/text.ts";
 import { failure } from "../../request/outcome.ts";
@@ -125,7 +125,7 @@ export class SandboxProcess {
     const ruleset = createRuleset([...rules, ...own, ...OWN_RULES]);
     if (ruleset < 0) throw cannotStart(ruleset);
     this.channel.send({ type: "confine" }, undefined, [ruleset]);
-    closeFile(ruleset);
+    closeDescriptor(ruleset);
   }
 
   /** Removes what a request has left, in TMP above all. False if the process is not fit for another. */

@@ -1,10 +1,10 @@
 /** A sandbox process. It boots, is confined when its rules come, and runs one request after another. */
 import { confine } from "../../host/confinement/mod.ts";
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { trimHeap } from "../../host/heap.ts";
 import { Errno } from "../../host/libc.ts";
 import { setUmask } from "../../host/processes.ts";
 import { exitNow } from "../../host/signals.ts";
-import { closeDescriptor } from "../../host/sockets.ts";
 import { decodeHost, encodeHost } from "../../host/text.ts";
 import { setWarden } from "../../host/warden.ts";
 import { Status } from "../../request/outcome.ts";

@@ -1,6 +1,7 @@
+import { closeDescriptor } from "../../host/descriptors.ts";
 import { Signal } from "../../host/libc.ts";
 import { POLLIN, PollSet } from "../../host/polling.ts";
-import { closeDescriptor, stopSending } from "../../host/sockets.ts";
+import { stopSending } from "../../host/sockets.ts";
 import { decodeHost } from "../../host/text.ts";
 import type { Options } from "../../request/options.ts";
 import { failure, killedBy, type Outcome } from "../../request/outcome.ts";

@@ -1,6 +1,6 @@
 /** Text by the line, for the filters. */
+import { bytesOf } from "../../common/bytes_of.ts";
 import { farToLinear } from "../../cpu/memory.ts";
-import { bytesOf } from "../../dos/devices/console_file.ts";
 import { Dos } from "../call_numbers.ts";
 import { displayName } from "../directories.ts";
 import { Work } from "../dos_calls.ts";

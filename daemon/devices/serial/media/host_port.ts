@@ -1,3 +1,4 @@
+import { closeDescriptor } from "../../../host/descriptors.ts";
 import {
   type FlowControl,
   type LineFormat,
@@ -9,7 +10,6 @@ import {
   setLineFormat,
   setModemLines,
 } from "../../../host/serial_lines.ts";
-import { closeDescriptor } from "../../../host/sockets.ts";
 import { setTerminalModes, type TerminalModes, terminalModes } from "../../../host/terminal.ts";
 import { Stream } from "./stream.ts";
 

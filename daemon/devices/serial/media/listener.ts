@@ -1,4 +1,4 @@
-import { closeDescriptor } from "../../../host/sockets.ts";
+import { closeDescriptor } from "../../../host/descriptors.ts";
 import { acceptTcp } from "../../../host/tcp.ts";
 import type { Cancel, Vdm } from "../../../vdd/vdd.ts";
 import { GONE, type Medium } from "../medium.ts";

@@ -1,8 +1,7 @@
+import { closeDescriptor, openPipe, takeOver } from "../../../host/descriptors.ts";
 import { ABSOLUTE, Open, openAt } from "../../../host/files.ts";
 import { describeErrno, Errno } from "../../../host/libc.ts";
 import { makeTransparent } from "../../../host/serial_lines.ts";
-import { closeDescriptor } from "../../../host/sockets.ts";
-import { openPipe, takeOver } from "../../../host/stand_ins.ts";
 import { descriptorType } from "../../../host/stream_descriptors.ts";
 import { setTerminalModes, type TerminalModes, terminalModes } from "../../../host/terminal.ts";
 import { transferAtOnce } from "../../../host/transfers.ts";
