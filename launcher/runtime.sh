@@ -6,6 +6,8 @@
 deno_flags="--allow-all --quiet --no-check --no-config --no-lock --node-modules-dir=none"
 # Without lazy source positions, the first error that a function makes does not have V8 parse it again.
 v8_flags="--no-flush-bytecode,--expose-gc,--max-semi-space-size=4,--no-enable-lazy-source-positions"
+# A change of mind about where objects are allocated would throw optimised code away.
+v8_flags="$v8_flags,--no-allocation-site-pretenuring"
 # Peeled loops only cost compile time and cache.
 v8_flags="$v8_flags,--no-wasm-loop-peeling"
 clean_environment=

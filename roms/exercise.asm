@@ -1,5 +1,7 @@
 ; An endless loop of ordinary instructions, with which an idle worker warms up its CPU. No guest sees it.
         bits 16
+        mov ax, 2000h                   ; a stack that holds no code
+        mov ss, ax
 again:  push si
         push word [data]
         call work
@@ -14,6 +16,15 @@ again:  push si
         mov di, data
         mov cx, 20
         rep stosw
+        xor bx, bx
+.scan:  mov al, [data + bx]
+        add bx, 2
+        mov [data + bx], al
+        cmp bx, 8
+        jb .scan
+        sub bx, -2
+        push bx
+        pop word [data]
         jmp again
 
 work:   push bp

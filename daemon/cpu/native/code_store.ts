@@ -6,6 +6,7 @@ import type { CodeObserver } from "../observer.ts";
 import type { Runtime } from "../runtime.ts";
 import { Arena } from "./arena.ts";
 import { CleanStacks } from "./clean_stacks.ts";
+import { type Trace } from "./image.ts";
 import { type CodePage, ImageCache } from "./image_cache.ts";
 import { CODE, CODE_SIZE, Context, TABLES, TABLES_END, WRITABLE_CODE } from "./layout.ts";
 import { type Placement, Placements } from "./placements.ts";
@@ -113,10 +114,10 @@ export class CodeStore {
     return placement;
   }
 
-  /** False if no valid instruction fits at the page's offset. */
-  translate(page: CodePage, placement: Placement): boolean {
+  /** Undefined if no valid instruction fits at the page's offset. */
+  translate(page: CodePage, placement: Placement): Trace | undefined {
     const trace = this.#translator.translate(page, placement.image);
-    if (!trace) return false;
+    if (!trace) return undefined;
     this.translations++;
     this.placements.extend(placement, trace);
     const { start, end, codeStart, codeEnd } = trace;
@@ -125,6 +126,6 @@ export class CodeStore {
       Number(addressOf(new Uint8Array(this.buffer, CODE + codeStart, 1))),
       codeEnd - codeStart,
     );
-    return true;
+    return trace;
   }
 }

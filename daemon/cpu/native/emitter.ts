@@ -56,6 +56,7 @@ export class Emitter {
     this.steps = steps;
     this.flags.begin();
     this.proofs.clear();
+    this.polledStep = undefined;
     this.#uncharged = 0;
   }
 

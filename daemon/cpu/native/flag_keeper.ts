@@ -41,7 +41,7 @@ export function recipeOf({ instruction, effects, variedImmediate }: Step): Recip
 function follow(a: Assembler, { name, width, first, second, immediate }: Recipe): void {
   let target = HOST_REGISTERS[first];
   if (name === "add" || name === "sub") {
-    a.lea(4, RCX, new Address(target, (name === "add" ? -immediate : immediate) | 0));
+    a.lea(4, RCX, new Address(target, (name === "add" ? 0 - immediate : immediate) | 0));
     target = RCX;
   }
   if (second === undefined) a.binaryImmediate(name, width, target, immediate);

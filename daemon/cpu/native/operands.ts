@@ -83,5 +83,9 @@ export function readImmediate(
   signed: boolean,
   skipped = 0,
 ): void {
-  e.a[signed ? "movsx" : "movzx"](target, width, ownBytes(e, target, immediateStart(e.step) + skipped));
+  e.a[signed ? "movsx" : "movzx"](
+    target,
+    width,
+    ownBytes(e, target, immediateStart(e.step.offset, e.instruction) + skipped),
+  );
 }

@@ -1,6 +1,8 @@
 import type { Memory } from "../memory.ts";
 import type { CodeStore } from "./code_store.ts";
+import { type CodePage } from "./image_cache.ts";
 import { Context } from "./layout.ts";
+import { type Placement } from "./placements.ts";
 
 const { CODE_32, STACK_32, PROTECTED, EVEN_STACK, CLEAN_STACK } = Context;
 const CONTEXTS = [
@@ -9,7 +11,9 @@ const CONTEXTS = [
   PROTECTED | CODE_32 | STACK_32,
   EVEN_STACK,
 ];
-const ORIGIN = 0x1_0000, LENGTH = 0x2000;
+const ORIGIN = 0x1_0000, LENGTH = 0x1000;
+/** So many bytes apart, the page is patched. */
+const PATCH_DISTANCE = 23;
 
 /**
  * Translates, without running it, a page of `sample` and noise, so that V8 has optimised the translator before a
@@ -22,14 +26,21 @@ export function rehearse(store: CodeStore, memory: Memory, sample: Uint8Array): 
     bytes[at] = at < LENGTH / 2 ? sample[at % sample.length] : noise >>> 24;
   }
   memory.write(ORIGIN, bytes);
+  const patches = Array.from({ length: LENGTH / PATCH_DISTANCE }, (_, index) => index * PATCH_DISTANCE);
   for (const context of CONTEXTS) {
-    const page = { context, pageStart: 0, origin: ORIGIN, end: LENGTH, offset: 0 },
-      placement = store.place(page);
-    for (; page.offset < LENGTH; page.offset++) {
-      if (!placement.image.marks[page.offset] && !placement.image.entries[page.offset]) {
-        store.translate(page, placement);
-      }
-    }
+    const page = { context, pageStart: 0, origin: ORIGIN, end: LENGTH, offset: 0 };
+    const placement = store.place(page);
+    translateAll(store, page, placement);
+    placement.image.discard(patches);
+    translateAll(store, page, placement);
   }
   store.release();
+}
+
+function translateAll(store: CodeStore, page: CodePage & { offset: number }, placement: Placement): void {
+  const { entries } = placement.image;
+  for (page.offset = 0; page.offset < LENGTH; page.offset++) {
+    const trace = entries[page.offset] ? undefined : store.translate(page, placement);
+    if (trace) page.offset = trace.end - 1;
+  }
 }

@@ -35,7 +35,7 @@ export function goesOn(row: Row): boolean {
 }
 
 /** The offset of the first immediate. */
-export function immediateStart({ offset, instruction }: Pick<Step, "offset" | "instruction">): number {
+export function immediateStart(offset: number, instruction: Instruction): number {
   return offset + instruction.headLength + (instruction.address?.displacementSize ?? 0);
 }
 
@@ -45,7 +45,7 @@ function hasChanged({ changed }: Image, start: number, end: number): boolean {
 }
 
 function stepAt(image: Image, offset: number, instruction: Instruction): Step {
-  const next = offset + instruction.length, immediates = immediateStart({ offset, instruction });
+  const next = offset + instruction.length, immediates = immediateStart(offset, instruction);
   return {
     instruction,
     effects: effectsOf(instruction),

@@ -35,7 +35,7 @@ function loopEndingAt(steps: readonly Step[], last: number, start: number): Step
   const body = steps.slice(first, last + 1);
   const firstCheck = body.find(({ effects }) => effects.usesMemory || effects.kind !== Kind.MOVE)!.effects;
   if (!firstCheck.usesMemory || body.some(({ effects }) => effects.kind === Kind.OTHER)) return undefined;
-  return body.map((step) => ({ ...step, isTarget: false }));
+  return body;
 }
 
 export class Translator {
@@ -77,6 +77,7 @@ export class Translator {
   /** A second copy of a loop, for its turns after the first. It starts with flags that it knows how to make. */
   #emitLoop(image: Image, site: number, steps: readonly Step[]): void {
     const e = this.#e, start = e.a.position;
+    for (const step of steps) step.isTarget = false;
     e.a.land(site);
     e.begin(image, steps);
     e.flags.begin(recipeOf(steps[steps.length - 2]));
@@ -121,7 +122,8 @@ export class Translator {
   }
 
   #noteBytes(image: Image, origin: number, step: Step): void {
-    const { offset, next, instruction: { row, headLength } } = step, immediates = immediateStart(step);
+    const { offset, next, instruction: { row, headLength } } = step,
+      immediates = immediateStart(offset, step.instruction);
     const isFar = row.flow !== "next" && row.encoded.length === 2;
     const end = step.variedImmediate ? immediates : isFar ? next - SELECTOR_SIZE : next;
     image.dependOn(this.memory, origin, offset, step.variedDisplacement ? offset + headLength : immediates);
