@@ -82,7 +82,7 @@ export function withSocketLock<T>(path: string, action: () => T): T {
 }
 
 /** Replaces a socket on which nobody listens. To be called with the lock. */
-export function takeOver(path: string): number {
+export function listenAnew(path: string): number {
   if (linkStatus(path)?.isSocket === false) throw failure(`${path} is not a socket; ${ELSEWHERE}`);
   removeIfPresent(path);
   const umask = setUmask(0o177);
@@ -103,7 +103,7 @@ function openLog(path: string): number {
 
 /** The socket listens before the daemon runs, so that callers can queue on it at once. */
 function startDaemon(path: string): Channel {
-  const listener = takeOver(path);
+  const listener = listenAnew(path);
   const channel = connect(path)!;
   const nothing = openRaw("/dev/null", Open.READ_WRITE);
   const log = openLog(`${path}.log`);

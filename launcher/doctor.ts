@@ -10,6 +10,8 @@ import { nativeCodeObstacle } from "./doctor_cpu.ts";
 import { linkStatus, status } from "./files.ts";
 import { callRuntime, dosExecutable, manifestOf } from "./installation.ts";
 import { report } from "./manage.ts";
+import { SDL_LIBRARY } from "./viewer/sdl.ts";
+import { FLUIDSYNTH_LIBRARIES } from "./viewer/synthesizer.ts";
 
 type Finding = [level: "ok" | "note" | "problem", text: string];
 
@@ -83,7 +85,7 @@ function cpu(): Finding {
 }
 
 function searchPath(): Finding {
-  const folders = variable("DOSPATH")?.split(/[:;]/).filter(Boolean) ?? [];
+  const folders = variable("DOSPATH")?.split(":").filter(Boolean) ?? [];
   const missing = folders.find((folder) => !status(folder)?.isDirectory);
   if (missing) return ["note", `${missing} is not a directory; correct DOSPATH`];
   return folders.length
@@ -128,11 +130,11 @@ const CHECKS: Record<string, () => Finding> = {
   PATH: path,
   DOSPATH: searchPath,
   binfmt,
-  SDL2: () => library(["libSDL2-2.0.so.0"], "missing, so no windows and no sound; install libsdl2-2.0-0"),
+  SDL2: () => library([SDL_LIBRARY], "missing, so no windows and no sound; install libsdl2-2.0-0"),
   display,
   MIDI: () =>
     library(
-      ["libfluidsynth.so.3", "libfluidsynth.so.2"],
+      FLUIDSYNTH_LIBRARIES,
       "no FluidSynth; install fluidsynth, or use --midi-out",
     ),
 };

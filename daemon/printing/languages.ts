@@ -18,8 +18,24 @@ export function postScriptIn(job: Uint8Array): Uint8Array | undefined {
   if (!HEADER.test(head.slice(start)) && (head.match(DEFINITION)?.length ?? 0) < ENOUGH_DEFINITIONS) {
     return undefined;
   }
-  const program = job.subarray(start);
+  return withoutTrailer(job.subarray(start));
+}
+
+function withoutTrailer(program: Uint8Array): Uint8Array {
   return program.subarray(0, AFTER_POSTSCRIPT.exec(asText(program))?.index);
+}
+
+/** An operator of the language, a string before one of the driver's own, or just the end. */
+const LIKE_POSTSCRIPT = /\b(?:showpage|moveto|def)\b|\) *[A-Za-z]+\s|\x04|^%%/m;
+
+/** The rest of a program whose start came in an earlier job, if the job may be that. */
+export function continuedPostScriptIn(job: Uint8Array): Uint8Array | undefined {
+  const rest = withoutTrailer(job);
+  return !languageOf(rest) && LIKE_POSTSCRIPT.test(asText(rest)) ? rest : undefined;
+}
+
+export function endsPostScript(job: Uint8Array): boolean {
+  return /(?:\x04|%%EOF|\x1b%-12345X)[\s\x1a]*$/.test(asText(job.subarray(-HEAD_BYTES)));
 }
 
 /** The first group is PCL. The rest is any other sequence but `ESC E`, which means something in both. */

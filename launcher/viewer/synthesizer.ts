@@ -27,7 +27,7 @@ const SYMBOLS = {
 
 type Fluid = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
 
-const LIBRARIES = ["libfluidsynth.so.3", "libfluidsynth.so.2"];
+export const FLUIDSYNTH_LIBRARIES = ["libfluidsynth.so.3", "libfluidsynth.so.2"];
 const SOUND_FONTS = [
   "/usr/share/sounds/sf2/default-GM.sf2",
   "/usr/share/sounds/sf3/default-GM.sf3",
@@ -40,7 +40,7 @@ const GAIN = 0.5;
 const LEAD_MS = 60;
 
 function loadFluid(): Fluid | undefined {
-  for (const name of LIBRARIES) {
+  for (const name of FLUIDSYNTH_LIBRARIES) {
     try {
       return Deno.dlopen(name, SYMBOLS).symbols;
     } catch {

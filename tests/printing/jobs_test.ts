@@ -99,6 +99,20 @@ Deno.test("a PDF printer keeps its settings from job to job, and a job without m
   assert.deepEqual(words.map(({ left, right }) => Math.round(right - left)), [30]);
 });
 
+Deno.test("PostScript goes on after a pause, until its end mark", () => {
+  const workspace = withLinePrinter();
+  const define = "/Courier findfont 12 scalefont setfont /P { 99 99 moveto show showpage } def";
+  const jobs = [`%!PS\n${define} save (one) P restore`, "(two) P (three) P", "(four) P\n%%EOF", "(five) P"];
+  jobs.forEach((job, index) => workspace.write(`job${index + 1}`, `${job}\n`));
+  workspace.expect(
+    `mkdir out; dos --printer pdf:out --print-idle 0.2 lines <feed & exec 7>feed
+    for n in 1 2 3 4; do cat job$n >&7; poll "ls out | grep -q 00$n.pdf"; done; exec 7>&-; wait $!; echo $?`,
+    "0",
+  );
+  const pages = pdfsIn(workspace, "out").map((pdf) => pdf.pages);
+  assert.deepEqual(pages, [["one", "two", "three", "four"], ["(five) P"]]);
+});
+
 Deno.test("a job that cannot be delivered is kept, and the status says so", () => {
   const workspace = withLinePrinter();
   workspace.write("file", "");

@@ -92,9 +92,9 @@ export class Opl {
 
   /** Each eight registers hold the first operators of three channels, and then their second ones. */
   #writeOperator(firstChannel: number, register: number, value: number): void {
-    const group = register >> 3 & 3, place = register & 7;
-    if (group > 2 || place > 5) return;
-    const operator = this.#channels[firstChannel + group * 3 + place % 3].pair[place < 3 ? 0 : 1];
+    const group = register >> 3 & 3, slot = register & 7;
+    if (group > 2 || slot > 5) return;
+    const operator = this.#channels[firstChannel + group * 3 + slot % 3].pair[slot < 3 ? 0 : 1];
     if (register < 0x40) operator.flags = value;
     else if (register < 0x60) operator.levels = value;
     else if (register < 0x80) operator.attackDecay = value;

@@ -66,14 +66,14 @@ function planesOf(bits: Val): Val {
 type EachByte = (body: (at: Val, index: Val) => void) => void;
 
 /** Masked, so that no address traps; the module's memory has room for a block beyond the planes. */
-function placeOf(address: Val): Val {
+function planesOffset(address: Val): Val {
   return shl(and(add(address, load(4, 0, At.BIAS)), PLANE_SIZE - 1), 2);
 }
 
 /** Without a loop, for which V8 would add a stack check. */
 function bytesOfAccess(code: Code, address: Val, size: Val): EachByte {
   return (body) => {
-    const at = code.let(placeOf(address)), visit = (index: number) => body(add(at, index * 4), index);
+    const at = code.let(planesOffset(address)), visit = (index: number) => body(add(at, index * 4), index);
     visit(0);
     code.if(gtU(size, 1), () => {
       visit(1);
@@ -84,7 +84,7 @@ function bytesOfAccess(code: Code, address: Val, size: Val): EachByte {
 
 function bytesOfBlock(code: Code, address: Val, length: Val): EachByte {
   return (body) => {
-    const start = code.let(placeOf(address)), index = code.variable(0);
+    const start = code.let(planesOffset(address)), index = code.variable(0);
     code.while(ne(index, length), () => {
       body(code.let(add(start, shl(index, 2))), index);
       code.set(index, add(index, 1));

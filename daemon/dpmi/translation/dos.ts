@@ -30,7 +30,7 @@ import {
   withPspIn,
 } from "./dos_process.ts";
 import { exec } from "./exec.ts";
-import { addressOf } from "./lasting.ts";
+import { pointedAt } from "./lasting.ts";
 
 const FIND_DATA_SIZE = 43;
 const LONG_FIND_DATA_SIZE = 318;
@@ -79,14 +79,14 @@ function lineSize({ memory }: DpmiServer, start: () => number): number {
 /** Functions 14h, 15h, 21h and 22h move one record through the DTA, and 27h and 28h move CX. */
 function fcbRecords(count: (server: DpmiServer) => number): Translation {
   return withDta((server) => {
-    const address = addressOf(server, "ds:dx", 1) + fcbExtension(server);
+    const address = pointedAt(server, "ds:dx", 1) + fcbExtension(server);
     return count(server) * (Fcb.at(server.memory, address).recordSize || DEFAULT_RECORD_SIZE);
   }, fcb);
 }
 
 /** Functions 6502h to 6507h return a byte and a real-mode pointer to a table. */
 function getCountryTable(server: DpmiServer): void {
-  const { regs, memory, descriptors, client } = server, address = addressOf(server, "es:di", 1);
+  const { regs, memory, descriptors, client } = server, address = pointedAt(server, "es:di", 1);
   callWith(server, Vector.DOS, [update("es:di", countInCx)]);
   if (regs.carry) return;
   const table = CountryTable.at(memory, address);

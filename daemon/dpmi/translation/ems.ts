@@ -12,7 +12,7 @@ import {
   update,
   warnOfRefusal,
 } from "./buffers.ts";
-import { addressOf, callPointingAt, isConventional } from "./lasting.ts";
+import { callPointingAt, isConventional, pointedAt } from "./lasting.ts";
 
 const Query = {
   HANDLES: 0x4b00,
@@ -71,7 +71,7 @@ function getSaveArea(server: DpmiServer): void {
 /** The driver keeps the pointer and writes through it later, so a copy will not do. */
 function setSaveArea(server: DpmiServer): void {
   const isNull = server.regs.es < 4 || server.regs.bl !== 0, size = wholeMap(server);
-  const address = isNull ? 0 : addressOf(server, "es:di", size);
+  const address = isNull ? 0 : pointedAt(server, "es:di", size);
   if (isConventional(address, size)) callPointingAt(server, EMS_VECTOR, "es:di", address);
   else refuse(server, "5B01h", "its save area must be in the first megabyte");
 }

@@ -12,7 +12,7 @@ import { DpmiError } from "../errors.ts";
 import type { DpmiServer } from "../server.ts";
 import { type FarAddress, PrivateArea } from "../state.ts";
 import { bufferAddress, callWith, input, warnOfRefusal, withDosBlock } from "./buffers.ts";
-import { addressOf } from "./lasting.ts";
+import { pointedAt } from "./lasting.ts";
 
 const Subfunction = { RUN: 0, LOAD: 1, OVERLAY: 3, ENTER_STATE: 5 } as const;
 const PARSE_NAME = dosCall("parse_name"), SKIP_SEPARATORS = 1;
@@ -31,7 +31,7 @@ const Room = {
 const FCB_SPACE = 0x30;
 
 function readBlock(server: DpmiServer): { environment: number; tail: FarAddress } {
-  const address = addressOf(server, "es:bx", ExecBlock.offsetOf("firstFcb"));
+  const address = pointedAt(server, "es:bx", ExecBlock.offsetOf("firstFcb"));
   if (server.client.is32) {
     const { tailOffset, tailSelector } = ExecBlock32.at(server.memory, address);
     return { environment: 0, tail: { selector: tailSelector, offset: tailOffset } };

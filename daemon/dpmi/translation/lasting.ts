@@ -17,7 +17,7 @@ export function callPointingAt(server: DpmiServer, vector: number, pointer: Poin
   regs[offset] = before;
 }
 
-export function addressOf(server: DpmiServer, pointer: Pointer, size: number): number {
+export function pointedAt(server: DpmiServer, pointer: Pointer, size: number): number {
   const { segment, offset } = split(pointer);
   return server.descriptors.resolve(server.regs[segment], server.wide(offset), size);
 }
@@ -33,7 +33,7 @@ export function keeping(
   sizeOf: (server: DpmiServer) => number,
 ): Translation {
   return (server) => {
-    const size = sizeOf(server), address = addressOf(server, pointer, size);
+    const size = sizeOf(server), address = pointedAt(server, pointer, size);
     if (isConventional(address, size)) return callPointingAt(server, vector, pointer, address);
     const { keptCopies } = server.client, call = server.regs.ax, previous = keptCopies.get(call);
     const segment = allocateDos(server, size);

@@ -5,7 +5,7 @@ import type { DpmiServer } from "../server.ts";
 import { PrivateArea } from "../state.ts";
 import { Stub } from "../stubs.ts";
 import { bufferAddress, byFunction, input, output, passing, returning, update } from "./buffers.ts";
-import { addressOf, callPointingAt, isConventional } from "./lasting.ts";
+import { callPointingAt, isConventional, pointedAt } from "./lasting.ts";
 import { passHandler } from "./mouse.ts";
 
 export const DISK_VECTOR = 0x13;
@@ -26,7 +26,7 @@ export const translateDisk = byFunction([], [
 
 /** Function 8300h sets a bit at ES:BX later. A flag in extended memory follows one in the private area. */
 function eventWait(server: DpmiServer): void {
-  const { machine, memory, regs, client } = server, flag = addressOf(server, "es:bx", 1);
+  const { machine, memory, regs, client } = server, flag = pointedAt(server, "es:bx", 1);
   if (isConventional(flag, 1)) return callPointingAt(server, SYSTEM_VECTOR, "es:bx", flag);
   const standIn = bufferAddress(server, PrivateArea.WAIT_FLAG), data = biosData(memory);
   const due = machine.now() + pair(regs, "cx", "dx") / 1000;

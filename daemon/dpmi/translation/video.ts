@@ -10,7 +10,7 @@ import {
   type Translation,
   update,
 } from "./buffers.ts";
-import { addressOf, callPointingAt, isConventional, keeping } from "./lasting.ts";
+import { callPointingAt, isConventional, keeping, pointedAt } from "./lasting.ts";
 
 export const VIDEO_VECTOR = 0x10;
 
@@ -40,8 +40,8 @@ function stateTransfer(subfunction: "al" | "dl"): Translation {
 
 /** A caller that asks for version 2 gets pointers into its own buffer, so that is used if real mode can reach it. */
 function describeController(server: DpmiServer): void {
-  const wantsVersion2 = server.memory.text(addressOf(server, "es:di", 4), 4) === "VBE2";
-  const size = wantsVersion2 ? 2 * VBE_INFO_SIZE : VBE_INFO_SIZE, address = addressOf(server, "es:di", size);
+  const wantsVersion2 = server.memory.text(pointedAt(server, "es:di", 4), 4) === "VBE2";
+  const size = wantsVersion2 ? 2 * VBE_INFO_SIZE : VBE_INFO_SIZE, address = pointedAt(server, "es:di", size);
   if (isConventional(address, size)) callPointingAt(server, VIDEO_VECTOR, "es:di", address);
   else video(update("es:di", size))(server);
 }

@@ -7,7 +7,7 @@ import type { DpmiServer } from "../server.ts";
 import { PrivateArea } from "../state.ts";
 import { Entry, Stub, stubOffset } from "../stubs.ts";
 import { BUFFER_SIZE, bufferAddress } from "./buffers.ts";
-import { addressOf } from "./lasting.ts";
+import { pointedAt } from "./lasting.ts";
 
 export const GET_XMS_ENTRY = 0x4310;
 
@@ -43,7 +43,7 @@ function move(server: DpmiServer): void {
   const { regs, memory, client } = server, { si } = regs;
   const { length, sourceHandle, sourceOffset, targetHandle, targetOffset } = Move.at(
     memory,
-    addressOf(server, "ds:si", MOVE_SIZE),
+    pointedAt(server, "ds:si", MOVE_SIZE),
   );
   const source = sourceHandle ? undefined : clientData(server, sourceOffset, length);
   const target = targetHandle ? undefined : clientData(server, targetOffset, length);

@@ -5,12 +5,13 @@ import type { CommandQueue } from "../command_queue.ts";
 import type { Destination, Receipt } from "../destination.ts";
 import { EpsonPrinter } from "../escp/printer.ts";
 import type { JobDirectory } from "../job_directory.ts";
-import { languageOf, needs24Pins, postScriptIn } from "../languages.ts";
+import { languageOf, needs24Pins } from "../languages.ts";
 import { PclPrinter } from "../pcl/printer.ts";
 import { Paper } from "../paper/paper.ts";
 import { PAPER_SIZES, paperOfLocale } from "../paper/sizes.ts";
 import type { PrinterSetup } from "../printer_setup.ts";
 import { PdfWriter } from "./pdf_writer.ts";
+import { PostScriptMemory, type PostScriptProgram } from "./postscript_memory.ts";
 
 /** A long job gives the caller's signals and the time-out a turn after so many pages. */
 const PAGES_PER_TURN = 25;
@@ -18,6 +19,7 @@ const PAGES_PER_TURN = 25;
 /** A printer whose paper is PDF files. As a real one, it keeps its settings from job to job. */
 export class PdfDestination implements Destination {
   readonly #setup: PrinterSetup;
+  readonly #postScript = new PostScriptMemory();
   #language: "escp" | "pcl" = "escp";
   #epson?: EpsonPrinter;
   #laser?: PclPrinter;
@@ -36,7 +38,7 @@ export class PdfDestination implements Destination {
   }
 
   deliver(job: Uint8Array, receipt: Receipt): void {
-    const program = postScriptIn(job);
+    const program = this.#postScript.add(job);
     if (program) return this.#distill(program, receipt);
     let pdf;
     try {
@@ -74,7 +76,7 @@ export class PdfDestination implements Destination {
     return epson;
   }
 
-  #distill(input: Uint8Array, receipt: Receipt): void {
+  #distill(program: PostScriptProgram, receipt: Receipt): void {
     if (this.vdm.options.sandbox) {
       return receipt("PostScript needs Ghostscript, which --sandbox does not start");
     }
@@ -84,10 +86,13 @@ export class PdfDestination implements Destination {
     this.commands.add({
       argv: ["gs", "-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-sDEVICE=pdfwrite", paper, output, "-_"],
       title: "Ghostscript (gs), which PostScript needs,",
-      input,
+      input: program.text.bytes,
       receipt(problem) {
         if (problem) directory.discard(draft);
-        receipt(problem ?? directory.publish(draft, "pdf").problem);
+        const saved = problem ? { problem } : directory.publish(draft, "pdf");
+        if (saved.path && program.pdf) directory.discard(program.pdf);
+        program.pdf = saved.path ?? program.pdf;
+        receipt(saved.problem);
       },
     });
   }

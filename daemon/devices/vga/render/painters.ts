@@ -14,7 +14,7 @@ import {
 } from "../registers.ts";
 import { byteColours, sixteenColours } from "./colours.ts";
 import type { Frame } from "./picture.ts";
-import { addressOf, type LinePainter } from "./raster.ts";
+import { type LinePainter, planeAddress } from "./raster.ts";
 
 /** Moves bit n of a byte to bit 4n. */
 function spread(byte: number): number {
@@ -35,7 +35,7 @@ function planarPainter({ registers, planes }: Frame): LinePainter {
   const colours = sixteenColours(registers);
   return (line, clocks, into) => {
     for (let clock = 0; clock < clocks; clock++) {
-      paintPlanes(planes[addressOf(line, clock)], colours, into, clock * 8);
+      paintPlanes(planes[planeAddress(line, clock)], colours, into, clock * 8);
     }
   };
 }
@@ -45,7 +45,7 @@ function cgaPainter({ registers, planes }: Frame): LinePainter {
   const colours = sixteenColours(registers);
   return (line, clocks, into) => {
     for (let clock = 0; clock < clocks; clock++) {
-      const bytes = planes[addressOf(line, clock)];
+      const bytes = planes[planeAddress(line, clock)];
       for (let x = 0; x < 8; x++) {
         const bits = bytes >> ((x & 4) * 2 + 6 - (x & 3) * 2);
         into[clock * 8 + x] = colours[(bits & 3) | ((bits >> 14) & 12)];
@@ -58,7 +58,7 @@ function bytePainter({ registers, planes }: Frame): LinePainter {
   const colours = byteColours(registers);
   return (line, clocks, into) => {
     for (let clock = 0; clock < clocks; clock++) {
-      const bytes = planes[addressOf(line, clock)], at = clock * 4;
+      const bytes = planes[planeAddress(line, clock)], at = clock * 4;
       into[at] = colours[bytes & 0xff];
       into[at + 1] = colours[(bytes >> 8) & 0xff];
       into[at + 2] = colours[(bytes >> 16) & 0xff];
@@ -82,7 +82,7 @@ function textPainter({ registers, planes, showsCursor, showsBlinkingText }: Fram
     const { rowScan } = line;
     const cursorClock = rowScan >= cursorTop && rowScan <= cursorBottom ? cursor - line.counter : -1;
     for (let clock = 0; clock < clocks; clock++) {
-      const cell = planes[addressOf(line, clock)], character = cell & 0xff, style = (cell >> 8) & 0xff;
+      const cell = planes[planeAddress(line, clock)], character = cell & 0xff, style = (cell >> 8) & 0xff;
       let dots = (planes[(style & 8 ? brightFont : dimFont) + character * 32 + rowScan] >> 15) & 0x1fe;
       if ((character & 0xe0) === 0xc0 && mode & AttributeMode.LINE_DRAWING) dots |= (dots >> 1) & 1;
       if (rowScan === underline && (style & 0x77) === 1) dots = 0x1ff;

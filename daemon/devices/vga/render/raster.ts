@@ -16,7 +16,7 @@ import {
 } from "../registers.ts";
 import type { Frame, Size } from "./picture.ts";
 
-/** The CRTC's counter, from which `addressOf` makes an address in the planes. */
+/** The CRTC's counter, from which `planeAddress` makes an address in the planes. */
 export interface Line {
   counter: number;
   /** The scan line within a character row. */
@@ -32,7 +32,7 @@ export type LinePainter = (line: Readonly<Line>, clocks: number, into: Int32Arra
 
 const lineBuffer = new Int32Array(257 * 9);
 
-export function addressOf(line: Readonly<Line>, clock: number): number {
+export function planeAddress(line: Readonly<Line>, clock: number): number {
   return (((line.counter + clock) << line.shift) & line.mask) | line.bankBits;
 }
 
