@@ -8,6 +8,7 @@ import { remove } from "./files/moves.ts";
 import type { ExistingPath } from "./files/paths.ts";
 import { joinPath } from "./files/volume.ts";
 import type { Kernel } from "./kernel.ts";
+import { findOnHost, programDirectories } from "./launch/find_program.ts";
 
 /** Paths are DOS strings, with long names. Drives are numbered from 0 for A:. */
 export interface HostDrives {
@@ -18,6 +19,8 @@ export interface HostDrives {
   /** Whether `inner` is the directory `outer` or lies below it, on the host. */
   holds(outer: string, inner: string): boolean;
   isLink(path: string): boolean;
+  /** The host path of a program on DOSPATH that PATH could not lead to, since it is on none of the drives. */
+  programOffDrives(name: string): string | undefined;
   /** Gives a new copy the execute bits of its original, less those of the umask, as `cp` does. */
   copyExecuteBits(original: string, copy: string): void;
   /** Removes a file when the request ends, in whatever way, unless that is cancelled. */
@@ -74,6 +77,13 @@ export function hostDrives(kernel: Kernel): HostDrives {
       return true;
     },
     isLink: (path) => find(path)?.status.isLink === true,
+    programOffDrives(name) {
+      const { options, caller } = kernel.machine;
+      if (options.sandbox || !/^[^\\/:]+$/.test(name)) return undefined;
+      const directories = programDirectories(options, caller.env("DOSPATH"));
+      const found = findOnHost(kernel.page.toUnicode(name), caller.cwd, directories, drives.listings);
+      return found && !drives.locate(found, "file") ? found : undefined;
+    },
     copyExecuteBits(original, copy) {
       const from = find(original)?.status, to = find(copy);
       const bits = from?.kind === "file" ? from.mode & ALL_EXECUTE & ~kernel.machine.caller.umask : 0;

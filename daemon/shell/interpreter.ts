@@ -142,6 +142,10 @@ export class Interpreter implements Runner {
     }
     if (path === undefined) {
       if (word[1] === ":") shell.directories.current(shell.directories.driveOf(word));
+      const hostPath = shell.machine.service("hostDrives").programOffDrives(word);
+      if (hostPath) {
+        shell.warn(word, `${hostPath} is on no drive, and so not on PATH; give it one with --drive`);
+      }
       throw new CommandError(`Bad command or file name - ${word || line}`, Status.NOT_FOUND);
     }
 

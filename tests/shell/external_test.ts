@@ -34,6 +34,14 @@ Deno.test("a user's own copy wins wherever it is on the PATH, and the host's com
   assert.match(stdout, /^sort .*\n127\n$/);
 });
 
+Deno.test("a command that is on DOSPATH but on no drive is named as such", () => {
+  const work = new ShellWorkspace({ "bin/tool.bat": "@echo ran", "c/go.bat": "@tool" });
+  const { status, stderr } = work.sh("cd c; dos --drive C=. --dospath ../bin go");
+  assert.equal(status, 127);
+  assert.match(stderr, /^dos: tool: \S+\/bin\/tool.bat is on no drive.* --drive\nBad command/);
+  assert.equal(work.sh("cd c; dos --drive C=. --drive D=.. --dospath ../bin go").stdout, "ran\r\n");
+});
+
 Deno.test("XCOPY keeps long names, their case and times, and stops at a link that leads back", () => {
   const files = ["s/README", "s/Long Dir/start.S", "s/UP/Makefile", "s/a long name.txt", "s/.hidden"];
   const work = new ShellWorkspace(Object.fromEntries(files.map((name) => [name, name])));
