@@ -158,6 +158,27 @@ Deno.test("raw switches into a resident client nest, from real mode and from und
   }
 });
 
+Deno.test("the state to save has a size, and a routine that returns", () => {
+  const workspace = new Workspace();
+  for (const width of WIDTHS) {
+    const body = `mov ax, 0305h
+      int 31h
+      mov [routine], xdi
+      mov [routine + ${width / 8}], si
+      push ax
+      mov al, 0
+      mov xdi, buffer
+      call far ${width === 32 ? "dword" : "word"} [routine]
+      pop ax
+      mov ah, 4Ch
+      int 21h
+      routine times 6 db 0
+      buffer times 4 db 0`;
+    workspace.assemble("t.com", client(width, body));
+    deepEqual(workspace.sh("dos t.com; echo $?").stdout, "4\n");
+  }
+});
+
 Deno.test("a child inherits an environment that its parent has moved to extended memory", () => {
   const workspace = new Workspace();
   for (const width of WIDTHS) {

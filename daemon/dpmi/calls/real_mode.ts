@@ -85,8 +85,11 @@ function returnEntry(server: DpmiServer, entry: number): void {
   server.setWide("di", offset);
 }
 
+/** There is nothing to save. But most servers have something, and some clients mishandle a size of 0. */
+const STATE_SIZE = 4;
+
 function getSaveStateAddresses(server: DpmiServer): void {
-  server.regs.ax = 0;
+  server.regs.ax = STATE_SIZE;
   returnEntry(server, Entry.SAVE_STATE);
 }
 
