@@ -48,7 +48,8 @@ function resolve({ paths }: Kernel, path: string, style: NameStyle, kind?: "dire
     const mayEndInSeparator = kind === "directory" && endsInSeparator(path);
     return mayEndInSeparator ? paths.resolveParsed(paths.parse(path), style) : paths.resolve(path, style);
   } catch (error) {
-    throw error === MALFORMED_NAME && (style === "short" || kind) ? Errors.pathNotFound : error;
+    const blamesPath = style === "short" || kind || path === "";
+    throw error === MALFORMED_NAME && blamesPath ? Errors.pathNotFound : error;
   }
 }
 

@@ -175,6 +175,15 @@ Deno.test("a pattern of the old calls matches long names too, and gives their al
   ]);
 });
 
+Deno.test("an empty long name is a path that is not found", () => {
+  const workspace = new Workspace();
+  workspace.assemble(
+    "t.com",
+    "mov ax, 7143h\nxor bx, bx\nmov dx, name\nint 21h\nmov ah, 4Ch\nint 21h\nname db 0",
+  );
+  assert.equal(workspace.dos(["t.com"]).status, 3);
+});
+
 Deno.test("a full name has its directories in capitals, unless the host would notice", () => {
   const workspace = workspaceWith({ "Only One/x": "", "twin/x": "", "TWIN/x": "" });
   const paths = ["only one\\New Dir\\New.txt", "twin\\x", "Only One"];
