@@ -32,6 +32,27 @@ Deno.test("translations serve a later EXEC at another address", NATIVE, () => {
   assert.notEqual(starts[0], starts[2]);
 });
 
+Deno.test("an opcode that is patched again and again is not translated each time", NATIVE, () => {
+  work.assemble(
+    "patch.com",
+    `mov bp, 600
+    again: xor byte [step], 8
+      mov cx, 5000
+      pause: loop pause
+    step: inc ax
+      add bl, al
+      dec bp
+      jnz again
+      xchg ax, bx
+      mov ah, 4Ch
+      int 21h`,
+  );
+  const { status, stderr } = work.dos(["--no-daemon", "--trace", "jit", "patch.com"]);
+  assert.equal(status, work.dos(["--cpu", "interpreter", "patch.com"]).status);
+  const patches = stderr.match(/overwrote/g)!.length;
+  assert.ok(patches < 5, `${patches} patches`);
+});
+
 Deno.test("a host that forbids executable memory gets WebAssembly, and the doctor says so", NATIVE, () => {
   work.write(
     "forbid.c",

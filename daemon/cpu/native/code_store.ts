@@ -106,7 +106,7 @@ export class CodeStore {
       origin === page.origin && image.context === page.context && !image.inUse
     );
     if (patch) {
-      patch.placement.image.discard(patch.offsets);
+      patch.placement.image.patch(patch.offsets);
       this.#patches = this.#patches.filter((other) => other !== patch);
     }
     const placement = this.placements.add(page);
@@ -114,7 +114,7 @@ export class CodeStore {
     return placement;
   }
 
-  /** Undefined if no valid instruction fits at the page's offset. */
+  /** Undefined if the instruction at the page's offset is for the interpreter. */
   translate(page: CodePage, placement: Placement): Trace | undefined {
     const trace = this.#translator.translate(page, placement.image);
     if (!trace) return undefined;

@@ -11,6 +11,8 @@ export interface Trace {
 }
 
 const SLAB_BYTES = PAGE_SIZE + 16;
+/** Handing one instruction to the interpreter so often costs about as much as one patch of translated code. */
+const TURNS_AFTER_PATCH = 1000;
 
 /**
  * The translations of one page of a code segment, with the bytes that they were made from. They hold no address
@@ -26,6 +28,8 @@ export class Image {
   markedBytes = 0;
   /** The offsets of the bytes that have been seen to change. */
   readonly changed = new Set<number>();
+  /** The bytes that keep being patched, each with the number of turns for which the interpreter still runs it. */
+  readonly #restless = new Map<number, number>();
   inUse = false;
   /** In the order of their code. */
   #traces: Trace[] = [];
@@ -91,6 +95,26 @@ export class Image {
     if (entry === 0) return this.arena.unlink(site, this.pageStart + offset);
     this.arena.hot.land(site, entry);
     this.#links.push(site, offset);
+  }
+
+  /** As `discard`, for bytes that the program has written to. */
+  patch(offsets: readonly number[]): void {
+    for (const offset of offsets) if (this.changed.has(offset)) this.#restless.set(offset, TURNS_AFTER_PATCH);
+    this.discard(offsets);
+  }
+
+  /** Whether an instruction is better left untranslated for now. `isDue` says that it is about to run. */
+  isRestless(start: number, end: number, isDue: boolean): boolean {
+    const restless = this.#restless;
+    let found = false;
+    for (let offset = start; offset < end && restless.size > 0; offset++) {
+      const turns = restless.get(offset);
+      if (turns === undefined) continue;
+      found = true;
+      if (isDue && turns > 1) restless.set(offset, turns - 1);
+      else if (isDue) restless.delete(offset);
+    }
+    return found;
   }
 
   /** Drops the translations that were made from any of these bytes, which are in rising order. */

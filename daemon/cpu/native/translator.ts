@@ -45,7 +45,7 @@ export class Translator {
     this.#e = new Emitter(arena);
   }
 
-  /** Gives the image an entry for the page's offset, unless no valid instruction fits there. */
+  /** Gives the image an entry for the page's offset, unless no valid instruction fits there, or it keeps changing. */
   translate(page: CodePage, image: Image): Trace | undefined {
     const steps = readTrace(this.memory, page, image), e = this.#e, codeStart = e.a.position;
     if (steps.length === 0) return undefined;
