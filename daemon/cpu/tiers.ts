@@ -130,7 +130,7 @@ export class Tiers {
   reset(): void {
     this.deactivate();
     this.jit.volatility.clear();
-    this.native?.reset();
+    if (this.native) this.native.locator.paced = false;
   }
 
   /** Forgets all compiled code, and gives its memory back. */

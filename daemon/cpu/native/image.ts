@@ -1,6 +1,7 @@
 import { StoreMark } from "../layout.ts";
 import type { Arena } from "./arena.ts";
 import { PAGE_SIZE, Slab, SLABS } from "./layout.ts";
+import { RestlessBytes } from "./restless_bytes.ts";
 
 /** A straight run of guest code, by offsets in its page, and its translation, by offsets in the arena. */
 export interface Trace {
@@ -11,8 +12,6 @@ export interface Trace {
 }
 
 const SLAB_BYTES = PAGE_SIZE + 16;
-/** Handing one instruction to the interpreter so often costs about as much as one patch of translated code. */
-const TURNS_AFTER_PATCH = 1000;
 
 /**
  * The translations of one page of a code segment, with the bytes that they were made from. They hold no address
@@ -28,8 +27,7 @@ export class Image {
   markedBytes = 0;
   /** The offsets of the bytes that have been seen to change. */
   readonly changed = new Set<number>();
-  /** The bytes that keep being patched, each with the number of turns for which the interpreter still runs it. */
-  readonly #restless = new Map<number, number>();
+  readonly restless = new RestlessBytes();
   inUse = false;
   /** In the order of their code. */
   #traces: Trace[] = [];
@@ -99,22 +97,8 @@ export class Image {
 
   /** As `discard`, for bytes that the program has written to. */
   patch(offsets: readonly number[]): void {
-    for (const offset of offsets) if (this.changed.has(offset)) this.#restless.set(offset, TURNS_AFTER_PATCH);
+    for (const offset of offsets) if (this.changed.has(offset)) this.restless.notePatch(offset);
     this.discard(offsets);
-  }
-
-  /** Whether an instruction is better left untranslated for now. `isDue` says that it is about to run. */
-  isRestless(start: number, end: number, isDue: boolean): boolean {
-    const restless = this.#restless;
-    let found = false;
-    for (let offset = start; offset < end && restless.size > 0; offset++) {
-      const turns = restless.get(offset);
-      if (turns === undefined) continue;
-      found = true;
-      if (isDue && turns > 1) restless.set(offset, turns - 1);
-      else if (isDue) restless.delete(offset);
-    }
-    return found;
   }
 
   /** Drops the translations that were made from any of these bytes, which are in rising order. */

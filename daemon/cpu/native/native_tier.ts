@@ -45,8 +45,6 @@ const CS_BASE = segmentField(Seg.CS, SegmentField.BASE) >> 2,
   CS_LIMIT = segmentField(Seg.CS, SegmentField.LIMIT) >> 2;
 
 const SMALLEST_HOST_PAGE = 0x1000;
-/** Interpreting so many instructions takes less time than placing a page does, and the smallest programs end there. */
-const OPENING_STEPS = 48;
 
 /** Prepares a CPU's memory for native code. The result says why that cannot be, if so. */
 export function mapNativeCode(buffer: ArrayBuffer): string | undefined {
@@ -79,7 +77,6 @@ export class NativeTier {
   /** The 32-bit code segment that the directories are for. */
   #listedBase = 0;
   #listedLimit = 0;
-  #openingSteps = 0;
 
   /** `buffer` must have been through `mapNativeCode`. */
   constructor(buffer: ArrayBuffer, readonly runtime: Runtime) {
@@ -92,12 +89,6 @@ export class NativeTier {
       new Uint8Array(buffer, CODE + this.store.arena.gateway.enter, 1),
       new Uint8Array(buffer, BIAS, 1),
     );
-  }
-
-  /** For a new request. */
-  reset(): void {
-    this.locator.paced = false;
-    this.#openingSteps = OPENING_STEPS;
   }
 
   /** For a new program: forgets what is in memory, and what was learnt of the last one's habits. */
@@ -123,11 +114,6 @@ export class NativeTier {
     while (!runtime.attend()) {
       // Hooked memory and a closed A20 gate would cost every access a check.
       if (state[State.BASE_MODE >> 2] & Mode.GENERAL || this.strain.isResting) return false;
-      if (this.#openingSteps > 0 && !this.tireless) {
-        this.#openingSteps--;
-        runtime.step();
-        continue;
-      }
       const budget = state[State.BUDGET >> 2], exit = this.#runNatively();
       const left = state[State.BUDGET >> 2];
       this.strain.ranNatively(budget - left);
@@ -155,7 +141,9 @@ export class NativeTier {
       // New marks may end a clean stack, so the context is worked out again after either.
       if (!placement) store.place(page);
       else if (!entry) {
-        if (!store.translate(page, placement)) return Exit.INTERPRET;
+        if (store.translate(page, placement)) continue;
+        this.#strain(Cost.UNTRANSLATED);
+        return Exit.INTERPRET;
       } else {
         if (exit === Exit.MISS) this.#list(page, placement, codeRecord);
         else if (exit >= Exit.COUNT && placement.image.owns(exit)) placement.image.link(exit, page.offset);

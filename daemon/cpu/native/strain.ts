@@ -1,5 +1,5 @@
 /** What events cost native code, in instructions of the WebAssembly tier. */
-export const Cost = { EXIT: 24, CODE_WRITE: 2500 } as const;
+export const Cost = { EXIT: 24, UNTRANSLATED: 100, CODE_WRITE: 2500 } as const;
 
 const BEARABLE = 100_000;
 const SHORTEST_REST = 200_000, LONGEST_REST = 50_000_000;

@@ -79,7 +79,7 @@ export function readTrace(memory: Uint8Array, page: CodePage, image: Image): Ste
     if (!instruction || offset + instruction.length > page.end) break;
     // What has been written to may be data, unless it is known to run.
     if (steps.length > 0 && hasChanged(image, offset, offset + instruction.headLength)) break;
-    if (image.isRestless(offset, offset + instruction.length, steps.length === 0)) break;
+    if (image.restless.holdBack(offset, offset + instruction.length, steps.length === 0)) break;
     const { row } = instruction;
     steps.push(stepAt(image, offset, instruction));
     if (row.flow === "branch" || row.flow === "jump") {
