@@ -17,6 +17,10 @@ const UNCHECKED_GAP = 150;
 const IMPATIENT_READS = 12, IMPATIENCE_SPREAD = 8;
 /** One that reads on this long after it got one did not need it, and for a while is not made to wait again. */
 const NEEDLESS_READS = 4, NEEDLESS_PAUSE_MS = 1000;
+/** A run of this many reads has waited for the clock to change, as a program does before it times some work. */
+const POLLING_READS = 3;
+/** Only the first few such measurements are stretched, or a game would be slowed in every frame. */
+const STRETCHED_MEASUREMENTS = 8;
 /** DOS tells the time in these steps. */
 const HUNDREDTH_MS = 10;
 /** How long a loop that only waits sleeps between two reads. */
@@ -24,7 +28,8 @@ const NAP_MS = 4;
 
 /**
  * Watches calls that read the time. Some programs ask only so often for a new value, to name a temporary file,
- * and a fast machine would use up their tries within one tick. A program that only waits sleeps.
+ * and a fast machine would use up their tries within one tick. Others divide by the time that some work took,
+ * which must not be zero. A program that only waits sleeps.
  */
 export class ClockPolls {
   #reads = 0;
@@ -36,6 +41,8 @@ export class ClockPolls {
   /** The read at which the state is taken; the next one is compared with it. */
   #checkAt = 0;
   #digest = 0;
+  #lastReadTime = 0;
+  #stretches = 0;
 
   constructor(readonly machine: Machine) {}
 
@@ -50,6 +57,7 @@ export class ClockPolls {
   /** Called before the time is read. */
   noteRead(): void {
     const { machine } = this, gap = machine.instructions - this.#instructions;
+    if (gap > MAX_GAP && this.#reads >= POLLING_READS) this.#stretchMeasurement();
     if (gap > MAX_GAP || this.#reads === 0) {
       this.#reads = 0;
       this.#waitedAt = Infinity;
@@ -58,11 +66,23 @@ export class ClockPolls {
     const reads = ++this.#reads;
     if (reads === this.#checkAt) this.#digest = stateDigest(machine);
     else if (reads === this.#checkAt + 1) this.#check(gap);
-    else if (this.#isImpatient()) this.#awaitTick();
-    else if (reads >= this.#waitedAt + NEEDLESS_READS && reads < this.#waitedAt + 2 * NEEDLESS_READS) {
+    else if (this.#isImpatient()) {
+      this.#waitedAt = reads;
+      this.#waits++;
+      this.#awaitTick();
+    } else if (reads >= this.#waitedAt + NEEDLESS_READS && reads < this.#waitedAt + 2 * NEEDLESS_READS) {
       this.#noWaitBefore = machine.now() + NEEDLESS_PAUSE_MS;
     }
     this.#instructions = machine.instructions;
+    this.#lastReadTime = machine.now();
+  }
+
+  #stretchMeasurement(): void {
+    if (this.#stretches === STRETCHED_MEASUREMENTS || this.machine.now() - this.#lastReadTime > TICK_MS) {
+      return;
+    }
+    this.#stretches++;
+    this.#awaitTick();
   }
 
   #isImpatient(): boolean {
@@ -83,8 +103,6 @@ export class ClockPolls {
 
   #awaitTick(): void {
     const { machine } = this, data = biosData(machine.memory), { ticks } = data;
-    this.#waitedAt = this.#reads;
-    this.#waits++;
     sleepUntil(machine, machine.now() + HUNDREDTH_MS + 1);
     // No tick comes while the program is in the timer's handler.
     sleepUntil(machine, machine.now() + 2 * TICK_MS, () => data.ticks !== ticks);

@@ -152,6 +152,31 @@ Deno.test("a program that asks only so often for a new time gets one", () => {
   }
 });
 
+Deno.test("work that is timed from a change of the clock takes some time", () => {
+  for (const read of ["mov ah, 0\nint 1Ah", "mov ah, 2Ch\nint 21h"]) {
+    probe(`
+      mov bp, 4
+    measure: mov di, 4
+    settle: ${read}
+      dec di
+      jnz settle
+      mov si, dx
+    edge: ${read}
+      cmp si, dx
+      je edge
+      mov si, dx
+      mov cx, 30000
+      loop $
+      ${read}
+      cmp si, dx
+      je no_time
+      dec bp
+      jnz measure
+    no_time: mov ax, bp
+      expect ax, 0`);
+  }
+});
+
 Deno.test("a program that only waits for a time or a retrace sleeps", () => {
   const ticks = "mov ah, 0\nint 1Ah";
   const waits = [
