@@ -31,7 +31,7 @@ export const NOT_FOR_DOS: Readonly<Record<string, string>> = {
   "msdos/test/units/sysutils/texec2": "its heap takes all memory, so the program that it starts cannot load",
   "msdos/test/units/system/tfiledir": NEEDS_UNICODE,
   "msdos/test/units/system/tiorte": OTHER_CODES,
-  "msdos/test/units/sysutils/tastrcmp": "DOS makes A of á, so the library takes á for the small A",
+  "msdos/test/units/sysutils/tastrcmp": "MS-DOS makes A of á, so the library takes á for the small A",
   "msdos/test/units/sysutils/tfile2": "the library takes the result of a refused open for a handle",
   "msdos/test/units/sysutils/tinttohex": "it takes Integer to have 32 bits",
 };

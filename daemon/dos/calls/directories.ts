@@ -119,6 +119,8 @@ export function rename(kernel: Kernel, style: NameStyle): void {
 export function getAttributes(kernel: Kernel, style: NameStyle): void {
   if (deviceNamed(kernel, kernel.string(), style) !== undefined) throw Errors.fileNotFound;
   const resolved = existing(resolve(kernel, kernel.string(), style)), { drive, path, status } = resolved;
+  // Only a root may end in a separator, with long names too.
+  if (endsInSeparator(kernel.string())) throw Errors.pathNotFound;
   kernel.part(creation.LastSeen).note(resolved);
   kernel.regs.ax = kernel.regs.cx = attributesOf(drive.volume, path, status);
 }

@@ -175,13 +175,15 @@ Deno.test("a pattern of the old calls matches long names too, and gives their al
   ]);
 });
 
-Deno.test("an empty long name is a path that is not found", () => {
-  const workspace = new Workspace();
-  workspace.assemble(
-    "t.com",
-    "mov ax, 7143h\nxor bx, bx\nmov dx, name\nint 21h\nmov ah, 4Ch\nint 21h\nname db 0",
-  );
-  assert.equal(workspace.dos(["t.com"]).status, 3);
+Deno.test("a long name that is empty, or ends in a separator, has no attributes", () => {
+  const workspace = workspaceWith({ "sub/x": "" });
+  for (const [name, status] of [["", 3], ["sub\\", 3], ["sub", 0x10], ["\\", 0x10]]) {
+    workspace.assemble(
+      "t.com",
+      `mov ax, 7143h\nxor bx, bx\nmov dx, name\nint 21h\nmov ah, 4Ch\nint 21h\nname db '${name}', 0`,
+    );
+    assert.equal(workspace.dos(["t.com"]).status, status, name);
+  }
 });
 
 Deno.test("a full name has its directories in capitals, unless the host would notice", () => {
