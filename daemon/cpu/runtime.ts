@@ -1,3 +1,4 @@
+import { wrapIp } from "./access/interpreter.ts";
 import { checkAccess } from "./access/segments.ts";
 import { anySegmentWraps } from "./access/windows.ts";
 import { createHandlers } from "./interpreter/handlers.ts";
@@ -17,6 +18,7 @@ export interface Runtime {
   attend(): number;
   step(): void;
   stepAndTrap(): void;
+  wrapIp(): void;
   beginNative(wrapping: boolean): void;
   endNative(): void;
   openWindow(segment: number, wrapping: boolean): void;
@@ -39,6 +41,7 @@ export function buildRuntime(): Uint8Array<ArrayBuffer> {
   return new ModuleBuilder(Object.values(callouts)).build([
     runLoop,
     runCallee,
+    wrapIp,
     updateMode,
     loadDescriptor,
     checkAccess,

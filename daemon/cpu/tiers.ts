@@ -94,6 +94,7 @@ export class Tiers {
       if (state[attention] & Attention.STEP ? left <= OVERDRAFT : left <= 0 || interruptDue) {
         return Stop.BUDGET;
       }
+      this.runtime.wrapIp();
       tracer();
       state[attention] = 0;
       this.runtime.stepAndTrap();

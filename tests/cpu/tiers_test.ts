@@ -111,6 +111,14 @@ Deno.test("--trace cpu shows each instruction with the registers before it", () 
   assert.match(stderr, /:0104 \(40: inc ax\) +ax=4C06 .*\n.*:0105 \(CD 21: int 0x21\) +ax=4C07 /);
 });
 
+Deno.test("--trace cpu follows code that runs off the end of its segment", () => {
+  // The PSP starts with INT 20h.
+  work.assemble("wrap.com", "cli\n mov sp, 8000h\n mov byte [0FFFFh], 90h\n jmp 0FFFFh");
+  const { status, stderr } = work.dos(["--trace", "cpu", "wrap.com"]);
+  assert.equal(status, 0);
+  assert.match(stderr, /:FFFF \(90: .*\n.*:0000 \(CD 20: int 0x20\)/);
+});
+
 Deno.test("a crash report shows the instruction", () => {
   work.assemble("crash.com", "xor bx, bx\n div bx");
   const { status, stderr } = work.dos(["crash.com"]);

@@ -6,6 +6,7 @@ import { segmentState, setState, state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import type { Val } from "../wasm/expr.ts";
 import { add, and, eqz, geU, gtU, ltU, type Size, sub, truncate } from "../wasm/i32.ts";
+import { routine } from "../wasm/module.ts";
 import { checkAccess, checkLinear } from "./segments.ts";
 
 export function spanField(access: Access): number {
@@ -37,12 +38,26 @@ export function locateOrGiveUp(x: Context, segment: Val, offset: Val, size: Size
   return x.code.let(add(segmentState(register, SegmentField.BASE), offset));
 }
 
+function isPastLimit(ip: Val): Val {
+  return gtU(ip, segmentState(Seg.CS, SegmentField.LIMIT));
+}
+
+/** 16-bit code that runs off the end of its segment goes on at the start. */
+function wraps(ip: Val): Val {
+  return and(eqz(and(state(State.MODE), Mode.CODE_32)), ltU(sub(ip, 0x10000), 16));
+}
+
+/** Wraps IP ahead of the fetch that would, so that a trace shows the instruction that runs. */
+export const wrapIp = routine("wrapIp", [], [], (code) => {
+  const ip = code.let(state(State.EIP));
+  code.if(and(isPastLimit(ip), wraps(ip)), () => setState(code, State.EIP, truncate(ip, 2)));
+});
+
 /** EIP, checked against CS's limit, and its linear address. */
 export function locateCode(code: Code): [ip: Val, pc: Val] {
   const ip = code.variable(state(State.EIP));
-  code.ifRarely(gtU(ip, segmentState(Seg.CS, SegmentField.LIMIT)), () => {
-    const wraps = and(eqz(and(state(State.MODE), Mode.CODE_32)), ltU(sub(ip, 0x10000), 16));
-    code.if(eqz(wraps), () => code.call(callouts.raise, Exception.PROTECTION, 0));
+  code.ifRarely(isPastLimit(ip), () => {
+    code.if(eqz(wraps(ip)), () => code.call(callouts.raise, Exception.PROTECTION, 0));
     code.set(ip, truncate(ip, 2));
     setState(code, State.EIP, ip);
   });
