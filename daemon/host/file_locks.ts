@@ -4,6 +4,7 @@ import { bindEveryday, checked } from "./libc.ts";
 
 const F_OFD_GETLK = 36, F_OFD_SETLK = 37;
 const LOCK_TYPES = { shared: 0, exclusive: 1, none: 2 } as const;
+const TO_THE_END = 0;
 /** Indexes of 32-bit words in `struct flock`. */
 const Flock = { TYPE: 0, START: 2, LENGTH: 4, PID: 6 } as const;
 const libc = bindEveryday({ fcntl: { parameters: ["i32", "i32", "buffer"], result: "i32" } });
@@ -29,6 +30,14 @@ function request(fd: number, command: number, type: number, start: number, lengt
 /** Never waits: 0 or a negative errno. `length` is not 0. */
 export function setLock(fd: number, type: keyof typeof LOCK_TYPES, start: number, length: number): number {
   return request(fd, F_OFD_SETLK, LOCK_TYPES[type], start, length);
+}
+
+/**
+ * Closing alone keeps the locks for as long as a child has a copy of the descriptor. One that another thread is
+ * just starting has copies of all.
+ */
+export function releaseLocks(fd: number): void {
+  request(fd, F_OFD_SETLK, LOCK_TYPES.none, 0, TO_THE_END);
 }
 
 /** One of the locks of other open files that would keep this one from taking such a lock. */

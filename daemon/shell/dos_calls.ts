@@ -69,13 +69,14 @@ export class DosCalls {
     if (code === Errors.accessDenied.code) {
       const cause = this.query(Dos.GET_EXTENDED_ERROR).ax;
       if (cause === Errors.lockViolation.code || cause === Errors.sharingViolation.code) code = cause;
-      // On a path, INT 24h is only asked about a file that is in use.
-      else if (cause === Errors.failedByHandler.code && subject) code = Errors.sharingViolation.code;
+      else if (cause === Errors.failedByHandler.code && subject) code = cause;
     } else if (
       subject[1] === ":" && !this.call(Dos.GET_DIRECTORY_SHORT, { dx: driveNumber(subject), si: Work.RECORD })
     ) {
       code = Errors.invalidDrive.code;
     }
+    // On a path, INT 24h is only asked about a file that is in use.
+    if (code === Errors.failedByHandler.code && subject) code = Errors.sharingViolation.code;
     return dosFailure(code, subject);
   }
 

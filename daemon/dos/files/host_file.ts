@@ -1,5 +1,6 @@
 import * as host from "../../host/files.ts";
 import { closeDescriptor } from "../../host/descriptors.ts";
+import { releaseLocks } from "../../host/file_locks.ts";
 import type { FileStatus } from "../../host/files.ts";
 import { describeErrno, Errno } from "../../host/libc.ts";
 import { failure } from "../../request/outcome.ts";
@@ -256,6 +257,7 @@ export class HostFile implements OpenHostFile {
       this.#applyFixedTime();
     } finally {
       this.#contents.close();
+      releaseLocks(this.fd);
       result = closeDescriptor(this.fd);
     }
     if (result < 0 && result !== -Errno.EINTR && canWrite(this.mode)) throw this.#lostData(result);

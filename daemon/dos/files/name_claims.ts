@@ -6,7 +6,7 @@
  * nothing behind, and ends with its holder.
  */
 import { closeDescriptor } from "../../host/descriptors.ts";
-import { lockInTheWay, setLock } from "../../host/file_locks.ts";
+import { lockInTheWay, releaseLocks, setLock } from "../../host/file_locks.ts";
 import { Open } from "../../host/files.ts";
 import { failure } from "../../request/outcome.ts";
 import type { Kernel } from "../kernel.ts";
@@ -84,7 +84,10 @@ export class NameClaims {
   }
 
   finish(): void {
-    for (const fd of this.#directories.values()) closeDescriptor(fd);
+    for (const fd of this.#directories.values()) {
+      releaseLocks(fd);
+      closeDescriptor(fd);
+    }
   }
 
   #await(resolved: ResolvedPath, intent: Intent, fd: number, claim: Claim): void {

@@ -1,6 +1,7 @@
 /** Opening and creating files, for all the calls that do. */
 import * as host from "../../host/files.ts";
 import { closeDescriptor } from "../../host/descriptors.ts";
+import { releaseLocks } from "../../host/file_locks.ts";
 import { type FileStatus, Open } from "../../host/files.ts";
 import { Errno } from "../../host/libc.ts";
 import { deviceFile } from "../devices/built_in.ts";
@@ -123,6 +124,7 @@ export function openResolved(kernel: Kernel, resolved: ResolvedPath, request: Op
     if (status.kind !== "file") throw Errors.accessDenied;
     return prepare(kernel, resolved.drive.volume.hostPath(resolved.path), { fd, status, taken }, request);
   } catch (error) {
+    releaseLocks(fd);
     closeDescriptor(fd);
     throw error;
   }

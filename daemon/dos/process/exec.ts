@@ -1,6 +1,7 @@
 /** INT 21h/4Bh. */
 import { farPointer, farToLinear, linear } from "../../cpu/memory.ts";
 import { Errno } from "../../host/libc.ts";
+import { releaseLocks } from "../../host/file_locks.ts";
 import { struct } from "../../guest/struct.ts";
 import { reportingViolations } from "../devices/critical_error.ts";
 import { Errors, hostError } from "../errors.ts";
@@ -37,7 +38,11 @@ function withNamedProgram(kernel: Kernel, action: (program: ProgramFile<Image>) 
     // DOS opens it in compatibility mode, and so cannot load what is open in most others.
     const claim = () => claimShareMode(kernel, program.fd, resolved.status, Access.READ);
     if (isDosProgram(program)) reportingViolations(kernel, () => resolved.drive.index, claim);
-    action(program);
+    try {
+      action(program);
+    } finally {
+      releaseLocks(program.fd);
+    }
   });
 }
 

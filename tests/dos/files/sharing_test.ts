@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { assembleDosProbe, dosProbe, workspaceWith } from "../../support/dos_programs.ts";
-import type { Workspace } from "../../support/workspace.ts";
+import { Workspace } from "../../support/workspace.ts";
 
 Deno.test("share modes allow and deny as SHARE does", () => {
   dosProbe(
@@ -129,6 +129,20 @@ Deno.test("a program can open the files that the shell has redirected for it", (
   const w = workspaceWith({ in: "data" });
   assembleDosProbe(w, "both.com", 'open "in", 3D02h\nopen "out", 3D00h');
   assert.equal(w.dos(["-c", "both <in >out"]).status, 0);
+});
+
+Deno.test("a file that is closed is free, although a host process has a copy of its descriptor", () => {
+  const w = workspaceWith({ "t.bat": "@host ./linger >a\r\n@ren a b\r\n" });
+  w.write("linger", "#!/bin/sh\ncat fifo 2>/dev/null &\n");
+  const { stderr } = w.sh(
+    "chmod +x linger; mkfifo fifo; dos t.bat </dev/null; echo late >fifo; test -f b && echo moved >&2",
+  );
+  assert.equal(stderr, "moved\n");
+});
+
+Deno.test("REN calls a file in use a sharing violation", () => {
+  const { status, stderr } = new Workspace().dos(["-c", "ren a b >a"]);
+  assert.deepEqual([status, stderr], [1, "Sharing violation - A\r\n"]);
 });
 
 /** Perl that takes a lock of a type on all of standard input. */
