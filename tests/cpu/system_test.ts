@@ -101,6 +101,15 @@ onAllTiers("protection faults are precise and carry their error codes", (cpu) =>
   }
 });
 
+onAllTiers("IP wraps only in a code segment of a whole 64 KiB", (cpu) => {
+  cpu.memory.write(0x2000, assemble("inc dx\n hlt"));
+  for (const [limit, increments] of [[0xffff, 1], [0xfff, 0]]) {
+    enterProtectedMode(cpu, { base: 0x2000, limit, big: false });
+    Object.assign(cpu.regs, { eip: 0x1_0000, edx: 0 });
+    assert.deepEqual([runToHalt(cpu), cpu.regs.dx], [Stop.EXCEPTION, increments]);
+  }
+});
+
 onAllTiers("LAR, LSL, VERR, VERW and ARPL read descriptors", (cpu) => {
   cpu.memory.write(
     0x1000,

@@ -42,9 +42,10 @@ function isPastLimit(ip: Val): Val {
   return gtU(ip, segmentState(Seg.CS, SegmentField.LIMIT));
 }
 
-/** 16-bit code that runs off the end of its segment goes on at the start. */
+/** 16-bit code that runs off the end of a whole 64 KiB goes on at the start. */
 function wraps(ip: Val): Val {
-  return and(eqz(and(state(State.MODE), Mode.CODE_32)), ltU(sub(ip, 0x10000), 16));
+  const isWhole = geU(segmentState(Seg.CS, SegmentField.LIMIT), 0xffff);
+  return and(and(eqz(and(state(State.MODE), Mode.CODE_32)), isWhole), ltU(sub(ip, 0x10000), 16));
 }
 
 /** Wraps IP ahead of the fetch that would, so that a trace shows the instruction that runs. */
