@@ -3,7 +3,7 @@ import { GUEST, GUEST_SIZE } from "../layout.ts";
 import { setState, setStateBits, state } from "../semantics/state.ts";
 import type { Code } from "../wasm/code.ts";
 import { call, type Local, select, Type, type Val } from "../wasm/expr.ts";
-import { add, and, eq, geU, load, ltU, mul, ne, or, shl, shrU } from "../wasm/i32.ts";
+import { add, and, eq, geU, load, ltU, mul, ne, or, shl, shrU, sub } from "../wasm/i32.ts";
 import { routine } from "../wasm/module.ts";
 import { i64 } from "../wasm/wide.ts";
 import { evaluate, isNormal, isZero } from "./extended.ts";
@@ -109,9 +109,10 @@ export const storeEnvironment = routine("fpuStoreEnvironment", IMAGE, [], (code,
 });
 
 export const loadEnvironment = routine("fpuLoadEnvironment", IMAGE, [], (code, at, size, isProtected) => {
-  const get = (field: number) =>
-    and(load(4, add(at, mul(size, field)), GUEST), select(eq(size, 4), -1, 0xffff));
-  const getWord = (field: number) => and(get(field), 0xffff);
+  const getWord = (field: number) => load(2, add(at, mul(size, field)), GUEST);
+  // Nothing may be read beyond the last field, so a narrow one is read twice.
+  const lastWord = (field: number) => load(2, add(at, sub(mul(size, field + 1), 2)), GUEST);
+  const get = (field: number) => or(getWord(field), select(eq(size, 4), shl(lastWord(field), 16), 0));
   setControl(code, get(Field.CONTROL));
   setState(code, Fpu.TOP, and(shrU(get(Field.STATUS), 6), SLOT_MASK));
   code.call(setStatus, and(getWord(Field.STATUS), ~Status.TOP));
