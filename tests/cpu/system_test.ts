@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import type { Cpu } from "../../daemon/cpu/cpu.ts";
 import { Exception, Flag, GUEST_SIZE, Stop } from "../../daemon/cpu/layout.ts";
-import { bareCpu, HAS_NATIVE, runToHalt, TIERS } from "../support/bare_cpu.ts";
+import { bareCpu, guardGuest, HAS_NATIVE, runToHalt, TIERS } from "../support/bare_cpu.ts";
 import { assemble } from "../support/nasm.ts";
 import { Access, describe, enterProtectedMode } from "../support/protected_cpu.ts";
 
@@ -44,6 +44,23 @@ onAllTiers("endless loops, shadows and calls all spend the budget", (cpu) => {
     assert.equal(cpu.run(), Stop.BUDGET);
     assert.ok(cpu.budget <= 0 && cpu.budget > -5000);
   }
+});
+
+onAllTiers("a run through empty memory spends the budget too", (cpu) => {
+  enterProtectedMode(cpu);
+  Object.assign(cpu.regs, { eip: 0x10_0000, eax: 0x100 });
+  cpu.budget = 1000;
+  assert.equal(cpu.run(), Stop.BUDGET);
+  assert.ok(cpu.regs.eip < 0x20_0000);
+});
+
+onAllTiers("FLDENV reads nothing beyond its image", (cpu) => {
+  guardGuest(cpu);
+  cpu.memory.write(0x1000, assemble(`bits 32\n o16 fldenv [${GUEST_SIZE - 14}]\n inc edx\n hlt`));
+  enterProtectedMode(cpu);
+  Object.assign(cpu.regs, { eip: 0x1000, edx: 0 });
+  runToHalt(cpu);
+  assert.equal(cpu.regs.edx, 1);
 });
 
 onAllTiers("addresses wrap at 1 MiB only while A20 is off", (cpu) => {

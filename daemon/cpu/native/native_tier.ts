@@ -45,6 +45,8 @@ const CS_BASE = segmentField(Seg.CS, SegmentField.BASE) >> 2,
   CS_LIMIT = segmentField(Seg.CS, SegmentField.LIMIT) >> 2;
 
 const SMALLEST_HOST_PAGE = 0x1000;
+/** Only loops poll, so a program that runs straight on through fresh memory is stopped after so many traces. */
+const MOST_TRANSLATIONS_IN_A_ROW = 1000;
 
 /** Prepares a CPU's memory for native code. The result says why that cannot be, if so. */
 export function mapNativeCode(buffer: ArrayBuffer): string | undefined {
@@ -126,8 +128,8 @@ export class NativeTier {
 
   /** Runs until the instruction at EIP is for the interpreter. */
   #runNatively(): number {
-    const { store } = this;
-    for (let exit: number = Exit.INTERPRET, codeRecord = 0;;) {
+    const { store } = this, lastTranslation = store.translations + MOST_TRANSLATIONS_IN_A_ROW;
+    for (let exit: number = Exit.INTERPRET, codeRecord = 0; store.translations < lastTranslation;) {
       if (store.isFull) {
         store.observer?.cleared();
         store.clear();
@@ -158,6 +160,9 @@ export class NativeTier {
         this.fpu.lend();
       }
     }
+    // Paced code has counted what it ran.
+    if (!this.locator.paced) this.#state[State.BUDGET >> 2] = 0;
+    return Exit.INTERPRET;
   }
 
   /** Drops what was looked up through other descriptor tables, or for another 32-bit code segment. */
