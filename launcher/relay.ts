@@ -117,7 +117,8 @@ export class Relay {
       case "openTerminal": {
         const terminal = openRaw("/dev/tty", Open.READ_WRITE);
         this.#send({ type: "terminal" }, [terminal]);
-        return closeDescriptor(terminal);
+        closeDescriptor(terminal);
+        return;
       }
       case "stop":
         return this.#stop(message.signal, message.wholeJob !== 0);
