@@ -22,7 +22,8 @@ int main(int argc, char **argv) {
   launch.environment = environ;
   launch.executed_name = (const char *)getauxval(AT_EXECFN);
   if (argc > 0 && mentions_no_daemon(argv)) become_typescript_client(argc, argv);
-  build_request(argv);
+  begin_request();
+  finish_request(argv);
   if (launch.is_too_large) fail("the arguments and environment exceed 4 MiB");
 
   uint32_t socket_tag = 0;

@@ -51,7 +51,8 @@ extern struct launch {
 /* bare/request.c */
 bool was_started_by_binfmt(char **argv);
 bool mentions_no_daemon(char **argv);
-void build_request(char **argv);
+void begin_request(void);
+void finish_request(char **argv);
 bool send_message(struct message message, const char *payload, const int *fds, int count);
 void send_request(void);
 

@@ -62,19 +62,32 @@ function refuseRawDisk(machine: Machine): void {
   machine.regs.carry = true;
 }
 
+/** A class, since V8 puts an object literal's getter in its old generation, which would hold the request. */
+class KernelService implements DosKernel {
+  constructor(private readonly kernel: () => Kernel) {}
+
+  runCommand(): number {
+    return runCommand(this.kernel());
+  }
+  hasResidents(): boolean {
+    return hasResidents(this.kernel());
+  }
+  residents(): string[] {
+    return residents(this.kernel());
+  }
+  runHostProgram(argv: string[]): number {
+    return runHostProgram(this.kernel(), argv);
+  }
+  get currentPsp(): number {
+    return this.kernel().swapArea.psp;
+  }
+}
+
 function attach(machine: Machine): void {
   let made: Kernel | undefined;
   const kernel = () => made ??= new Kernel(machine, reviveEntry);
 
-  machine.provide("dos", (): DosKernel => ({
-    runCommand: () => runCommand(kernel()),
-    hasResidents: () => hasResidents(kernel()),
-    residents: () => residents(kernel()),
-    get currentPsp() {
-      return kernel().swapArea.psp;
-    },
-    runHostProgram: (argv) => runHostProgram(kernel(), argv),
-  }));
+  machine.provide("dos", () => new KernelService(kernel));
   machine.provide("hostPaths", () => ({ forOutput: (text) => hostPathForOutput(kernel(), text) }));
   machine.provide("hostDrives", () => hostDrives(kernel()));
   machine.on("boot", () => boot(kernel()));

@@ -1,7 +1,7 @@
 /** File system calls. Each returns its result or a negative errno. */
 import { fileCall } from "./file_faults.ts";
 import { bindEveryday, checked, CLOSE_ON_EXEC, Errno, NON_BLOCKING } from "./libc.ts";
-import { cString, decodeHost } from "./text.ts";
+import { cString, decodeHost, lendCString } from "./text.ts";
 import { warden } from "./warden.ts";
 
 const libc = bindEveryday({
@@ -61,22 +61,9 @@ const MINOR_NUMBERS = 2 ** 20;
 const PATH_MAX = 4096;
 const UTIME_OMIT = (1n << 30n) - 2n;
 
-const pathBuffer = new Uint8Array(1024);
 const words = new Uint32Array(64);
 const longs = new BigInt64Array(words.buffer);
 let entryBuffer: Bytes | undefined;
-
-/** A C string that is good until the next call; ASCII costs no allocation. */
-function borrowed(path: string): Bytes {
-  if (path.length >= pathBuffer.length) return cString(path);
-  for (let i = 0; i < path.length; i++) {
-    const code = path.charCodeAt(i);
-    if (code > 0x7f) return cString(path);
-    pathBuffer[i] = code;
-  }
-  pathBuffer[path.length] = 0;
-  return pathBuffer;
-}
 
 export interface FileStatus {
   readonly kind: "file" | "directory" | "other";
@@ -103,7 +90,7 @@ function timeAt(index: number): number {
 function statx(directory: number, path: string, flags: number): FileStatus | number {
   const result = fileCall(
     path || directory,
-    () => libc.statx(directory, borrowed(path), flags, STATX_BASIC_AND_BIRTH, words),
+    () => libc.statx(directory, lendCString(path), flags, STATX_BASIC_AND_BIRTH, words),
   );
   if (result < 0) return result;
   const type = words[7] & FileType.MASK;
@@ -153,7 +140,7 @@ export function statusOf(fd: number): FileStatus | number {
 }
 
 export function openAt(directory: number, path: string, flags: number, mode = 0): number {
-  const fd = fileCall(path, () => libc.openat(directory, borrowed(path), flags | CLOSE_ON_EXEC, mode));
+  const fd = fileCall(path, () => libc.openat(directory, lendCString(path), flags | CLOSE_ON_EXEC, mode));
   // Outside its drives a confined process gets just the files that its request has named.
   return fd === -Errno.EACCES && warden && directory === ABSOLUTE ? warden.open(path, flags) : fd;
 }
@@ -165,7 +152,10 @@ export function openBeneath(directory: number, path: string, flags: number, mode
   words[2] = flags & Open.CREATE ? mode : 0;
   words[4] = RESOLVE_BENEATH | RESOLVE_NO_MAGICLINKS;
   for (let attempt = 0;; attempt++) {
-    const fd = fileCall(path, () => libc.openat2(SYS_OPENAT2, BigInt(directory), borrowed(path), words, 24n));
+    const fd = fileCall(
+      path,
+      () => libc.openat2(SYS_OPENAT2, BigInt(directory), lendCString(path), words, 24n),
+    );
     // EAGAIN: a rename elsewhere kept the kernel from proving that ".." stayed inside.
     if (fd !== -Errno.EAGAIN || attempt === 16) return fd;
   }
@@ -176,7 +166,7 @@ export function readLinkAt(directory: number, path: string): string | number {
   const buffer = new Uint8Array(PATH_MAX);
   const length = fileCall(
     path,
-    () => libc.readlinkat(directory, borrowed(path), buffer, BigInt(buffer.length)),
+    () => libc.readlinkat(directory, lendCString(path), buffer, BigInt(buffer.length)),
   );
   return length < 0 ? length : decodeHost(buffer.subarray(0, length));
 }
@@ -188,7 +178,7 @@ export function pathOf(fd: number): string | number {
 
 /** A file that exists only in memory. */
 export function createMemoryFile(name: string): number {
-  return checked(libc.memfd_create(borrowed(name), MFD_CLOEXEC));
+  return checked(libc.memfd_create(lendCString(name), MFD_CLOEXEC));
 }
 
 export function readFileAt(fd: number, into: Uint8Array, position: number): number {
@@ -241,17 +231,17 @@ export function diskSpace(fd: number): { total: number; free: number } | number 
 }
 
 export function makeDirectoryAt(directory: number, path: string, mode: number): number {
-  return fileCall(path, () => libc.mkdirat(directory, borrowed(path), mode));
+  return fileCall(path, () => libc.mkdirat(directory, lendCString(path), mode));
 }
 
 export function makeLinkAt(directory: number, path: string, text: string): number {
-  return fileCall(path, () => libc.symlinkat(cString(text), directory, borrowed(path)));
+  return fileCall(path, () => libc.symlinkat(cString(text), directory, lendCString(path)));
 }
 
 export function removeAt(directory: number, path: string, kind: "file" | "directory"): number {
   return fileCall(
     path,
-    () => libc.unlinkat(directory, borrowed(path), kind === "directory" ? AT_REMOVEDIR : 0),
+    () => libc.unlinkat(directory, lendCString(path), kind === "directory" ? AT_REMOVEDIR : 0),
   );
 }
 
@@ -291,7 +281,7 @@ export function readExtendedAttribute(file: number | string, name: Bytes): strin
     () =>
       typeof file === "number"
         ? libc.fgetxattr(file, name, words, 256n)
-        : libc.getxattr(borrowed(file), name, words, 256n),
+        : libc.getxattr(lendCString(file), name, words, 256n),
   );
   return length < 0 ? undefined : String.fromCharCode(...new Uint8Array(words.buffer, 0, length));
 }
@@ -299,5 +289,5 @@ export function readExtendedAttribute(file: number | string, name: Bytes): strin
 /** No value removes it. */
 export function writeExtendedAttribute(fd: number, name: Bytes, value?: string): number {
   if (value === undefined) return fileCall(fd, () => libc.fremovexattr(fd, name));
-  return fileCall(fd, () => libc.fsetxattr(fd, name, borrowed(value), BigInt(value.length), 0));
+  return fileCall(fd, () => libc.fsetxattr(fd, name, lendCString(value), BigInt(value.length), 0));
 }

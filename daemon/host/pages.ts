@@ -1,4 +1,4 @@
-import { addressOf, bindEveryday } from "./libc.ts";
+import { bindEveryday } from "./libc.ts";
 
 const MADV_DONTNEED = 4;
 const libc = bindEveryday({
@@ -12,7 +12,7 @@ const HOST_PAGE = libc.getpagesize();
  * may be larger than the guest's, and the kernel would round a length up to them.
  */
 export function releasePages(bytes: Uint8Array, pageSize = HOST_PAGE): void {
-  const head = Math.min(bytes.length, Number(-addressOf(bytes) & BigInt(pageSize - 1)));
+  const head = Math.min(bytes.length, -bytes.byteOffset & (pageSize - 1));
   const end = bytes.length - (bytes.length - head) % pageSize;
   const pages = bytes.subarray(head, end) as Uint8Array<ArrayBuffer>;
   if (pages.length > 0 && libc.madvise(pages, BigInt(pages.length), MADV_DONTNEED) !== 0) pages.fill(0);

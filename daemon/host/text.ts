@@ -43,3 +43,17 @@ export function encodeHost(text: string): Uint8Array<ArrayBuffer> {
 export function cString(text: string): Uint8Array<ArrayBuffer> {
   return encodeHost(text + "\0");
 }
+
+const lent = new Uint8Array(1024);
+
+/** A C string that is good until the next call; ASCII costs no allocation. */
+export function lendCString(text: string): Uint8Array<ArrayBuffer> {
+  if (text.length >= lent.length) return cString(text);
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code > 0x7f) return cString(text);
+    lent[i] = code;
+  }
+  lent[text.length] = 0;
+  return lent;
+}

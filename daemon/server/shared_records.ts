@@ -1,4 +1,4 @@
-import { decodeHost, encodeHost } from "../host/text.ts";
+import { decodeHost, lendCString } from "../host/text.ts";
 
 const TEXT_BYTES = 256;
 
@@ -46,8 +46,11 @@ export class SharedRecords<Field extends string> {
   /** A long text is cut. */
   setText(row: number, text: string): void {
     const start = this.#textStart + row * TEXT_BYTES;
-    const bytes = encodeHost(text.slice(0, TEXT_BYTES)).subarray(0, TEXT_BYTES - 1);
-    this.#bytes[start] = bytes.length;
-    this.#bytes.set(bytes, start + 1);
+    const bytes = lendCString(text.slice(0, TEXT_BYTES));
+    let length = 0;
+    for (; length < TEXT_BYTES - 1 && bytes[length] !== 0; length++) {
+      this.#bytes[start + 1 + length] = bytes[length];
+    }
+    this.#bytes[start] = length;
   }
 }

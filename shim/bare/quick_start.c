@@ -30,8 +30,11 @@ __attribute__((used)) static void launch_quickly(long *stack) {
   launch.environment = argv + argc + 1;
   launch.executed_name = executed_name(launch.environment);
   if (mentions_no_daemon(argv)) return;
-  build_request(argv);
-  if (launch.is_too_large || !locate_socket(0) || check_socket_directory() != 0 || try_connect() != 0) return;
+  begin_request();
+  if (!locate_socket(0) || check_socket_directory() != 0 || try_connect() != 0) return;
+  /* Meanwhile the daemon's thread wakes up. */
+  finish_request(argv);
+  if (launch.is_too_large) return;
   send_request();
   if (launch.was_sent) await_plain_exit();
 }

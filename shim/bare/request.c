@@ -2,6 +2,9 @@
 #include "bare.h"
 #include <limits.h>
 
+#define BUILD_ID DOSD_VERSION " " DOSD_ROOT
+enum { VIEW_DIGITS = 16 };
+
 #define SIGNAL_BIT(name) (1ULL << (name - 1))
 
 /* launcher/relay.ts forwards the same. */
@@ -83,21 +86,27 @@ static void append_arguments(char **argv) {
   }
 }
 
-/* Does its work once. */
-void build_request(char **argv) {
-  if (launch.request.type == LAUNCH) return;
-  launch.request.type = LAUNCH;
-  launch.request.launch.flags = current_umask() | collect_descriptors();
-  if (ignores_sigpipe()) launch.request.launch.flags |= SIGPIPE_IS_IGNORED;
+/* The part of the request that must come before connecting. Does its work once. */
+void begin_request(void) {
+  if (launch.cwd) return;
+  launch.request.launch.flags = collect_descriptors();
   launch.user = SYS(geteuid, 0);
-  launch.view = current_view((gid_t *)request_payload);
-
-  char view[17];
-  put_number(view, view + sizeof view, launch.view, 16, 16);
-  append(DOSD_VERSION " " DOSD_ROOT);
-  append(view);
+  append(BUILD_ID);
+  launch.request.payload_size += VIEW_DIGITS + 1;
   launch.cwd = request_payload + launch.request.payload_size;
   append(SYS(getcwd, launch.cwd, PATH_MAX) < 0 ? "" : launch.cwd);
+}
+
+/* Does its work once. */
+void finish_request(char **argv) {
+  if (launch.request.type == LAUNCH) return;
+  launch.request.type = LAUNCH;
+  launch.request.launch.flags |= current_umask();
+  if (ignores_sigpipe()) launch.request.launch.flags |= SIGPIPE_IS_IGNORED;
+
+  gid_t *unused_room = (gid_t *)request_payload + launch.request.payload_size / sizeof(gid_t) + 1;
+  launch.view = current_view(unused_room);
+  put_number(request_payload + sizeof BUILD_ID, launch.cwd, launch.view, 16, VIEW_DIGITS);
   append_arguments(argv);
   for (char **entry = launch.environment; *entry; entry++) append(*entry);
 }

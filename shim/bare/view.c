@@ -18,12 +18,15 @@ static uint64_t hard_limit(int resource) {
 
 /* A digest of what decides which files this process sees and may use, as daemon/host/view.ts makes it. */
 uint64_t current_view(gid_t *groups) {
-  static uint64_t root[STATX_WORDS], mounts[STATX_WORDS];
+  /* On the stack, since a static would touch another page; only what is read is cleared. */
+  uint64_t root[STATX_WORDS], mounts[STATX_WORDS];
+  root[STATX_MASK_WORD] = root[STATX_INODE_WORD] = mounts[STATX_INODE_WORD] = 0;
   SYS(statx, AT_FDCWD, "/", 0, WANT_INODE | WANT_MOUNT, root);
   bool has_mount_id = root[STATX_MASK_WORD] & WANT_MOUNT;
   if (!has_mount_id) SYS(statx, AT_FDCWD, "/proc/self/ns/mnt", 0, WANT_INODE, mounts);
 
-  static struct __user_cap_data_struct rights[2];
+  struct __user_cap_data_struct rights[2];
+  rights[0].effective = rights[1].effective = 0;
   struct __user_cap_header_struct version = {_LINUX_CAPABILITY_VERSION_3, 0};
   SYS(capget, &version, rights);
 

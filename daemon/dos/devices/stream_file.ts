@@ -21,7 +21,9 @@ export class StreamFile extends OpenFile {
   constructor(entry: SftView, private readonly kernel: Kernel, private readonly index: 0 | 1 | 2) {
     super(entry);
     this.#stream = kernel.console.stream(index);
-    this.#stream.beforeSend = () => kernel.hostFiles.passOnWrites();
+    // Assigned directly, the function would start in V8's old generation and hold the request there.
+    const passOnWrites = () => kernel.hostFiles.passOnWrites();
+    this.#stream.beforeSend = passOnWrites;
     if (index === 0) kernel.machine.on("programStart", () => this.#readsPastEnd = 0);
   }
 

@@ -73,7 +73,9 @@ export class FileTable {
 
   /** The entries that this request has used and that are still open. */
   openFiles(): [index: number, file: OpenFile][] {
-    return this.#files.flatMap((file, index) => file ? [[index, file]] : []);
+    const open: [number, OpenFile][] = [];
+    this.#files.forEach((file, index) => file && open.push([index, file]));
+    return open;
   }
 
   /** Gives a new entry a handle. `open` runs only if there is room for both. */

@@ -5,6 +5,8 @@ import { Errno } from "../../host/libc.ts";
 import { alias, fold, isShortName } from "./names.ts";
 import { joinPath, type Volume } from "./volume.ts";
 
+const CASE_BIT = 0x20;
+
 export interface Found {
   /** The host's name. */
   readonly name: string;
@@ -24,9 +26,10 @@ export function probe(volume: Volume, directory: string, name: string): Found | 
 /** FAT, exFAT, CIFS and WSL's drives answer to any case, so that a successful probe proves no spelling. */
 function isProvedSpelling(volume: Volume, directory: string, name: string): boolean {
   if (volume.caseSensitive.has(directory)) return true;
-  const other = name.replace(/[a-z]/i, (one) => one < "a" ? one.toLowerCase() : one.toUpperCase());
-  if (other === name) return name.toLowerCase() === name.toUpperCase();
-  if (probe(volume, directory, other)) return false;
+  const at = name.search(/[a-z]/i);
+  if (at < 0) return name.toLowerCase() === name.toUpperCase();
+  const otherCase = String.fromCharCode(name.charCodeAt(at) ^ CASE_BIT);
+  if (probe(volume, directory, name.slice(0, at) + otherCase + name.slice(at + 1))) return false;
   volume.caseSensitive.add(directory);
   return true;
 }
