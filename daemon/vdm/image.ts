@@ -19,6 +19,6 @@ export function copyState<T>(value: T): T {
   if (value instanceof Set) return new Set([...value].map(copyState)) as T;
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, copyState(item)])) as T;
   const copy = { ...value };
-  for (const key in copy) copy[key] = copyState(copy[key]);
+  for (const key in copy) if (typeof copy[key] === "object") copy[key] = copyState(copy[key]);
   return copy;
 }

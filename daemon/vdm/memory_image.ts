@@ -3,7 +3,7 @@ import { GUEST_SIZE } from "../cpu/layout.ts";
 import type { Memory } from "../cpu/memory.ts";
 import type { AddressRange } from "../cpu/processor.ts";
 import { sameBytes } from "../host/bytes.ts";
-import { releasePages } from "../host/pages.ts";
+import { pagesInUse, releasePages } from "../host/pages.ts";
 import { PAGE_SIZE } from "../machine/pages.ts";
 
 /** The parts that are not zero, in rising order. */
@@ -11,6 +11,7 @@ export type MemoryImage = readonly { readonly address: number; readonly bytes: U
 
 /** Fewer zeros than this are cheaper to copy than to leave out. */
 const SHORTEST_GAP = 4 * PAGE_SIZE;
+const FIRST_MEGABYTE = 0x10_0000, FEW_PAGES = 40;
 
 /** `ranges` are whole pages, in rising order. */
 export function saveMemory(memory: Memory, ranges: readonly AddressRange[]): MemoryImage {
@@ -28,11 +29,14 @@ export function saveMemory(memory: Memory, ranges: readonly AddressRange[]): Mem
 
 /** No compiled code may be in use. */
 export function loadMemory(memory: Memory, image: MemoryImage): void {
+  const used = pagesInUse(memory.view(0, FIRST_MEGABYTE));
   let done = 0;
   for (const { address, bytes } of image) {
     if (address > done) releasePages(memory.view(done, address - done));
-    memory.write(address, bytes);
     done = address + bytes.length;
   }
   releasePages(memory.view(done, GUEST_SIZE - done));
+  // A small program is likely to follow a small one, and would wait for the same pages.
+  for (const address of used.length <= FEW_PAGES ? used : []) memory.setU8(address, 0);
+  for (const { address, bytes } of image) memory.write(address, bytes);
 }

@@ -113,7 +113,7 @@ export class Bench {
   /** The processor time of one run. Peers get no more than this, since some sleep at their start or at ports. */
   processorTime(line: string, expected?: string): number {
     const wall = this.wallTime(
-      `bash -c 'eval "$0"; times > "$1"' ${quoted(line)} ${this.dir}/used`,
+      `bash -c 'eval "$0" && times > "$1"' ${quoted(line)} ${this.dir}/used`,
       expected,
     );
     const used = [...Deno.readTextFileSync(`${this.dir}/used`).matchAll(/(\d+)m([\d.]+)s/g)];

@@ -64,7 +64,7 @@ export class Drives {
   readonly listings: ListingCache;
   readonly known: KnownNames;
   readonly builtIn: Drive;
-  readonly builtInFiles = new Map(BUILT_IN_FILES);
+  readonly builtInFiles: FileListVolume;
   readonly #drives: (Drive | undefined)[] = [];
   readonly #readOnlyVolumes: Volume[] = [];
   readonly #callerPaths: CallerPaths;
@@ -86,7 +86,8 @@ export class Drives {
     }
     let last = DRIVE_COUNT - 1;
     while (this.#drives[last] && last > 0) last--;
-    this.builtIn = this.#mount(last, new FileListVolume(this.builtInFiles, this.listings));
+    this.builtInFiles = new FileListVolume(BUILT_IN_FILES, this.listings);
+    this.builtIn = this.#mount(last, this.builtInFiles);
   }
 
   /** Makes the caller's directory the current one, once the drives that the user named prove to exist. */

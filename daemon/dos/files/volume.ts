@@ -175,7 +175,14 @@ export class FileListVolume implements Volume {
   readonly caseSensitive = new Set([""]);
 
   /** `files` maps each name to an absolute host path. */
-  constructor(readonly files: Map<string, string>, private readonly cache: ListingCache) {}
+  constructor(private files: ReadonlyMap<string, string>, private readonly cache: ListingCache) {}
+
+  /** The file takes over from one that has the same name in capitals. */
+  add(name: string, hostPath: string): void {
+    const files = new Map(this.files);
+    files.delete(name.toUpperCase());
+    this.files = files.set(name, hostPath);
+  }
 
   hostPath(path: string): string {
     return this.files.get(path) ?? "/";

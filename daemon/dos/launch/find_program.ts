@@ -35,11 +35,8 @@ function onDrive({ drives }: Kernel, hostPath: string): FoundProgram | undefined
   const isReachable = location &&
     typeof location.drive.volume.status(volumePath(location.steps)) !== "number";
   const listed = name.toUpperCase() === "COMMAND.COM" ? "COMMAND1.COM" : name;
-  if (!isReachable) {
-    // The user's own SORT.EXE replaces the built-in one.
-    drives.builtInFiles.delete(listed.toUpperCase());
-    drives.builtInFiles.set(listed, hostPath);
-  }
+  // The user's own SORT.EXE replaces the built-in one.
+  if (!isReachable) drives.builtInFiles.add(listed, hostPath);
   const { drive, steps } = isReachable
     ? location
     : { drive: drives.builtIn, steps: drives.steps(drives.builtIn, [listed]) };

@@ -142,7 +142,7 @@ function recognizeMz(head: Uint8Array, read: ReadAt, fileSize: number, wantsStub
 
 /** With `wantsStub`, a Windows or OS/2 program is the DOS program at its start. */
 export function recognize(read: ReadAt, fileSize: number, wantsStub = false): Image {
-  const head = read(0, 0x40), magic = text(head.slice(0, 8));
+  const head = read(0, 0x40), magic = text(head.subarray(0, 8));
   if (magic.startsWith("\x7fELF") || SCRIPT_OR_COSMOPOLITAN.test(magic)) return { kind: "native" };
   if (magic.startsWith("MZ") || magic.startsWith("ZM")) return recognizeMz(head, read, fileSize, wantsStub);
   return fileSize === 0 ? invalid("the file is empty") : { kind: "com", offset: 0, size: fileSize };

@@ -17,9 +17,6 @@ export interface ProgramFile<I extends Image = DosImage> {
   readonly read: ReadAt;
 }
 
-/** V8 keeps an array of up to this size on its heap, and moving it out for the C library is slow. */
-const smallRead = new Uint8Array(new ArrayBuffer(64));
-
 export function isDosProgram(program: ProgramFile<Image>): program is ProgramFile {
   return program.image.kind === "com" || program.image.kind === "exe";
 }
@@ -34,9 +31,6 @@ export function withProgram<T>(
   if (status.kind !== "file") throw Errors.accessDenied;
   const fd = must(openPastLease(kernel, drive.volume, path, Open.READ));
   const read: ReadAt = (position, length) => {
-    if (length <= smallRead.length) {
-      return smallRead.slice(0, must(readFileAt(fd, smallRead.subarray(0, length), position)));
-    }
     const bytes = new Uint8Array(length), count = must(readFileAt(fd, bytes, position));
     return count === length ? bytes : bytes.slice(0, count);
   };
