@@ -39,6 +39,7 @@ const FIRST_MESSAGE_MS = 5000;
 /** After these errors of `accept` the caller stays in the queue. */
 const STARVED: readonly number[] = [Errno.EMFILE, Errno.ENFILE, Errno.ENOMEM];
 const STARVED_NAP_MS = 20;
+const STAND_BACK_MS = 1;
 
 const scope = self as unknown as {
   onmessage: ((event: MessageEvent<WorkerStart>) => void) | null;
@@ -149,7 +150,8 @@ class RequestLoop {
   async #answer(socket: number): Promise<boolean> {
     const state = this.#state;
     const row = this.#row;
-    state.requests.set(row, "serial", state.add("accepted", 1));
+    const serial = state.add("accepted", 1), standsIn = row > 0 && state.stateOf(0) !== WorkerState.BUSY;
+    state.requests.set(row, "serial", serial);
     this.#publish(socket, 0, [-1, -1, -1]);
     state.move(row, WorkerState.IDLE, WorkerState.BUSY);
     if (state.add("idle", -1) === 0) scope.postMessage("exhausted");
@@ -169,6 +171,8 @@ class RequestLoop {
     if (outcome) this.#runner.prepare();
     state.move(row, WorkerState.FINISHING, WorkerState.IDLE);
     if (state.count("phase") !== Phase.SERVING) scope.postMessage("phase");
+    // Commands that come one after another go back to the first worker, so that only one must warm up.
+    if (standsIn && state.count("accepted") === serial) pollOne(-1, POLLIN, STAND_BACK_MS);
     return true;
   }
 
