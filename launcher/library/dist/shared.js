@@ -86,7 +86,9 @@ function accessors([offset, type]) {
         return this.guestMemory.text(this.address + offset, type, -1);
       },
       set(text) {
-        this.guestMemory.setText(this.address + offset, text.slice(0, type).padEnd(type, "\0"));
+        const memory = this.guestMemory, at = this.address + offset;
+        memory.setText(at, text.slice(0, type));
+        if (text.length < type) memory.fill(at + text.length, type - text.length, 0);
       }
     };
   }
