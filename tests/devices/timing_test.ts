@@ -38,6 +38,16 @@ Deno.test("a frame has as many horizontal blanks as its mode has lines", () => {
   }
 });
 
+Deno.test("a text program that moves DI at each read, as against snow, still sees the retrace", () => {
+  const { words } = draw(`mov dx, 3DAh
+    again: inc di
+      in al, dx
+      and ax, 8
+      jz again
+      report ax`);
+  assert.deepEqual(words, [8]);
+});
+
 Deno.test("the PIT and the beam agree on the time of a hundred lines", () => {
   const latch = "outb 43h, 0\nin al, 40h\nxchg al, ah\nin al, 40h\nxchg al, ah\nmov dx, 3DAh";
   const skip = (name: string, lines: number) => `${name}: mov cx, ${lines}\n${lineEnd(name)}\nloop .shown`;

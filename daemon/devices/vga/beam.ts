@@ -109,15 +109,24 @@ export class Beam {
     const loop = this.#loop;
     loop.noteRead();
     // A real wait before each character would slow a text program down.
-    const hurries = loop.avoidsSnow && !isGraphics(this.registers);
-    if (!hurries) this.#lockStep.spend();
+    if (loop.avoidsSnow && !isGraphics(this.registers) && !this.#isAtRetrace()) return this.#hurriedStatus();
+    this.#lockStep.spend();
     if (loop.isIdle) this.#sleepToNextPhase();
     const now = this.vdm.now(), retrace = this.#retraceStatus(now);
     this.#lastRead = now;
     if (retrace !== undefined) return retrace;
-    if (hurries) return (this.#snowReads = (this.#snowReads + 1) % 3) === 0 ? Status.BLANK : 0;
     const line = this.#lineAt(now);
     return line < 0 || line >= this.visibleLines || line % 1 > VISIBLE_PART_OF_LINE ? Status.BLANK : 0;
+  }
+
+  #isAtRetrace(): boolean {
+    return this.vdm.now() % this.frameMs < GRACE_MS;
+  }
+
+  /** Out of lock step the host may stall, so a retrace that passes meanwhile is not shown late, in mid-frame. */
+  #hurriedStatus(): number {
+    this.#lastRead = Infinity;
+    return (this.#snowReads = (this.#snowReads + 1) % 3) === 0 ? Status.BLANK : 0;
   }
 
   /** With a fraction; negative from the retrace to the top of the picture. */
