@@ -1,4 +1,5 @@
 import { digest } from "../common/digest.ts";
+import { lazy } from "../common/lazy.ts";
 import { Allowance } from "../host/allowance.ts";
 import { closeDescriptor } from "../host/descriptors.ts";
 import { POLLIN, pollOne } from "../host/polling.ts";
@@ -27,7 +28,8 @@ export function retire(state: DaemonState): void {
 
 type Redirection = Header<"retry" | "foreign">;
 
-let allowance: Allowance | undefined;
+/** This process's own. */
+export const ownAllowance: () => Allowance = lazy(() => new Allowance());
 
 /**
  * The limits of the caller that started this daemon must not hold back another. For a caller that is allowed
@@ -35,7 +37,8 @@ let allowance: Allowance | undefined;
  */
 function redirectionForLimits(state: DaemonState, pid: number): Redirection | undefined {
   if (!state.setup.automatic) return undefined;
-  (allowance ??= new Allowance()).lendNoFavourTo(pid);
+  const allowance = ownAllowance();
+  allowance.lendNoFavourTo(pid);
   const excess = allowance.excessOf(pid);
   if (!excess) return undefined;
   const socketTag =

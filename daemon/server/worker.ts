@@ -20,7 +20,8 @@ import { logStrayRejection } from "./log.ts";
 import { REQUESTS_PER_TURN, WARM_UP_AFTER_MS } from "./pacing.ts";
 import type { WorkerNews, WorkerStart } from "./pool.ts";
 import { Channel, sendOutcome } from "./protocol.ts";
-import { type Launch, receiveLaunch } from "./reception.ts";
+import { type Launch, ownAllowance, receiveLaunch } from "./reception.ts";
+import { rehearseRequest } from "./rehearsal.ts";
 import { RemoteCaller } from "./remote_caller.ts";
 import { runApart, runsApart, type Surroundings } from "./sandbox/run.ts";
 import { Shelf } from "./sandbox/shelf.ts";
@@ -85,7 +86,7 @@ class RequestLoop {
       const socket = this.#accept(timeoutMs);
       if (socket < 0 && timeoutMs === WARM_UP_AFTER_MS) {
         // Spare workers leave too soon for it to pay.
-        if (this.#row < KEPT_WORKERS) this.#runner.warmUp();
+        if (this.#row < KEPT_WORKERS) await this.#warmUp();
         scope.postMessage("settled");
         timeoutMs = OPTIMISED_AFTER_MS;
         continue;
@@ -103,6 +104,12 @@ class RequestLoop {
       served = socket < 0 ? 0 : served + 1;
       if (served % REQUESTS_PER_TURN === 0) await new Promise(setImmediate);
     }
+  }
+
+  async #warmUp(): Promise<void> {
+    this.#runner.warmUp();
+    await rehearseRequest(this.#runner);
+    ownAllowance();
   }
 
   #accept(timeoutMs: number): number {

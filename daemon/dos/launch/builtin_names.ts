@@ -1,3 +1,5 @@
+import { ROM_FOLDER } from "../../guest/rom.ts";
+
 // deno-fmt-ignore
 const NAMES = [
   "BREAK", "CALL", "CD", "CHCP", "CHDIR", "CLS", "COPY", "CTTY", "DATE", "DEL", "DIR", "ECHO", "ERASE",
@@ -21,15 +23,15 @@ const EXTERNAL_FILES = [
 
 export type ExternalFile = typeof EXTERNAL_FILES[number];
 
-const ROMS = decodeURIComponent(new URL("../../../roms/", import.meta.url).pathname);
-
 /** The host path of each file that the built-in drive starts with. */
 export const BUILT_IN_FILES: ReadonlyMap<string, string> = new Map([
-  ["COMMAND.COM", `${ROMS}command.rom`],
-  ...EXTERNAL_FILES.map((name) => [name, `${ROMS}external/${name.split(".")[0].toLowerCase()}.rom`] as const),
+  ["COMMAND.COM", `${ROM_FOLDER}command.rom`],
+  ...EXTERNAL_FILES.map((name) =>
+    [name, `${ROM_FOLDER}external/${name.split(".")[0].toLowerCase()}.rom`] as const
+  ),
 ]);
 
 /** Whether a program is one of dosd's external commands, which take long names and tails of any length. */
 export function isExternalCommand(hostPath: string): boolean {
-  return hostPath.startsWith(`${ROMS}external/`);
+  return hostPath.startsWith(`${ROM_FOLDER}external/`);
 }
