@@ -99,7 +99,7 @@ export class RequestConsole implements Console {
 
   start(): void {
     const { machine, screen } = this, { keys } = machine.options;
-    // An arrow function that is assigned to a property starts in V8's old generation, and holds the request there.
+    // An arrow function here would start in V8's old generation, and hold the request there.
     machine.caller.onEvent = this.#handle.bind(this);
     if (screen.bda.videoMode !== 3 || !screen.isUntouched()) screen.setMode(3, 80, 25, 16, true);
     this.#fitScreen();

@@ -106,8 +106,10 @@ class RequestLoop {
     }
   }
 
+  /** A caller who has come meanwhile does not wait for the second half. */
   async #warmUp(): Promise<void> {
     this.#runner.warmUp();
+    if (pollOne(this.#state.setup.listener, POLLIN, 0)) return;
     await rehearseRequest(this.#runner);
     ownAllowance();
   }
