@@ -46,11 +46,8 @@ export class SharedRecords<Field extends string> {
   /** A long text is cut. */
   setText(row: number, text: string): void {
     const start = this.#textStart + row * TEXT_BYTES;
-    const bytes = lendCString(text.slice(0, TEXT_BYTES));
-    let length = 0;
-    for (; length < TEXT_BYTES - 1 && bytes[length] !== 0; length++) {
-      this.#bytes[start + 1 + length] = bytes[length];
-    }
+    const bytes = lendCString(text.slice(0, TEXT_BYTES)), length = Math.min(bytes.indexOf(0), TEXT_BYTES - 1);
     this.#bytes[start] = length;
+    this.#bytes.set(bytes.subarray(0, length), start + 1);
   }
 }

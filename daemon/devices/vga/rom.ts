@@ -1,6 +1,6 @@
 import { farPointer, linear, type Memory } from "../../cpu/memory.ts";
 import { VIDEO_ROM_SEGMENT } from "../../guest/memory_map.ts";
-import { readRom } from "../../guest/rom.ts";
+import { readRom, ROM_FOLDER } from "../../guest/rom.ts";
 import { struct } from "../../guest/struct.ts";
 import { readVector, writeVector } from "../../guest/vectors.ts";
 import type { Vdm } from "../../vdd/vdd.ts";
@@ -72,7 +72,7 @@ export function matchCodePage(vdm: Vdm): void {
   if (rom.codepage === codepage) return;
   rom.codepage = codepage;
   try {
-    const fonts = Deno.readFileSync(new URL(`../../../roms/fonts/cp${codepage}.bin`, import.meta.url));
+    const fonts = Deno.readFileSync(`${ROM_FOLDER}fonts/cp${codepage}.bin`);
     vdm.memory.write(linear(VIDEO_ROM_SEGMENT, romDirectory(vdm.memory).font8), fonts);
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound)) throw error;
