@@ -66,3 +66,8 @@ export function uninterrupted(call: () => number): number {
     if (result !== -Errno.EINTR) return result;
   }
 }
+
+/** Sleeps, but no longer than until a signal comes. */
+export function nap(milliseconds: number): void {
+  pollOne(-1, 0, milliseconds);
+}

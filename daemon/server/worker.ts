@@ -4,7 +4,7 @@ import { closeDescriptor } from "../host/descriptors.ts";
 import { Open } from "../host/files.ts";
 import { trimHeap } from "../host/heap.ts";
 import { Errno } from "../host/libc.ts";
-import { POLLIN, pollOne } from "../host/polling.ts";
+import { nap, POLLIN, pollOne } from "../host/polling.ts";
 import { ownThreadId, unshareUmask } from "../host/processes.ts";
 import { openRaw } from "../host/raw_files.ts";
 import { acceptFrom } from "../host/sockets.ts";
@@ -125,7 +125,7 @@ class RequestLoop {
         socket = acceptFrom(listener);
       }
       const isStarved = STARVED.includes(-socket);
-      if (isStarved) pollOne(-1, POLLIN, STARVED_NAP_MS);
+      if (isStarved) nap(STARVED_NAP_MS);
       releaseTurnstile(turnstile, listener);
       if (!isStarved) return socket;
     }
@@ -181,7 +181,7 @@ class RequestLoop {
     state.move(row, WorkerState.FINISHING, WorkerState.IDLE);
     if (state.count("phase") !== Phase.SERVING) scope.postMessage("phase");
     // Commands that come one after another go back to the first worker, so that only one must warm up.
-    if (standsIn && state.count("accepted") === serial) pollOne(-1, POLLIN, STAND_BACK_MS);
+    if (standsIn && state.count("accepted") === serial) nap(STAND_BACK_MS);
     return true;
   }
 

@@ -1,5 +1,5 @@
 /** The viewer process: one request's window, sound and game controller. The daemon starts it. */
-import { POLLIN, pollOne, PollSet } from "../../daemon/host/polling.ts";
+import { POLLIN, PollSet } from "../../daemon/host/polling.ts";
 import { mapSharedMemory } from "../../daemon/host/shared_memory.ts";
 import {
   CANVAS_BYTES,
@@ -22,8 +22,6 @@ import { Window } from "./window.ts";
 const POLL_MS = 12;
 /** SDL makes some events itself, after a delay. */
 const WINDOW_POLL_MS = 200;
-/** What the device still holds when its queue is empty. */
-const DEVICE_DELAY_MS = 50;
 /** How long the notes that a program leaves sounding are played. */
 const LAST_NOTES_MS = 300;
 
@@ -123,12 +121,4 @@ while (!channel.ended) {
 
 closeWindow();
 synthesizer?.fill(LAST_NOTES_MS);
-const speakers = [speaker, synthesizer?.speaker].flatMap((one) => one ?? []);
-if (speakers.length > 0) {
-  pollOne(
-    -1,
-    POLLIN,
-    Math.max(...speakers.map((one) => one.queuedMs)) + DEVICE_DELAY_MS,
-  );
-}
-for (const one of speakers) one.close();
+for (const one of [speaker, synthesizer?.speaker]) one?.drain();

@@ -1,3 +1,4 @@
+import { nap } from "../../daemon/host/polling.ts";
 import { type Sdl, Subsystem } from "./sdl.ts";
 
 const FORMAT_S16 = 0x8010;
@@ -9,6 +10,11 @@ const LEAD_MS = 60;
 /** Beyond this the sender's clock is ahead of the card's, and a frame of each chunk is left out. */
 const TRIM_ABOVE_MS = 120;
 const DROP_ABOVE_MS = 1000;
+
+/** What the device still holds when its queue is empty. */
+const DEVICE_DELAY_MS = 50;
+/** A device that takes nothing for so long is given up. */
+const STALL_MS = 3000;
 
 /** One stream of 16-bit stereo on the default sound device. */
 export class Speaker {
@@ -42,6 +48,17 @@ export class Speaker {
     const { queuedMs } = this;
     if (queuedMs === 0) this.queue(this.silence(LEAD_MS));
     if (queuedMs < DROP_ABOVE_MS) this.queue(queuedMs > TRIM_ABOVE_MS ? samples.subarray(2) : samples);
+  }
+
+  /** Closes the device once it has played what is queued. On a busy host that takes longer than the sound lasts. */
+  drain(): void {
+    for (let left = Infinity, deadline = Infinity; left > 0 && performance.now() < deadline;) {
+      const { queuedMs } = this;
+      if (queuedMs < left) deadline = performance.now() + STALL_MS;
+      left = queuedMs;
+      nap(DEVICE_DELAY_MS);
+    }
+    this.close();
   }
 
   close(): void {

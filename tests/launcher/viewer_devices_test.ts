@@ -6,7 +6,7 @@ import { soon } from "../support/display.ts";
 import { Workspace } from "../support/workspace.ts";
 
 /** Runs a VDD's statements against the viewer, with SDL's file for a sound device; returns that file's reader. */
-function play(statements: string, driver = "disk"): () => Int16Array {
+function play(statements: string, settings = {}): () => Int16Array {
   const workspace = new Workspace();
   workspace.assemble("call.com", "int 60h\n ret");
   workspace.write(
@@ -19,20 +19,25 @@ function play(statements: string, driver = "disk"): () => Int16Array {
     }),
   };`,
   );
-  const env = { SDL_AUDIODRIVER: driver, SDL_DISKAUDIOFILE: workspace.path("sound.raw") };
+  const env = { SDL_AUDIODRIVER: "disk", SDL_DISKAUDIOFILE: workspace.path("sound.raw"), ...settings };
   const { status, stderr } = workspace.dos(["--timeout", "60", "--vdd", "player.ts", "call.com"], { env });
   assert.deepEqual({ status, stderr }, { status: 0, stderr: "" });
   return () => new Int16Array(Deno.readFileSync(workspace.path("sound.raw")).buffer);
 }
 
-Deno.test("samples reach the sound device unchanged, with no display, even after the program's end", async () => {
-  const recording = play("viewer.playAudio(Int16Array.from({ length: 4000 }, (_, i) => i + 1), 44100);");
+Deno.test("samples reach a lagging sound device whole, with no display, even after the program's end", async () => {
+  // This device takes 100 ms over a buffer that holds 12.
+  const recording = play("viewer.playAudio(Int16Array.from({ length: 4000 }, (_, i) => i + 1), 44100);", {
+    SDL_DISKAUDIODELAY: "100",
+  });
   const sent = Int16Array.from({ length: 4000 }, (_, i) => i + 1);
   await soon(() => assert.deepEqual(recording().filter((sample) => sample !== 0), sent));
 });
 
 Deno.test("with no sound device, a flood of samples holds nothing up", () => {
-  play("for (let i = 0; i < 2000; i++) viewer.playAudio(new Int16Array(20000), 44100);", "none");
+  play("for (let i = 0; i < 2000; i++) viewer.playAudio(new Int16Array(20000), 44100);", {
+    SDL_AUDIODRIVER: "none",
+  });
 });
 
 Deno.test("a MIDI note sounds through FluidSynth", async () => {

@@ -1,7 +1,7 @@
 /** Opens the sockets and pseudo-terminals that the options name. For a sandbox, its warden does this. */
 import { closeDescriptor } from "../../host/descriptors.ts";
 import { describeErrno } from "../../host/libc.ts";
-import { POLLIN, pollOne, POLLOUT } from "../../host/polling.ts";
+import { nap, POLLIN, pollOne, POLLOUT } from "../../host/polling.ts";
 import { makeTransparent, openPseudoTerminal } from "../../host/serial_lines.ts";
 import { connectTcp, listenTcp } from "../../host/tcp.ts";
 import { pendingInput } from "../../host/terminal.ts";
@@ -43,7 +43,7 @@ function makeLink(path: string, terminal: string): string | undefined {
 
 /** Closing the master throws away what the other end has not read yet. */
 function awaitReader(slave: number): void {
-  for (let unread = -1, since = 0; pollOne(slave, POLLIN, 0); pollOne(-1, 0, RETRY_MS)) {
+  for (let unread = -1, since = 0; pollOne(slave, POLLIN, 0); nap(RETRY_MS)) {
     if (pendingInput(slave) !== unread) [unread, since] = [pendingInput(slave), performance.now()];
     else if (performance.now() > since + LINGER_MS) return;
   }

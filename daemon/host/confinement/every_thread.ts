@@ -3,7 +3,7 @@
  * they share this thread's memory, each must be confined too. A signal makes it run a handler that does so.
  */
 import { addressOf, bindLibc, Errno } from "../libc.ts";
-import { POLLIN, pollOne } from "../polling.ts";
+import { nap } from "../polling.ts";
 import { ownThreadId, threadIds } from "../processes.ts";
 import { IS_AARCH64, numberOf, type SystemCall, systemCall } from "./system_calls.ts";
 
@@ -70,7 +70,7 @@ function runOrderOn(thread: number): number {
     const error = systemCall("tgkill", Deno.pid, thread, signal);
     if (error) return error === -Errno.ESRCH ? 0 : error;
     if (performance.now() > deadline) return -Errno.EAGAIN;
-    pollOne(-1, POLLIN, NAP_MS);
+    nap(NAP_MS);
   }
   return Number(order[Order.RESULT]);
 }
