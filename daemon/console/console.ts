@@ -1,5 +1,5 @@
 import { readVector } from "../guest/vectors.ts";
-import { terminalSize } from "../host/terminal.ts";
+import { type TerminalSize, terminalSize } from "../host/terminal.ts";
 import type { CallerEvent } from "../request/caller.ts";
 import type { Outcome } from "../request/outcome.ts";
 import type { Mouse } from "../vdd/services/input.ts";
@@ -311,14 +311,17 @@ export class RequestConsole implements Console {
 
   /** Many programs take 80 columns for granted, and few that there are no more than 25 rows. */
   #fitScreen(): void {
-    const { options, caller: { fds } } = this.machine, wanted = options.screenSize;
+    const { options } = this.machine, wanted = options.screenSize;
     if (typeof wanted === "object") return this.screen.resize(wanted.columns, wanted.rows);
     const isPictured = options.window || options.screenshot !== undefined;
-    const size = isPictured
-      ? undefined
-      : terminalSize(fds[1]) ?? terminalSize(fds[2]) ?? terminalSize(fds[0]);
+    const size = isPictured ? undefined : this.#sizeBehind(1) ?? this.#sizeBehind(2) ?? this.#sizeBehind(0);
     const rows = Math.max(ROW_LIMITS[0], Math.min(size?.rows ?? 25, ROW_LIMITS[1]));
     this.screen.resize(size && wanted === "terminal" ? Math.max(40, Math.min(size.columns, 255)) : 80, rows);
+  }
+
+  #sizeBehind(index: 0 | 1 | 2): TerminalSize | undefined {
+    const { kind, fd } = this.stream(index);
+    return kind === "terminal" ? terminalSize(fd) : undefined;
   }
 
   /** A program can draw, and take keys, without any call. */

@@ -35,3 +35,6 @@ const char *variable(const char *name_and_equals);
 
 /* view.c */
 uint64_t current_view(gid_t *room_for_groups);
+
+/* waiting.c */
+int await_event(struct pollfd *watched, int count);

@@ -15,7 +15,7 @@ static const char *executed_name(char **environment) {
 /* Ends the process if the first thing that happens is an EXIT with a status and nothing else. */
 static void await_plain_exit(void) {
   struct pollfd watched[] = {{.fd = launch.daemon, .events = POLLIN}, {.fd = launch.signals, .events = POLLIN}};
-  if (SYS(ppoll, watched, 2) < 1 || watched[1].revents) return;
+  if (await_event(watched, 2) < 1 || watched[1].revents) return;
   /* A look at a connection that was reset would use up the error, which `relay` needs. */
   if (watched[0].revents & POLLERR) return;
   static struct message reply;

@@ -108,6 +108,19 @@ Deno.test("a stopped job really stops, and goes on when continued", () => {
   }
 });
 
+// A mistake in shim/bare leaves a shim that works, but is half as slow again.
+Deno.test(
+  "on x86-64 the shim starts ahead of its C library",
+  { ignore: Deno.build.arch !== "x86_64" },
+  () => {
+    work.expect(
+      `root='${ROOT}'; root=\${root%/}; . "$root/launcher/runtime.sh"; find_build
+    objdump -d --start-address=$(objdump -f "$build/dos" | sed -n 's/^start address //p') "$build/dos" | grep -m1 -o 'mov .*'`,
+      "mov    %rsp,%rdi",
+    );
+  },
+);
+
 Deno.test("the example programs form a pipeline", () => {
   work.expect('dos "$ROOT/examples/hello" | dos "$ROOT/examples/upper"', "HELLO FROM DOS!");
 });

@@ -41,7 +41,11 @@ export class Tunnel {
   readonly #made = new Set<string>();
 
   constructor(private readonly kernel: Kernel) {
-    kernel.paths.formerName = (resolved) => this.predecessor(resolved)?.name;
+    kernel.paths.formerName = this.#formerName.bind(this);
+  }
+
+  #formerName(resolved: ResolvedPath): string | undefined {
+    return this.predecessor(resolved)?.name;
   }
 
   noteOpened(resolved: ResolvedPath): void {
