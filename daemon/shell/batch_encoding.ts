@@ -18,6 +18,8 @@ const UNDECODABLE = "\ufffd";
 /** Windows-1252's small letters, but for those whose bytes are signs that DOS texts put beside a word. */
 const WINDOWS_LETTER = String.raw`[\xe0\xe2\xe4\xe5\xe7-\xe9\xeb-\xef\xf2-\xf6\xfc]`;
 const WINDOWS_LETTER_IN_WORD = new RegExp(`(?<=[A-Za-z])${WINDOWS_LETTER}|${WINDOWS_LETTER}(?=[a-z]{2})`);
+/** Three or more of the usual characters of GBK, or of Korea's code. */
+const DOUBLE_BYTE_WORD = /(?:[\xb0-\xd7][\xa1-\xfe]){3,}/g;
 
 export function detectEncoding(head: string): [encoding: Encoding, start: number] {
   if (head.startsWith("\xef\xbb\xbf")) return ["utf-8", 3];
@@ -41,9 +43,20 @@ function isDamagedUtf8(bytes: string): boolean {
   return (unicode.match(/[à-ÿ]/g)?.length ?? 0) >= unicode.split(UNDECODABLE).length - 1;
 }
 
+/** Frames have the same bytes, but they repeat, and have no letters or signs among them. */
+function looksDoubleByte(bytes: string): boolean {
+  return (bytes.match(DOUBLE_BYTE_WORD) ?? []).some((word) =>
+    new Set(word.replace(/(.)./g, "$1")).size >= 3 && /[\xa1-\xaf\xe0-\xf7]/.test(word) &&
+    !/\xc4\xc4|\xcd\xcd/.test(word)
+  );
+}
+
 function doubtAboutBytes(bytes: string, page: CodePage): string | undefined {
   const taken = `so it is read as code page ${page.number}`;
   if (isDamagedUtf8(bytes)) return `a line is only partly UTF-8, ${taken}`;
+  if (looksDoubleByte(bytes)) {
+    return `it looks like Chinese or Korean text, for which there is no --codepage, ${taken}`;
+  }
   const letter = WINDOWS_LETTER_IN_WORD.exec(bytes)?.[0];
   if (letter === undefined || /[\p{sc=Latin}&&\p{Ll}]|\p{sc=Cyrillic}/v.test(page.toUnicode(letter))) return;
   return `it looks like Windows-1252 but has no mark, ${taken}: "${letter}" becomes ` +

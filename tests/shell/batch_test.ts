@@ -127,12 +127,29 @@ Deno.test("a line that may be misread gets a warning, and one in the code page i
   assert.match(unmarked.err, /^dos: .*CODED.BAT: code page 437 has no "€"/i);
   assert.match(run(Buffer.from("@echo café", "latin1")).err, /^dos: .*Windows-1252/);
   assert.match(run(Buffer.concat([Buffer.from("@echo café"), Buffer.of(0xff)])).err, /^dos: .*partly UTF-8/);
+  assert.match(run(Buffer.from("@echo \xb0\xb2\xd7\xb0\xcd\xea\xb3\xc9", "latin1")).err, /^dos: .*Chinese/);
   // The second line is valid UTF-8 by chance.
-  const box = ["\xda\xc4Menu\xc4\xbf", "\xc4\xbf", "Gr\x81\xe1e 5\xf8C"];
+  const box = [
+    "\xda\xc4Menu\xc4\xbf",
+    "\xc4\xbf",
+    "Gr\x81\xe1e 5\xf8C",
+    "\xc9\xcd\xcb\xcd\xcd\xaf\xb0\xb1\xb2\xdb",
+  ];
   assert.deepEqual(
     run(Buffer.from(box.map((line) => `@echo ${line}\r\n`).join(""), "latin1")),
     printed(...box),
   );
+});
+
+Deno.test("IF warns where only the blanks at the end of a SET line make it false", () => {
+  const run = (...lines: string[]) => {
+    work.write("blanks.bat", lines.map((line) => `@${line}\r\n`).join(""));
+    return work.shell(["blanks"]);
+  };
+  const { out, err } = run("set MODE=debug ", 'if not "%MODE%"=="debug" echo other');
+  assert.equal(out, "other\n");
+  assert.match(err, /^dos: IF "debug "=="debug": .*blanks/);
+  assert.deepEqual(run('if "a "=="a " echo same', 'if not ""==" " echo blank'), printed("same", "blank"));
 });
 
 Deno.test("a batch file that changes goes on from the same offset", () => {

@@ -46,6 +46,18 @@ function evaluate(shell: Shell, text: string, equal: (a: string, b: string) => b
   return unquoted ? [equal(unquoted[1], unquoted[2]), unquoted[3]] : undefined;
 }
 
+function withoutLastBlanks(operand: string): string {
+  return operand.replace(/(?<=[^" \t])[ \t]+"$/, '"');
+}
+
+/** SET keeps the blanks at the end of its line, where nobody sees them. */
+function isSame(shell: Shell, a: string, b: string): boolean {
+  if (a !== b && withoutLastBlanks(a) === withoutLastBlanks(b)) {
+    shell.warn(`IF ${a}==${b}`, "they differ only in blanks at the end; does a SET line end in blanks?");
+  }
+  return a === b;
+}
+
 export const ifCommand: Command = (shell, tail, run) => {
   let text = tail, negated = false, ignoreCase = false;
   for (let prefix; (prefix = /^[ \t,;=]*(not|\/i)(?![ \t]*==)[ \t,;=]+/i.exec(text));) {
@@ -53,7 +65,8 @@ export const ifCommand: Command = (shell, tail, run) => {
     else negated = !negated;
     text = text.slice(prefix[0].length);
   }
-  const equal = (a: string, b: string) => ignoreCase ? upper(a) === upper(b) : a === b;
+  const equal = (a: string, b: string) =>
+    ignoreCase ? isSame(shell, upper(a), upper(b)) : isSame(shell, a, b);
   const [holds, command = ""] = evaluate(shell, text, equal) ?? [];
   if (skipSeparators(command) === "") throw syntaxError(`IF${tail}`);
   if (holds !== negated) run.line(command);
