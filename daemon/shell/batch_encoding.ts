@@ -20,6 +20,10 @@ const WINDOWS_LETTER = String.raw`[\xe0\xe2\xe4\xe5\xe7-\xe9\xeb-\xef\xf2-\xf6\x
 const WINDOWS_LETTER_IN_WORD = new RegExp(`(?<=[A-Za-z])${WINDOWS_LETTER}|${WINDOWS_LETTER}(?=[a-z]{2})`);
 /** Three or more of the usual characters of GBK, or of Korea's code. */
 const DOUBLE_BYTE_WORD = /(?:[\xb0-\xd7][\xa1-\xfe]){3,}/g;
+/** Three kana in Shift JIS. */
+const KANA = /(?:\x82[\x9f-\xf1]|\x83[\x40-\x96]){3}/;
+/** A Russian word in Windows-1251, with no letter three times in a row, as a rule drawn with signs has. */
+const CYRILLIC_WORD = /(?<![\x80-\xff])[\xc0-\xff](?:([\xe0-\xff])(?!\1\1)){3,}(?![\x80-\xff])/;
 
 export function detectEncoding(head: string): [encoding: Encoding, start: number] {
   if (head.startsWith("\xef\xbb\xbf")) return ["utf-8", 3];
@@ -43,19 +47,29 @@ function isDamagedUtf8(bytes: string): boolean {
   return (unicode.match(/[à-ÿ]/g)?.length ?? 0) >= unicode.split(UNDECODABLE).length - 1;
 }
 
-/** Frames have the same bytes, but they repeat, and have no letters or signs among them. */
+/** Frames have the same bytes as Chinese, but they repeat, and have no letters or signs among them. */
 function looksDoubleByte(bytes: string): boolean {
-  return (bytes.match(DOUBLE_BYTE_WORD) ?? []).some((word) =>
-    new Set(word.replace(/(.)./g, "$1")).size >= 3 && /[\xa1-\xaf\xe0-\xf7]/.test(word) &&
-    !/\xc4\xc4|\xcd\xcd/.test(word)
-  );
+  return KANA.test(bytes) ||
+    (bytes.match(DOUBLE_BYTE_WORD) ?? []).some((word) =>
+      new Set(word.replace(/(.)./g, "$1")).size >= 3 && /[\xa1-\xaf\xe0-\xf7]/.test(word) &&
+      !/\xc4\xc4|\xcd\xcd/.test(word)
+    );
+}
+
+function isOfOneScript(word: string): boolean {
+  return /^(\p{sc=Latin}+|\p{sc=Greek}+|\p{sc=Cyrillic}+|\p{sc=Arabic}+)$/v.test(word);
 }
 
 function doubtAboutBytes(bytes: string, page: CodePage): string | undefined {
   const taken = `so it is read as code page ${page.number}`;
   if (isDamagedUtf8(bytes)) return `a line is only partly UTF-8, ${taken}`;
   if (looksDoubleByte(bytes)) {
-    return `it looks like Chinese or Korean text, for which there is no --codepage, ${taken}`;
+    return `it looks like Chinese, Japanese or Korean text, for which there is no --codepage, ${taken}`;
+  }
+  const word = CYRILLIC_WORD.exec(bytes)?.[0];
+  if (word !== undefined && !isOfOneScript(page.toUnicode(word))) {
+    return `it looks like Cyrillic text but has no mark, ${taken}; use --codepage 866, ` +
+      "and if it is in Windows-1251, save it as UTF-8";
   }
   const letter = WINDOWS_LETTER_IN_WORD.exec(bytes)?.[0];
   if (letter === undefined || /[\p{sc=Latin}&&\p{Ll}]|\p{sc=Cyrillic}/v.test(page.toUnicode(letter))) return;

@@ -127,7 +127,17 @@ Deno.test("a line that may be misread gets a warning, and one in the code page i
   assert.match(unmarked.err, /^dos: .*CODED.BAT: code page 437 has no "€"/i);
   assert.match(run(Buffer.from("@echo café", "latin1")).err, /^dos: .*Windows-1252/);
   assert.match(run(Buffer.concat([Buffer.from("@echo café"), Buffer.of(0xff)])).err, /^dos: .*partly UTF-8/);
-  assert.match(run(Buffer.from("@echo \xb0\xb2\xd7\xb0\xcd\xea\xb3\xc9", "latin1")).err, /^dos: .*Chinese/);
+  for (
+    const [bytes, name] of [["\xb0\xb2\xd7\xb0\xcd\xea\xb3\xc9", "Chinese"], [
+      "\x83G\x83\x89\x81[\x82\xc5\x82\xb7\x82\xcb",
+      "Japanese",
+    ], ["\xce\xf8\xe8\xe1\xea\xe0", "1251"]]
+  ) {
+    assert.match(
+      run(Buffer.from(`@echo ${bytes}`, "latin1")).err,
+      new RegExp(`^dos: .*looks like .*${name}`),
+    );
+  }
   // The second line is valid UTF-8 by chance.
   const box = [
     "\xda\xc4Menu\xc4\xbf",
