@@ -15,7 +15,7 @@ export const JIT_TABLES = 0x10_0000;
 /** The native tier's code and tables: see `native/layout.ts`. */
 export const NATIVE_AREA = 0x40_0000;
 /** One byte for each guest byte; a store to a byte whose entry is not zero takes the slow path. */
-export const STORE_MAP = 0x2000_0800;
+export const STORE_MAP = 0x2100_0800;
 /** Nothing touches this many bytes before the guest's memory, or after it. */
 export const GUARD_SIZE = 0x1_0000;
 /** Half a page out of step with the map: a host CPU delays a load whose low 12 bits equal a recent store's. */

@@ -7,7 +7,8 @@ import { Buffer } from "node:buffer";
 import type { Cpu } from "../../daemon/cpu/cpu.ts";
 import { decode, flagsReplaced } from "../../daemon/cpu/decoder.ts";
 import { describeCode } from "../../daemon/cpu/disassembler.ts";
-import { ARITHMETIC_FLAGS, Flag, GUEST_SIZE, State, Stop } from "../../daemon/cpu/layout.ts";
+import { ARITHMETIC_FLAGS, Flag, GUEST_SIZE, State, Stop, STORE_MAP } from "../../daemon/cpu/layout.ts";
+import { TABLES_END } from "../../daemon/cpu/native/layout.ts";
 import { FlagGroup } from "../../daemon/cpu/semantics/flags.ts";
 import { Fpu, Slot } from "../../daemon/cpu/x87/state.ts";
 import { releasePages } from "../../daemon/host/pages.ts";
@@ -204,3 +205,7 @@ Deno.test(
     assert.ok(seen.endless > numRuns / 100 && seen.endless + seen.excused < numRuns / 4);
   },
 );
+
+Deno.test("the native tier's tables end before the store map", () => {
+  assert.ok(TABLES_END <= STORE_MAP);
+});

@@ -4,6 +4,7 @@ import { type Address, NONE } from "../native/assembler.ts";
 import { GUEST_SP, HOST_REGISTERS } from "../native/layout.ts";
 import { Kind } from "../native/plain_steps.ts";
 import type { Step } from "../native/trace_reader.ts";
+import { runsOnHostFpu, storesFromFpu, x87OperandSize } from "../native/x87_rows.ts";
 import { sizeOf } from "../semantics/operands.ts";
 
 /** The bytes from `base + low` to `base + high` lie in the segment, and do not wrap round. */
@@ -31,7 +32,8 @@ function takeIn(proof: Proof, index: number, start: number, bytes: number, write
 
 function takeInOperand(proof: Proof, index: number, step: Step, stackMove: number): void {
   const { row, address, address32, segmentOverride, size, displacement, immediate } = step.instruction;
-  const spec = row.operands.find((spec) => spec[0] === "E" || spec[0] === "O");
+  const isX87 = runsOnHostFpu(row),
+    spec = isX87 ? "M" : row.operands.find((spec) => spec[0] === "E" || spec[0] === "O");
   if (!spec || (!address && spec[0] !== "O") || address?.index !== undefined || address32 !== proof.wide) {
     return;
   }
@@ -41,7 +43,8 @@ function takeInOperand(proof: Proof, index: number, step: Step, stackMove: numbe
   const offset = address ? displacement : immediate,
     start = base === NONE && !address32 ? offset & 0xffff : offset;
   if (base === NONE && start < 0) return;
-  takeIn(proof, index, start + stackMove, sizeOf(spec, size), spec === row.operands[0] && row.targets > 0);
+  const writes = isX87 ? storesFromFpu(row) : spec === row.operands[0] && row.targets > 0;
+  takeIn(proof, index, start + stackMove, isX87 ? x87OperandSize(row) : sizeOf(spec, size), writes);
 }
 
 export class Proofs {

@@ -4,12 +4,15 @@ import { State } from "../layout.ts";
 import type { Arena } from "./arena.ts";
 import { Address, type Assembler, Condition, RBP, RCX, RSP } from "./assembler.ts";
 import { FlagKeeper } from "./flag_keeper.ts";
+import { type FpuFacts, NO_FPU_FACTS } from "./fpu_facts.ts";
 import type { Gateway } from "./gateway.ts";
 import type { Image } from "./image.ts";
 import { at, CODE, Context, DEBT, directoryOf, Exit, Field, HOLD, PAGE_SIZE, Slab, SLABS } from "./layout.ts";
 import { Kind } from "./plain_steps.ts";
 import { SideExits } from "./side_exits.ts";
 import type { Step } from "./trace_reader.ts";
+
+const LONGEST_CALL = 16;
 
 /** Emits the native form of the emitter's present instruction. */
 export type Form = (e: Emitter) => void;
@@ -28,6 +31,7 @@ export class Emitter {
   readonly exits: SideExits;
   readonly flags = new FlagKeeper();
   readonly proofs = new Proofs();
+  fpu: FpuFacts = NO_FPU_FACTS;
   image!: Image;
   steps: readonly Step[] = [];
   index = 0;
@@ -56,6 +60,7 @@ export class Emitter {
     this.steps = steps;
     this.flags.begin();
     this.proofs.clear();
+    this.fpu = NO_FPU_FACTS;
     this.polledStep = undefined;
     this.#uncharged = 0;
   }
@@ -114,6 +119,29 @@ export class Emitter {
     }
     this.a.swapBytes(8, RCX);
     this.exits.add(ip, 4);
+  }
+
+  /** Seldom calls a routine of the gateway that may leave, and so takes the guest's IP in EBP. */
+  callUnlessZero(field: Address, routine: number): void {
+    const { a } = this, { cold } = this.arena;
+    if (this.flags.areFree) {
+      a.binaryImmediate("cmp", 4, field, 0);
+      a.jumpIf(Condition.NOT_EQUAL, cold.position);
+      this.flags.restore(cold);
+      this.#callWithIp(cold, routine);
+      cold.jump(a.position);
+      return;
+    }
+    a.mov(4, RCX, field);
+    a.reserve(LONGEST_CALL);
+    const isZero = a.skipIfZero();
+    this.#callWithIp(a, routine);
+    a.landShort(isZero);
+  }
+
+  #callWithIp(a: Assembler, routine: number): void {
+    a.movImmediate(4, RBP, this.ip);
+    a.call(routine);
   }
 
   /** Counts the steps before `end` against the budget. */

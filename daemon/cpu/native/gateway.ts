@@ -53,6 +53,8 @@ export interface Gateway {
   readonly writeFlags: number;
   /** Sees to it that an x87 instruction can run, and cannot fault; else it leaves. */
   readonly attendFpu: number;
+  /** The same, but it leaves unless all exceptions are masked. */
+  readonly attendMaskedFpu: number;
   /** Works out `Field.FPU_CAREFUL` from the control word. */
   readonly noteFpuMasks: number;
 }
@@ -175,6 +177,15 @@ function emitAttendFpu(a: Assembler, leaveForFpu: number, leaveForCheck: number,
   a.jump(leaveForFpu);
 }
 
+function emitAttendMaskedFpu(a: Assembler, attendFpu: number, leaveForMasks: number): void {
+  a.call(attendFpu);
+  a.mov(4, RCX, at(Field.FPU_CAREFUL));
+  const allMasked = a.skipIfZero();
+  a.jump(leaveForMasks);
+  a.landShort(allMasked);
+  a.bare("ret");
+}
+
 /** Must be the first code: an empty entry in the tables leads to offset 0, with IP's low half in BP. */
 export function emitGateway(a: Assembler): Gateway {
   const routine = (emit: (a: Assembler) => void): number => {
@@ -193,6 +204,8 @@ export function emitGateway(a: Assembler): Gateway {
     });
   const leaveWithSavedFlags = routine(restoreFlags), leaveForCheck = leaveFor(Exit.CHECK);
   const leaveForFpu = leaveFor(Exit.FPU), noteFpuMasks = routine(emitNoteFpuMasks);
+  const attendFpu = routine(() => emitAttendFpu(a, leaveForFpu, leaveForCheck, noteFpuMasks));
+  const leaveForMasks = leaveFor(Exit.UNMASKED_FPU);
   return {
     leave,
     leaveForCheck,
@@ -202,6 +215,7 @@ export function emitGateway(a: Assembler): Gateway {
     enter: routine(emitEnter),
     readFlags: routine(emitReadFlags),
     writeFlags: routine(emitWriteFlags),
-    attendFpu: routine(() => emitAttendFpu(a, leaveForFpu, leaveForCheck, noteFpuMasks)),
+    attendFpu,
+    attendMaskedFpu: routine(() => emitAttendMaskedFpu(a, attendFpu, leaveForMasks)),
   };
 }

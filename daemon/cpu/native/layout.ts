@@ -80,8 +80,10 @@ export const Exit = {
   MISS: 2,
   /** An x87 instruction needs `FPU_IMAGE`. */
   FPU: 3,
+  /** An x87 instruction needs `Context.UNMASKED_FPU`. */
+  UNMASKED_FPU: 4,
   /** Values from here on are sites. */
-  COUNT: 4,
+  COUNT: 5,
 } as const;
 
 /** What native code knows of a segment register. `access/windows.ts` works it out. */
@@ -127,7 +129,9 @@ export const Context = {
   WRAPPING: 32,
   /** Every instruction counts against the budget. */
   PACED: 64,
-  COUNT: 128,
+  /** The program has unmasked an exception of the x87. Until then, no x87 instruction can leave one pending. */
+  UNMASKED_FPU: 128,
+  COUNT: 256,
 } as const;
 
 /** What a cached selector is known to be good for. */

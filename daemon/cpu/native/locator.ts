@@ -16,9 +16,10 @@ const SS_BASE = segmentField(Seg.SS, SegmentField.BASE) >> 2,
 
 /** Works out from the CPU's state which page of code runs next, and what its translation may assume. */
 export class Locator {
-  /** These two become `Context.PACED` and `Context.WRAPPING`. */
+  /** These become `Context.PACED`, `Context.WRAPPING` and `Context.UNMASKED_FPU`. */
   paced = false;
   wrapping = false;
+  unmaskedFpu = false;
   readonly #state: Uint32Array;
   readonly #page = { context: 0, pageStart: 0, origin: 0, end: 0, offset: 0 };
 
@@ -39,6 +40,7 @@ export class Locator {
     page.end = end | 0;
     const isProtected = (mode & Mode.PROTECTED) !== 0, isEven = (state[Reg.SP] & ~0xfffe) === 0;
     page.context = mode & SHARED_MODE_BITS | (this.paced ? Context.PACED : 0) |
+      (this.unmaskedFpu ? Context.UNMASKED_FPU : 0) |
       (isProtected ? this.wrapping ? Context.WRAPPING : 0 : isEven ? Context.EVEN_STACK : 0) |
       (this.isStackClean(origin + offset) ? Context.CLEAN_STACK : 0);
     return page;

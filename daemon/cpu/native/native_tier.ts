@@ -98,6 +98,7 @@ export class NativeTier {
     this.store.deactivate();
     this.strain.reset();
     this.#lessons.forget();
+    this.locator.unmaskedFpu = false;
   }
 
   noteWrite(address: number, length: number, byGuest: boolean): void {
@@ -155,6 +156,7 @@ export class NativeTier {
         exit = this.#state[Field.GATE >> 2];
         codeRecord = this.#state[CS_RECORD];
         if (exit === Exit.CHECK || exit === Exit.INTERPRET) return exit;
+        if (exit === Exit.UNMASKED_FPU) this.locator.unmaskedFpu = true;
         if (exit !== Exit.FPU) continue;
         if (this.#state[State.CR0 >> 2] & (Cr0.EMULATE | Cr0.TASK_SWITCHED)) return Exit.INTERPRET;
         this.fpu.lend();

@@ -4,6 +4,7 @@ import { Reg } from "../layout.ts";
 import { FlagGroup } from "../semantics/flags.ts";
 import { segmentOf } from "../semantics/operands.ts";
 import type { Row } from "../semantics/row.ts";
+import { runsOnHostFpu } from "./x87_rows.ts";
 
 const PLAIN_NAMES = new Set(
   "mov movzx movsx lea nop not push pop add or and sub xor cmp test neg inc dec shl sal shr sar j".split(" "),
@@ -15,7 +16,7 @@ export const Kind = {
   MOVE: 1,
   /** It writes all flags, and reads none. */
   SETS_FLAGS: 2,
-  /** It changes only some flags. */
+  /** It reads flags, or changes only some. */
   STEP: 3,
   BRANCH: 4,
 } as const;
@@ -40,8 +41,24 @@ function isPlain(row: Row): boolean {
   return plain;
 }
 
+/** Any of them may have to leave, as a use of memory may. */
+function x87Effects({ row, address }: Instruction): Effects {
+  const kind = row.writes !== FlagGroup.NONE
+    ? Kind.SETS_FLAGS
+    : row.reads !== FlagGroup.NONE
+    ? Kind.STEP
+    : Kind.MOVE;
+  return {
+    kind,
+    registers: row.name === "fnstsw" && !address ? 1 << Reg.AX : 0,
+    stackMove: 0,
+    usesMemory: true,
+  };
+}
+
 export function effectsOf(instruction: Instruction): Effects {
   const { row, size, address } = instruction;
+  if (runsOnHostFpu(row)) return x87Effects(instruction);
   if (!isPlain(row)) return OTHER;
   const registers = registersWritten(instruction);
   const stackMove = row.name === "push" ? -size : row.name === "pop" ? size : 0;

@@ -9,7 +9,7 @@ import type { Arena } from "./arena.ts";
 import { Emitter } from "./emitter.ts";
 import { recipeOf } from "./flag_keeper.ts";
 import { formOf } from "./forms/mod.ts";
-import { continuesRun } from "./forms/x87.ts";
+import { type FpuFacts, NO_FPU_FACTS } from "./fpu_facts.ts";
 import type { Image, Trace } from "./image.ts";
 import type { CodePage } from "./image_cache.ts";
 import { Context } from "./layout.ts";
@@ -19,23 +19,25 @@ import { goesOn, immediateStart, readTrace, type Step } from "./trace_reader.ts"
 /** The size of a far pointer's segment, which is as good as always relocated, and so is never built in. */
 const SELECTOR_SIZE = 2;
 
-const LONGEST_LOOP = 24;
+const LONGEST_LOOP = 24, LONGEST_FPU_LOOP = 48;
 
 interface Loop {
   /** That of the jump back. */
   readonly site: number;
   readonly steps: readonly Step[];
+  /** Those at the jump. */
+  readonly fpu: FpuFacts;
 }
 
-/** The steps of a short loop whose first checks would gain from knowing the flags of its last comparison. */
-function loopEndingAt(steps: readonly Step[], last: number, start: number): Step[] | undefined {
+/** The steps of a short loop that would gain from knowing how its last turn has left the flags or the FPU. */
+function loopEndingAt({ steps, index: last, fpu }: Emitter, start: number): Step[] | undefined {
   if (last === 0 || start >= steps[last].offset || steps[last].effects.kind !== Kind.BRANCH) return undefined;
   const first = steps.findIndex(({ offset }) => offset === start);
-  if (first < 0 || last - first > LONGEST_LOOP || !recipeOf(steps[last - 1])) return undefined;
+  if (first < 0 || last - first > (fpu.isReady ? LONGEST_FPU_LOOP : LONGEST_LOOP)) return undefined;
   const body = steps.slice(first, last + 1);
+  if (body.some(({ effects }) => effects.kind === Kind.OTHER)) return undefined;
   const firstCheck = body.find(({ effects }) => effects.usesMemory || effects.kind !== Kind.MOVE)!.effects;
-  if (!firstCheck.usesMemory || body.some(({ effects }) => effects.kind === Kind.OTHER)) return undefined;
-  return body;
+  return fpu.isReady || (firstCheck.usesMemory && recipeOf(steps[last - 1])) ? body : undefined;
 }
 
 export class Translator {
@@ -51,7 +53,7 @@ export class Translator {
     if (steps.length === 0) return undefined;
     e.jumps = [];
     const loops = this.#emitSteps(image, steps);
-    for (const { site, steps } of loops) this.#emitLoop(image, site, steps);
+    for (const loop of loops) this.#emitLoop(image, loop);
     for (const step of steps) this.#noteBytes(image, page.origin, step);
     this.#link();
     const trace = { start: page.offset, end: steps[steps.length - 1].next, codeStart, codeEnd: e.a.position };
@@ -65,21 +67,20 @@ export class Translator {
     for (let index = 0; index < steps.length; index++) {
       const jumps = e.jumps.length, entry = this.#emitStep(index);
       if (entry) image.entries[e.step.offset] = entry;
-      const body = entry || e.jumps.length === jumps
-        ? undefined
-        : loopEndingAt(steps, index, e.jumps[jumps + 1]);
-      if (body) loops.push({ site: e.jumps.splice(jumps)[0], steps: body });
+      const body = entry || e.jumps.length === jumps ? undefined : loopEndingAt(e, e.jumps[jumps + 1]);
+      if (body) loops.push({ site: e.jumps.splice(jumps)[0], steps: body, fpu: e.fpu });
     }
     this.#goOn();
     return loops;
   }
 
   /** A second copy of a loop, for its turns after the first. It starts with flags that it knows how to make. */
-  #emitLoop(image: Image, site: number, steps: readonly Step[]): void {
+  #emitLoop(image: Image, { site, steps, fpu }: Loop): void {
     const e = this.#e, start = e.a.position;
     for (const step of steps) step.isTarget = false;
     e.a.land(site);
     e.begin(image, steps);
+    e.fpu = fpu;
     e.flags.begin(recipeOf(steps[steps.length - 2]));
     for (let index = 0; index < steps.length; index++) this.#emitStep(index);
     e.a.land(e.jumps.splice(-2)[0], start);
@@ -92,10 +93,11 @@ export class Translator {
     e.select(index);
     const { step } = e, { row } = step.instruction;
     if (step.isTarget) e.proofs.clear();
+    if (step.isTarget || step.effects.kind === Kind.OTHER) e.fpu = NO_FPU_FACTS;
     const needsFlags = e.flags.beforeStep(e.a, e.steps, index);
     if (paced && step.isTarget) e.charge(index);
     const isEntry = !needsFlags && e.proofs.isEmpty && e.polledStep !== step &&
-      !mendsStackPointer(e, index) && !continuesRun(e, index);
+      !mendsStackPointer(e, index) && e.fpu === NO_FPU_FACTS;
     const start = e.a.position;
     if (paced && row.flow !== "next") e.charge(index + 1);
     formOf(row)(e);

@@ -2,6 +2,7 @@
 import { segmentOf } from "../../semantics/operands.ts";
 import type { Row } from "../../semantics/row.ts";
 import type { Form } from "../emitter.ts";
+import { runsOnHostFpu } from "../x87_rows.ts";
 import { loadAccessRights } from "./access_rights.ts";
 import { scanBits, testBit } from "./bits.ts";
 import { copyOf, plainCopyOf } from "./copies.ts";
@@ -14,7 +15,7 @@ import { loadPointer, segmentForm } from "./segments.ts";
 import { doubleShift, shift } from "./shifts.ts";
 import { enter, leave, popAll, popOperand, pushAll, pushOperand } from "./stack.ts";
 import { stringForm } from "./strings.ts";
-import { isX87, x87Form } from "./x87.ts";
+import { x87Form } from "./x87.ts";
 
 const always = (form: Form) => (): Form => form;
 
@@ -64,7 +65,7 @@ const interpreted: Form = (e) => e.interpret();
 const forms = new Map<Row, Form>();
 
 function makeForm(row: Row): Form {
-  if (isX87(row)) return row.interpreted ? interpreted : x87Form(row);
+  if (runsOnHostFpu(row)) return x87Form(row);
   const segment = Math.max(-1, ...row.operands.map(segmentOf));
   return segment >= 0 ? segmentForm(row, segment) : MAKERS.get(row.name)?.(row) ?? interpreted;
 }
