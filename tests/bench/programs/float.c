@@ -100,7 +100,12 @@ static void put(char *text, int length) {
   int ax = 0x4000;
   __asm__ volatile("int $0x21" : "+a"(ax) : "b"(1), "c"(length), "d"(text) : "memory", "cc");
 }
-__asm__(".section .start,\"ax\"\n movzwl %sp,%esp\n fninit\n calll main\n movb $0x4c,%ah\n int $0x21\n .text");
+/* With -DUNMASKED, the control word is the one that Microsoft's run-time sets. */
+__asm__(".section .start,\"ax\"\n movzwl %sp,%esp\n fninit\n"
+#ifdef UNMASKED
+        "pushl $0x1332\n fldcw (%esp)\n"
+#endif
+        "calll main\n movb $0x4c,%ah\n int $0x21\n .text");
 #else
 #include <unistd.h>
 #define put(text, length) write(1, text, length)
