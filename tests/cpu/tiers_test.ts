@@ -53,6 +53,38 @@ Deno.test("an opcode that is patched again and again is not translated each time
   assert.ok(patches < 5, `${patches} patches`);
 });
 
+Deno.test("code that each run patches once, as x87 emulators do, is joined and stays native", NATIVE, () => {
+  work.assemble(
+    "fixups.com",
+    `mov ax, 2539h
+      mov dx, mend
+      int 21h
+      mov cx, 900
+      jmp again
+    align 64
+    again:
+    %rep 4
+      int 39h
+      times 10 mov di, 1
+    %endrep
+      dec cx
+      jnz again
+      mov ax, bx
+      mov ah, 4Ch
+      int 21h
+    mend: pop si
+      sub si, 2
+      mov word [si], 4390h ; nop, inc bx
+      push si
+      iret`,
+  );
+  work.write("thrice.bat", "@for %%i in (1 2 3) do fixups\r\n");
+  const { status, stderr } = work.dos(["--no-daemon", "--trace", "jit", "thrice.bat"]);
+  assert.equal(status, 900 * 4 % 256);
+  assert.match(stderr, /:0140 translated 96 bytes/);
+  assert.doesNotMatch(stderr, /WebAssembly/);
+});
+
 Deno.test("a host that forbids executable memory gets WebAssembly, and the doctor says so", NATIVE, () => {
   work.write(
     "forbid.c",

@@ -196,8 +196,9 @@ function checkStore(e: Emitter, address: Address, bytes: number): Address {
     a.lea(8, RBP, address);
     address = new Address(RBP);
   }
-  for (let done = 0; done < bytes; done += 4) {
-    const width = Math.min(bytes - done, 4) as Width, marks = address.plus(STORE_MAP - GUEST + done);
+  for (let done = 0, width: Width; done < bytes; done += width) {
+    width = (e.flags.areFree && bytes - done >= 8 ? 8 : Math.min(bytes - done, 4)) as Width;
+    const marks = address.plus(STORE_MAP - GUEST + done);
     if (e.flags.areFree) {
       a.binaryImmediate("cmp", width, marks, 0);
       e.leaveIf(Condition.NOT_EQUAL);

@@ -6,7 +6,7 @@ import type { CodeObserver } from "../observer.ts";
 import type { Runtime } from "../runtime.ts";
 import { Arena } from "./arena.ts";
 import { CleanStacks } from "./clean_stacks.ts";
-import { type Trace } from "./image.ts";
+import type { Image, Trace } from "./image.ts";
 import { type CodePage, ImageCache } from "./image_cache.ts";
 import { CODE, CODE_SIZE, Context, TABLES, TABLES_END, WRITABLE_CODE } from "./layout.ts";
 import { type Placement, Placements } from "./placements.ts";
@@ -33,6 +33,8 @@ export class CodeStore {
   readonly #translator: Translator;
   /** The images that were last written to, with the offsets: they count as changed even if the values are not. */
   #patches: { readonly placement: Placement; readonly offsets: number[] }[] = [];
+  /** All that the present program has patched. */
+  readonly #patched = new Set<Image>();
 
   constructor(readonly buffer: ArrayBuffer, runtime: Runtime) {
     this.#code = new Uint8Array(buffer, WRITABLE_CODE, CODE_SIZE);
@@ -61,6 +63,8 @@ export class CodeStore {
     this.placements.clear();
     this.selectors.clear();
     this.#patches = [];
+    for (const image of this.#patched) image.restless.clear();
+    this.#patched.clear();
   }
 
   /** Forgets everything. */
@@ -107,6 +111,7 @@ export class CodeStore {
     );
     if (patch) {
       patch.placement.image.patch(patch.offsets);
+      this.#patched.add(patch.placement.image);
       this.#patches = this.#patches.filter((other) => other !== patch);
     }
     const placement = this.placements.add(page);

@@ -61,7 +61,7 @@ export interface Gateway {
 
 const CALLEE_SAVED = [RBX, RBP, R12, R13, R14, R15];
 const FNSAVE = opcode("fnsave M"), FRSTOR = opcode("frstor M");
-const FNSTSW = opcode("fnstsw Ew"), FNSTCW = opcode("fnstcw Ew");
+const FNSTSW_AX = opcode("fnstsw"), FNSTCW = opcode("fnstcw Ew");
 const OVERFLOW_BIT = Math.log2(Flag.OVERFLOW), DIRECTION_BIT = Math.log2(Flag.DIRECTION);
 
 function emitLeave(a: Assembler): void {
@@ -158,8 +158,10 @@ function emitNoteFpuMasks(a: Assembler): void {
 function emitAttendFpu(a: Assembler, leaveForFpu: number, leaveForCheck: number, noteMasks: number): void {
   a.mov(4, RCX, at(Field.FPU_LOADED));
   const absent = a.skipIfZero(), check = a.position;
-  a.emit(FNSTSW, 4, 0, at(Field.SPILL));
-  a.movsx(RCX, 1, at(Field.SPILL));
+  a.mov(4, RCX, RAX);
+  a.emit(FNSTSW_AX, 4, 0, RAX);
+  a.exchange(RAX, RCX);
+  a.movsx(RCX, 1, RCX);
   a.movzx(RCX, 1, CH);
   const nonePending = a.skipIfZero();
   a.jump(leaveForCheck);

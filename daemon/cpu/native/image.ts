@@ -27,6 +27,8 @@ export class Image {
   markedBytes = 0;
   /** The offsets of the bytes that have been seen to change. */
   readonly changed = new Set<number>();
+  /** Those of them that have not been run since, and so may be data. */
+  readonly untried = new Set<number>();
   readonly restless = new RestlessBytes();
   inUse = false;
   /** In the order of their code. */
@@ -97,23 +99,31 @@ export class Image {
 
   /** As `discard`, for bytes that the program has written to. */
   patch(offsets: readonly number[]): void {
-    for (const offset of offsets) if (this.changed.has(offset)) this.restless.notePatch(offset);
+    for (const offset of offsets) this.restless.notePatch(offset);
     this.discard(offsets);
   }
 
   /** Drops the translations that were made from any of these bytes, which are in rising order. */
   discard(offsets: readonly number[]): void {
-    const dead: Trace[] = [];
-    this.#traces = this.#traces.filter((trace) => {
-      const isHit = hasBetween(offsets, trace.start, trace.end);
-      if (isHit) dead.push(trace);
-      return !isHit;
-    });
     for (const offset of offsets) {
       if (this.marks[offset] !== 0) this.markedBytes--;
       this.marks[offset] = 0;
       this.changed.add(offset);
+      this.untried.add(offset);
     }
+    this.#drop((trace) => hasBetween(offsets, trace.start, trace.end));
+  }
+
+  /** Says that untried bytes are about to run. The trace that had to end before them will be made again, longer. */
+  tryOut(start: number, end: number): void {
+    for (let offset = start; this.untried.delete(offset) || offset + 1 < end; offset++);
+    this.#drop((trace) => trace.end === start);
+  }
+
+  #drop(isDead: (trace: Trace) => boolean): void {
+    const { dead, alive = [] } = Object.groupBy(this.#traces, (trace) => isDead(trace) ? "dead" : "alive");
+    if (!dead) return;
+    this.#traces = alive;
     for (const { start, end, codeStart, codeEnd } of dead) {
       for (let offset = start; offset < end; offset++) {
         const entry = this.entries[offset];

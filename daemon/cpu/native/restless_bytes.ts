@@ -6,9 +6,15 @@ const MOST_TURNS = 1_000_000;
 export class RestlessBytes {
   readonly #waits = new Map<number, { readonly turns: number; left: number }>();
 
+  /** The first patch is free: compilers' run-times turn each INT of their x87 emulator into its instruction. */
   notePatch(offset: number): void {
-    const last = this.#waits.get(offset), turns = last ? Math.min(2 * last.turns, MOST_TURNS) : FEWEST_TURNS;
+    const last = this.#waits.get(offset)?.turns;
+    const turns = last === undefined ? 0 : Math.min(Math.max(2 * last, FEWEST_TURNS), MOST_TURNS);
     this.#waits.set(offset, { turns, left: turns });
+  }
+
+  clear(): void {
+    this.#waits.clear();
   }
 
   /** Whether an instruction is better left untranslated for now. `isDue` says that it is about to run. */

@@ -39,8 +39,8 @@ export function immediateStart(offset: number, instruction: Instruction): number
   return offset + instruction.headLength + (instruction.address?.displacementSize ?? 0);
 }
 
-function hasChanged({ changed }: Image, start: number, end: number): boolean {
-  for (let offset = start; offset < end && changed.size > 0; offset++) if (changed.has(offset)) return true;
+function hasAny(offsets: ReadonlySet<number>, start: number, end: number): boolean {
+  for (let offset = start; offset < end && offsets.size > 0; offset++) if (offsets.has(offset)) return true;
   return false;
 }
 
@@ -51,8 +51,9 @@ function stepAt(image: Image, offset: number, instruction: Instruction): Step {
     effects: effectsOf(instruction),
     offset,
     next,
-    variedDisplacement: hasChanged(image, offset + instruction.headLength, immediates),
-    variedImmediate: hasChanged(image, immediates, next) && TAKE_VARIED_IMMEDIATES.has(instruction.row.name),
+    variedDisplacement: hasAny(image.changed, offset + instruction.headLength, immediates),
+    variedImmediate: hasAny(image.changed, immediates, next) &&
+      TAKE_VARIED_IMMEDIATES.has(instruction.row.name),
     liveFlags: FlagGroup.ALL,
     isTarget: false,
   };
@@ -77,9 +78,11 @@ export function readTrace(memory: Uint8Array, page: CodePage, image: Image): Ste
     if (image.entries[offset] !== 0 && !followsCall) break;
     const instruction = decode(memory, page.origin + offset, code32);
     if (!instruction || offset + instruction.length > page.end) break;
-    // What has been written to may be data, unless it is known to run.
-    if (steps.length > 0 && hasChanged(image, offset, offset + instruction.headLength)) break;
     if (image.restless.holdBack(offset, offset + instruction.length, steps.length === 0)) break;
+    if (hasAny(image.untried, offset, offset + instruction.headLength)) {
+      if (steps.length > 0) break;
+      image.tryOut(offset, offset + instruction.headLength);
+    }
     const { row } = instruction;
     steps.push(stepAt(image, offset, instruction));
     if (row.flow === "branch" || row.flow === "jump") {
