@@ -146,9 +146,12 @@ function removeClient(server: DpmiServer, client: Client): void {
   state.clients.splice(state.clients.indexOf(client), 1);
 }
 
-/** A program has ended: its clients give back all that they had, unless it stays resident. */
+/**
+ * A program has ended: its clients give back all that they had, unless it stays resident.
+ * A resident one can end again, which is how Borland's RTM unloads itself.
+ */
 export function endClients(server: DpmiServer, psp: number, stayResident: boolean): void {
-  const ended = server.state.clients.filter((client) => client.psp === psp && !client.resident);
+  const ended = server.state.clients.filter((client) => client.psp === psp);
   if (ended.length === 0) return;
   for (const client of ended.reverse()) {
     server.abandonCalls(client);

@@ -51,7 +51,7 @@ class Lifetime {
     else this.machine.crash("a call to the DPMI server after its last client has ended");
   }
 
-  onProgramEnd(psp: number, staysResident: boolean): void {
+  onProcessEnd(psp: number, staysResident: boolean): void {
     const index = this.programs.findLastIndex((program) => program.psp === psp);
     if (index >= 0) this.programs.length = index;
     if (!this.#server) return;
@@ -104,7 +104,7 @@ const dpmi: Part = {
     machine.on("boot", () => machine.memory.write(linear(DPMI_ROM_SEGMENT), readRom("dpmi")));
     machine.on("start", () => lifetime.resumeResidents());
     machine.on("programStart", (program) => lifetime.programs.push(program));
-    machine.on("programEnd", (program, staysResident) => lifetime.onProgramEnd(program.psp, staysResident));
+    machine.on("processEnd", (psp, staysResident) => lifetime.onProcessEnd(psp, staysResident));
     machine.hookInterrupt(Vector.MULTIPLEX, () => installationCheck(machine));
     machine.hookBop(Bop.DPMI, () => lifetime.onStub());
     watchForVcpi(machine, () => lifetime.everStarted);

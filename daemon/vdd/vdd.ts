@@ -58,6 +58,8 @@ export interface VdmEvents {
   /** A program is in memory, `size` bytes from `address`, and has not run yet. */
   programStart(program: Program, image: { address: number; size: number }): void;
   programEnd(program: Program, staysResident: boolean): void;
+  /** As `programEnd`, but for any PSP: also one that a program has made itself, or a resident that unloads. */
+  processEnd(psp: number, staysResident: boolean): void;
   /** The machine is about to sleep: the time to flush output. */
   wait(): void;
   /** The request is over, in whatever way; the guest can no longer be called. Release host resources. */

@@ -147,6 +147,32 @@ Deno.test("a resident client serves later commands of its session", () => {
   deepEqual({ stdout, stderr }, { stdout: "1\n2\n", stderr: "" });
 });
 
+Deno.test("a resident client that is unloaded by ending its PSP can be loaded there again", () => {
+  const workspace = new Workspace();
+  const stay = `mov es, [psp_selector]
+    lar ax, [es:2Ch]
+    require z
+    mov bl, 61h
+    mov cx, [real_segment]
+    dpmi 0201h
+    mov dx, 800h
+    dos 3100h`;
+  const unload = `mov ax, 3561h
+      int 21h
+      mov word [es:0Ah], ended
+      mov [es:0Ch], cs
+      mov [es:16h], cs
+      mov bx, es
+      mov ah, 50h
+      int 21h
+    ended: mov ax, 4C00h
+      int 21h`;
+  workspace.assemble("tsr.com", client(16, stay));
+  workspace.assemble("unload.com", unload);
+  workspace.write("twice.bat", "@tsr\r\n@unload\r\n@tsr\r\n");
+  deepEqual(run(workspace, "twice.bat"), { status: 0, stdout: "", stderr: "" });
+});
+
 Deno.test("raw switches into a resident client nest, from real mode and from under another client", () => {
   const workspace = new Workspace(), ask = "int 60h\nmov ah, 4Ch\nint 21h";
   workspace.assemble("real.com", ask);

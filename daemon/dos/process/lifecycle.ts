@@ -58,6 +58,7 @@ export function terminate(kernel: Kernel, ending: number, errorlevel: number, ke
   const parent = psp.parent === segment && birth?.terminateAddress === target ? birth.parent : psp.parent;
   const staysResident = ending === Ending.RESIDENT;
   if (parent !== segment) {
+    machine.emit("processEnd", segment, staysResident);
     if (birth?.path !== undefined) {
       machine.emit("programEnd", { path: birth.path, psp: segment }, staysResident);
     }

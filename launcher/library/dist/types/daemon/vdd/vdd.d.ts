@@ -55,6 +55,8 @@ export interface VdmEvents {
         size: number;
     }): void;
     programEnd(program: Program, staysResident: boolean): void;
+    /** As `programEnd`, but for any PSP: also one that a program has made itself, or a resident that unloads. */
+    processEnd(psp: number, staysResident: boolean): void;
     /** The machine is about to sleep: the time to flush output. */
     wait(): void;
     /** The request is over, in whatever way; the guest can no longer be called. Release host resources. */
