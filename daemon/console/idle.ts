@@ -1,6 +1,7 @@
 import { stateDigest } from "../guest/state_digest.ts";
 import type { Machine } from "../machine/machine.ts";
 import type { Doze } from "./doze.ts";
+import { SpinWatch } from "./spin_watch.ts";
 
 /** How many polls make a round. The program is looked at once a round, and a waiting one then sleeps. */
 const POLLS_PER_ROUND = { running: 11, waiting: 4 } as const;
@@ -31,6 +32,7 @@ const ROUNDS_PER_CHECK = 12;
  * A program waits if its polls are close together, it reads and writes nothing, and its state comes round again.
  */
 export class IdleDetector {
+  readonly spins: SpinWatch;
   #polls = 0;
   #pollsSinceMouse = Infinity;
   /** When the present run of polls began, and when the program was found to be waiting. */
@@ -49,7 +51,9 @@ export class IdleDetector {
     readonly machine: Machine,
     readonly progress: () => number,
     readonly doze: Doze,
-  ) {}
+  ) {
+    this.spins = new SpinWatch(machine, progress);
+  }
 
   /** For how long the program has done nothing but wait. */
   get waitingMs(): number {

@@ -80,6 +80,8 @@ export interface Processor {
   pop(size?: 2 | 4): number;
   /** Real mode only: pushes FLAGS, CS and IP and goes through the vector table. */
   interrupt(vector: number): void;
+  /** Whether the interrupt controller holds a request. */
+  readonly interruptLine: boolean;
   saveContext(): CpuContext;
   restoreContext(context: CpuContext): void;
   /** Says that a loader has relocated this word, so that compiled code serves any load address. */

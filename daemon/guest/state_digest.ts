@@ -12,6 +12,10 @@ function hashSegment({ memory: { bytes } }: Vdm, base: number): number {
   return hash;
 }
 
+function mix(digest: number, value: number): number {
+  return Math.imul(digest, 31) + value | 0;
+}
+
 /**
  * A hash of the registers other than AX, and of the data and stack segments. Nearly any work changes it, so
  * a loop in which it comes round again is only waiting.
@@ -19,9 +23,13 @@ function hashSegment({ memory: { bytes } }: Vdm, base: number): number {
 export function stateDigest(vdm: Vdm): number {
   const { regs } = vdm, data = regs.linear("ds", 0);
   const stack = regs.linear("ss", vdm.cpuMode === "protected32" ? regs.esp - regs.sp : 0);
-  let digest = hashSegment(vdm, data) ^ (stack === data ? 0 : hashSegment(vdm, stack) * 3);
-  for (const value of [regs.ebx, regs.ecx, regs.edx, regs.esi, regs.edi, regs.ebp]) {
-    digest = Math.imul(digest, 31) + value | 0;
-  }
-  return digest;
+  const digest = hashSegment(vdm, data) ^ (stack === data ? 0 : hashSegment(vdm, stack) * 3);
+  return [regs.ebx, regs.ecx, regs.edx, regs.esi, regs.edi, regs.ebp].reduce(mix, digest);
+}
+
+/** The same with AX, the place in the code, and the code and extra segments: for a look at any moment. */
+export function wholeStateDigest(vdm: Vdm): number {
+  const { regs } = vdm,
+    segments = (["cs", "es"] as const).map((name) => hashSegment(vdm, regs.linear(name, 0)));
+  return [regs.eax, regs.esp, regs.cs, regs.eip, ...segments].reduce(mix, stateDigest(vdm));
 }

@@ -40,6 +40,8 @@ export interface Machine extends Vdm {
   readonly callDepth: number;
   /** Roughly how many instructions this request has run. */
   readonly instructions: number;
+  /** How many BOPs and port accesses it has made. */
+  readonly hostCalls: number;
   /** A limit in millions of instructions a second; it starts as `--speed`. */
   speedMips: number | undefined;
   setProtectedModeServer(host: ProtectedModeServer | undefined): void;

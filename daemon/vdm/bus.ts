@@ -65,16 +65,19 @@ export class DeviceBus implements Bus {
       this.cpu.setHookedMemory([...list], list.length === 1 && !this.trace ? list[0].hook.direct : undefined);
     },
   );
+  portAccesses = 0;
 
   constructor(readonly cpu: Cpu, readonly trace: ((line: string) => void) | undefined) {}
 
   readPort(port: number, size: AccessSize): number {
+    this.portAccesses++;
     const value = this.#readPort(port, size);
     this.trace?.(`in ${hex(port, 4)} = ${hex(value >>> 0, size * 2)}${this.#ownerOf(port)}`);
     return value;
   }
 
   writePort(port: number, size: AccessSize, value: number): void {
+    this.portAccesses++;
     this.trace?.(`out ${hex(port, 4)}, ${hex(value, size * 2)}${this.#ownerOf(port)}`);
     this.#writePort(port, size, value);
   }

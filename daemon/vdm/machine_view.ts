@@ -55,6 +55,9 @@ export class MachineView implements Machine {
   get instructions(): number {
     return this.#core.scheduler.instructions;
   }
+  get hostCalls(): number {
+    return this.#core.guest.bopCount + this.#core.bus.portAccesses;
+  }
   get speedMips(): number | undefined {
     return this.#core.scheduler.speedMips;
   }

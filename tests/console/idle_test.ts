@@ -73,3 +73,40 @@ Deno.test("a program sleeps while it waits, but not while it prints or computes 
   assert.equal(shareAsleep(200, count), 0, "an interpreter that polls at each statement");
   assert.equal(shareAsleep(100_000, () => {}), 0, "long work in registers");
 });
+
+/** A program that does `turn` over and over, and `poll` once in each of so many ticks. */
+function assembleSparsePoller(turn: string, poll: string, ticks: number): void {
+  workspace.assemble(
+    "sparse.com",
+    `%include "console.inc"
+          push 40h
+          pop fs
+          mov bp, ${ticks}
+    tick: mov si, [fs:6Ch]
+    spin: ${turn}
+          cmp si, [fs:6Ch]
+          je spin
+          ${poll}
+          dec bp
+          jnz tick
+          exit`,
+  );
+}
+
+function firstMessageOf(program: string): string {
+  return workspace.sh(`rm -f err; mkfifo err; dos --timeout 60 ${program} </dev/null 2>err &
+    head -n 1 err; kill $!`).stdout;
+}
+
+Deno.test("a program that spins between its polls is found to wait, and one that works there is not", () => {
+  assembleSparsePoller("nop", "call_int 16h, 100h", 2000);
+  assert.match(firstMessageOf("sparse.com"), /^dos: the program may be waiting for a key/);
+  assembleSparsePoller("inc dword [1000h]", "call_int 16h, 100h", 70);
+  const { status, stderr } = workspace.dos(["sparse.com"]);
+  assert.deepEqual({ status, stderr }, { status: 0, stderr: "" });
+});
+
+Deno.test("a program that keeps polling an input that has ended is not left to hang in silence", () => {
+  workspace.assemble("status.com", "again: mov ah, 0Bh\n int 21h\n jmp again");
+  assert.match(firstMessageOf("status.com"), /^dos: the program may be waiting for a key/);
+});

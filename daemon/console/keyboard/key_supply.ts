@@ -28,6 +28,8 @@ export interface KeySupplyOwner {
 const CTRL_Z = 0x2c1a;
 const ENDED =
   "the program waits for a key, but its input has ended; give it more, use --keys, or run it in a terminal";
+const MAY_WAIT =
+  "the program may be waiting for a key, but its input has ended; if so, give it more, or use --keys";
 /** How long a program may do nothing but poll after the end of its input, before each of the two answers. */
 const POLLING_PATIENCE_MS = 3000;
 const WATCH_MS = 1000;
@@ -46,6 +48,7 @@ export class KeySupply implements KeyboardContext, TypistOwner {
   hasEnded = false;
   #typist?: Typist;
   #afterReturn = false;
+  #warnsFrom = 0;
 
   constructor(readonly owner: KeySupplyOwner) {
     this.machine = owner.machine;
@@ -119,10 +122,19 @@ export class KeySupply implements KeyboardContext, TypistOwner {
   polledInVain(): void {
     const { idle } = this.owner;
     idle.polled();
+    idle.spins.polled();
     const { waitingMs } = idle;
     if (waitingMs > 0) this.owner.listen(waitingMs > WATCH_MS);
-    if (waitingMs < POLLING_PATIENCE_MS || !this.#usesStream || this.runsUntilTimeOut) return;
-    if (this.buffer.isEmpty && this.#peekStream() === -1) this.#reportEnd();
+    if (Math.max(waitingMs, idle.spins.spinningMs) < POLLING_PATIENCE_MS || !this.#isStarved) return;
+    if (waitingMs >= POLLING_PATIENCE_MS && this.buffer.isEmpty) return this.#reportEnd();
+    // A spin, or polls that pass the Ctrl-Z over, may as well be a pause that will end by itself.
+    if (this.machine.now() < this.#warnsFrom) return;
+    this.#warnsFrom = Infinity;
+    this.machine.warn(MAY_WAIT);
+  }
+
+  get #isStarved(): boolean {
+    return this.#usesStream && !this.runsUntilTimeOut && this.#peekStream() === -1;
   }
 
   /** Keys that were typed ahead on a terminal come after the first poll, which the typist must know of. */
@@ -143,6 +155,7 @@ export class KeySupply implements KeyboardContext, TypistOwner {
   #reportEnd(): void {
     if (this.hasEnded) this.machine.fail(ENDED);
     this.hasEnded = true;
+    this.#warnsFrom = Math.max(this.#warnsFrom, this.machine.now() + POLLING_PATIENCE_MS);
     this.buffer.add(CTRL_Z);
   }
 
