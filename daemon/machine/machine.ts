@@ -40,10 +40,11 @@ export interface Machine extends Vdm {
   readonly callDepth: number;
   /** Roughly how many instructions this request has run. */
   readonly instructions: number;
-  /** How many BOPs and port accesses it has made. */
-  readonly hostCalls: number;
+  /** How often it has read or written a port. */
+  readonly portAccesses: number;
   /** A limit in millions of instructions a second; it starts as `--speed`. */
   speedMips: number | undefined;
+  readonly hasProtectedModeServer: boolean;
   setProtectedModeServer(host: ProtectedModeServer | undefined): void;
   emit<E extends keyof VdmEvents>(event: E, ...args: Parameters<VdmEvents[E]>): void;
   /** Gives a turn to timers, watches, signals and the time-out: for long work that runs no guest code. */

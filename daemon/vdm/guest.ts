@@ -46,7 +46,7 @@ export class Guest {
   readonly #cpu: Cpu;
   readonly #bops = new Map<number, Hook>();
   readonly #interrupts: (Hook | undefined)[] = new Array(256);
-  bopCount = 0;
+  #bopCount = 0;
 
   constructor(readonly around: Surroundings) {
     this.#cpu = around.cpu;
@@ -173,7 +173,7 @@ export class Guest {
     if (code === Bop.RETURN) return this.#serveReturn();
     if (code === Bop.INTERRUPT && !cpu.protectedMode) this.#serveInterrupt();
     else this.#runHook(this.#bops.get(code) ?? this.crash("invalid opcode", -BOP_LENGTH));
-    if (++this.bopCount % BOPS_PER_POLL === 0) this.around.scheduler.poll();
+    if (++this.#bopCount % BOPS_PER_POLL === 0) this.around.scheduler.poll();
     return false;
   }
 

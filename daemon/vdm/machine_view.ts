@@ -55,8 +55,11 @@ export class MachineView implements Machine {
   get instructions(): number {
     return this.#core.scheduler.instructions;
   }
-  get hostCalls(): number {
-    return this.#core.guest.bopCount + this.#core.bus.portAccesses;
+  get portAccesses(): number {
+    return this.#core.bus.portAccesses;
+  }
+  get hasProtectedModeServer(): boolean {
+    return this.#core.guest.protectedModeServer !== undefined;
   }
   get speedMips(): number | undefined {
     return this.#core.scheduler.speedMips;

@@ -101,7 +101,7 @@ function firstMessageOf(program: string): string {
 Deno.test("a program that spins between its polls is found to wait, and one that works there is not", () => {
   assembleSparsePoller("nop", "call_int 16h, 100h", 2000);
   assert.match(firstMessageOf("sparse.com"), /^dos: the program may be waiting for a key/);
-  assembleSparsePoller("inc dword [1000h]", "call_int 16h, 100h", 70);
+  assembleSparsePoller("inc dword [1000h]", "call_int 16h, 100h", 90);
   const { status, stderr } = workspace.dos(["sparse.com"]);
   assert.deepEqual({ status, stderr }, { status: 0, stderr: "" });
 });

@@ -122,9 +122,9 @@ export class KeySupply implements KeyboardContext, TypistOwner {
   polledInVain(): void {
     const { idle } = this.owner;
     idle.polled();
-    idle.spins.polled();
     const { waitingMs } = idle;
     if (waitingMs > 0) this.owner.listen(waitingMs > WATCH_MS);
+    else idle.spins.polled();
     if (Math.max(waitingMs, idle.spins.spinningMs) < POLLING_PATIENCE_MS || !this.#isStarved) return;
     if (waitingMs >= POLLING_PATIENCE_MS && this.buffer.isEmpty) return this.#reportEnd();
     // A spin, or polls that pass the Ctrl-Z over, may as well be a pause that will end by itself.
