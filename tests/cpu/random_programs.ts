@@ -21,6 +21,12 @@ const X87 = ROWS.filter(isX87),
 const PLAIN = INTEGER.filter((row) =>
   /^(mov|movzx|lea|push|pop|add|sub|cmp|test|and|inc|dec|j|call|ret)$/.test(row.name)
 );
+/** Knowledge is carried across x87 instructions too, and these few end some of it. */
+const X87_AMONG_PLAIN = [
+  ...X87,
+  ...PLAIN,
+  ...new Array(12).fill(X87.filter((row) => /^(fnstsw|fldcw|wait|fcomi)$/.test(row.name))).flat(),
+];
 const BY_NAME = [...Map.groupBy(INTEGER, (row) => row.name).values()];
 const REGISTERS = ["eax", "ecx", "edx", "ebx", "esp", "ebp", "esi", "edi"] as const;
 const SEGMENT_PREFIXES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65];
@@ -45,7 +51,10 @@ export class RandomProgram {
     this.code32 = !this.real && random.below(2) === 0;
     // The last of these runs over the end of a segment, or of a page of 32-bit code.
     this.start = random.pick([0, 0x100, 0x100, 0x7f80, 0xffc0]);
-    this.#generate(4 + random.below(28), random.pick([X87, PLAIN, PLAIN, undefined, undefined]));
+    this.#generate(
+      4 + random.below(28),
+      random.pick([X87, X87_AMONG_PLAIN, PLAIN, PLAIN, undefined, undefined]),
+    );
   }
 
   #selector(): number {
