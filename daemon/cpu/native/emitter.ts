@@ -121,7 +121,7 @@ export class Emitter {
     this.exits.add(ip, 4);
   }
 
-  /** Seldom calls a routine of the gateway that may leave, and so takes the guest's IP in EBP. */
+  /** The routine is one of the gateway's that may leave, and so gets the guest's IP in EBP. */
   callUnlessZero(field: Address, routine: number): void {
     const { a } = this, { cold } = this.arena;
     if (this.flags.areFree) {

@@ -116,7 +116,8 @@ export class Image {
 
   /** Says that untried bytes are about to run. The trace that had to end before them will be made again, longer. */
   tryOut(start: number, end: number): void {
-    for (let offset = start; this.untried.delete(offset) || offset + 1 < end; offset++);
+    // One patch may have made two instructions, such as WAIT and its successor.
+    for (let offset = start; offset < end || this.untried.has(offset); offset++) this.untried.delete(offset);
     this.#drop((trace) => trace.end === start);
   }
 
