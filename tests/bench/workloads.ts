@@ -64,19 +64,17 @@ export function* floatingPoint(bench: Bench): Generator<Figure> {
   bench.sh(`gcc -O2 -w -o float '${PROGRAMS}float.c' -lm &&
     echo 'SECTIONS { . = 0x100; .all : { *(.start) *(.text*) *(.*data*) *(.bss*) } /DISCARD/ : { *(*) } }' > float.ld`);
   const expected = bench.sh("./float");
-  const builds = [
-    { flags: "", modes: ["fast", "exact"], remark: "" },
-    { flags: "-DUNMASKED", modes: ["exact"], remark: ", exceptions unmasked" },
-  ];
-  for (const { flags, modes, remark } of builds) {
+  const buildAndTimeDosbox = (flags: string): number => {
     bench.sh(
       `gcc -m16 ${FREESTANDING} -mfpmath=387 -DREAL_MODE_386 ${flags} -c -o float.o '${PROGRAMS}float.c' &&
       ld -m elf_i386 -T float.ld --oformat binary -o float.com float.o`,
     );
-    const dosbox = bench.timeDosbox("float.com", expected);
-    for (const mode of modes) {
-      const dosd = bench.timeDosd(`--fpu ${mode} float.com`, expected);
-      yield race(`floating point, ${mode}${remark}`, dosd, { DOSBox: dosbox });
-    }
+    return bench.timeDosbox("float.com", expected);
+  };
+  const masked = { DOSBox: buildAndTimeDosbox("") };
+  for (const mode of ["fast", "exact"]) {
+    yield race(`floating point, ${mode}`, bench.timeDosd(`--fpu ${mode} float.com`, expected), masked);
   }
+  const unmasked = { DOSBox: buildAndTimeDosbox("-DUNMASKED") };
+  yield race("floating point, unmasked", bench.timeDosd("float.com", expected), unmasked);
 }
