@@ -14,6 +14,7 @@ import { Fpu, Slot } from "../../daemon/cpu/x87/state.ts";
 import { releasePages } from "../../daemon/host/pages.ts";
 import { bareCpu, guardGuest, HAS_NATIVE } from "../support/bare_cpu.ts";
 import { propertyRuns } from "../support/property.ts";
+import { enterProtectedMode } from "../support/protected_cpu.ts";
 import { ARENA, fillWithHalts, RandomProgram, UNREPEATABLE } from "./random_programs.ts";
 
 const { CARRY, ADJUST, OVERFLOW } = Flag, ALL = ARITHMETIC_FLAGS;
@@ -208,4 +209,29 @@ Deno.test(
 
 Deno.test("the native tier's tables end before the store map", () => {
   assert.ok(TABLES_END <= STORE_MAP);
+});
+
+Deno.test("a check is not shared with an operand far beyond memory", { ignore: !HAS_NATIVE }, () => {
+  const cpu = bareCpu("eager native"), segment = { base: ARENA.start, limit: 0xffff, big: true };
+  enterProtectedMode(cpu, segment, segment);
+  // fld dword [ss:0]; fld tword [ss:7FFFFFFFh]
+  cpu.memory.write(ARENA.start + 0x100, [
+    0x36,
+    0xd9,
+    5,
+    0,
+    0,
+    0,
+    0,
+    0x36,
+    0xdb,
+    0x2d,
+    0xff,
+    0xff,
+    0xff,
+    0x7f,
+  ]);
+  cpu.regs.eip = 0x100;
+  cpu.budget = 100;
+  assert.deepEqual([cpu.run(), cpu.regs.eip], [Stop.EXCEPTION, 0x107]);
 });

@@ -1,5 +1,5 @@
 /** What earlier checks of a trace have shown, so that neighbouring accesses through one register share a check. */
-import { Seg } from "../layout.ts";
+import { GUEST_SIZE, Seg } from "../layout.ts";
 import { type Address, NONE } from "../native/assembler.ts";
 import { GUEST_SP, HOST_REGISTERS } from "../native/layout.ts";
 import { Kind } from "../native/plain_steps.ts";
@@ -42,7 +42,7 @@ function takeInOperand(proof: Proof, index: number, step: Step, stackMove: numbe
   if (step.variedDisplacement || step.variedImmediate || row.name === "nop") return;
   const offset = address ? displacement : immediate,
     start = base === NONE && !address32 ? offset & 0xffff : offset;
-  if (base === NONE && start < 0) return;
+  if (base === NONE && (start < 0 || start >= GUEST_SIZE)) return;
   const writes = isX87 ? storesFromFpu(row) : spec === row.operands[0] && row.targets > 0;
   takeIn(proof, index, start + stackMove, isX87 ? x87OperandSize(row) : sizeOf(spec, size), writes);
 }
